@@ -1,0 +1,1 @@
+"""CadQuery helpers: regions, measurements and CAD files."""

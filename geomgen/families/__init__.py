@@ -1,0 +1,1 @@
+"""The families of structures. Each makes a Design from its parameters."""

@@ -1,0 +1,1 @@
+"""Meshing: the only code that uses gmsh."""

@@ -1,0 +1,90 @@
+"""Runs gmsh in a process of its own: it has global state, takes signals, and may crash or hang."""
+
+import os
+import pickle
+import sys
+import tempfile
+import traceback
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+from geomgen.errors import GeomgenError, MeshError
+from geomgen.events import collecting_warnings, progress, reporting_progress, warn
+from geomgen.processes import run_program
+from geomgen.system import GMSH_REMEDY
+
+T = TypeVar("T")
+_PROGRESS = "progress: "
+
+
+def run_isolated(task: Callable[..., T], *arguments: Any, subject: str, time_limit: float) -> T:
+    """Call `task(gmsh, *arguments)` in a child, with gmsh initialised, and return its result.
+
+    `task` is a module's top-level function. Its errors, warnings and progress come back here.
+    `subject` names what is being meshed: "part 'bracket'".
+    """
+
+    def relay(line: str) -> None:
+        if line.startswith(_PROGRESS):
+            progress(line.removeprefix(_PROGRESS))
+
+    with tempfile.TemporaryDirectory(prefix="geomgen-mesh-") as name:
+        folder = Path(name)
+        (folder / "task").write_bytes(pickle.dumps((task, arguments)))
+        finished = run_program(
+            [sys.executable, "-m", __name__],
+            folder,
+            environment={"PYTHONPATH": os.pathsep.join(str(Path(p).resolve()) for p in sys.path)},
+            time_limit=time_limit,
+            on_line=relay,
+        )
+        if finished.timed_out:
+            raise MeshError(
+                f"gmsh did not finish {subject} in {time_limit:g} s. "
+                "Raise mesh.time_limit, or use a larger mesh.size."
+            )
+        if finished.status != 0 or not (folder / "answer").exists():
+            last = finished.output.strip().splitlines()[-1:]
+            raise MeshError(
+                f"gmsh crashed or was killed on {subject} (status {finished.status}). "
+                f"{''.join(last)}".strip()
+            )
+        answer, warnings = pickle.loads((folder / "answer").read_bytes())
+    for message in warnings:
+        warn(message)
+    if isinstance(answer, GeomgenError):
+        raise answer
+    if isinstance(answer, BaseException):
+        raise MeshError(f"gmsh failed on {subject}: {answer}") from answer
+    return cast(T, answer)
+
+
+def _start_gmsh() -> Any:
+    try:
+        import gmsh
+    except (ImportError, OSError) as error:
+        raise MeshError(f"gmsh cannot be loaded ({error}). {GMSH_REMEDY}") from None
+    gmsh.initialize(readConfigFiles=False, interruptible=False)
+    gmsh.option.setNumber("General.Terminal", 0)
+    return gmsh
+
+
+def _serve() -> None:
+    task, arguments = pickle.loads(Path("task").read_bytes())
+    with (
+        collecting_warnings() as warnings,
+        reporting_progress(lambda message: print(_PROGRESS + message, flush=True)),
+    ):
+        try:
+            answer = task(_start_gmsh(), *arguments)
+        except GeomgenError as error:
+            answer = error
+        except Exception as error:
+            answer = RuntimeError(str(error) or repr(error))
+            answer.add_note(traceback.format_exc())
+    Path("answer").write_bytes(pickle.dumps((answer, warnings), protocol=pickle.HIGHEST_PROTOCOL))
+
+
+if __name__ == "__main__":
+    _serve()

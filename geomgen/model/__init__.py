@@ -1,0 +1,65 @@
+"""The solver-neutral model and results. Imports neither CadQuery nor gmsh."""
+
+from geomgen.model.analysis import Analysis, Spectrum
+from geomgen.model.arrays import Flags, Floats, Indices, Vector
+from geomgen.model.cells import CELL_TYPES, CellType
+from geomgen.model.conditions import (
+    Displacement,
+    LoadCase,
+    MemberLoad,
+    NodalLoad,
+    PointMasses,
+    Pressure,
+    Support,
+)
+from geomgen.model.features import Feature, features_of
+from geomgen.model.findings import Chart, Check, DataTable, Findings, Series
+from geomgen.model.interactions import Contact, Preload, Tie
+from geomgen.model.materials import GRAVITY, Material
+from geomgen.model.model import CellBlock, Model, SymmetryPlane
+from geomgen.model.profiles import Profile
+from geomgen.model.results import Buckling, CaseResult, Increment, Modes, Results, von_mises
+from geomgen.model.wireframe import MemberGroup, Wireframe, default_y_axes
+
+__all__ = [
+    "CELL_TYPES",
+    "GRAVITY",
+    "Analysis",
+    "Buckling",
+    "CaseResult",
+    "CellBlock",
+    "CellType",
+    "Chart",
+    "Check",
+    "Contact",
+    "DataTable",
+    "Displacement",
+    "Feature",
+    "Findings",
+    "Flags",
+    "Floats",
+    "Increment",
+    "Indices",
+    "LoadCase",
+    "Material",
+    "MemberGroup",
+    "MemberLoad",
+    "Model",
+    "Modes",
+    "NodalLoad",
+    "PointMasses",
+    "Preload",
+    "Pressure",
+    "Profile",
+    "Results",
+    "Series",
+    "Spectrum",
+    "Support",
+    "SymmetryPlane",
+    "Tie",
+    "Vector",
+    "Wireframe",
+    "default_y_axes",
+    "features_of",
+    "von_mises",
+]

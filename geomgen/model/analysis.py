@@ -1,0 +1,34 @@
+"""The analyses that a model asks for, beside linear statics."""
+
+from dataclasses import dataclass
+
+from geomgen.model.arrays import Floats, Vector
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    """Ground shaking along `direction`, as design acceleration (mm/s²) against period (s).
+
+    It gives a result case of this name, which holds magnitudes. In a combination the factor's sign
+    applies to axial forces and reactions; every other value grows away from zero.
+    """
+
+    name: str
+    direction: Vector
+    periods: Floats
+    accelerations: Floats
+
+
+@dataclass(frozen=True)
+class Analysis:
+    modes: int = 0
+    buckling: int = 0
+    """How many factors to find for each case and combination."""
+    buckling_cases: tuple[str, ...] | None = None
+    """Only for these; None is all."""
+    second_order: bool = False
+    large_displacement: bool = False
+    plasticity: bool = False
+    increments: int = 1
+    """A non-linear run takes at least this many steps, and keeps the state after each."""
+    spectra: tuple[Spectrum, ...] = ()

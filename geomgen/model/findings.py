@@ -1,0 +1,81 @@
+"""Checks, tables and charts as plain data, for the summary and the report to show."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from geomgen.model.arrays import Floats
+
+Cell = str | float | int | None
+
+
+@dataclass(frozen=True)
+class Check:
+    """Passes while demand does not exceed capacity, which is positive."""
+
+    name: str
+    demand: float
+    capacity: float
+    unit: str = ""
+    case: str = ""
+    basis: str = ""
+    """The formula and clause."""
+
+    @property
+    def utilisation(self) -> float:
+        return self.demand / self.capacity
+
+    @property
+    def passed(self) -> bool:
+        return bool(self.utilisation <= 1)
+
+
+@dataclass(frozen=True)
+class DataTable:
+    title: str
+    columns: Sequence[str]
+    """Each with its unit: "Height, m"."""
+    rows: Sequence[Sequence[Cell]]
+    note: str = ""
+    file: str | None = None
+    """Also write it as this CSV file."""
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    label: str
+    x: Floats
+    y: Floats
+    markers: bool = False
+    """Points, in place of a line."""
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    x_label: str
+    y_label: str
+    series: Sequence[Series]
+    note: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    checks: tuple[Check, ...] = ()
+    tables: tuple[DataTable, ...] = ()
+    charts: tuple[Chart, ...] = ()
+    assumptions: tuple[str, ...] = ()
+    summary: Mapping[str, Any] = field(default_factory=dict)
+    """Further top-level keys of summary.json."""
+    utilisation: Mapping[str, Floats] = field(default_factory=dict)
+    """By checked case or combination: each frame member's worst ratio."""
+
+    def __add__(self, other: "Findings") -> "Findings":
+        return Findings(
+            self.checks + other.checks,
+            self.tables + other.tables,
+            self.charts + other.charts,
+            tuple(dict.fromkeys(self.assumptions + other.assumptions)),
+            {**self.summary, **other.summary},
+            {**self.utilisation, **other.utilisation},
+        )

@@ -1,0 +1,54 @@
+"""Materials, and the steel grades known by name."""
+
+from dataclasses import dataclass
+
+from geomgen.errors import SpecError, suggest
+from geomgen.lookalikes import fold_designation
+
+GRAVITY = 9810.0
+"""mm/s², as the design codes and the source papers take it."""
+
+
+@dataclass(frozen=True)
+class Material:
+    """Isotropic. Moduli and strengths in MPa, density in kg/m³. The default is structural steel."""
+
+    name: str = "steel"
+    young: float = 206_000.0
+    poisson: float = 0.3
+    density: float = 7850.0
+    yield_strength: float | None = None
+    grade: str | None = None
+    """Set where design strengths by thickness may be looked up."""
+    hardening: tuple[tuple[float, float], ...] = ()
+    """(true stress, plastic strain) from first yield on, for a plastic analysis."""
+
+    @property
+    def shear_modulus(self) -> float:
+        return self.young / (2 * (1 + self.poisson))
+
+
+# Nominal yield of thin products, MPa.
+_YIELD = {
+    "C245": 245.0,
+    "C255": 245.0,
+    "C345": 345.0,
+    "09G2S": 345.0,
+    "Steel20": 245.0,
+    "40Kh": 780.0,
+    "S235": 235.0,
+    "S275": 275.0,
+    "S355": 355.0,
+}
+_RUSSIAN_NAMES = {"09Г2С": "09G2S", "Сталь20": "Steel20", "40Х": "40Kh"}
+
+
+def steel(grade: str) -> Material:
+    """A steel by grade, typed in Latin or Cyrillic letters: "C245", "09Г2С"."""
+    spellings = {name: name for name in _YIELD} | _RUSSIAN_NAMES
+    known = {fold_designation(spelling): name for spelling, name in spellings.items()}
+    name = known.get(fold_designation(grade))
+    if name is None:
+        raise SpecError(f"{grade!r} is not a known steel grade. {suggest(grade, _YIELD)}")
+    young = 210_000.0 if name in ("S235", "S275", "S355") else Material.young
+    return Material(name, young, yield_strength=_YIELD[name], grade=name)

@@ -1,0 +1,84 @@
+"""A lattice as joints and straight members, before it is cut into elements."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from geomgen.model.arrays import Flags, Floats, Indices
+from geomgen.model.materials import Material
+from geomgen.model.profiles import Profile
+
+
+@dataclass(frozen=True)
+class MemberGroup:
+    """Members that share a profile and a material, and are sized together."""
+
+    name: str
+    profile: Profile
+    material: Material
+    role: Literal["chord", "web", "bracing"] = "chord"
+    """Picks the slenderness limit."""
+    force_cap: float | None = None
+    """The axial force, in N, at which the members yield and carry no more."""
+    profile_keys: tuple[str, ...] = ()
+    """The dotted spec keys that set this profile, so that sizing can change it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Wireframe:
+    """A member runs from joint to joint, and nothing else meets it on the way.
+
+    Its local x runs from its first joint to its second, y is `y_axes`, and z = x × y.
+    Indices count from 0; users see them from 1.
+    """
+
+    joints: Floats
+    members: Indices
+    """(member, 2) joint indices."""
+    groups: tuple[MemberGroup, ...]
+    group_index: Indices
+    y_axes: Floats
+    """(member, 3) unit vectors, normal to the member."""
+    pinned: Flags
+    """Truss bars: axial force only, and always one element."""
+    releases: Flags | None = None
+    """(member, end, 6): which of N, Qy, Qz, T, My, Mz the end does not pass on."""
+    pieces: Indices | None = None
+    """Members with one number are one straight bar of steel. Default: each is its own."""
+    buckling_lengths: Floats | None = None
+    """(member, 2) for buckling about local y and z. NaN or None: from the connectivity."""
+    joint_sets: Mapping[str, Indices] = field(default_factory=dict)
+    member_sets: Mapping[str, Indices] = field(default_factory=dict)
+
+    @cached_property
+    def lengths(self) -> Floats:
+        return np.asarray(np.linalg.norm(_spans(self.joints, self.members), axis=1))
+
+    @cached_property
+    def axes(self) -> Floats:
+        """(member, 3, 3): the rows are local x, y and z."""
+        along = _spans(self.joints, self.members) / self.lengths[:, None]
+        return np.stack([along, self.y_axes, np.cross(along, self.y_axes)], axis=1)
+
+    @cached_property
+    def masses(self) -> Floats:
+        """Of each member, in kg."""
+        per_length = np.array([g.profile.area * g.material.density * 1e-9 for g in self.groups])
+        return np.asarray(per_length[self.group_index] * self.lengths)
+
+
+def default_y_axes(joints: Floats, members: Indices) -> Floats:
+    """Local y horizontal and z upward; for a vertical member, y along global Y."""
+    spans = _spans(joints, members)
+    along = spans / np.linalg.norm(spans, axis=1, keepdims=True)
+    across = np.cross([0.0, 0.0, 1.0], along)
+    vertical = np.linalg.norm(across, axis=1) < 1e-6
+    across[vertical] = [0.0, 1.0, 0.0] - along[vertical] * along[vertical, 1:2]
+    return np.asarray(across / np.linalg.norm(across, axis=1, keepdims=True))
+
+
+def _spans(joints: Floats, members: Indices) -> Floats:
+    return joints[members[:, 1]] - joints[members[:, 0]]

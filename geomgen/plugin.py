@@ -1,0 +1,108 @@
+"""The plugin protocols, and all that a plugin needs beside `geomgen.model`.
+
+A plugin is a subclass named by an entry point in one of the groups `geomgen.families`,
+`geomgen.exporters`, `geomgen.solvers` and `geomgen.readers`.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, ClassVar
+
+from geomgen.design import Design, Part
+from geomgen.errors import MechanismError, SolverError, SpecError, UnsupportedError
+from geomgen.events import progress, warn
+from geomgen.model import Feature, Model, Results
+from geomgen.processes import run_program
+from geomgen.spec.base import Table
+from geomgen.spec.quantities import Unit
+from geomgen.spec.spec import Spec
+from geomgen.spec.tables.conditions import LoadTable, SupportTable
+
+__all__ = [
+    "API_VERSION",
+    "Context",
+    "Design",
+    "Exporter",
+    "Family",
+    "LoadTable",
+    "MechanismError",
+    "Part",
+    "Reader",
+    "Solver",
+    "SolverError",
+    "SpecError",
+    "SupportTable",
+    "Table",
+    "Unit",
+    "UnsupportedError",
+    "progress",
+    "run_program",
+    "warn",
+]
+
+API_VERSION = 1
+
+
+class Plugin:
+    api_version: ClassVar[int] = 1
+    """The oldest version of this module that the plugin works with."""
+    description: ClassVar[str] = ""
+    """One line for `geomgen list`."""
+
+
+class Consumer(Plugin):
+    """A plugin that takes a model. A model with any other feature is refused first."""
+
+    supports: ClassVar[frozenset[Feature]] = frozenset()
+    drops: ClassVar[frozenset[Feature]] = frozenset()
+    """Left out with a warning, where that is no reason to refuse."""
+    Options: ClassVar[type[Table]] = Table
+    """Validates the spec's [plugins.NAME]."""
+
+    def check(self, model: Model, options: Any) -> None:
+        """Raise UnsupportedError for what `supports` cannot say. No file is written before."""
+
+
+class Exporter(Consumer, ABC):
+    suffix: ClassVar[str]
+    """Follows the model's name in the file's name: ".inp"."""
+
+    @abstractmethod
+    def export(self, model: Model, path: Path, options: Any) -> None:
+        """Write `path`, and any companions beside it. They are published only on success."""
+
+
+class Solver(Consumer, ABC):
+    @abstractmethod
+    def solve(self, model: Model, options: Any) -> Results:
+        """Solve every case, combination and requested analysis, or raise."""
+
+
+@dataclass(frozen=True)
+class Context:
+    """What a family knows beside its own parameters."""
+
+    spec: Spec
+    solver_features: frozenset[Feature] = frozenset()
+    """What the chosen solver supports, so that a family can pick contact or a bond."""
+
+
+class Family(Plugin, ABC):
+    Parameters: ClassVar[type[Table]]
+    """Validates the spec's [geometry], less `family`."""
+
+    @abstractmethod
+    def design(self, parameters: Any, context: Context) -> Design:
+        """Import CadQuery only inside the design's `parts`, as it takes two seconds."""
+
+
+class Reader(Plugin, ABC):
+    """Makes another program's bar model the geometry of a `frame` spec."""
+
+    @abstractmethod
+    def recognises(self, path: Path) -> bool: ...
+
+    @abstractmethod
+    def read(self, path: Path, context: Context) -> Design:
+        """Warn by name of whatever is left out."""

@@ -1,0 +1,59 @@
+"""Running an outside program so that it never outlives its run."""
+
+import os
+import subprocess
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Finished:
+    status: int
+    output: str
+    timed_out: bool
+
+
+def run_program(
+    command: Sequence[str],
+    folder: Path,
+    *,
+    environment: Mapping[str, str] | None = None,
+    time_limit: float | None = None,
+    on_line: Callable[[str], None] | None = None,
+) -> Finished:
+    """Run a command with no shell, adding `environment` to ours. The time limit is in seconds.
+
+    Standard output and error are merged, and given to `on_line` as they come.
+    """
+    timed_out = threading.Event()
+    lines: list[str] = []
+    with subprocess.Popen(
+        command,
+        cwd=folder,
+        env={**os.environ, **(environment or {})},
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        encoding="utf-8",
+        errors="replace",
+    ) as process:
+
+        def expire() -> None:
+            timed_out.set()
+            process.kill()
+
+        timer = threading.Timer(time_limit or 0, expire)
+        try:
+            if time_limit:
+                timer.start()
+            for line in process.stdout or ():
+                lines.append(line)
+                if on_line:
+                    on_line(line.rstrip())
+            process.wait()
+        finally:
+            timer.cancel()
+            process.kill()
+    return Finished(process.returncode, "".join(lines), timed_out.is_set())

@@ -1,0 +1,1 @@
+"""Reading, units, validation and messages for the spec file."""

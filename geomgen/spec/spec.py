@@ -1,0 +1,104 @@
+"""The whole spec."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import Field, PrivateAttr
+
+from geomgen.errors import SpecError, suggest
+from geomgen.model.materials import Material, steel
+from geomgen.spec.base import Name, Number, Table
+from geomgen.spec.quantities import Point
+from geomgen.spec.tables.analysis import AnalysisTable
+from geomgen.spec.tables.checks import ChecksTable
+from geomgen.spec.tables.conditions import LoadTable, MassTable, SupportTable
+from geomgen.spec.tables.interactions import InteractionTable, PreloadTable
+from geomgen.spec.tables.materials import MaterialTable, PartTable
+from geomgen.spec.tables.mesh import MeshTable
+from geomgen.spec.tables.profiles import ProfileTable
+from geomgen.spec.tables.regions import RegionTable
+from geomgen.spec.tables.site import SiteTable
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where a spec came from."""
+
+    family: str = ""
+    data: Mapping[str, Any] = field(default_factory=dict)
+    """The TOML as typed, after overrides."""
+    path: Path | None = None
+    folder: Path = Path()
+    files: tuple[Path, ...] = ()
+    """The other files that it names."""
+
+
+class Spec(Table):
+    """One structure, its loads, and what to work out."""
+
+    format: Literal[1] = 1
+    """The version of the spec format."""
+    name: Name = "model"
+    """Names the output files. Default: the spec file's stem."""
+    geometry: Any
+    """`family`, and that family's parameters."""
+    material: MaterialTable = Field(default_factory=MaterialTable)
+    """For every part that names no other."""
+    materials: dict[Name, MaterialTable] = Field(default={})
+    """Further materials, by name."""
+    parts: dict[Name, PartTable] = Field(default={})
+    """The material of a part or a member group, by its name."""
+    profiles: dict[Name, ProfileTable] = Field(default={})
+    """Cross-sections of your own, by name."""
+    regions: dict[Name, RegionTable] = Field(default={})
+    """Added to those that the family, or a script's tags, give."""
+    mesh: MeshTable = Field(default_factory=MeshTable)
+    """How the structure is cut into elements."""
+    supports: tuple[SupportTable, ...] = ()
+    """They replace the family's own."""
+    loads: tuple[LoadTable, ...] = ()
+    """Added to the family's own."""
+    masses: tuple[MassTable, ...] = ()
+    """Added to the family's own."""
+    interactions: tuple[InteractionTable, ...] = ()
+    """Ties and contact between parts."""
+    preloads: tuple[PreloadTable, ...] = ()
+    """Tightened bolts."""
+    combinations: dict[Name, dict[Name, Number]] = Field(default={})
+    """Factors on load cases: `ultimate = { service = 1.5 }`."""
+    analysis: AnalysisTable = Field(default_factory=AnalysisTable)
+    """What to work out, beside linear statics."""
+    probes: dict[Name, Point] = Field(default={})
+    """Points at which results are interpolated."""
+    site: SiteTable | None = None
+    """Where the structure stands, for design-code loads."""
+    checks: ChecksTable | None = None
+    """Design-code checks of members."""
+    plugins: dict[Name, dict[str, Any]] = Field(default={})
+    """A plugin's own options, under its name."""
+
+    _source: Source = PrivateAttr(default_factory=Source)
+
+    @property
+    def source(self) -> Source:
+        return self._source
+
+    def material_of(self, part: str, default: Material | None = None) -> Material:
+        """What a part or member group is made of. `default` is the family's own choice."""
+        if part not in self.parts:
+            return self.material.material("material", default or Material())
+        return self.named_material(self.parts[part].material)
+
+    def named_material(self, name: str) -> Material:
+        """A material under [materials], or else a steel grade."""
+        if name in self.materials:
+            return self.materials[name].material(name, Material(name))
+        try:
+            return steel(name)
+        except SpecError:
+            raise SpecError(
+                f"Material {name!r} is neither a steel grade nor under [materials]. "
+                f"{suggest(name, self.materials)}"
+            ) from None

@@ -1,0 +1,1 @@
+"""The tables of a spec that are common to every family."""

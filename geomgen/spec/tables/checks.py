@@ -1,0 +1,7 @@
+"""[checks]."""
+
+from geomgen.spec.base import Table
+
+
+class ChecksTable(Table):
+    """Design-code checks of members."""

@@ -1,0 +1,79 @@
+"""[[supports]], [[loads]] and [[masses]]."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from geomgen.spec.base import Name, Table
+from geomgen.spec.quantities import Angle, Force, Length, LineLoad, Mass, Moment, Stress
+
+Dof = Literal["x", "y", "z", "rx", "ry", "rz"]
+DOFS: tuple[Dof, ...] = ("x", "y", "z", "rx", "ry", "rz")
+
+
+class SupportTable(Table):
+    """Holds a region in every case."""
+
+    region: Name
+    """The region to hold."""
+    fix: Annotated[tuple[Dof, ...], Field(min_length=1)] = DOFS
+    """The directions to hold."""
+
+
+class MovementTable(Table):
+    """Directions that are left out stay free."""
+
+    x: Length | None = None
+    """Along x."""
+    y: Length | None = None
+    """Along y."""
+    z: Length | None = None
+    """Along z."""
+    rx: Angle | None = None
+    """About x; frames only."""
+    ry: Angle | None = None
+    """About y; frames only."""
+    rz: Angle | None = None
+    """About z; frames only."""
+
+
+class LoadTable(Table):
+    """A characteristic load, in global axes."""
+
+    case: Name = "load"
+    """The load case that it belongs to."""
+    region: Name | None = None
+    """Where it acts. Self weight takes none."""
+    force: tuple[Force, Force, Force] | None = None
+    """The total over the region: by area on faces, by length on edges and members."""
+    moment: tuple[Moment, Moment, Moment] | None = None
+    """The total over the region."""
+    pressure: Stress | None = None
+    """On faces. Positive pushes on the face."""
+    line_load: tuple[LineLoad, LineLoad, LineLoad] | None = None
+    """Force per length, on members or edges."""
+    displacement: MovementTable | tuple[Length, Length, Length] | None = None
+    """A prescribed movement: `{ z = -1 }`, or all three as a list. Other cases hold it at zero."""
+    self_weight: bool = False
+    """The weight of the structure and its masses, along −z."""
+
+    @model_validator(mode="after")
+    def _says_what_and_where(self) -> Self:
+        kinds = ("force", "moment", "pressure", "line_load", "displacement")
+        on_region = any(getattr(self, kind) is not None for kind in kinds)
+        if not on_region and "self_weight" not in self.model_fields_set:
+            raise ValueError(f"give one of {', '.join(kinds)} or self_weight")
+        if on_region and self.region is None:
+            raise ValueError("give the region that the load acts on")
+        if not on_region and self.region is not None:
+            raise ValueError("self weight acts on the whole model, so leave out the region")
+        return self
+
+
+class MassTable(Table):
+    """Equipment that adds weight and inertia, but no stiffness."""
+
+    region: Name
+    """The region that carries it."""
+    mass: Mass
+    """The total over the region."""

@@ -1,0 +1,62 @@
+"""[material], [materials.NAME] and [parts.NAME]."""
+
+from dataclasses import replace
+from typing import Annotated
+
+from pydantic import Field, field_validator
+
+from geomgen.events import warn
+from geomgen.model.materials import Material, steel
+from geomgen.spec.base import Name, Number, Table
+from geomgen.spec.quantities import Density, PositiveStress, Usual
+
+
+class MaterialTable(Table):
+    """An isotropic material: a steel grade, its constants, or a grade with some changed."""
+
+    grade: str | None = None
+    """C245, C255, C345, 09G2S, Steel20, 40Kh, S235, S275 or S355."""
+    young: Annotated[PositiveStress | None, Usual(500, 1.3e6, "MPa", ("GPa", "Pa", "psi"))] = None
+    """Young's modulus."""
+    poisson: Annotated[Number, Field(gt=-1, lt=0.5)] | None = None
+    """Poisson's ratio."""
+    density: Annotated[Density | None, Usual(30, 25_000, "kg/m³", ("t/mm³", "kg/mm³", "t/m³"))] = (
+        None
+    )
+    """Mass per volume."""
+    yield_strength: Annotated[PositiveStress | None, Usual(1, 5000, "MPa", ("Pa", "GPa"))] = None
+    """For checks and plasticity. It replaces a grade's table of strengths."""
+    hardening: list[tuple[PositiveStress, Annotated[Number, Field(ge=0)]]] = Field(default=[])
+    """Rows of [true stress, plastic strain], from first yield on. Default: perfectly plastic."""
+
+    @field_validator("grade")
+    @classmethod
+    def _known_grade(cls, grade: str | None) -> str | None:
+        return steel(grade).grade if grade is not None else None
+
+    def material(self, name: str, default: Material) -> Material:
+        """The material that this table describes; `default` where the table is empty."""
+        given = {key: getattr(self, key) for key in self.model_fields_set - {"grade"}}
+        if "hardening" in given:
+            given["hardening"] = tuple(self.hardening)
+        if self.grade:
+            base = steel(self.grade)
+        elif self.young is None:
+            base = default
+        else:
+            # A modulus of the user's own is a new material, with no grade's strength.
+            base = Material(name)
+            missing = [key for key in ("poisson", "density") if key not in given]
+            if missing and not 190_000 <= self.young <= 215_000:
+                taken = " and ".join(f"{key} = {getattr(base, key):g}" for key in missing)
+                warn(f"Material {name!r} has a modulus unlike steel's, but takes steel's {taken}.")
+        if self.yield_strength is not None:
+            given["grade"] = None
+        return replace(base, **given)
+
+
+class PartTable(Table):
+    """Settings for one part, or one member group of a frame."""
+
+    material: Name
+    """A name under [materials], or a steel grade."""

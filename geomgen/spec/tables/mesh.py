@@ -1,0 +1,31 @@
+"""[mesh]."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from geomgen.spec.base import Count, Name, Table
+from geomgen.spec.quantities import Duration, PositiveLength
+
+
+class MeshTable(Table):
+    """How the structure is cut into elements."""
+
+    size: PositiveLength | None = None
+    """The element size. Default: chosen from the geometry."""
+    order: Annotated[Count, Field(ge=1, le=2)] = 2
+    """Solids: 1 for linear elements, 2 for quadratic."""
+    method: Literal["tetrahedra", "swept"] = "tetrahedra"
+    """Solids: "swept" makes bricks and wedges of revolved and extruded parts."""
+    layers: Annotated[Count, Field(ge=1, le=200)] | None = None
+    """Swept meshes: elements through a wall."""
+    divisions: Annotated[Count, Field(ge=1, le=1000)] | None = None
+    """Frames: elements in each member. Default: enough for bending, modes and buckling."""
+    refine: dict[Name, PositiveLength] = Field(default={})
+    """A smaller size at a region: `{ seat = 1 }`."""
+    symmetry: tuple[Literal["x", "y", "z"], ...] = ()
+    """Solids: model only the side where these coordinates are positive."""
+    max_elements: Annotated[Count, Field(ge=1)] = 2_000_000
+    """A mesh that would be larger is refused before meshing starts."""
+    time_limit: Duration = 600.0
+    """The mesher is stopped after this long."""

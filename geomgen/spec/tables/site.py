@@ -1,0 +1,7 @@
+"""[site]."""
+
+from geomgen.spec.base import Table
+
+
+class SiteTable(Table):
+    """Where the structure stands, for design-code loads."""
