@@ -1,0 +1,1 @@
+"""Cases with published answers. `make verification` joins their sections into the docs."""
