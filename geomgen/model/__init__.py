@@ -17,8 +17,12 @@ from geomgen.model.findings import Chart, Check, DataTable, Findings, Series
 from geomgen.model.interactions import Contact, Preload, Tie
 from geomgen.model.materials import GRAVITY, Material
 from geomgen.model.model import CellBlock, Model, SymmetryPlane
+from geomgen.model.probes import interpolate, project
 from geomgen.model.profiles import Profile
+from geomgen.model.quadrature import quadrature_rule
+from geomgen.model.resultants import applied_total, nodal_masses
 from geomgen.model.results import Buckling, CaseResult, Increment, Modes, Results, von_mises
+from geomgen.model.surfaces import all_faces, boundary_faces, face_cells, pressure_forces
 from geomgen.model.wireframe import MemberGroup, Wireframe, default_y_axes
 
 __all__ = [
@@ -59,7 +63,16 @@ __all__ = [
     "Tie",
     "Vector",
     "Wireframe",
+    "all_faces",
+    "applied_total",
+    "boundary_faces",
     "default_y_axes",
+    "face_cells",
     "features_of",
+    "interpolate",
+    "nodal_masses",
+    "pressure_forces",
+    "project",
+    "quadrature_rule",
     "von_mises",
 ]

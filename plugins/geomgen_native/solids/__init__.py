@@ -1,0 +1,13 @@
+"""The native solver for solid elements: linear statics, natural modes and linear buckling."""
+
+from geomgen.model import Model, Results
+from geomgen_native.solids.options import SolidOptions
+
+__all__ = ["SolidOptions", "solve_solid"]
+
+
+def solve_solid(model: Model, options: SolidOptions | None = None) -> Results:
+    # Imported here, so that solving a frame does not pay for it.
+    from geomgen_native.solids.analyses import run_analyses
+
+    return run_analyses(model, options or SolidOptions())
