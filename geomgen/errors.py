@@ -8,7 +8,7 @@ class GeomgenError(Exception):
     """A failure that is explained in full by its message."""
 
 
-class SpecError(GeomgenError):
+class SpecError(GeomgenError, ValueError):
     """Bad input: the spec, a file that it names, or an argument."""
 
 
@@ -26,6 +26,10 @@ class MeshError(GeomgenError):
 
 class SolverError(GeomgenError):
     """The solver failed, or its answer cannot be trusted."""
+
+
+class OutputError(GeomgenError):
+    """The output files could not be written."""
 
 
 def suggest(name: str, known: Iterable[str]) -> str:

@@ -1,4 +1,6 @@
-"""Designations (profiles, grades, bolts) as people type them, folded to one spelling."""
+"""Names and designations as people type them."""
+
+from collections.abc import Collection
 
 _LOOKALIKES = str.maketrans("АВЕКМНОРСТУХ×*,", "ABEKMHOPCTYXXX.")
 
@@ -6,3 +8,16 @@ _LOOKALIKES = str.maketrans("АВЕКМНОРСТУХ×*,", "ABEKMHOPCTYXXX.")
 def fold_designation(text: str) -> str:
     """Upper case, no spaces, Latin for lookalike Cyrillic, X for ×, and a decimal point."""
     return "".join(text.split()).upper().translate(_LOOKALIKES)
+
+
+def fold_name(text: str) -> str:
+    """One spelling for any letter case, and for spaces, hyphens and underscores."""
+    return "_".join(text.replace("-", " ").replace("_", " ").casefold().split())
+
+
+def find_name(name: str, known: Collection[str]) -> str | None:
+    """The name itself, or else the only known one that `fold_name` makes the same."""
+    if name in known:
+        return name
+    matches = [choice for choice in known if fold_name(choice) == fold_name(name)]
+    return matches[0] if len(matches) == 1 else None

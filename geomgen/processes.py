@@ -1,7 +1,10 @@
 """Running an outside program so that it never outlives its run."""
 
+import ctypes
 import os
+import signal
 import subprocess
+import sys
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -38,6 +41,7 @@ def run_program(
         stderr=subprocess.STDOUT,
         encoding="utf-8",
         errors="replace",
+        preexec_fn=dying_with_parent(),
     ) as process:
 
         def expire() -> None:
@@ -57,3 +61,12 @@ def run_program(
             timer.cancel()
             process.kill()
     return Finished(process.returncode, "".join(lines), timed_out.is_set())
+
+
+def dying_with_parent() -> Callable[[], object] | None:
+    """A call for a child to make, so that it ends even if we are killed. Linux alone has one."""
+    if sys.platform != "linux":
+        return None
+    set_parent_death_signal = 1
+    prctl = ctypes.CDLL(None).prctl
+    return lambda: prctl(set_parent_death_signal, signal.SIGKILL)

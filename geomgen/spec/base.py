@@ -11,8 +11,10 @@ from pydantic import (
     Field,
     StringConstraints,
     ValidationInfo,
+    model_validator,
 )
 
+from geomgen.spec.spelling import tidy_table
 from geomgen.spec.units import parse_number
 
 
@@ -30,6 +32,13 @@ class Table(BaseModel):
         use_attribute_docstrings=True,
         defer_build=True,
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _as_typed(cls, data: Any) -> Any:
+        if not isinstance(data, dict) or cls.model_config.get("extra") != "forbid":
+            return data
+        return tidy_table(cls, data)
 
     def over(self, defaults: Self) -> Self:
         """These settings where the user gave them, and `defaults` elsewhere."""

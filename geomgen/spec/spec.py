@@ -8,6 +8,7 @@ from typing import Any, Literal
 from pydantic import Field, PrivateAttr
 
 from geomgen.errors import SpecError, suggest
+from geomgen.lookalikes import find_name
 from geomgen.model.materials import Material, steel
 from geomgen.spec.base import Name, Number, Table
 from geomgen.spec.quantities import Point
@@ -33,6 +34,11 @@ class Source:
     folder: Path = Path()
     files: tuple[Path, ...] = ()
     """The other files that it names."""
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def inputs(self) -> tuple[Path, ...]:
+        return (self.path, *self.files) if self.path else self.files
 
 
 class Spec(Table):
@@ -57,7 +63,7 @@ class Spec(Table):
     mesh: MeshTable = Field(default_factory=MeshTable)
     """How the structure is cut into elements."""
     supports: tuple[SupportTable, ...] = ()
-    """They replace the family's own."""
+    """Added to the family's own. One for the same region takes its place."""
     loads: tuple[LoadTable, ...] = ()
     """Added to the family's own."""
     masses: tuple[MassTable, ...] = ()
@@ -93,8 +99,8 @@ class Spec(Table):
 
     def named_material(self, name: str) -> Material:
         """A material under [materials], or else a steel grade."""
-        if name in self.materials:
-            return self.materials[name].material(name, Material(name))
+        if found := find_name(name, self.materials):
+            return self.materials[found].material(found, Material(found))
         try:
             return steel(name)
         except SpecError:

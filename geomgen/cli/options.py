@@ -1,0 +1,47 @@
+"""Arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def template_names(incomplete: str) -> list[str]:
+    from geomgen.spec.templates import template_paths
+
+    return [name for name in template_paths() if name.startswith(incomplete)]
+
+
+def _spec_names(incomplete: str) -> list[str]:
+    folder = incomplete.rpartition("/")[0] + "/" if "/" in incomplete else ""
+    entries = Path(folder).iterdir() if Path(folder).is_dir() else ()
+    files = [
+        folder + p.name + "/" * p.is_dir() for p in entries if p.is_dir() or p.suffix == ".toml"
+    ]
+    return template_names(incomplete) + sorted(n for n in files if n.startswith(incomplete))
+
+
+SpecArgument = Annotated[
+    str,
+    typer.Argument(
+        metavar="SPEC", help="A TOML file or a template's name.", autocompletion=_spec_names
+    ),
+]
+OutOption = Annotated[
+    Path | None,
+    typer.Option("--out", "-o", metavar="DIR", help="Where to write. Default: out/NAME."),
+]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set", "-s", metavar="KEY=VALUE", help="Change the spec: geometry.sections.0.rings=7."
+    ),
+]
+SolverOption = Annotated[
+    str, typer.Option("--solver", metavar="NAME", help="native, calculix, or a plugin's.")
+]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print summary.json, and nothing else.")]
+StrictOption = Annotated[
+    bool, typer.Option("--strict", help="Exit with 3 if a design check fails.")
+]
+DebugOption = Annotated[bool, typer.Option("--debug", help="Show the traceback of an error.")]

@@ -1,0 +1,81 @@
+"""Progress and tables. A terminal gets colour and a spinner, and a pipe gets plain text."""
+
+import os
+import sys
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, redirect_stdout
+from typing import Any
+
+import typer
+
+from geomgen.cli.failures import printable
+from geomgen.events import reporting_progress
+
+_SECONDS_BETWEEN_PIPED_LINES = 5.0
+
+
+@contextmanager
+def showing_progress() -> Iterator[None]:
+    """Progress on standard error, where also goes all that a script or a library prints."""
+    with _stdout_kept_clean():
+        if sys.stderr.isatty():
+            from rich.console import Console
+            from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+            columns = (
+                SpinnerColumn(),
+                TextColumn("{task.description}", markup=False),
+                TimeElapsedColumn(),
+            )
+            with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+                task = bar.add_task("Starting", total=None)
+                with reporting_progress(lambda text: bar.update(task, description=printable(text))):
+                    yield
+            return
+        last = time.monotonic()
+
+        def log_if_slow(text: str) -> None:
+            nonlocal last
+            if time.monotonic() - last > _SECONDS_BETWEEN_PIPED_LINES:
+                last = time.monotonic()
+                typer.echo(f"{printable(text)} ...", err=True)
+
+        with reporting_progress(log_if_slow):
+            yield
+
+
+@contextmanager
+def _stdout_kept_clean() -> Iterator[None]:
+    sys.stdout.flush()
+    saved = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        sys.stdout.flush()
+        os.dup2(saved, 1)
+        os.close(saved)
+
+
+def print_table(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Numbers to the right and text to the left. Nothing is cut or wrapped."""
+    from geomgen.report.numbers import shown
+
+    rows = list(rows)
+    numeric = [any(isinstance(row[i], int | float) for row in rows) for i in range(len(columns))]
+    lines = [
+        list(columns),
+        *([printable(shown(v)).replace("\n", " ") for v in row] for row in rows),
+    ]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for number, line in enumerate(lines):
+        cells = zip(line, widths, numeric, strict=True)
+        text = "  ".join(c.rjust(w) if right else c.ljust(w) for c, w, right in cells)
+        typer.secho(f"  {text}".rstrip(), bold=number == 0 or None)
+
+
+def print_warnings(warnings: Iterable[str]) -> None:
+    for message in warnings:
+        typer.echo(typer.style("Warning: ", fg="yellow", bold=True) + printable(message), err=True)

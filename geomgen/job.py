@@ -1,0 +1,181 @@
+"""One spec on its way through the stages. Each runs once, when first asked for, and writes no file."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from typing import Any
+
+from geomgen import registry
+from geomgen.conditions import apply_conditions, complete_cases
+from geomgen.consumers import ChosenSolver, choose_solver
+from geomgen.design import Design
+from geomgen.errors import SpecError, suggest
+from geomgen.events import collecting_warnings, progress
+from geomgen.loading import SpecSource, load_spec
+from geomgen.model import Findings, Model, Results
+from geomgen.output.summary import case_summaries, geometry_summary, whole_summary
+from geomgen.plugin import Context
+from geomgen.spec.overrides import Overrides
+
+DEFAULT_SOLVER = "native"
+
+
+class Job:
+    def __init__(self, spec: SpecSource, solver: str = DEFAULT_SOLVER) -> None:
+        self.spec = load_spec(spec)
+        self.solver_name = registry.proper_name("solver", solver)
+        self.warnings = list(self.spec.source.warnings)
+        self.timings: dict[str, float] = {}
+        self._added = Findings()
+        self._accounted = 0.0
+
+    def variant(self, overrides: Overrides) -> "Job":
+        return Job(load_spec(self.spec, overrides), self.solver_name)
+
+    def add_findings(self, findings: Findings) -> None:
+        self._added += findings
+
+    def reached(self, stage: str) -> bool:
+        """Whether "meshed", "model" or "results" has been worked out."""
+        return stage in self.__dict__
+
+    @contextmanager
+    def stage(self, name: str, doing: str) -> Iterator[None]:
+        """Collect warnings, and time the work less any stage that runs inside it."""
+        progress(doing)
+        start, before = time.perf_counter(), self._accounted
+        with collecting_warnings(self.warnings):
+            yield
+        own = time.perf_counter() - start - (self._accounted - before)
+        self._accounted += own
+        self.timings[name] = self.timings.get(name, 0.0) + own
+
+    @cached_property
+    def solver(self) -> ChosenSolver:
+        with collecting_warnings(self.warnings):
+            return choose_solver(self.solver_name, self.spec)
+
+    @cached_property
+    def design(self) -> Design:
+        with self.stage("cad", "Building the geometry"):
+            context = Context(self.spec, self.solver.plugin.supports)
+            design = registry.family(self.spec.source.family).design(self.spec.geometry, context)
+            self._check_part_names(design)
+            return design
+
+    @cached_property
+    def geometry(self) -> dict[str, Any]:
+        """Mass, volume, centroid and bounds."""
+        design = self.design
+        with self.stage("cad", "Building the geometry"):
+            return geometry_summary(design)
+
+    @cached_property
+    def description(self) -> Findings:
+        """What the family knows with no mesh."""
+        design = self.design
+        with self.stage("checks", "Describing the design"):
+            return design.describe() if design.describe else Findings()
+
+    @cached_property
+    def meshed(self) -> Model:
+        """The mesh and its sets, with no loads yet."""
+        design, spec = self.design, self.spec
+        settings = spec.mesh.over(design.mesh)
+        if design.wireframe:
+            from geomgen.mesh.frame import mesh_frame
+
+            if spec.interactions:
+                raise SpecError("interactions: ties and contact are for solids, not for a frame.")
+            with self.stage("mesh", "Meshing"):
+                return mesh_frame(spec.name, design.wireframe, spec.regions, settings)
+        from geomgen.mesh.solid import mesh_solid
+
+        with self.stage("cad", "Building the geometry"):
+            make_parts = design.analysis_parts or design.parts
+            parts = make_parts() if make_parts else ()
+        named = {frozenset(table.parts) for table in spec.interactions}
+        kept = [table for table in design.interactions if frozenset(table.parts) not in named]
+        with self.stage("mesh", "Meshing"):
+            return mesh_solid(spec.name, parts, spec.regions, settings, [*spec.interactions, *kept])
+
+    @cached_property
+    def model(self) -> Model:
+        model, design = self.meshed, self.design
+        with self.stage("loads", "Applying loads"):
+            model = apply_conditions(model, design, self.spec)
+            if design.prepare:
+                model = design.prepare(model)
+            if self.spec.site is not None:
+                from geomgen.codes.site import apply_site
+
+                model, findings = apply_site(model, design, self.spec, self._solve_natively)
+                self.add_findings(findings)
+            return complete_cases(model)
+
+    @cached_property
+    def results(self) -> Results:
+        model = self.model
+        if not (model.cases or model.analysis.modes or model.preloads):
+            raise SpecError(
+                "The model has no supports and no loads. Add [[supports]] and [[loads]]."
+            )
+        return self.solve(model)
+
+    @cached_property
+    def cases(self) -> dict[str, Any]:
+        """The main figures of each case, as the summary holds them."""
+        model, results = self.model, self.results
+        with self.stage("checks", "Reading the results"):
+            return case_summaries(model, results)
+
+    @property
+    def findings(self) -> Findings:
+        """Everything, after solving."""
+        return self.description + self._review + self._added
+
+    def findings_so_far(self) -> Findings:
+        return self.findings if self.reached("results") else self.description + self._added
+
+    def solve(self, model: Model) -> Results:
+        with self.stage("solve", "Solving"):
+            return self.solver.solve(model)
+
+    def summary(self) -> dict[str, Any]:
+        """The content of summary.json, for the stages that have run."""
+        solved = self.reached("results")
+        return whole_summary(
+            self.spec,
+            self.geometry,
+            self.meshed if self.reached("meshed") else None,
+            (self.solver_name, self.results, self.cases) if solved else None,
+            self.findings_so_far(),
+            self.timings,
+            self.warnings,
+        )
+
+    @cached_property
+    def _review(self) -> Findings:
+        from geomgen.codes.checks import check_design
+
+        model, results, design = self.model, self.results, self.design
+        with self.stage("checks", "Checking"):
+            findings = check_design(model, results, design, self.spec)
+            return (
+                findings + design.review(model, results, self.solve) if design.review else findings
+            )
+
+    def _solve_natively(self, model: Model) -> Results:
+        """Code loads need the modes, whichever solver is to take the loads."""
+        if self.solver_name == DEFAULT_SOLVER:
+            return self.solve(model)
+        return choose_solver(DEFAULT_SOLVER, self.spec).solve(model)
+
+    def _check_part_names(self, design: Design) -> None:
+        if not self.spec.parts:
+            return
+        names = {group.name for group in design.wireframe.groups} if design.wireframe else set()
+        names |= {part.name for part in design.parts()} if design.parts else set()
+        for name in self.spec.parts.keys() - names:
+            raise SpecError(f"parts.{name}: there is no such part. {suggest(name, names)}")

@@ -1,0 +1,190 @@
+"""Turns the spec's loads on regions into a model's load cases."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from geomgen.errors import SpecError, suggest
+from geomgen.events import warn
+from geomgen.lookalikes import find_name
+from geomgen.model import (
+    GRAVITY,
+    Displacement,
+    Floats,
+    Indices,
+    LoadCase,
+    MemberLoad,
+    Model,
+    NodalLoad,
+    Pressure,
+    Support,
+    Vector,
+)
+from geomgen.model.surfaces import distribute, node_weights
+from geomgen.spec.tables.conditions import DOFS, LoadTable, MovementTable
+
+Load = NodalLoad | MemberLoad | Pressure | Displacement
+_ZERO = (0.0, 0.0, 0.0)
+
+
+def load_cases(
+    model: Model, own: Sequence[LoadTable], given: Sequence[LoadTable]
+) -> tuple[dict[str, LoadCase], tuple[Support, ...]]:
+    """The cases, and the further supports that their prescribed displacements need."""
+    keyed = [("the family's load", table) for table in own]
+    keyed += [(f"loads.{index}", table) for index, table in enumerate(given)]
+    loads: dict[str, list[Load]] = {table.case: [] for _, table in keyed}
+    moved: dict[str, set[int]] = defaultdict(set)
+    weighed: set[str] = set()
+    for key, table in keyed:
+        if table.self_weight:
+            if table.case in weighed:
+                warn(f"{key}: case {table.case!r} already has self weight. It is counted once.")
+            _check_symmetric(model, key, (0.0, 0.0, -1.0), _ZERO)
+            weighed.add(table.case)
+        if table.region is None:
+            continue
+        region = known_region(model, table.region, key)
+        for load in _loads(model, table, region, key):
+            loads[table.case].append(load)
+            if isinstance(load, Displacement):
+                moved[region].add(load.dof)
+    cases = {name: _case(name, found, name in weighed) for name, found in loads.items()}
+    held = model.held()
+    for region, dofs in moved.items():
+        if len(cases) > 1 and not held[model.node_sets[region]][:, sorted(dofs)].all():
+            warn(f"Region {region!r} is moved in one case, so every other case holds it still.")
+    return cases, tuple(Support(region, tuple(sorted(dofs))) for region, dofs in moved.items())
+
+
+def known_region(model: Model, name: str, key: str) -> str:
+    found = find_name(name, model.node_sets)
+    if found is None:
+        raise SpecError(
+            f"{key}.region = {name!r}: no such region. {suggest(name, model.node_sets)}"
+        )
+    return found
+
+
+def spread(model: Model, region: str) -> tuple[Indices, Floats]:
+    """A region's nodes, and the share of a total that each takes."""
+    if model.frame is None:
+        nodes, weights = node_weights(model, region)
+    elif len(members := _members(model, region)):
+        elements = model.blocks[0].nodes[np.isin(model.element_members, members)]
+        lengths = np.linalg.norm(np.diff(model.nodes[elements], axis=1)[:, 0], axis=1)
+        nodes, places = np.unique(elements.ravel(), return_inverse=True)
+        weights = np.bincount(places, np.repeat(lengths, 2)).astype(float)
+    else:
+        nodes = model.node_sets[region]
+        weights = np.ones(len(nodes))
+    return nodes, weights / weights.sum()
+
+
+def _members(model: Model, region: str) -> Indices:
+    """The members of a frame's region; none where it is a set of joints."""
+    if not model.frame or region in model.frame.joint_sets or region not in model.element_sets:
+        return np.empty(0, dtype=np.int64)
+    return np.unique(model.element_members[model.element_sets[region]])
+
+
+def _case(name: str, loads: list[Load], self_weight: bool) -> LoadCase:
+    return LoadCase(
+        name,
+        tuple(load for load in loads if isinstance(load, NodalLoad)),
+        tuple(load for load in loads if isinstance(load, MemberLoad)),
+        tuple(load for load in loads if isinstance(load, Pressure)),
+        _without_repeats(name, [load for load in loads if isinstance(load, Displacement)]),
+        (0.0, 0.0, -GRAVITY if self_weight else 0.0),
+    )
+
+
+def _without_repeats(case: str, moves: list[Displacement]) -> tuple[Displacement, ...]:
+    """Two regions may share nodes, which must move once and not twice."""
+    kept: list[Displacement] = []
+    for move in moves:
+        nodes = move.nodes
+        for earlier in (m for m in kept if m.dof == move.dof):
+            shared = np.isin(nodes, earlier.nodes)
+            if shared.any() and earlier.values[0] != move.values[0]:
+                raise SpecError(
+                    f"Case {case!r} moves the same nodes by two amounts along {DOFS[move.dof]}."
+                )
+            nodes = nodes[~shared]
+        if len(nodes):
+            kept.append(Displacement(nodes, move.dof, move.values[: len(nodes)]))
+    return tuple(kept)
+
+
+def _loads(model: Model, table: LoadTable, region: str, key: str) -> Iterator[Load]:
+    if table.pressure is not None:
+        if region not in model.face_sets:
+            raise SpecError(f"{key}.pressure needs faces, and region {region!r} has none.")
+        yield Pressure(region, table.pressure)
+    if table.displacement is not None:
+        yield from _displacements(model, table.displacement, region, key)
+    if table.force or table.moment or table.line_load:
+        yield from (_frame_forces if model.frame else _solid_forces)(model, table, region, key)
+
+
+def _displacements(
+    model: Model, movement: MovementTable | Vector, region: str, key: str
+) -> Iterator[Displacement]:
+    amounts = movement if isinstance(movement, tuple) else [getattr(movement, d) for d in DOFS]
+    given = {dof: amount for dof, amount in enumerate(amounts) if amount is not None}
+    if not given or (max(given) > 2 and not model.frame):
+        raise SpecError(f"{key}.displacement: give x, y or z. Only a frame's nodes also rotate.")
+    nodes = model.node_sets[region]
+    for plane in model.symmetry:
+        on_plane = np.isclose(model.nodes[nodes, plane.axis], plane.offset)
+        if given.get(plane.axis) and on_plane.any():
+            raise SpecError(f"{key}.displacement moves the symmetry plane. Remove mesh.symmetry.")
+    for dof, amount in given.items():
+        yield Displacement(
+            nodes, dof, np.full(len(nodes), np.radians(amount) if dof > 2 else amount)
+        )
+
+
+def _solid_forces(model: Model, table: LoadTable, region: str, key: str) -> Iterator[Load]:
+    share = model.region_shares.get(region, 1.0)
+    force, moment = share * np.array(table.force or _ZERO), share * np.array(table.moment or _ZERO)
+    if table.line_load:
+        if region not in model.edge_sets or region in model.face_sets:
+            raise SpecError(f"{key}.line_load needs a region of edges, and {region!r} is not one.")
+        force += np.array(table.line_load) * node_weights(model, region)[1].sum()
+    _check_symmetric(model, key, tuple(force), tuple(moment))
+    yield distribute(model, region, force, moment)
+
+
+def _frame_forces(model: Model, table: LoadTable, region: str, key: str) -> Iterator[Load]:
+    members = _members(model, region)
+    force = np.array(table.force or _ZERO)
+    if model.frame and len(members) and (table.force or table.line_load):
+        per_length = force / model.frame.lengths[members].sum() + (table.line_load or _ZERO)
+        yield MemberLoad(members, np.tile(per_length, (len(members), 1)))
+        force = np.zeros(3)
+    elif table.line_load:
+        raise SpecError(f"{key}.line_load needs a region of members, and {region!r} is not one.")
+    nodes, shares = spread(model, region)
+    values = shares[:, None] * np.concatenate([force, table.moment or _ZERO])
+    arms = model.nodes[nodes] - shares @ model.nodes[nodes]
+    second = (shares * arms.T) @ arms
+    inertia = np.trace(second) * np.eye(3) - second
+    # Nodes that span a plane take a moment as forces, as a stiff platform would pass it on.
+    if table.moment and np.linalg.eigvalsh(inertia)[0] > 1e-4 * np.trace(second):
+        values[:, :3] += shares[:, None] * np.cross(np.linalg.solve(inertia, table.moment), arms)
+        values[:, 3:] = 0.0
+    if values.any():
+        yield NodalLoad(nodes, values)
+
+
+def _check_symmetric(
+    model: Model, key: str, force: Sequence[float], moment: Sequence[float]
+) -> None:
+    for plane in model.symmetry:
+        if force[plane.axis] or any(m for axis, m in enumerate(moment) if axis != plane.axis):
+            raise SpecError(
+                f"{key} is not symmetric about the plane {'xyz'[plane.axis]} = {plane.offset:g}, "
+                "so half of the structure cannot stand for the whole. Remove mesh.symmetry."
+            )

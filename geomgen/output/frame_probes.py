@@ -1,0 +1,69 @@
+"""Results at a point on a frame's member."""
+
+from typing import Any
+
+import numpy as np
+from numpy.polynomial import Polynomial
+
+from geomgen.errors import SpecError
+from geomgen.model import CaseResult, Model, Vector
+
+
+def locate_on_frame(model: Model, name: str, point: Vector) -> tuple[int, float]:
+    """The nearest element, and the fraction of the way along it."""
+    start, end = np.moveaxis(model.nodes[model.blocks[0].nodes], 1, 0)
+    span = end - start
+    fractions = np.clip(((point - start) * span).sum(axis=1) / (span**2).sum(axis=1), 0, 1)
+    nearest = start + fractions[:, None] * span
+    distances = np.linalg.norm(nearest - point, axis=1)
+    element = int(distances.argmin())
+    if distances[element] > max(1.0, 1e-3 * np.ptp(model.nodes, axis=0).max()):
+        closest = ", ".join(f"{value:.1f}" for value in nearest[element])
+        raise SpecError(
+            f"probes.{name} = {list(point)} is {distances[element]:.4g} mm from any member. "
+            f"The nearest point is [{closest}]."
+        )
+    return element, float(fractions[element])
+
+
+def probe_frame(model: Model, case: CaseResult) -> dict[str, Any]:
+    return {
+        name: _state(model, case, *locate_on_frame(model, name, point))
+        for name, point in model.probes.items()
+    }
+
+
+def _state(model: Model, case: CaseResult, element: int, fraction: float) -> dict[str, Any]:
+    """Between nodes the axis bends by M/EI, which is exact under a uniform load."""
+    from geomgen.model.member_results import section_stress
+
+    ends = model.blocks[0].nodes[element]
+    displacement = np.array([1 - fraction, fraction]) @ case.displacement[ends]
+    if model.frame is None or case.section_forces is None:
+        return {"displacement": displacement}
+    member = model.element_members[element]
+    group, axes = model.frame.groups[model.frame.group_index[member]], model.frame.axes[member]
+    length = float(np.linalg.norm(np.diff(model.nodes[ends], axis=0)))
+    first, last = case.section_forces[element]
+    along = [Polynomial([a, b - a]) for a, b in zip(first, last, strict=True)]
+    if not case.enveloped:
+        bulge = Polynomial([0, length / 2, -length / 2])
+        along[4] += (first[2] - last[2]) * bulge
+        along[5] -= (first[1] - last[1]) * bulge
+    if not (case.enveloped or model.frame.pinned[member]):
+        profile, young = group.profile, group.material.young
+        offsets = (
+            (along[0] / profile.area).integ() * length / young,
+            (along[5] / profile.iz).integ(2) * length**2 / young,
+            -(along[4] / profile.iy).integ(2) * length**2 / young,
+        )
+        displacement += np.array([o(fraction) - fraction * o(1) for o in offsets]) @ axes
+    forces = np.array([force(fraction) for force in along])
+    tensor = forces[0] / group.profile.area * np.outer(axes[0], axes[0])
+    return {
+        "displacement": displacement,
+        "stress": tensor[[0, 1, 2, 0, 1, 2], [0, 1, 2, 1, 2, 0]],
+        "von_mises": section_stress(group.profile, forces[None])[0],
+        "member": member + 1,
+        "section_forces": forces,
+    }

@@ -1,0 +1,184 @@
+"""The content of summary.json."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from geomgen import __version__
+from geomgen.design import Design
+from geomgen.errors import SpecError
+from geomgen.model import CaseResult, Check, Findings, Floats, Model, Results, Wireframe, von_mises
+from geomgen.model.results import principal_stresses
+from geomgen.output.frame_probes import probe_frame
+from geomgen.spec.spec import Spec
+
+FORMAT = 1
+UNITS = {
+    "length": "mm",
+    "volume": "mm³",
+    "force": "N",
+    "moment": "N·mm",
+    "stress": "MPa",
+    "mass": "kg",
+    "angle": "deg",
+    "time": "s",
+    "frequency": "Hz",
+}
+
+
+def whole_summary(
+    spec: Spec,
+    geometry: Mapping[str, Any],
+    mesh: Model | None,
+    solved: tuple[str, Results, Mapping[str, Any]] | None,
+    findings: Findings,
+    timings: Mapping[str, float],
+    warnings: Sequence[str],
+) -> dict[str, Any]:
+    summary: dict[str, Any] = {
+        "format": FORMAT,
+        "name": spec.name,
+        "family": spec.source.family,
+        "version": __version__,
+        "units": UNITS,
+        "geometry": geometry,
+    }
+    if mesh is not None:
+        summary["mesh"] = _mesh_summary(mesh)
+    if solved is not None:
+        solver, results, cases = solved
+        summary |= {
+            "solver": solver,
+            "method": results.method,
+            "cases": cases,
+            "frequencies": results.modes.frequencies if results.modes else [],
+            "buckling": {name: found.factors for name, found in results.buckling.items()},
+        }
+        if results.modes and results.modes.participation is not None:
+            summary["mass_participation"] = results.modes.participation
+    summary |= {key: value for key, value in findings.summary.items() if key not in summary}
+    summary |= {
+        "checks": [_check_summary(check) for check in findings.checks],
+        "assumptions": findings.assumptions,
+        "timings": {stage: round(seconds, 4) for stage, seconds in timings.items()},
+        "warnings": warnings,
+    }
+    return dict(_plain(summary))
+
+
+def geometry_summary(design: Design) -> dict[str, Any]:
+    """Of the structure itself: platforms and equipment given as masses are not in it."""
+    if design.wireframe:
+        return _lattice_geometry(design.wireframe)
+    from geomgen.cad.measure import measure_parts
+
+    if design.parts is None:
+        raise SpecError("The family made neither a wireframe nor parts.")
+    measured = measure_parts(design.parts())
+    return {key: getattr(measured, key) for key in ("mass", "volume", "centroid", "bounds")}
+
+
+def case_summaries(model: Model, results: Results) -> dict[str, Any]:
+    return {name: _case_summary(model, case) for name, case in results.cases.items()}
+
+
+def _lattice_geometry(frame: Wireframe) -> dict[str, Any]:
+    volumes = np.array([g.profile.area for g in frame.groups])[frame.group_index] * frame.lengths
+    weights = frame.masses if frame.masses.any() else volumes
+    return {
+        "mass": frame.masses.sum(),
+        "volume": volumes.sum(),
+        "centroid": weights @ frame.joints[frame.members].mean(axis=1) / weights.sum(),
+        "bounds": [frame.joints.min(axis=0), frame.joints.max(axis=0)],
+        "joints": len(frame.joints),
+        "members": len(frame.members),
+    }
+
+
+def _mesh_summary(model: Model) -> dict[str, Any]:
+    types: dict[str, int] = {}
+    for block in model.blocks:
+        types[block.type] = types.get(block.type, 0) + len(block.nodes)
+    # A straight line element cannot be distorted.
+    quality = np.ones(1) if model.quality is None else model.quality
+    return {
+        "nodes": len(model.nodes),
+        "elements": model.element_count,
+        "min_quality": quality.min(),
+        "mean_quality": quality.mean(),
+        "types": types,
+        "regions": {name: len(nodes) for name, nodes in model.node_sets.items()},
+        "symmetry": ["xyz"[plane.axis] for plane in model.symmetry],
+    }
+
+
+def _case_summary(model: Model, case: CaseResult) -> dict[str, Any]:
+    stresses = equivalent_stress(model, case)
+    optional = {
+        "strain_energy": case.strain_energy,
+        "penetration": case.penetration,
+        "max_plastic_strain": _peak(case.plastic_strain),
+        "max_contact_pressure": _peak(case.contact_pressure),
+        "enveloped": case.enveloped or None,
+    }
+    if case.section_forces is not None:
+        axial = case.section_forces[..., 0]
+        optional["axial_force"] = [axial.min(), axial.max()]
+    return {
+        "applied": case.applied,
+        "reaction": case.reaction.sum(axis=0),
+        "max_displacement": np.linalg.norm(case.displacement, axis=1).max(),
+        "max_von_mises": _peak(stresses),
+        **{key: value for key, value in optional.items() if value is not None},
+        "probes": probe_frame(model, case) if model.frame else _probe_solid(model, case),
+    }
+
+
+def equivalent_stress(model: Model, case: CaseResult) -> Floats | None:
+    """Von Mises stress at each node of a solid, or its peak in each member of a frame."""
+    if case.section_forces is not None:
+        from geomgen.model.member_results import member_stress
+
+        return member_stress(model, case)
+    return None if case.stress is None else von_mises(case.stress)
+
+
+def _probe_solid(model: Model, case: CaseResult) -> dict[str, Any]:
+    if not model.probes or case.stress is None:
+        return {}
+    from geomgen.model.probes import interpolate
+
+    points = np.array(list(model.probes.values()))
+    values = interpolate(model, points, np.hstack([case.displacement, case.stress]))
+    return {
+        name: {
+            "displacement": row[:3],
+            "stress": row[3:],
+            "von_mises": von_mises(row[3:]),
+            "principal": principal_stresses(row[3:]),
+        }
+        for name, row in zip(model.probes, values, strict=True)
+    }
+
+
+def _check_summary(check: Check) -> dict[str, Any]:
+    fields = ("name", "demand", "capacity", "utilisation", "passed", "unit", "case", "basis")
+    return {field: getattr(check, field) for field in fields}
+
+
+def _peak(values: Floats | None) -> float | None:
+    return None if values is None or not np.isfinite(values).any() else float(np.nanmax(values))
+
+
+def _plain(value: Any) -> Any:
+    """As strict JSON holds it: no arrays, and null for what is not finite."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float):
+        return value + 0.0 if np.isfinite(value) else None
+    return value

@@ -1,0 +1,29 @@
+"""Numbers as a reader wants them."""
+
+import math
+from numbers import Integral, Real
+from typing import Any
+
+
+def shown(value: Any) -> str:
+    """Four significant digits, with large numbers whole and their thousands set apart."""
+    if value is None:
+        return "–"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, list | tuple):
+        return ", ".join(map(shown, value))
+    if not isinstance(value, Real):
+        return str(value)
+    number = float(value) + 0.0
+    if math.isnan(number):
+        return "–"
+    if isinstance(value, Integral) or 9999.5 <= abs(number) < 1e12:
+        return f"{number:,.0f}".replace(",", " ") if abs(number) >= 9999.5 else f"{number:.0f}"
+    return f"{number:.4g}"
+
+
+def without_round_off(vector: list[float], scale: float = 0.0) -> list[float]:
+    """Zero for the parts that are noise beside the largest, or beside `scale`."""
+    least = 1e-7 * max(scale, *map(abs, vector))
+    return [0.0 if abs(value) < least else value for value in vector]

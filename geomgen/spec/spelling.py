@@ -1,0 +1,51 @@
+"""Forgives letter case and stray spaces in a table's keys and choices, and spots unknown keys."""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import Annotated, Any, Literal, get_args, get_origin
+
+from pydantic import BaseModel
+from pydantic_core import PydanticCustomError
+
+from geomgen.errors import suggest
+from geomgen.lookalikes import find_name
+
+
+def tidy_table(table: type[BaseModel], data: dict[Any, Any]) -> dict[str, Any]:
+    choices = _choices(table)
+    tidy: dict[str, Any] = {}
+    for typed, value in data.items():
+        key = find_name(str(typed), choices)
+        if key is None or key in tidy:
+            advice = "It is given twice." if key else suggest(str(typed), choices)
+            raise PydanticCustomError("unknown_key", "{advice}", {"key": typed, "advice": advice})
+        tidy[key] = _tidy_choice(value, choices[key]) if choices[key] else value
+    return tidy
+
+
+def _tidy_choice(value: Any, choices: frozenset[str]) -> Any:
+    if isinstance(value, list):
+        return [_tidy_choice(item, choices) for item in value]
+    return (find_name(value, choices) or value) if isinstance(value, str) else value
+
+
+@cache
+def _choices(table: type[BaseModel]) -> dict[str, frozenset[str]]:
+    """Each key's fixed words; none where it takes any text."""
+    choices = {}
+    for name, field in table.model_fields.items():
+        leaves = list(_leaves(field.annotation))
+        words = [] if str in leaves else [leaf for leaf in leaves if isinstance(leaf, str)]
+        choices[field.alias or name] = frozenset(words)
+    return choices
+
+
+def _leaves(annotation: Any) -> Iterator[Any]:
+    origin, arguments = get_origin(annotation), get_args(annotation)
+    if origin is Literal:
+        yield from arguments
+    elif origin is None:
+        yield annotation
+    else:
+        for argument in arguments[:1] if origin is Annotated else arguments:
+            yield from _leaves(argument)
