@@ -1,0 +1,70 @@
+"""Mass properties of parts, and the list of faces that helps to choose regions."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from geomgen.cad.shapes import bounds_of, elementary, moments_of
+from geomgen.design import Part
+from geomgen.model import DataTable, Floats
+
+_M3_PER_MM3, _M2_PER_MM2 = 1e-9, 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Measures:
+    mass: float
+    """kg."""
+    volume: float
+    """mm³."""
+    centroid: Floats
+    """The centre of mass, or of volume where nothing has mass; mm."""
+    bounds: Floats
+    """(2, 3), mm."""
+    inertia: Floats
+    """The (3, 3) tensor about the centroid, kg·m²."""
+
+
+def measure_parts(parts: Sequence[Part]) -> Measures:
+    """Integrated on the exact surfaces. Parts that overlap each count in full."""
+    solids = [(solid, part) for part in parts for solid in part.shape.Solids()]
+    moments = [moments_of(solid, precision=1e-7) for solid, _ in solids]
+    volumes, centres, tensors = (np.array(column) for column in zip(*moments, strict=True))
+    densities = np.array([part.material.density for _, part in solids]) * _M3_PER_MM3
+    masses = densities * volumes
+    centroid = np.average(centres, axis=0, weights=masses if masses.any() else volumes)
+    arms = centres - centroid
+    spread = np.einsum("s,si,sj->ij", masses, arms, arms)
+    inertia = np.einsum("s,sij->ij", densities, tensors) + np.trace(spread) * np.eye(3) - spread
+    corners = np.vstack([bounds_of(part.shape) for part in parts])
+    return Measures(
+        float(masses.sum()),
+        float(volumes.sum()),
+        centroid,
+        np.array([corners.min(axis=0), corners.max(axis=0)]),
+        inertia * _M2_PER_MM2,
+    )
+
+
+def face_table(parts: Sequence[Part]) -> DataTable:
+    """Every face, with a box that can be pasted into [regions] to select it."""
+    rows: list[tuple[str | float, ...]] = []
+    for part in parts:
+        regions = {name: set(elementary(shapes)) for name, shapes in part.regions.items()}
+        for face in part.shape.Faces():
+            area, centre, _ = moments_of(face)
+            low, high = np.round(bounds_of(face) * 100, 3)
+            box = (np.array([np.floor(low), np.ceil(high)]) / 100 + 0.0).tolist()
+            rows.append(
+                (
+                    part.name,
+                    face.geomType().lower(),
+                    area,
+                    *(np.round(centre, 6) + 0.0).tolist(),
+                    str(box),
+                    ", ".join(name for name, faces in regions.items() if face in faces),
+                )
+            )
+    columns = ("Part", "Type", "Area, mm²", "x, mm", "y, mm", "z, mm", "Box, mm", "Regions")
+    return DataTable("Faces", columns, rows, "x, y and z are the face's centroid.", "faces.csv")

@@ -1,0 +1,113 @@
+"""Finds the faces, edges and vertices that the spec's regions name."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+from cadquery import Shape
+from cadquery.selectors import StringSyntaxSelector
+
+from geomgen.cad.shapes import bounds_of, subshapes
+from geomgen.design import Part
+from geomgen.errors import SpecError, suggest
+from geomgen.events import warn
+from geomgen.model import Floats
+from geomgen.spec.tables.regions import Box, RegionTable
+
+_KINDS = {"faces": 2, "edges": 1, "vertices": 0}
+
+
+def with_regions(parts: Sequence[Part], regions: Mapping[str, RegionTable]) -> Sequence[Part]:
+    """The parts with these regions added. One that has a family's name takes its place.
+
+    A selector sees all the parts at once, so "<X" is the leftmost face of the whole assembly.
+    """
+    if not regions:
+        return parts
+    finder = _Finder(parts)
+    found = [{k: v for k, v in part.regions.items() if k not in regions} for part in parts]
+    for name, region in regions.items():
+        if any(name in part.regions for part in parts):
+            warn(f"Region {name!r} under [regions] replaces the geometry's own of that name.")
+        for index, shapes in finder.select(name, region).items():
+            found[index][name] = shapes
+    return [replace(part, regions=named) for part, named in zip(parts, found, strict=True)]
+
+
+class _Finder:
+    """Lists and measures each part's subshapes once, however many regions there are."""
+
+    def __init__(self, parts: Sequence[Part]) -> None:
+        self.names = [part.name for part in parts]
+        self.shapes = cache(lambda index, dimension: subshapes(parts[index].shape, dimension))
+        self.boxes = cache(
+            lambda index, dimension: np.array(
+                [bounds_of(shape) for shape in self.shapes(index, dimension)]
+            ).reshape(-1, 2, 3)
+        )
+
+    def select(self, name: str, region: RegionTable) -> dict[int, list[Shape]]:
+        asked = {
+            kind: getattr(region, kind) for kind in _KINDS if getattr(region, kind) is not None
+        }
+        if not asked or region.nodes is not None or region.members is not None:
+            raise SpecError(
+                f"Region {name!r} is on a solid, so give faces, edges or vertices. "
+                "Nodes and members are for frames."
+            )
+        if region.part is not None and region.part not in self.names:
+            raise SpecError(
+                f"Region {name!r} is in part {region.part!r}, but there is no such part. "
+                f"{suggest(region.part, self.names)}"
+            )
+        among = [i for i, part in enumerate(self.names) if region.part in (None, part)]
+        selected: dict[int, list[Shape]] = {}
+        for kind, rule in asked.items():
+            if isinstance(rule, Box):
+                chosen = self._in_box(among, _KINDS[kind], np.array(rule.box))
+            else:
+                chosen = self._by_selector(among, _KINDS[kind], rule, name)
+            if not chosen:
+                raise SpecError(self._nothing(name, kind, rule, among))
+            for index, shape in chosen:
+                selected.setdefault(index, []).append(shape)
+        return selected
+
+    def _in_box(self, among: list[int], dimension: int, box: Floats) -> list[tuple[int, Shape]]:
+        slack = 1e-4
+        low, high = box.min(axis=0) - slack, box.max(axis=0) + slack
+        chosen = []
+        for index in among:
+            boxes = self.boxes(index, dimension)
+            inside = ((boxes[:, 0] >= low) & (boxes[:, 1] <= high)).all(axis=1)
+            chosen += [(index, self.shapes(index, dimension)[i]) for i in np.flatnonzero(inside)]
+        return chosen
+
+    def _by_selector(
+        self, among: list[int], dimension: int, text: str, name: str
+    ) -> list[tuple[int, Shape]]:
+        try:
+            selector = StringSyntaxSelector(text)
+        except Exception:  # pyparsing's errors, and whatever CadQuery's parse actions raise
+            raise SpecError(
+                f"Region {name!r}: {text!r} is not a CadQuery selector. "
+                'Some that are: "<X", "+Z", "|Y", "%CYLINDER", ">>Z[-2]", ">X and >Y".'
+            ) from None
+        candidates = [(index, shape) for index in among for shape in self.shapes(index, dimension)]
+        try:
+            chosen = set(selector.filter([shape for _, shape in candidates]))
+        except (IndexError, ValueError):
+            return []
+        return [(index, shape) for index, shape in candidates if shape in chosen]
+
+    def _nothing(self, name: str, kind: str, rule: str | Box, among: list[int]) -> str:
+        advice = "`geomgen build --faces` lists the faces."
+        if isinstance(rule, str):
+            return f"Region {name!r} selects nothing: no {kind} match {rule!r}. {advice}"
+        corners = np.vstack([self.boxes(index, 2).reshape(-1, 3) for index in among])
+        low, high = ((np.round(f(corners, axis=0), 3) + 0.0).tolist() for f in (np.min, np.max))
+        return (
+            f"Region {name!r} selects nothing: no {kind} lie wholly inside its box. "
+            f"The geometry spans {low} to {high} mm. {advice}"
+        )

@@ -1,0 +1,89 @@
+"""Questions about one shape. None depends on a triangulation that it may carry."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from cadquery import Edge, Face, Shape, Vector, Vertex
+from OCP.Bnd import Bnd_Box
+from OCP.BOPTools import BOPTools_AlgoTools3D
+from OCP.BRep import BRep_Tool
+from OCP.BRepBndLib import BRepBndLib
+from OCP.BRepGProp import BRepGProp
+from OCP.gp import gp_Pnt, gp_Pnt2d
+from OCP.GProp import GProp_GProps
+from OCP.IntTools import IntTools_Context
+
+from geomgen.model import Floats
+
+_DIMENSIONS = {"Vertex": 0, "Edge": 1, "Wire": 1, "Face": 2, "Shell": 2}
+
+
+def dimension_of(shape: Shape) -> int:
+    return _DIMENSIONS.get(shape.ShapeType(), 3)
+
+
+def subshapes(shape: Shape, dimension: int) -> list[Shape]:
+    """The distinct vertices, edges, faces or solids, less the edges of no length at poles."""
+    found: list[Shape] = [*(shape.Vertices, shape.Edges, shape.Faces, shape.Solids)[dimension]()]
+    if dimension == 1:
+        return [edge for edge in found if not BRep_Tool.Degenerated_s(edge.wrapped)]
+    return found
+
+
+def elementary(shapes: Iterable[Shape]) -> list[Shape]:
+    """The distinct faces, edges and vertices given, with wires, shells and compounds opened."""
+    found: list[Shape] = []
+    for shape in shapes:
+        if shape.ShapeType() == "Compound":
+            found += elementary(shape)
+        elif dimension_of(shape) < 3:
+            found += subshapes(shape, dimension_of(shape))
+    return list(dict.fromkeys(found))
+
+
+def bounds_of(shape: Shape) -> Floats:
+    """(2, 3): the lowest and the highest corner."""
+    box = Bnd_Box()
+    BRepBndLib.AddOptimal_s(shape.wrapped, box, False, False)
+    return np.array([box.CornerMin().Coord(), box.CornerMax().Coord()])
+
+
+def diagonal_of(shape: Shape) -> float:
+    return float(np.linalg.norm(np.diff(bounds_of(shape), axis=0)))
+
+
+def moments_of(shape: Shape, precision: float | None = None) -> tuple[float, Floats, Floats]:
+    """Length, area or volume; the centroid; and the inertia tensor about it at unit density.
+
+    A vertex measures 1. With a `precision`, volumes are integrated to that relative error.
+    """
+    if isinstance(shape, Vertex):
+        return 1.0, np.array(shape.toTuple()), np.zeros((3, 3))
+    properties: Any = GProp_GProps()
+    dimension = dimension_of(shape)
+    if dimension == 1:
+        BRepGProp.LinearProperties_s(shape.wrapped, properties)
+    elif dimension == 2:
+        BRepGProp.SurfaceProperties_s(shape.wrapped, properties)
+    elif precision:
+        BRepGProp.VolumeProperties_s(shape.wrapped, properties, precision)
+    else:
+        BRepGProp.VolumeProperties_s(shape.wrapped, properties)
+    matrix = properties.MatrixOfInertia()
+    inertia = np.array([[matrix.Value(row, column) for column in (1, 2, 3)] for row in (1, 2, 3)])
+    return float(properties.Mass()), np.array(properties.CentreOfMass().Coord()), inertia
+
+
+def point_within(shape: Shape) -> Vector:
+    """A point on a face or an edge, clear of its boundary. A centroid need not be either."""
+    if isinstance(shape, Edge):
+        return shape.positionAt(0.437)
+    if isinstance(shape, Face):
+        point = gp_Pnt()
+        if not BOPTools_AlgoTools3D.PointInFace_s(
+            shape.wrapped, point, gp_Pnt2d(), IntTools_Context()
+        ):
+            return Vector(point)
+        return point_within(subshapes(shape, 1)[0])
+    return shape.Center()

@@ -1,0 +1,70 @@
+"""Unpacks what a script made: workplanes, shapes, assemblies, and lists or dicts of them."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from cadquery import Assembly, Compound, Location, Shape, Workplane
+
+from geomgen.cad.imported import Body
+from geomgen.cad.shapes import elementary
+from geomgen.errors import SpecError
+from geomgen.families.script.running import Shown
+from geomgen.families.script.tags import solids_on, tagged_regions
+
+# CadQuery gives an unnamed part a UUID, which would differ on every run.
+_UNNAMED = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}")
+
+
+def bodies_of(shown: Shown, script: Path) -> list[Body]:
+    """What has no name takes the script's."""
+    return [body for name, made in shown for body in _unpack(made, name or script.stem, script)]
+
+
+def _unpack(made: Any, name: str, script: Path) -> Iterator[Body]:
+    if isinstance(made, Assembly):
+        yield from _assembly(made, name, Location(), None, script)
+    elif isinstance(made, Workplane):
+        yield _workplane(made, name)
+    elif isinstance(made, Shape):
+        yield Body(name, made)
+    elif isinstance(made, dict):
+        for key, item in made.items():
+            yield from _unpack(item, str(key), script)
+    elif isinstance(made, list | tuple):
+        for item in made:
+            yield from _unpack(item, name, script)
+    else:
+        found = "nothing" if made is None else f"a {type(made).__name__}"
+        raise SpecError(
+            f"{script.name} gave {found}. Return a CadQuery workplane, shape or assembly."
+        )
+
+
+def _workplane(workplane: Workplane, name: str) -> Body:
+    step: Workplane | None = workplane
+    while step is not None:
+        if (solids := solids_on(step)) is not None:
+            return Body(name, solids, tagged_regions(step, workplane.ctx.tags))
+        if step.objects and all(isinstance(o, Compound) and not o for o in step.objects):
+            break  # A cut left nothing, and the solid before it is not what was made.
+        step = step.parent
+    return Body(name, Compound.makeCompound(o for o in workplane.objects if isinstance(o, Shape)))
+
+
+def _assembly(
+    node: Assembly, name: str, place: Location, colour: Any, script: Path
+) -> Iterator[Body]:
+    name = name if _UNNAMED.fullmatch(node.name) else node.name
+    place = place * node.loc
+    colour = node.color.toTuple()[:3] if node.color else colour
+    for body in _unpack(node.obj, name, script) if node.obj is not None else ():
+        regions = {region: list(shapes) for region, shapes in body.regions.items()}
+        for shape, region in getattr(node, "_subshape_names", {}).items():
+            regions.setdefault(region, []).extend(elementary([shape]))
+        moved = {region: [s.moved(place) for s in shapes] for region, shapes in regions.items()}
+        yield replace(body, shape=body.shape.moved(place), regions=moved, colour=colour)
+    for child in node.children:
+        yield from _assembly(child, name, place, colour, script)

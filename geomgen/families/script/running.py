@@ -1,0 +1,124 @@
+"""Runs a user's script, and explains its failures by file and line."""
+
+import ast
+import os
+import sys
+import traceback
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, redirect_stdout
+from importlib import invalidate_caches
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import cadquery
+
+from geomgen.cad.kernel import quiet_kernel
+from geomgen.errors import SpecError
+from geomgen.families.script.parameters import arguments_for, assign_parameters, defines_build
+
+Shown = list[tuple[str | None, Any]]
+_MODULE = "__cq_main__"
+
+
+def run_script(path: Path, parameters: Mapping[str, Any]) -> Shown:
+    """What `build` returns, or else what the script shows, or else its `result`; with names."""
+    shown: Shown = []
+
+    def show_object(shape: Any, name: str | None = None, *_: Any, **__: Any) -> None:
+        shown.append((name, shape))
+
+    module = ModuleType(_MODULE)
+    names = vars(module)
+    names.update(
+        __file__=str(path),
+        cq=cadquery,
+        show_object=show_object,
+        debug=lambda *_, **__: None,
+        log=print,
+    )
+    with quiet_kernel(), _printing_to_stderr(), _beside(path, module), _explained(path):
+        tree = ast.parse(_source(path), str(path))
+        if not defines_build(tree):
+            assign_parameters(tree, parameters, path.name)
+        exec(compile(tree, str(path), "exec"), names)
+        if defines_build(tree):
+            arguments = arguments_for(names["build"], parameters, path.name)
+            return [(None, names["build"](**arguments))]
+    if not shown and "result" not in names:
+        raise SpecError(
+            f"{path.name} makes no shape. Define build(), call show_object(), or set `result`."
+        )
+    return shown or [(None, names["result"])]
+
+
+def _source(path: Path) -> str | bytes:
+    """Python itself honours a UTF-8 mark and a coding line, but not Notepad's UTF-16."""
+    data = path.read_bytes()
+    return data.decode("utf-16") if data.startswith((b"\xff\xfe", b"\xfe\xff")) else data
+
+
+@contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except SpecError:
+        raise
+    except SyntaxError as error:
+        where = f"{error.filename or path}, line {error.lineno or 1}"
+        raise SpecError(f"{where}: {error.msg}\n    {(error.text or '').strip()}") from error
+    except (Exception, SystemExit) as error:
+        what = f"{type(error).__name__}: {error}".removesuffix(": ")
+        frames = traceback.extract_tb(error.__traceback__)
+        own = [frame for frame in frames if _is_users(frame.filename, path)]
+        if not own:
+            raise SpecError(f"{path}: {what}") from error
+        last = own[-1]
+        raise SpecError(f"{last.filename}, line {last.lineno}: {what}\n    {last.line}") from error
+
+
+def _is_users(file: str, script: Path) -> bool:
+    """The script, or a module of its folder that is neither installed nor geomgen's own."""
+    path, package = Path(file), Path(__file__).parents[2]
+    return path == script or (
+        path.is_relative_to(script.parent)
+        and not any(map(path.is_relative_to, (package, sys.prefix, sys.base_prefix)))
+        and "site-packages" not in path.parts
+    )
+
+
+@contextmanager
+def _beside(path: Path, module: ModuleType) -> Iterator[None]:
+    """Let the script import its neighbours, afresh each run as they may have been edited."""
+    loaded, writes_bytecode = set(sys.modules), sys.dont_write_bytecode
+    sys.path.insert(0, str(path.parent))
+    sys.modules[_MODULE] = module
+    sys.dont_write_bytecode = True
+    invalidate_caches()
+    try:
+        yield
+    finally:
+        sys.dont_write_bytecode = writes_bytecode
+        if str(path.parent) in sys.path:
+            sys.path.remove(str(path.parent))
+        for name in set(sys.modules) - loaded:
+            if _is_users(getattr(sys.modules[name], "__file__", None) or "", path):
+                del sys.modules[name]
+
+
+@contextmanager
+def _printing_to_stderr() -> Iterator[None]:
+    """Standard output belongs to the caller, even against C code and child processes."""
+    if sys.stdout is None or sys.stderr is None:
+        yield
+        return
+    sys.stdout.flush()
+    saved = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        sys.stdout.flush()
+        os.dup2(saved, 1)
+        os.close(saved)

@@ -1,0 +1,46 @@
+"""The `step` family: any part or assembly in a STEP file."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import Annotated
+
+from pydantic import Field, field_validator
+
+from geomgen.plugin import Context, Design, Family, Part, Table
+from geomgen.spec.base import InputFile, Number
+
+
+class StepParameters(Table):
+    """A STEP file, converted to mm from the unit that it declares."""
+
+    file: InputFile
+    """A part or an assembly of solids."""
+    scale: Annotated[Number, Field(ge=1e-6, le=1e6)] | None = None
+    """Multiplies every length, for a file that declares the wrong unit, or none."""
+    encoding: str | None = None
+    """Of the names in a file that is not UTF-8, such as "windows-1251"."""
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, encoding: str | None) -> str | None:
+        try:
+            b"a".decode(encoding or "utf-8", errors="ignore")
+        except LookupError:
+            raise ValueError('give an encoding such as "windows-1251" or "latin-1"') from None
+        return encoding
+
+
+class StepFamily(Family):
+    description = "A part or assembly from a STEP file"
+    Parameters = StepParameters
+
+    def design(self, parameters: StepParameters, context: Context) -> Design:
+        @cache
+        def parts() -> Sequence[Part]:
+            from geomgen.cad.imported import parts_of
+            from geomgen.families.step.reader import read_step
+
+            bodies = read_step(parameters.file, parameters.scale, parameters.encoding)
+            return parts_of(bodies, context.spec, parameters.file.name)
+
+        return Design(parts=parts)

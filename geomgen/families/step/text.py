@@ -1,0 +1,63 @@
+"""Decodes a STEP file and checks that it is whole. OpenCASCADE reads a broken one in silence."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from geomgen.errors import SpecError
+from geomgen.events import warn
+
+_LARGEST_FILE = 1_000_000_000
+_TEXT_OR_COMMENT = re.compile(r"'[^']*'|/\*.*?\*/", re.DOTALL)
+_SOLID = re.compile(r"=\s*(?:MANIFOLD_SOLID_BREP|BREP_WITH_VOIDS|FACETED_BREP)\s*\(")
+
+
+@dataclass(frozen=True)
+class StepText:
+    content: str
+    solid_count: int
+    declares_unit: bool
+
+
+def read_step_text(path: Path, encoding: str | None) -> StepText:
+    content = _decode(path, encoding)
+    if not content.strip():
+        raise SpecError(f"{path.name} is empty.")
+    code = _TEXT_OR_COMMENT.sub("", content)
+    if not code.lstrip().startswith("ISO-10303-21"):
+        raise SpecError(f"{path.name} is not a STEP file: it does not begin with ISO-10303-21.")
+    if "END-ISO-10303-21" not in code:
+        raise SpecError(f"{path.name} is cut short: it does not end with END-ISO-10303-21.")
+    missing = set(re.findall(r"#(\d+)", code)) - set(re.findall(r"#(\d+)\s*=", code)) - {"0"}
+    if missing:
+        raise SpecError(
+            f"{path.name} is damaged: it refers to entity #{min(missing, key=int)}, which it "
+            "does not hold. Export it again."
+        )
+    if re.search(r"=\s*APPLIED_EXTERNAL_IDENTIFICATION_ASSIGNMENT", code) and re.search(
+        r"'[^']*\.ste?p'", content.partition("DATA;")[2], re.IGNORECASE
+    ):
+        raise SpecError(
+            f"{path.name} keeps its parts in other files. Export the assembly as one file."
+        )
+    declares_unit = "LENGTH_UNIT" in code and "GLOBAL_UNIT_ASSIGNED_CONTEXT" in code
+    return StepText(content.lstrip(), len(_SOLID.findall(code)), declares_unit)
+
+
+def _decode(path: Path, encoding: str | None) -> str:
+    try:
+        if path.stat().st_size > _LARGEST_FILE:
+            raise SpecError(f"{path.name} is over {_LARGEST_FILE / 1e9:g} GB, which is the limit.")
+        data = path.read_bytes()
+    except OSError as error:
+        raise SpecError(f"{path} cannot be read: {error.strerror}.") from None
+    marked = "utf-16" if data.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig"
+    try:
+        return data.decode(encoding or marked)
+    except UnicodeError:
+        if b"ISO-10303-21" in data:
+            warn(
+                f"Some names in {path.name} are not {encoding or 'UTF-8'}, and may be garbled. "
+                'Set geometry.encoding, for example to "windows-1251".'
+            )
+        return data.decode("latin-1")
