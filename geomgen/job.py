@@ -1,4 +1,4 @@
-"""One spec on its way through the stages. Each runs once, when first asked for, and writes no file."""
+"""One spec on its way through the stages. Each runs once, on demand, and writes no file."""
 
 import time
 from collections.abc import Iterator

@@ -70,7 +70,7 @@ def known_region(model: Model, name: str, key: str) -> str:
 def spread(model: Model, region: str) -> tuple[Indices, Floats]:
     """A region's nodes, and the share of a total that each takes."""
     if model.frame is None:
-        nodes, weights = node_weights(model, region)
+        nodes, weights = node_weights(model, region, positive=True)
     elif len(members := _members(model, region)):
         elements = model.blocks[0].nodes[np.isin(model.element_members, members)]
         lengths = np.linalg.norm(np.diff(model.nodes[elements], axis=1)[:, 0], axis=1)

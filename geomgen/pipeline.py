@@ -98,7 +98,7 @@ def solve(
     solver: str = DEFAULT_SOLVER,
     converge: float | None = None,
 ) -> Outcome:
-    """Analysis and checks. `converge` refines the mesh until results settle within that fraction."""
+    """Analysis and checks. `converge` refines the mesh until results settle to that fraction."""
 
     def write(job: Job, folder: Path) -> Job:
         if converge is not None:
