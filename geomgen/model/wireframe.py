@@ -69,6 +69,12 @@ class Wireframe:
         per_length = np.array([g.profile.area * g.material.density * 1e-9 for g in self.groups])
         return np.asarray(per_length[self.group_index] * self.lengths)
 
+    @cached_property
+    def group_members(self) -> list[Indices]:
+        """The members of each group, rising."""
+        counts = np.bincount(self.group_index, minlength=len(self.groups))
+        return np.split(np.argsort(self.group_index, kind="stable"), np.cumsum(counts)[:-1])
+
 
 def default_y_axes(joints: Floats, members: Indices) -> Floats:
     """Local y horizontal and z upward; for a vertical member, y along global Y."""
@@ -78,6 +84,13 @@ def default_y_axes(joints: Floats, members: Indices) -> Floats:
     vertical = np.linalg.norm(across, axis=1) < 1e-6
     across[vertical] = [0.0, 1.0, 0.0] - along[vertical] * along[vertical, 1:2]
     return np.asarray(across / np.linalg.norm(across, axis=1, keepdims=True))
+
+
+def turned_y_axes(joints: Floats, members: Indices, y_axes: Floats, angles: Floats) -> Floats:
+    """Each member's y, turned toward its z by an angle in radians."""
+    spans = _spans(joints, members)
+    z_axes = np.cross(spans / np.linalg.norm(spans, axis=1, keepdims=True), y_axes)
+    return np.asarray(np.cos(angles)[:, None] * y_axes + np.sin(angles)[:, None] * z_axes)
 
 
 def _spans(joints: Floats, members: Indices) -> Floats:

@@ -1,7 +1,17 @@
 """[profiles.NAME]."""
 
+from collections.abc import Mapping
+from typing import Self
+
+from pydantic import model_validator
+
+from geomgen.errors import SpecError, suggest
+from geomgen.lookalikes import find_name
+from geomgen.model.catalogue import profile_named
+from geomgen.model.profiles import Profile
+from geomgen.model.shapes import box_outline
 from geomgen.spec.base import Table
-from geomgen.spec.quantities import Area, SecondMoment
+from geomgen.spec.quantities import Area, PositiveLength, SecondMoment
 
 
 class ProfileTable(Table):
@@ -15,3 +25,46 @@ class ProfileTable(Table):
     """About local z."""
     j: SecondMoment | None = None
     """The torsion constant."""
+    width: PositiveLength | None = None
+    """Twice the distance along y from the centroid to the furthest fibre. For stress and wind."""
+    depth: PositiveLength | None = None
+    """The same along z."""
+
+    @model_validator(mode="after")
+    def _fits_its_outline(self) -> Self:
+        if self.width is None and self.depth is None:
+            return self
+        if self.width is None or self.depth is None:
+            raise ValueError("give both width and depth, or neither")
+        if self.area > 1.01 * self.width * self.depth:
+            raise ValueError("the area is larger than width × depth; check their units")
+        for key, inertia, size in (("iy", self.iy, self.depth), ("iz", self.iz, self.width)):
+            if inertia and inertia > 1.01 * self.area * size**2 / 4:
+                raise ValueError(
+                    f"no section of this area, width and depth has so large an {key}; "
+                    "width lies along y and goes with iz, depth along z with iy"
+                )
+        return self
+
+    def profile(self, name: str) -> Profile:
+        outline = box_outline(self.width, self.depth) if self.width and self.depth else ()
+        iy, iz, j = self.iy or 0.0, self.iz or 0.0, self.j or 0.0
+        return Profile(name, self.area, iy, iz, j, outline=outline)
+
+
+def find_profile(name: str, own: Mapping[str, ProfileTable], key: str, *, bends: bool) -> Profile:
+    """A profile under [profiles], or else from the catalogue. `key` says where it was named."""
+    found = find_name(name.strip(), own)
+    if found is None:
+        try:
+            return profile_named(name)
+        except SpecError as error:
+            hint = suggest(name, own)
+            raise SpecError(f"{key}: {error}{f' {hint}' if 'Did' in hint else ''}") from None
+    missing = [field for field in ("iy", "iz", "j") if getattr(own[found], field) is None]
+    if bends and missing:
+        raise SpecError(
+            f"{key}: profile {found!r} has no {', '.join(missing)}, which a member with rigid "
+            f'joints needs. Add that to [profiles.{found}], or set joints = "pinned".'
+        )
+    return own[found].profile(found)

@@ -1,0 +1,77 @@
+"""[geometry] of a frame."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from geomgen.spec.base import Count, InputFile, Name, Table
+from geomgen.spec.quantities import Angle, Point, PositiveLength, Usual
+
+MAX_COUNT = 1_000_000
+"""Of nodes, and of members."""
+
+Release = Literal["n", "qy", "qz", "t", "my", "mz"]
+Role = Literal["chord", "web", "bracing"]
+NodeNumber = Annotated[Count, Field(ge=1, le=MAX_COUNT)]
+
+
+class MemberTable(Table):
+    """A straight member between two nodes."""
+
+    nodes: tuple[NodeNumber, NodeNumber]
+    """Its start and end, numbered from 1. Local x runs from the first to the second."""
+    profile: Name | None = None
+    """A name under [profiles], or "L125x8", "tube 159x6", "rect 40x20". Default: the frame's."""
+    group: Name | None = None
+    """A group shares a profile and a material, and is a region. Default: the profile's name."""
+    role: Role | None = None
+    """Picks the slenderness limit. Default: "chord"."""
+    pinned: bool | None = None
+    """A truss bar, with axial force only. Default: as `joints` says."""
+    release_start: tuple[Release, ...] = ()
+    """The section forces that its start does not pass on. A hinge is ["my", "mz"]."""
+    release_end: tuple[Release, ...] = ()
+    """The same at its end."""
+    rotation: Angle = 0.0
+    """Turns the profile about local x, y toward z. At 0, y is level, or is Y in a vertical member."""
+    buckling_length: Annotated[
+        PositiveLength | tuple[PositiveLength, PositiveLength] | None, Usual(50, 1e6)
+    ] = None
+    """One length, or [about y, about z]. Default: from the connectivity."""
+
+
+class GroupTable(Table):
+    """Settings for a whole member group. They replace its members' own."""
+
+    profile: Name | None = None
+    """A name under [profiles], or from the catalogue."""
+    role: Role | None = None
+    """Picks the slenderness limit."""
+
+
+class FrameParameters(Table):
+    """A frame or truss of your own nodes and members."""
+
+    joints: Literal["rigid", "pinned"] = "rigid"
+    """For every member that does not set `pinned`."""
+    nodes: Annotated[list[Point], Field(max_length=MAX_COUNT)] | InputFile = Field(default=[])
+    """Rows of [x, y, z], numbered from 1, or a CSV file with those columns."""
+    members: Annotated[list[MemberTable], Field(max_length=MAX_COUNT)] | InputFile = Field(
+        default=[]
+    )
+    """A list of members, or a CSV file with the columns start, end and any of a member's keys."""
+    profile: Name | None = None
+    """For every member that names no other."""
+    groups: dict[Name, GroupTable] = Field(default={})
+    """Settings by member group."""
+    file: InputFile | None = None
+    """Another program's bar model, in place of `nodes` and `members`."""
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        if self.file:
+            for key in sorted(self.model_fields_set & {"joints", "nodes", "members", "profile"}):
+                raise ValueError(f"`file` gives the whole frame, so leave out `{key}`")
+        elif not self.nodes or not self.members:
+            raise ValueError("give `nodes` and `members`, or a `file` to read them from")
+        return self

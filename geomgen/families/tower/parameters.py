@@ -1,0 +1,97 @@
+"""[geometry] of a tower."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from geomgen.spec.base import Count, Name, Number, Table
+from geomgen.spec.quantities import Angle, Area, Force, Mass, Unit, Usual
+
+Size = Annotated[float, Field(ge=1e-3, le=1e7), Unit("mm")]
+ForceCap = Annotated[Force, Field(gt=0)]
+Station = Annotated[Number, Field(ge=-1000, le=1000)]
+_USUAL_SIZE = Usual(200, 1e6)
+
+
+class SectionTable(Table):
+    """One hyperboloid: given by its end rings and twist, or by a, b, c and s."""
+
+    bottom_diameter: Annotated[Size | None, _USUAL_SIZE] = None
+    """Of its lower ring. Default: the top of the section below."""
+    top_diameter: Annotated[Size | None, _USUAL_SIZE] = None
+    """Of its upper ring."""
+    height: Annotated[Size | None, _USUAL_SIZE] = None
+    """From its lower ring to its upper."""
+    twist: Annotated[Angle, Field(gt=0, le=170)] | None = None
+    """The turn about the axis from a generator's foot to its head. Default: the multiple of
+    180°/generators that brings the throat nearest to the narrower ring."""
+    a: Annotated[Size | None, Usual(100, 1e6)] = None
+    """The radius of the throat, at s = 0."""
+    b: Annotated[Size | None, Usual(100, 1e6)] = None
+    """The radius at s = ±1."""
+    c: Annotated[Size | None, _USUAL_SIZE] = None
+    """The height from s = 0 to s = 1."""
+    s: tuple[Station, Station] = (-1.0, 0.0)
+    """Where the section starts and ends on the hyperboloid of a, b and c."""
+    rings: Annotated[Count, Field(ge=1, le=1000)] | Literal["crossings"] = 5
+    """How many rings, evenly spaced, the last on its top; or one at each level of crossings."""
+    profile: Name
+    """Of its generators: "L125x8", "tube 159x6", "rect 40x20" or a name under [profiles]."""
+    ring_profile: Name | None = None
+    """Of its rings. Default: the tower's `ring_profile`, or else the generators' profile."""
+    ring_force_cap: Annotated[ForceCap | None, Usual(500, 1e9, "N", ("kN",))] = None
+    """The axial force at which its rings yield. Default: the tower's `ring_force_cap`."""
+
+    @model_validator(mode="after")
+    def _has_one_form(self) -> Self:
+        by_rings = self.model_fields_set & {"bottom_diameter", "top_diameter", "height", "twist"}
+        by_formula = self.model_fields_set & {"a", "b", "c", "s"}
+        forms = "give bottom_diameter, top_diameter, height and twist, or else a, b, c and s"
+        if by_rings and by_formula:
+            raise ValueError(f"{min(by_rings)} and {min(by_formula)} do not go together; {forms}")
+        for key in ("a", "b", "c") if by_formula else ("top_diameter", "height"):
+            if getattr(self, key) is None:
+                raise ValueError(f"{key} is missing; {forms}")
+        if self.a and self.b and self.b <= self.a:
+            raise ValueError(f"b = {self.b:g} mm must be larger than the throat, a = {self.a:g} mm")
+        if self.s[1] - self.s[0] < 1e-6:
+            raise ValueError("s must rise from the section's bottom to its top, as in [-1, 0]")
+        return self
+
+
+class PlatformTable(Table):
+    """A deck on a ring. It adds mass and gathers snow, but adds no stiffness."""
+
+    section: Annotated[Count, Field(ge=1)] | None = None
+    """It stands on the top ring of this section, counted from 1. Default: the tower's top."""
+    height: Annotated[Size | None, _USUAL_SIZE] = None
+    """In place of `section`: it stands on the ring nearest to this height."""
+    area: Annotated[Area | None, Usual(1e4, 1e10, "mm²", ("m²",))] = None
+    """In plan, for snow."""
+    mass: Mass | None = None
+    """Of the deck itself."""
+    equipment: Mass | None = None
+    """The mass that stands on it."""
+
+    @model_validator(mode="after")
+    def _has_one_place(self) -> Self:
+        if self.section and self.height:
+            raise ValueError("give section or height, not both")
+        return self
+
+
+class TowerParameters(Table):
+    """A lattice tower of stacked one-sheet hyperboloids, standing on z = 0."""
+
+    generators: Annotated[Count, Field(ge=3, le=2000)] = 40
+    """Straight bars in each of the two families."""
+    joints: Literal["rigid", "pinned"] = "rigid"
+    """Pinned joints leave most such towers a mechanism."""
+    sections: Annotated[tuple[SectionTable, ...], Field(min_length=1, max_length=200)]
+    """From the ground up."""
+    ring_profile: Name | None = None
+    """For the rings of every section that names no other."""
+    ring_force_cap: Annotated[ForceCap | None, Usual(500, 1e9, "N", ("kN",))] = None
+    """The axial force at which a ring member yields, and carries no more. Default: no cap."""
+    platforms: Annotated[tuple[PlatformTable, ...], Field(max_length=1000)] = ()
+    """Each makes a region: platform_1, platform_2, …"""

@@ -1,0 +1,150 @@
+"""Cuts a wireframe's members into line elements, and resolves its regions."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from geomgen.errors import SpecError, suggest
+from geomgen.events import warn
+from geomgen.lookalikes import find_name
+from geomgen.model import CellBlock, Flags, Floats, Indices, Model, Wireframe
+from geomgen.spec.tables.mesh import MeshTable
+from geomgen.spec.tables.regions import Box, RegionTable
+
+# Cubic elements overrate a buckling load by under 1 % while each spans a quarter wave or less.
+# Below the yield stress of steel, that holds up to a length of 40 radii of gyration; and no member
+# buckles in more than one whole wave.
+_ELEMENT_SLENDERNESS = 40
+_ELEMENTS_IN_A_WAVE = 4
+# A frame of few members has its higher modes inside them, and can afford more.
+_SMALL_FRAME_ELEMENTS, _SMALL_FRAME_DIVISIONS = 1000, 8
+_LEAST_SLENDERNESS = 2
+
+Sets = dict[str, Indices]
+
+
+def mesh_frame(
+    name: str, wireframe: Wireframe, regions: Mapping[str, RegionTable], settings: MeshTable
+) -> Model:
+    """Each member group is a region too, unless one of `regions` takes its name."""
+    _check_settings(settings)
+    joint_sets, member_sets = _resolve_regions(wireframe, regions)
+    divisions = _divisions(wireframe, settings, joint_sets, member_sets)
+    owner = np.repeat(np.arange(len(divisions)), divisions)
+    first = np.cumsum(divisions) - divisions
+    step = np.arange(len(owner)) - first[owner]
+    inner = step > 0
+    starts, ends = wireframe.members[owner].T.copy()
+    joints = wireframe.joints
+    fraction = (step / divisions[owner])[inner, None]
+    added = joints[starts[inner]] + fraction * (joints[ends[inner]] - joints[starts[inner]])
+    starts[inner] = len(joints) + np.arange(len(added))
+    ends[:-1][inner[1:]] = starts[inner]
+    lines = np.column_stack([starts, ends])
+    element_sets = {
+        region: _ranges(first[members], divisions[members])
+        for region, members in member_sets.items()
+    }
+    member_nodes = {region: np.unique(lines[elements]) for region, elements in element_sets.items()}
+    return Model(
+        name,
+        np.vstack([joints, added]),
+        (CellBlock("line", lines, "frame"),),
+        frame=wireframe,
+        element_members=owner,
+        node_sets=joint_sets | member_nodes,
+        element_sets=element_sets,
+    )
+
+
+def _ranges(starts: Indices, counts: Indices) -> Indices:
+    return np.repeat(starts - (np.cumsum(counts) - counts), counts) + np.arange(counts.sum())
+
+
+def _check_settings(settings: MeshTable) -> None:
+    if settings.symmetry:
+        raise SpecError("mesh.symmetry is for solids. A frame is always modelled whole.")
+    for key in ("order", "method", "layers"):
+        if getattr(settings, key) != MeshTable.model_fields[key].default:
+            warn(f"mesh.{key} is for solids, and has no effect on a frame.")
+
+
+def _divisions(
+    wireframe: Wireframe, settings: MeshTable, joint_sets: Sets, member_sets: Sets
+) -> Indices:
+    lengths = wireframe.lengths
+    if settings.divisions is None and settings.size is None:
+        counts = _default_divisions(wireframe)
+    else:
+        counts = np.maximum(settings.divisions or 1, lengths / (settings.size or np.inf))
+    for typed, size in settings.refine.items():
+        region = find_name(typed, joint_sets | member_sets)
+        if region is None:
+            known = joint_sets | member_sets
+            raise SpecError(f"mesh.refine: there is no region {typed!r}. {suggest(typed, known)}")
+        if region in member_sets:
+            near = member_sets[region]
+        else:
+            near = np.flatnonzero(np.isin(wireframe.members, joint_sets[region]).any(axis=1))
+        counts[near] = np.maximum(counts[near], lengths[near] / size)
+    counts = np.where(wireframe.pinned, 1, np.ceil(counts - 1e-6))
+    if counts.sum() > settings.max_elements:
+        raise SpecError(
+            f"The frame would have {counts.sum():,.0f} elements, over the limit of "
+            f"{settings.max_elements:,}. Use a larger mesh.size or fewer mesh.divisions, "
+            "or raise mesh.max_elements."
+        )
+    return np.asarray(counts, dtype=np.int64)
+
+
+def _default_divisions(wireframe: Wireframe) -> Floats:
+    profiles = [group.profile for group in wireframe.groups]
+    gyration = np.sqrt([min(p.iy, p.iz) / p.area or np.inf for p in profiles])
+    slenderness = wireframe.lengths / gyration[wireframe.group_index]
+    needed = np.clip(slenderness / _ELEMENT_SLENDERNESS, 1, _ELEMENTS_IN_A_WAVE)
+    afforded = min(_SMALL_FRAME_ELEMENTS // len(slenderness), _SMALL_FRAME_DIVISIONS)
+    return np.asarray(np.maximum(needed, np.minimum(afforded, slenderness // _LEAST_SLENDERNESS)))
+
+
+def _resolve_regions(wireframe: Wireframe, regions: Mapping[str, RegionTable]) -> tuple[Sets, Sets]:
+    joint_sets, member_sets = dict(wireframe.joint_sets), dict(wireframe.member_sets)
+    for name, region in regions.items():
+        key = f"regions.{name}"
+        if name in joint_sets or name in member_sets:
+            raise SpecError(f"{key}: the structure has a region of that name. Choose another.")
+        for_solids = (region.faces, region.edges, region.vertices, region.part)
+        if any(for_solids) or (region.nodes is None) == (region.members is None):
+            raise SpecError(f"{key}: a frame's region takes either `nodes` or `members`.")
+        if region.nodes is not None:
+            points = np.arange(len(wireframe.joints))[:, None]
+            joint_sets[name] = _select(region.nodes, wireframe.joints, points, key, "node")
+        elif region.members is not None:
+            members = wireframe.members
+            member_sets[name] = _select(region.members, wireframe.joints, members, key, "member")
+    for group, members in zip(wireframe.groups, wireframe.group_members, strict=True):
+        if len(members) and group.name not in joint_sets:
+            member_sets.setdefault(group.name, members)
+    return joint_sets, member_sets
+
+
+def _select(
+    choice: list[int] | Box, joints: Floats, items: Indices, key: str, noun: str
+) -> Indices:
+    """Among nodes or members, each given by its joints."""
+    if isinstance(choice, Box):
+        found = np.flatnonzero(_inside(choice, joints)[items].all(axis=1))
+        if not len(found):
+            low, high = (np.round(c, 1).tolist() for c in (joints.min(axis=0), joints.max(axis=0)))
+            raise SpecError(
+                f"{key}: no {noun} lies wholly inside the box. The frame spans {low} to {high} mm."
+            )
+        return found
+    if max(choice) > len(items):
+        raise SpecError(f"{key}: there is no {noun} {max(choice)}; the last is {len(items)}.")
+    return np.unique(np.array(choice, dtype=np.int64)) - 1
+
+
+def _inside(box: Box, joints: Floats) -> Flags:
+    low, high = np.sort(box.box, axis=0)
+    margin = 1e-9 * np.abs(joints).max()
+    return np.asarray(((joints >= low - margin) & (joints <= high + margin)).all(axis=1))
