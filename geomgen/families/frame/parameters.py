@@ -33,7 +33,7 @@ class MemberTable(Table):
     release_end: tuple[Release, ...] = ()
     """The same at its end."""
     rotation: Angle = 0.0
-    """Turns the profile about local x, y toward z. At 0, y is level, or is Y in a vertical member."""
+    """Turns the profile about local x, y toward z. At 0, y is level; in a post it is along Y."""
     buckling_length: Annotated[
         PositiveLength | tuple[PositiveLength, PositiveLength] | None, Usual(50, 1e6)
     ] = None

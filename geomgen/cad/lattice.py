@@ -1,0 +1,93 @@
+"""A lattice as an assembly of profile solids. Equal bars are instances, and nothing is fused."""
+
+import uuid
+
+import numpy as np
+from cadquery import Assembly, Color, Edge, Face, Location, Solid, Vector, Wire
+from OCP.gp import gp_Ax3, gp_Dir, gp_Pnt, gp_Trsf
+
+from geomgen.errors import SpecError
+from geomgen.model import Floats, Profile, Wireframe
+from geomgen.model.cut_list import bars_of, mark_name
+from geomgen.model.shapes import box_outline
+
+MAX_BARS = 200_000
+_COLOURS = (
+    (0.27, 0.47, 0.67),
+    (0.87, 0.56, 0.24),
+    (0.35, 0.62, 0.42),
+    (0.76, 0.33, 0.33),
+    (0.53, 0.44, 0.69),
+    (0.78, 0.71, 0.31),
+    (0.33, 0.68, 0.72),
+    (0.60, 0.47, 0.38),
+)
+_FILLET_STARTS = (2, 5, 8)
+
+
+def lattice_assembly(name: str, wireframe: Wireframe) -> Assembly:
+    """A sub-assembly for each member group, whose bars are named by their cut-list marks.
+
+    Bars run between joint centres, with their centroids on the members' axes.
+    """
+    bars = bars_of(wireframe)
+    if len(bars.lengths) > MAX_BARS:
+        raise SpecError(
+            f"The lattice has {len(bars.lengths):,} bars, over the limit of {MAX_BARS:,} for CAD. "
+            "`geomgen solve` needs no CAD."
+        )
+    # Names are given last, as CadQuery reads them as paths and refuses some.
+    groups = [Assembly(name=str(index)) for index in range(len(wireframe.groups))]
+    solids: dict[tuple[int, float], Solid] = {}
+    counts = np.zeros(bars.marks.max() + 1, dtype=np.int64)
+    for bar in np.argsort(bars.marks, kind="stable"):
+        member, mark, length = bars.members[bar], bars.marks[bar], bars.lengths[bar]
+        index = wireframe.group_index[member]
+        kind = (mark, round(length, 3))
+        if kind not in solids:
+            section = _section(wireframe.groups[index].profile)
+            solids[kind] = Solid.extrudeLinear(section, Vector(0, 0, length))
+        counts[mark] += 1
+        groups[index].add(
+            solids[kind],
+            name=f"{mark_name(mark)}.{counts[mark]}",
+            loc=_placement(bars.starts[bar], wireframe.axes[member]),
+            color=Color(*_COLOURS[index % len(_COLOURS)]),
+        )
+    whole = Assembly(name=str(uuid.uuid4()))
+    for group, assembly in zip(wireframe.groups, groups, strict=True):
+        if assembly.children:
+            whole.add(assembly)
+            whole.children[-1].name = group.name
+    whole.name = name
+    return whole
+
+
+def _placement(start: Floats, axes: Floats) -> Location:
+    """Takes a solid's X, Y and Z to the member's local y, z and x."""
+    transform = gp_Trsf()
+    frame = gp_Ax3(gp_Pnt(*start.tolist()), gp_Dir(*axes[0].tolist()), gp_Dir(*axes[1].tolist()))
+    transform.SetDisplacement(gp_Ax3(), frame)
+    return Location(transform)
+
+
+def _section(profile: Profile) -> Face:
+    if profile.shape == "tube":
+        outer, wall = profile.dimensions[0] / 2, profile.dimensions[1]
+        rim, *bore = (Wire.makeCircle(r, (0, 0, 0), (0, 0, 1)) for r in (outer, outer - wall) if r)
+        return Face.makeFromWires(rim, bore)
+    outline = profile.outline
+    if profile.shape == "general":
+        # Its shape is unknown, so draw a rectangle of the same area and ratio of inertias.
+        aspect = (profile.iz / profile.iy) ** 0.25 if profile.iy and profile.iz else 1.0
+        outline = box_outline(profile.area**0.5 * aspect, profile.area**0.5 / aspect)
+    points = [Vector(y, z, 0) for y, z in (*outline, outline[0])]
+    arcs = _FILLET_STARTS if profile.shape == "angle" else ()
+    edges = [
+        Edge.makeThreePointArc(*points[i : i + 3])
+        if i in arcs
+        else Edge.makeLine(*points[i : i + 2])
+        for i in range(len(outline))
+        if i - 1 not in arcs
+    ]
+    return Face.makeFromWires(Wire.assembleEdges(edges))
