@@ -1,8 +1,8 @@
 """[[interactions]] and [[preloads]]."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from geomgen.spec.base import Direction, Name, Number, Table
 from geomgen.spec.quantities import Force, Point, Unit
@@ -21,6 +21,16 @@ class InteractionTable(Table):
     """Coulomb's coefficient, for contact."""
     stiffness: Annotated[float, Field(gt=0), Unit("MPa/mm")] | None = None
     """Contact pressure per penetration. Default: chosen by the solver."""
+
+    @model_validator(mode="after")
+    def _keys_suit_the_type(self) -> Self:
+        if self.parts[0] == self.parts[1]:
+            raise ValueError("name two different parts")
+        if self.type != "contact" and (self.friction or self.stiffness):
+            raise ValueError('friction and stiffness are for type = "contact"')
+        if self.type == "bonded" and self.regions:
+            raise ValueError('parts bond wherever they touch; to join only regions use "tied"')
+        return self
 
 
 class PreloadTable(Table):

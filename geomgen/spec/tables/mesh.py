@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from geomgen.spec.base import Count, Name, Table
+from geomgen.spec.base import Count, Name, Number, Table
 from geomgen.spec.quantities import Duration, PositiveLength
 
 
@@ -23,6 +23,14 @@ class MeshTable(Table):
     """Frames: elements in each member. Default: enough for bending, modes and buckling."""
     refine: dict[Name, PositiveLength] = Field(default={})
     """A smaller size at a region: `{ seat = 1 }`."""
+    curvature: Annotated[Count, Field(ge=0, le=360)] = 16
+    """Tetrahedra: elements around a full circle, down to a fifth of `size`. 0 ignores curves."""
+    growth: Annotated[Number, Field(ge=0.05, le=2)] = 0.4
+    """Tetrahedra: mm added to the size for each mm away from a finer zone."""
+    fineness: Annotated[Number, Field(ge=0.1, le=100)] = 1.0
+    """Divides every size of a solid's mesh, whether given or automatic."""
+    gap: Annotated[PositiveLength, Field(le=10)] = 1e-4
+    """Solids: faces that are closer than this count as touching."""
     symmetry: tuple[Literal["x", "y", "z"], ...] = ()
     """Solids: model only the side where these coordinates are positive."""
     max_elements: Annotated[Count, Field(ge=1)] = 2_000_000

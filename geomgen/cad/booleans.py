@@ -1,0 +1,61 @@
+"""Boolean operations that take a part's regions with them."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from cadquery import Compound, Shape
+from OCP.BRepAlgoAPI import BRepAlgoAPI_BuilderAlgo, BRepAlgoAPI_Common
+from OCP.TopTools import TopTools_ListOfShape
+
+from geomgen.design import Part
+from geomgen.errors import MeshError
+
+
+class History:
+    """What a finished operation made of each shape that went in."""
+
+    def __init__(self, operation: Any, arguments: Iterable[Shape], gap: float, doing: str) -> None:
+        operation.SetArguments(_listed(arguments))
+        operation.SetNonDestructive(True)
+        operation.SetFuzzyValue(gap)
+        operation.Build()
+        if not operation.IsDone():
+            raise MeshError(f"The CAD kernel failed while {doing}.")
+        self._operation = operation
+        self.result = Shape.cast(operation.Shape())
+
+    def images(self, shape: Shape) -> list[Shape]:
+        if self._operation.IsDeleted(shape.wrapped):
+            return []
+        return [Shape.cast(image) for image in self._operation.Modified(shape.wrapped)] or [shape]
+
+    def carry(self, part: Part, solids: Sequence[Shape]) -> Part:
+        """The part with these solids, and whatever is left of its regions."""
+        regions = {
+            name: list(dict.fromkeys(image for shape in shapes for image in self.images(shape)))
+            for name, shapes in part.regions.items()
+        }
+        return replace(
+            part,
+            shape=solids[0] if len(solids) == 1 else Compound.makeCompound(solids),
+            regions={name: shapes for name, shapes in regions.items() if shapes},
+        )
+
+
+def imprint(solids: Sequence[Shape], gap: float, doing: str) -> History:
+    """Split solids on each other, so that where two touch they share a face."""
+    return History(BRepAlgoAPI_BuilderAlgo(), solids, gap, doing)
+
+
+def common(shape: Shape, tool: Shape, doing: str) -> History:
+    operation = BRepAlgoAPI_Common()
+    operation.SetTools(_listed(tool.Solids()))
+    return History(operation, shape.Solids(), 0.0, doing)
+
+
+def _listed(shapes: Iterable[Shape]) -> Any:
+    listed = TopTools_ListOfShape()
+    for shape in shapes:
+        listed.Append(shape.wrapped)
+    return listed

@@ -1,0 +1,121 @@
+"""Cuts a symmetric structure down to the side where a coordinate is positive."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+from cadquery import Shape, Solid
+
+from geomgen.cad.booleans import common
+from geomgen.cad.shapes import bounds_of, dimension_of, moments_of
+from geomgen.design import Part
+from geomgen.errors import SpecError
+from geomgen.events import warn
+from geomgen.model import Floats, Material
+
+_ON_PLANE = 1e-4
+"""mm."""
+_CLOSE, _TOO_FAR = 1e-4, 1e-2
+"""Mismatch of the two sides' moments that passes in silence, and that is refused."""
+
+
+def plane_region(axis: int) -> str:
+    return f"symmetry_{'xyz'[axis]}"
+
+
+def halve(parts: Sequence[Part], axis: int) -> list[Part]:
+    """The kept side, with the faces in the plane as a region. The sides must be mirror images."""
+    corners = np.vstack([bounds_of(part.shape) for part in parts])
+    reach = 2 * float(np.abs(corners).max()) + 1
+    origin = np.where(np.arange(3) == axis, 0.0, -reach).tolist()
+    keep = Solid.makeBox(2 * reach, 2 * reach, 2 * reach, tuple(origin))
+    kept = []
+    for part in parts:
+        low, high = bounds_of(part.shape)[:, axis]
+        if high < _ON_PLANE:
+            continue
+        if low < -_ON_PLANE:
+            cut = common(part.shape, keep, f"cutting {part.name!r} for symmetry")
+            part = cut.carry(part, cut.result.Solids())
+        if faces := [face for face in part.shape.Faces() if _in_plane(face, axis)]:
+            part = replace(part, regions={**part.regions, plane_region(axis): faces})
+        kept.append(part)
+    _check_mirrored(parts, kept, axis, float(np.linalg.norm(np.ptp(corners, axis=0))))
+    return kept
+
+
+def region_shares(
+    whole: Sequence[Part], kept: Sequence[Part], axes: Sequence[int]
+) -> dict[str, float]:
+    """The kept share of each region's area, length or count, and of each part's volume.
+
+    What lies in a plane belongs half to each side. A symmetric region has 1/2 for each plane.
+    """
+    before, after = _regions(whole), _regions(kept)
+    shares = {}
+    for name, shapes in before.items():
+        top = max(map(dimension_of, shapes))
+        total = _measure(shapes, top, ())
+        shares[name] = _measure(after.get(name, []), top, axes) / total
+        if abs(shares[name] * 2 ** len(axes) - 1) < 1e-3:
+            shares[name] = 0.5 ** len(axes)
+    return shares
+
+
+def _regions(parts: Sequence[Part]) -> dict[str, list[Shape]]:
+    named: dict[str, list[Shape]] = {}
+    for part in parts:
+        for name, shapes in part.regions.items():
+            named.setdefault(name, []).extend(shapes)
+    return {part.name: [part.shape] for part in parts} | named
+
+
+def _measure(shapes: Iterable[Shape], dimension: int, axes: Sequence[int]) -> float:
+    return sum(
+        moments_of(shape)[0] * 0.5 ** sum(_in_plane(shape, axis) for axis in axes)
+        for shape in shapes
+        if dimension_of(shape) == dimension
+    )
+
+
+def _in_plane(shape: Shape, axis: int) -> bool:
+    return bool(np.abs(bounds_of(shape)[:, axis]).max() < _ON_PLANE)
+
+
+def _check_mirrored(whole: Sequence[Part], kept: Sequence[Part], axis: int, size: float) -> None:
+    """Each material's moments of order 0 to 2 must be those of the kept side and its image."""
+    mirror = np.where(np.arange(4) == axis + 1, -1.0, 1.0)
+    corners = np.vstack([bounds_of(part.shape) for part in whole])
+    centre = np.where(mirror[1:] < 0, 0.0, (corners.min(axis=0) + corners.max(axis=0)) / 2)
+    worst = 0.0
+    for material in {_physical(part.material) for part in whole}:
+        full, half = (
+            _moments([p for p in side if _physical(p.material) == material], centre, size)
+            for side in (whole, kept)
+        )
+        mismatch = full - half * (1 + np.outer(mirror, mirror))
+        worst = max(worst, float(np.abs(mismatch).max() / full[0, 0]))
+    plane = f"{'xyz'[axis]} = 0"
+    if worst > _TOO_FAR:
+        raise SpecError(
+            f"mesh.symmetry: the shapes and materials are not symmetric about {plane}. Centre the "
+            "whole structure on that plane, or, if it is already cut, hold the cut face with "
+            "[[supports]]."
+        )
+    if worst > _CLOSE:
+        warn(f"The two sides of {plane} differ slightly. Only the positive side is analysed.")
+
+
+def _physical(material: Material) -> Material:
+    return replace(material, name="")
+
+
+def _moments(parts: Sequence[Part], centre: Floats, size: float) -> Floats:
+    """∫ q qᵀ dV, where q = (1, x, y, z) about `centre` and in units of `size`."""
+    total = np.zeros((4, 4))
+    for part in parts:
+        volume, centroid, inertia = moments_of(part.shape, precision=1e-6)
+        arm = np.array([1, *((centroid - centre) / size)])
+        total += volume * np.outer(arm, arm)
+        total[1:, 1:] += (np.trace(inertia) / 2 * np.eye(3) - inertia) / size**2
+    return total

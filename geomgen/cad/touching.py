@@ -1,0 +1,142 @@
+"""Finds where parts touch, and refuses parts that overlap."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+from cadquery import Shape
+
+from geomgen.cad.booleans import common, imprint
+from geomgen.cad.shapes import bounds_of, moments_of
+from geomgen.design import Part
+from geomgen.errors import MeshError, SpecError
+from geomgen.events import warn
+
+Pair = frozenset[str]
+_TIGHTEST_FIT = 0.05
+"""The share of the smaller part by which declared surfaces may overlap."""
+
+
+@dataclass(frozen=True, eq=False)
+class Touching:
+    parts: list[Part]
+    """With their faces split where a neighbour's face ends."""
+    faces: Mapping[Pair, list[Shape]]
+    """The faces of `parts` that each pair has in common."""
+    originals: Mapping[tuple[str, Shape], Shape]
+    """By part: the face that each of those was cut from."""
+
+
+def find_touching(parts: Sequence[Part], declared: Collection[Pair], gap: float) -> Touching:
+    """`declared` pairs have named surfaces. They are left alone, and may overlap a little."""
+    by_name = {part.name: part for part in parts}
+    near = _near_pairs(parts, gap)
+    for first, second in near:
+        if {first, second} in declared:
+            _check_fit(by_name[first], by_name[second])
+    split = dict(by_name)
+    faces: dict[Pair, list[Shape]] = {}
+    originals: dict[tuple[str, Shape], Shape] = {}
+    for names in connected(by_name, [pair for pair in near if frozenset(pair) not in declared]):
+        found = _imprinted([by_name[name] for name in names], gap)
+        split |= {part.name: part for part in found.parts}
+        faces |= found.faces
+        originals |= found.originals
+    return Touching(list(split.values()), faces, originals)
+
+
+def connected(names: Iterable[str], links: Iterable[Iterable[str]]) -> list[list[str]]:
+    """The groups that the links join, each in the order of `names`."""
+    leaders = {name: name for name in names}
+
+    def leader(name: str) -> str:
+        while leaders[name] != name:
+            leaders[name] = leaders[leaders[name]]
+            name = leaders[name]
+        return name
+
+    for first, second in links:
+        leaders[leader(first)] = leader(second)
+    groups: dict[str, list[str]] = {}
+    for name in leaders:
+        groups.setdefault(leader(name), []).append(name)
+    return list(groups.values())
+
+
+def _near_pairs(parts: Sequence[Part], gap: float) -> list[tuple[str, str]]:
+    if len(parts) < 2:
+        return []
+    low, high = np.array([bounds_of(part.shape) for part in parts]).swapaxes(0, 1)
+    return [
+        (part.name, parts[j].name)
+        for i, part in enumerate(parts)
+        for j in np.flatnonzero(((low <= high[i] + gap) & (high >= low[i] - gap)).all(axis=1))
+        if j > i
+    ]
+
+
+def _imprinted(parts: list[Part], gap: float) -> Touching:
+    solids = {part.name: part.shape.Solids() for part in parts}
+    every = [solid for own in solids.values() for solid in own]
+    if len(every) == 1:
+        return Touching(parts, {}, {})
+    doing = f"joining {', '.join(map(repr, list(solids)[:5]))}"
+    history = imprint(every, gap, doing)
+    images = {name: [i for s in own for i in history.images(s)] for name, own in solids.items()}
+    _refuse_overlap(images)
+    owners: dict[Shape, list[str]] = {}
+    for name, own in images.items():
+        before, after = (sum(moments_of(s)[0] for s in group) for group in (solids[name], own))
+        if abs(after - before) > 0.01 * before:
+            raise MeshError(
+                f"The CAD kernel changed the volume of {name!r} while {doing}. "
+                "Look for faces that nearly coincide, and try another mesh.gap."
+            )
+        for face in (face for solid in own for face in solid.Faces()):
+            owners.setdefault(face, []).append(name)
+    faces: dict[Pair, list[Shape]] = {}
+    for face, names in owners.items():
+        if len(set(names)) == 2:
+            faces.setdefault(frozenset(names), []).append(face)
+    # A part that shares no face keeps its own shape: a tangent line's imprint only harms a mesh.
+    joined = {name for names in owners.values() if len(names) > 1 for name in names}
+    originals = {
+        (part.name, image): face
+        for part in parts
+        for face in part.shape.Faces()
+        for image in history.images(face)
+    }
+    split = [history.carry(p, images[p.name]) if p.name in joined else p for p in parts]
+    return Touching(split, faces, originals)
+
+
+def _refuse_overlap(images: Mapping[str, list[Shape]]) -> None:
+    owners: dict[Shape, list[str]] = {}
+    for name, solids in images.items():
+        for solid in solids:
+            owners.setdefault(solid, []).append(name)
+    for solid, names in owners.items():
+        for first, second in combinations(names, 2):
+            who = f"Solids of {first!r}" if first == second else f"Parts {first!r} and {second!r}"
+            raise SpecError(
+                f"{who} overlap by {_described(solid)}, which would count twice. "
+                "Cut one from the other, or unite them."
+            )
+
+
+def _check_fit(first: Part, second: Part) -> None:
+    shared = common(first.shape, second.shape, f"comparing {first.name!r} and {second.name!r}")
+    if not shared.result.Solids():
+        return
+    share = moments_of(shared.result)[0] / min(moments_of(p.shape)[0] for p in (first, second))
+    overlap = f"Parts {first.name!r} and {second.name!r} overlap by {_described(shared.result)}"
+    if share > _TIGHTEST_FIT:
+        raise SpecError(f"{overlap}, which is too much for a tight fit. Cut one from the other.")
+    if share > 1e-6:
+        warn(f"{overlap}. Contact takes that as a press fit; a tie ignores it.")
+
+
+def _described(shape: Shape) -> str:
+    volume, centre, _ = moments_of(shape)
+    return f"{volume:.4g} mm³ near {(np.round(centre, 2) + 0.0).tolist()}"

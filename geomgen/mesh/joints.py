@@ -1,0 +1,113 @@
+"""Decides how parts are joined: on shared nodes, by ties, or in contact."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from cadquery import Shape
+
+from geomgen.cad.shapes import dimension_of
+from geomgen.cad.touching import Pair, connected, find_touching
+from geomgen.design import Part
+from geomgen.errors import SpecError, suggest
+from geomgen.events import warn
+from geomgen.model import Contact, Tie
+from geomgen.spec.tables.interactions import InteractionTable
+
+
+@dataclass(frozen=True, eq=False)
+class Joints:
+    parts: list[Part]
+    """With the surfaces of ties and contacts among their regions."""
+    bonded: Mapping[Pair, list[Shape]]
+    separate: frozenset[Pair]
+    ties: tuple[Tie, ...]
+    contacts: tuple[Contact, ...]
+
+
+def check_interactions(parts: Sequence[Part], interactions: Sequence[InteractionTable]) -> None:
+    by_name = {part.name: part for part in parts}
+    seen: dict[Pair, list[InteractionTable]] = {}
+    for table in interactions:
+        for name in table.parts:
+            if name not in by_name:
+                raise SpecError(
+                    f"interactions: there is no part {name!r}. {suggest(name, by_name)}"
+                )
+        for name, region in zip(table.parts, table.regions or (), strict=False):
+            named = [r for r in by_name[name].regions if _faces(by_name[name], r)]
+            if region not in named:
+                raise SpecError(
+                    f"interactions: part {name!r} has no face region {region!r}. "
+                    f"{suggest(region, named)}"
+                )
+        earlier = seen.setdefault(frozenset(table.parts), [])
+        if any(not (o.regions and table.regions) or o.regions == table.regions for o in earlier):
+            raise SpecError(
+                f"interactions: {_both(table)} are joined twice. Give each joint its own regions."
+            )
+        earlier.append(table)
+
+
+def join(
+    parts: Sequence[Part], interactions: Sequence[InteractionTable], gap: float, split: bool
+) -> Joints:
+    """With `split`, faces are cut where a neighbour's ends. Without, the parts keep their shapes."""
+    touching = find_touching(parts, {frozenset(t.parts) for t in interactions if t.regions}, gap)
+    by_name = {part.name: part for part in (touching.parts if split else parts)}
+    ties, contacts = [], []
+    for table in interactions:
+        shared = touching.faces.get(frozenset(table.parts), [])
+        if not (shared or table.regions):
+            remedy = "Close the gap" if table.type == "bonded" else "Name their `regions`"
+            raise SpecError(
+                f"interactions: {_both(table)} have no face in common. {remedy}, or raise mesh.gap."
+            )
+        if table.type == "bonded":
+            continue
+        surfaces = []
+        for side, name in enumerate(table.parts):
+            part = by_name[name]
+            if table.regions:
+                surface = table.regions[side]
+                faces = _faces(part, surface)
+                if any(surface in other.regions for other in parts if other.name != name):
+                    surface = _unused(f"{surface}_of_{name}", by_name)
+            else:
+                surface = _unused(f"{name}_to_{table.parts[1 - side]}", by_name)
+                faces = shared if split else [touching.originals[name, face] for face in shared]
+            if surface not in part.regions:
+                faces = list(dict.fromkeys(faces))
+                by_name[name] = replace(part, regions={**part.regions, surface: faces})
+            surfaces.append(surface)
+        if table.type == "tied":
+            ties.append(Tie(surfaces[0], surfaces[1]))
+        else:
+            contacts.append(Contact(surfaces[0], surfaces[1], table.friction, table.stiffness))
+    separate = frozenset(frozenset(t.parts) for t in interactions if t.type != "bonded")
+    bonded = {pair: faces for pair, faces in touching.faces.items() if pair not in separate}
+    _warn_of_loose(connected(by_name, [*bonded, *separate]))
+    return Joints(list(by_name.values()), bonded, separate, tuple(ties), tuple(contacts))
+
+
+def _warn_of_loose(groups: list[list[str]]) -> None:
+    if len(groups) > 1:
+        loose = [name for group in sorted(groups, key=len, reverse=True)[1:] for name in group]
+        names = ", ".join(map(repr, loose[:8])) + ", …" * (len(loose) > 8)
+        warn(
+            f"No face joins {names} to the other parts, so no load passes between them. "
+            "If they should touch, close the gap or raise mesh.gap."
+        )
+
+
+def _faces(part: Part, region: str) -> list[Shape]:
+    return [shape for shape in part.regions.get(region, ()) if dimension_of(shape) == 2]
+
+
+def _unused(name: str, parts: Mapping[str, Part]) -> str:
+    while name in parts or any(name in part.regions for part in parts.values()):
+        name += "_"
+    return name
+
+
+def _both(table: InteractionTable) -> str:
+    return f"parts {table.parts[0]!r} and {table.parts[1]!r}"

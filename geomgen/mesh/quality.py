@@ -1,0 +1,89 @@
+"""The quality of solid elements, curved ones included."""
+
+from functools import cache
+from itertools import product
+
+import numpy as np
+
+from geomgen.errors import MeshError
+from geomgen.events import warn
+from geomgen.model import CELL_TYPES, Floats, Indices, Model
+
+POOR = 0.02
+"""An element is this poor when it is a sliver, or about a hundred times wider than thick."""
+_CHUNK = 200_000
+# The columns are an ideal cell's edges along its reference axes.
+_TRIANGLE = np.array([[1, 1 / 2, 0], [0, 3**0.5 / 2, 0], [0, 0, 1 / 2]])
+_TETRAHEDRON = np.array([[1, 1 / 2, 1 / 2], [0, 3**0.5 / 2, 12**-0.5], [0, 0, (2 / 3) ** 0.5]])
+_IDEAL = {4: _TETRAHEDRON, 6: _TRIANGLE, 8: np.eye(3)}
+
+
+def cell_quality(cell_type: str, nodes: Floats, cells: Indices) -> Floats:
+    """The least signed inverse condition number, 3 det J / (‖J‖ ‖adj J‖), over each cell.
+
+    J maps an ideal cell onto the real one, so 1 is ideal and 0 or less is inverted. It is taken at
+    the nodes, and on a fine lattice too where it varies enough to hide a fold between them.
+    """
+    least, spread = _sampled(cell_type, nodes, cells, 0)
+    doubtful = np.flatnonzero((spread < 0.4) & (least > 0))
+    if len(doubtful):
+        finer = _sampled(cell_type, nodes, cells[doubtful], 8)[0]
+        least[doubtful] = np.minimum(least[doubtful], finer)
+    return least
+
+
+def checked_quality(model: Model) -> Floats:
+    """Every element's quality. An inverted one is an error, and poor ones draw a warning."""
+    qualities = []
+    for block in model.blocks:
+        quality = cell_quality(block.type, model.nodes, block.nodes)
+        qualities.append(quality)
+        if quality.min(initial=1) >= POOR:
+            continue
+        worst = model.nodes[block.nodes[quality.argmin()]].mean(axis=0)
+        where = f"the worst near {(np.round(worst, 2) + 0.0).tolist()}"
+        if quality.min() <= 0:
+            raise MeshError(
+                f"Part {block.part!r} has {(quality <= 0).sum()} inverted elements, {where}. "
+                "Use a smaller mesh.size, or refine the mesh there."
+            )
+        warn(
+            f"Part {block.part!r} has {(quality < POOR).sum()} elements of quality below {POOR}, "
+            f"{where}. Stresses in them may be unreliable."
+        )
+    return np.concatenate(qualities)
+
+
+def _sampled(cell_type: str, nodes: Floats, cells: Indices, steps: int) -> tuple[Floats, Floats]:
+    """The least quality, and the least determinant over the greatest."""
+    slopes = _slopes(cell_type, steps)
+    least, spread = np.empty(len(cells)), np.empty(len(cells))
+    count = max(1, _CHUNK // len(slopes))
+    for start in range(0, len(cells), count):
+        chunk = slice(start, start + count)
+        coordinates = nodes[cells[chunk]].transpose(2, 1, 0)
+        # Each of a, b and c is a column of J, as (coordinate, point, cell).
+        a, b, c = (slopes[:, :, axis] @ coordinates for axis in range(3))
+        adjugate = _cross(b, c), _cross(c, a), _cross(a, b)
+        determinant = (a * adjugate[0]).sum(axis=0)
+        norms = (a * a + b * b + c * c).sum(axis=0) * np.sum([v * v for v in adjugate], axis=(0, 1))
+        least[chunk] = (3 * determinant / np.sqrt(np.maximum(norms, 1e-300))).min(axis=0)
+        spread[chunk] = determinant.min(axis=0) / np.maximum(determinant.max(axis=0), 1e-300)
+    return np.nan_to_num(least, nan=-1.0), spread
+
+
+def _cross(a: Floats, b: Floats) -> Floats:
+    return np.array([a[i] * b[j] - a[j] * b[i] for i, j in ((1, 2), (2, 0), (0, 1))])
+
+
+@cache
+def _slopes(cell_type: str, steps: int) -> Floats:
+    """Shape function gradients in the ideal cell, at its nodes or on a lattice of these steps."""
+    cell = CELL_TYPES[cell_type]
+    simplex = {4: 3, 6: 2, 8: 0}[len(cell.corners)]
+    points = cell.reference_nodes
+    if steps:
+        points = np.array(list(product(range(steps + 1), repeat=3))) / steps
+        points = points[points[:, :simplex].sum(axis=1) <= 1]
+        points[:, simplex:] = 2 * points[:, simplex:] - 1
+    return np.asarray(cell.gradient(points) @ np.linalg.inv(_IDEAL[len(cell.corners)]))

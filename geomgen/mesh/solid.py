@@ -1,0 +1,133 @@
+"""Meshes solid parts: regions, symmetry and joints, then tetrahedra or a sweep, then quality."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from math import ceil
+
+import numpy as np
+
+from geomgen.cad.regions import with_regions
+from geomgen.cad.shapes import elementary
+from geomgen.design import Part
+from geomgen.errors import SpecError, suggest
+from geomgen.events import warn
+from geomgen.mesh.joints import check_interactions, join
+from geomgen.mesh.quality import checked_quality
+from geomgen.mesh.symmetry import cut_for_symmetry
+from geomgen.mesh.tetrahedra.mesher import mesh_tetrahedra
+from geomgen.model import Indices, Model
+from geomgen.model.surfaces import all_faces, face_cells
+from geomgen.spec.tables.interactions import InteractionTable
+from geomgen.spec.tables.mesh import MeshTable
+from geomgen.spec.tables.regions import RegionTable
+
+
+def mesh_solid(
+    name: str,
+    parts: Sequence[Part],
+    regions: Mapping[str, RegionTable],
+    settings: MeshTable,
+    interactions: Sequence[InteractionTable],
+) -> Model:
+    """Each part is an element set, and also a node set unless a region has its name."""
+    parts = [_tidied(part) for part in with_regions(parts, regions)]
+    _check_names(parts, settings)
+    check_interactions(parts, interactions)
+    half = cut_for_symmetry(parts, interactions, settings)
+    swept = settings.method == "swept"
+    joints = join(half.parts, half.interactions, settings.gap, split=not swept)
+    if swept:
+        from geomgen.mesh.swept import mesh_swept
+
+        model = mesh_swept(name, joints.parts, _for_sweep(settings, half.parts), joints.separate)
+    else:
+        _warn_of_settings(settings)
+        model = mesh_tetrahedra(name, joints.parts, joints.bonded, settings)
+    model = _with_part_sets(_exposed_only(model) if joints.bonded else model)
+    return replace(
+        half.held(model),
+        quality=checked_quality(model),
+        ties=joints.ties,
+        contacts=joints.contacts,
+    )
+
+
+def _tidied(part: Part) -> Part:
+    regions = {name: elementary(shapes) for name, shapes in part.regions.items()}
+    return replace(part, regions={name: shapes for name, shapes in regions.items() if shapes})
+
+
+def _check_names(parts: Sequence[Part], settings: MeshTable) -> None:
+    if not parts:
+        raise SpecError("The geometry has no parts to mesh.")
+    name, count = Counter(part.name for part in parts).most_common(1)[0]
+    if count > 1:
+        raise SpecError(f"{count} parts are named {name!r}. Give each its own name.")
+    known = _names(parts)
+    for name in settings.refine:
+        if name not in known:
+            raise SpecError(f"mesh.refine: there is no region {name!r}. {suggest(name, known)}")
+
+
+def _names(parts: Sequence[Part]) -> set[str]:
+    return {name for part in parts for name in (part.name, *part.regions)}
+
+
+def _warn_of_settings(settings: MeshTable) -> None:
+    if settings.order == 1:
+        warn(
+            "Linear tetrahedra are far too stiff in bending, and understate stresses. "
+            "Use mesh.order = 2 for results that you will rely on."
+        )
+    if settings.layers:
+        warn('mesh.layers is for method = "swept", so tetrahedra ignore it.')
+
+
+def _for_sweep(settings: MeshTable, parts: Sequence[Part]) -> MeshTable:
+    fineness, kept = settings.fineness, _names(parts)
+    scaled = {
+        "size": settings.size and settings.size / fineness,
+        "layers": settings.layers and ceil(settings.layers * fineness - 1e-6),
+        "refine": {name: size / fineness for name, size in settings.refine.items() if name in kept},
+    }
+    return settings.model_copy(update=scaled)
+
+
+def _with_part_sets(model: Model) -> Model:
+    elements: dict[str, list[Indices]] = {}
+    nodes: dict[str, list[Indices]] = {}
+    for block, start in zip(model.blocks, model.block_starts, strict=False):
+        elements.setdefault(block.part, []).append(start + np.arange(len(block.nodes)))
+        nodes.setdefault(block.part, []).append(block.nodes.ravel())
+    node_sets = {
+        part: np.unique(np.concatenate(rows))
+        for part, rows in nodes.items()
+        if part not in model.node_sets
+    }
+    element_sets = {part: np.concatenate(rows) for part, rows in elements.items()}
+    return replace(
+        model,
+        node_sets={**model.node_sets, **node_sets},
+        element_sets={**model.element_sets, **element_sets},
+    )
+
+
+def _exposed_only(model: Model) -> Model:
+    """No pressure reaches where another part is bonded on. A wholly covered region stays whole."""
+    pairs, numbers = all_faces(model)
+    covered = np.zeros((model.element_count, 6), dtype=bool)
+    covered[pairs[:, 0], pairs[:, 1]] = np.bincount(numbers)[numbers] > 1
+    face_sets, node_sets = dict(model.face_sets), dict(model.node_sets)
+    for region, faces in model.face_sets.items():
+        hidden = covered[faces[:, 0], faces[:, 1]]
+        if hidden.any() and not hidden.all():
+            face_sets[region] = faces[~hidden]
+            gone = np.setdiff1d(_nodes_on(model, faces[hidden]), _nodes_on(model, faces[~hidden]))
+            gone = np.setdiff1d(gone, model.edge_sets.get(region, gone[:0]))
+            node_sets[region] = np.setdiff1d(node_sets[region], gone)
+    return replace(model, face_sets=face_sets, node_sets=node_sets)
+
+
+def _nodes_on(model: Model, faces: Indices) -> Indices:
+    return np.concatenate([cells.ravel() for cells in face_cells(model, faces).values()])

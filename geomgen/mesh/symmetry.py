@@ -1,0 +1,68 @@
+"""Models one side of a symmetric structure, and holds the cut faces as the other side would."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from geomgen.cad.halving import halve, plane_region, region_shares
+from geomgen.cad.shapes import bounds_of
+from geomgen.design import Part
+from geomgen.errors import SpecError
+from geomgen.model import Model, Support, SymmetryPlane
+from geomgen.spec.tables.interactions import InteractionTable
+from geomgen.spec.tables.mesh import MeshTable
+
+
+@dataclass(frozen=True, eq=False)
+class KeptSide:
+    parts: Sequence[Part]
+    interactions: Sequence[InteractionTable]
+    axes: Sequence[int] = ()
+    shares: Mapping[str, float] = field(default_factory=dict)
+
+    def held(self, model: Model) -> Model:
+        cut = [axis for axis in self.axes if plane_region(axis) in model.node_sets]
+        return replace(
+            model,
+            symmetry=tuple(SymmetryPlane(axis) for axis in self.axes),
+            supports=model.supports + tuple(Support(plane_region(axis), (axis,)) for axis in cut),
+            region_shares=self.shares,
+        )
+
+
+def cut_for_symmetry(
+    parts: Sequence[Part], interactions: Sequence[InteractionTable], settings: MeshTable
+) -> KeptSide:
+    axes = sorted({"xyz".index(letter) for letter in settings.symmetry})
+    if not axes:
+        return KeptSide(parts, interactions)
+    kept = parts
+    for axis in axes:
+        if any(plane_region(axis) in part.regions for part in parts):
+            raise SpecError(f"Region {plane_region(axis)!r}: symmetry needs this name. Rename it.")
+        kept = halve(kept, axis)
+    regions = {part.name: part.regions for part in kept}
+    remaining = []
+    for table in interactions:
+        present = [name in regions for name in table.parts]
+        if all(present):
+            if not table.regions or all(
+                region in regions[name]
+                for name, region in zip(table.parts, table.regions, strict=True)
+            ):
+                remaining.append(table)
+        elif any(present) and table.type == "contact":
+            _refuse_contact_in_plane(parts, table, axes, settings.gap)
+    return KeptSide(kept, remaining, axes, region_shares(parts, kept, axes))
+
+
+def _refuse_contact_in_plane(
+    parts: Sequence[Part], table: InteractionTable, axes: Sequence[int], gap: float
+) -> None:
+    """The plane's support would keep such a contact from ever opening."""
+    for axis in axes:
+        spans = [bounds_of(part.shape)[:, axis] for part in parts if part.name in table.parts]
+        if min(high for _, high in spans) <= gap and max(low for low, _ in spans) >= -gap:
+            raise SpecError(
+                f"mesh.symmetry: the contact of {table.parts[0]!r} and {table.parts[1]!r} lies in "
+                f"the plane {'xyz'[axis]} = 0, where it could not open. Leave that plane out."
+            )

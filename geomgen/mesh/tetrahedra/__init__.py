@@ -1,0 +1,1 @@
+"""Tetrahedral meshes. `plan`, `task`, `fields` and `matching` run with gmsh, and no CadQuery."""
