@@ -1,0 +1,105 @@
+"""Numbers the nodes and elements of swept parts, and gathers their sets."""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from itertools import combinations
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from geomgen.mesh.swept.elements import Run, SweptSection
+from geomgen.mesh.swept.matching import Trace
+from geomgen.model import CELL_TYPES, CellBlock, Floats, Indices, Material, Model
+
+
+class Assembly:
+    def __init__(self, separate: Collection[frozenset[str]]) -> None:
+        self._separate = separate
+        self._nodes: list[Floats] = []
+        self._blocks: list[CellBlock] = []
+        self._numbers: dict[str, tuple[Indices, Indices]] = {}
+        """By part: its sorted keys, and their nodes."""
+        self._starts: dict[Run, int] = {}
+        self._node_sets: dict[str, list[Indices]] = defaultdict(list)
+        self._edge_sets: dict[str, list[Indices]] = defaultdict(list)
+        self._face_sets: dict[str, list[Indices]] = defaultdict(list)
+        self._element_sets: dict[str, list[Indices]] = defaultdict(list)
+
+    def add(self, swept: SweptSection) -> None:
+        runs: dict[str, list[Run]] = defaultdict(list)
+        for run in swept.runs():
+            runs[run.part].append(run)
+        self._number_nodes(swept, runs)
+        for part, own in runs.items():
+            for kind in sorted({run.type for run in own}):
+                self._add_block(part, [run for run in own if run.type == kind])
+            for name, traces in swept.plan.regions[part].items():
+                for trace in traces:
+                    self._add_trace(name, trace, swept, own)
+
+    def model(self, name: str, materials: Mapping[str, Material]) -> Model:
+        return Model(
+            name,
+            np.vstack(self._nodes),
+            tuple(self._blocks),
+            materials,
+            node_sets=_merged(self._node_sets),
+            edge_sets=_merged(self._edge_sets),
+            face_sets=_merged(self._face_sets),
+            element_sets=_merged(self._element_sets),
+        )
+
+    def _number_nodes(self, swept: SweptSection, runs: Mapping[str, Sequence[Run]]) -> None:
+        keys = {
+            part: np.unique(np.concatenate([run.keys.ravel() for run in own]))
+            for part, own in runs.items()
+        }
+        every = np.concatenate(list(keys.values()))
+        offsets = dict(zip(keys, np.cumsum([0, *map(len, keys.values())]), strict=False))
+        links = [np.empty((2, 0), dtype=np.int64)]
+        for a, b in combinations(keys, 2):
+            if frozenset((a, b)) not in self._separate:
+                _, in_a, in_b = np.intersect1d(keys[a], keys[b], True, return_indices=True)
+                links.append(np.array([in_a + offsets[a], in_b + offsets[b]]))
+        pairs = np.hstack(links)
+        graph = coo_array((np.ones(pairs.shape[1]), tuple(pairs)), shape=(len(every), len(every)))
+        labels = connected_components(graph, directed=False)[1].astype(np.int64)
+        numbers = labels + sum(map(len, self._nodes))
+        self._nodes.append(swept.positions(every[np.unique(labels, return_index=True)[1]]))
+        for part, own in keys.items():
+            self._numbers[part] = (own, numbers[offsets[part] : offsets[part] + len(own)])
+
+    def _nodes_at(self, part: str, keys: Indices) -> Indices:
+        known, numbers = self._numbers[part]
+        return numbers[np.searchsorted(known, keys)]
+
+    def _add_block(self, part: str, runs: Sequence[Run]) -> None:
+        first = count = sum(len(block.nodes) for block in self._blocks)
+        for run in runs:
+            self._starts[run] = count
+            count += len(run.keys)
+        nodes = self._nodes_at(part, np.vstack([run.keys for run in runs]))
+        self._blocks.append(CellBlock(runs[0].type, nodes, part))
+        self._element_sets[part].append(np.arange(first, count))
+
+    def _add_trace(self, name: str, trace: Trace, swept: SweptSection, runs: Sequence[Run]) -> None:
+        part = runs[0].part
+        if trace.dimension == 2:
+            for run in runs:
+                faces = swept.faces(run, trace)
+                self._face_sets[name].append(faces + np.array([self._starts[run], 0]))
+                for face in np.unique(faces[:, 1]):
+                    keys = run.keys[faces[faces[:, 1] == face, 0]]
+                    corners = list(CELL_TYPES[run.type].faces[face][1])
+                    self._node_sets[name].append(self._nodes_at(part, keys[:, corners].ravel()))
+            return
+        keys = swept.line_keys(trace)
+        if trace.dimension == 1:
+            edges = np.column_stack([keys[:-1:2], keys[2::2], keys[1::2]])[:, : swept.order + 1]
+            self._edge_sets[name].append(self._nodes_at(part, edges))
+        self._node_sets[name].append(self._nodes_at(part, keys[:: 3 - swept.order]))
+
+
+def _merged(sets: Mapping[str, Sequence[Indices]]) -> dict[str, Indices]:
+    return {name: np.unique(np.concatenate(pieces), axis=0) for name, pieces in sets.items()}
