@@ -8,7 +8,7 @@ from geomgen.errors import SpecError, suggest
 from geomgen.loading import load_spec
 from geomgen.lookalikes import find_name
 from geomgen.output.folder import write_whole
-from geomgen.reference import key_rows
+from geomgen.spec.reference import key_rows
 from geomgen.spec.spec import Spec
 from geomgen.spec.templates import template_paths
 

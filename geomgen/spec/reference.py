@@ -1,4 +1,4 @@
-"""The spec's keys as rows, read from its models: for the manual, `geomgen new` and the form."""
+"""The spec's keys as rows, read from its models: for the manual and `geomgen new`."""
 
 import json
 from collections.abc import Iterator, Mapping
@@ -50,7 +50,7 @@ def _rows(table: Schema, definitions: Schema, prefix: str) -> Iterator[KeyRow]:
             prefix + name,
             " or ".join(dict.fromkeys(_takes(form, definitions) for form in options))
             + (", required" if name in table.get("required", ()) else ""),
-            next(filter(None, (_unit(form, definitions) for form in options)), ""),
+            next(filter(None, (unit_of(form, definitions) for form in options)), ""),
             shown,
             " ".join(field.get("description", "").split()),
         )
@@ -67,10 +67,10 @@ def _inner(form: Schema, definitions: Schema) -> list[tuple[str, Schema]]:
     return [("", form)]
 
 
-def _unit(form: Schema, definitions: Schema) -> str:
+def unit_of(form: Schema, definitions: Schema) -> str:
     parts = [part for item in form.get("prefixItems", ()) for part in forms(item, definitions)]
     parts += [inner for step, inner in _inner(form, definitions) if step]
-    units = dict.fromkeys(filter(None, (_unit(part, definitions) for part in parts)))
+    units = dict.fromkeys(filter(None, (unit_of(part, definitions) for part in parts)))
     return str(form.get("unit") or ", ".join(units))
 
 
