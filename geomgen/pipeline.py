@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -60,7 +60,8 @@ def build(
     """CAD files: step, stl, glb or brep. `faces` adds faces.csv, to help in choosing regions."""
 
     def write(job: Job, folder: Path) -> Job:
-        _write_cad(job, folder, _listed(formats))
+        # Faces are listed to mend a region, so a wrong region must not stand in the way.
+        _write_cad(job, folder, _listed(formats), named_faces=not faces)
         if faces:
             _list_faces(job)
         return job
@@ -161,14 +162,19 @@ def _listed(names: Sequence[str]) -> list[str]:
     return list(listed)
 
 
-def _write_cad(job: Job, folder: Path, formats: Sequence[str]) -> None:
+def _write_cad(job: Job, folder: Path, formats: Sequence[str], named_faces: bool = True) -> None:
     design = job.design
     with job.stage("cad", "Writing CAD"):
         from geomgen.cad.files import write_cad
-        from geomgen.model.cut_list import cut_list
+        from geomgen.cad.regions import with_regions
 
+        if named_faces and design.parts and not design.analysis_parts:
+            parts = with_regions(design.parts(), job.spec.regions)
+            design = replace(design, parts=lambda: parts)
         write_cad(design, file_stem(job.spec.name), folder, [name.lower() for name in formats])
         if design.wireframe:
+            from geomgen.model.cut_list import cut_list
+
             job.add_findings(Findings(tables=(cut_list(design.wireframe),)))
 
 

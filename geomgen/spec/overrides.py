@@ -53,8 +53,7 @@ def _assign(holder: Any, steps: list[str], value: Any, key: str) -> None:
     step, rest = steps[0], steps[1:]
     places: Iterable[Any]
     if isinstance(holder, dict):
-        # A user's own names may differ by case alone, so only a table is matched loosely.
-        place = (find_name(step, holder) if rest else None) or step
+        place = find_name(step, holder) or step
         if rest and place not in holder:
             holder[place] = [] if rest[0] in ("0", "*") else {}
         places = [place]

@@ -1,0 +1,93 @@
+"""preview: look at the geometry."""
+
+import os
+import sys
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from geomgen.cli.failures import printable, reporting_failures
+from geomgen.cli.options import DebugOption, OutOption, SetOption, SpecArgument
+
+if TYPE_CHECKING:
+    from geomgen.preview.session import Session
+
+_SECONDS_BETWEEN_LOOKS = 0.05
+
+
+def preview(
+    spec: SpecArgument,
+    out: OutOption = None,
+    overrides: SetOption = None,
+    watch: Annotated[
+        bool, typer.Option("--watch", help="Serve a page that follows the spec, with a form.")
+    ] = False,
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, help="For --watch; 0 is any free one.")
+    ] = 0,
+    png: Annotated[Path | None, typer.Option(metavar="FILE", help="Also draw a picture.")] = None,
+    cut: Annotated[
+        bool, typer.Option("--cut", help="Cut away the near half in the picture.")
+    ] = False,
+    mesh: Annotated[bool, typer.Option(help="Show the mesh, regions, supports and loads.")] = True,
+    browser: Annotated[bool, typer.Option("--open/--no-open", help="Open it in a browser.")] = True,
+    debug: DebugOption = False,
+) -> None:
+    """Look at the geometry in a browser, or as a picture."""
+    with reporting_failures(debug):
+        from geomgen.cli.terminal import print_warnings, showing_progress
+        from geomgen.job import Job
+        from geomgen.loading import load_spec
+        from geomgen.pipeline import output_folder
+        from geomgen.preview.files import write_preview
+        from geomgen.preview.session import Session
+        from geomgen.spec.toml_files import locate_spec
+
+        with showing_progress():
+            session = Session(locate_spec(spec), overrides or ()) if watch else None
+            job = session.job if session else Job(load_spec(spec, overrides or ()))
+            files = (
+                write_preview(job, output_folder(job, out), png, cut, mesh and not watch)
+                if job
+                else []
+            )
+        print_warnings(job.warnings if job else ())
+        for path in files:
+            typer.echo(f"Wrote {printable(str(path))}")
+        if session:
+            _serve(session, port, browser)
+        elif browser and not png:
+            _open(files[0].resolve().as_uri())
+
+
+def _serve(session: "Session", port: int, browser: bool) -> None:
+    import threading
+
+    from geomgen.preview.server import PreviewServer
+
+    with PreviewServer(session, port) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        try:
+            typer.echo(f"Watching at {server.url} (Ctrl-C stops it)")
+            if browser:
+                _open(server.url)
+            news = session.error
+            while True:
+                if news:
+                    typer.echo(printable(news), err=True)
+                time.sleep(_SECONDS_BETWEEN_LOOKS)
+                news = (session.error or "Rebuilt.") if session.rebuild_if_saved() else None
+        except KeyboardInterrupt:
+            server.shutdown()
+
+
+def _open(url: str) -> None:
+    import webbrowser
+
+    # With no screen, Python would start a text browser in this terminal.
+    if sys.platform != "linux" or any(
+        map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER"))
+    ):
+        webbrowser.open(url)

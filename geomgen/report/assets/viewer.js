@@ -1,0 +1,137 @@
+// What both pages share: reading their data, plotly's traces, and a 3D view that keeps its camera.
+
+const $ = (id) => document.getElementById(id);
+const INK = "#1d2733", FONT = {family: "system-ui, sans-serif", size: 12, color: INK};
+
+/** Strings among the children become text, never markup. */
+function element(tag, properties, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+/** Plotly reads tags in its labels. */
+const plainText = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+
+const shown = (value) => Math.abs(value) >= 9999.5 && Math.abs(value) < 1e12
+  ? Math.round(value).toLocaleString("en").replaceAll(",", " ") : String(Number(value.toPrecision(4)));
+
+async function unpack({data, arrays}) {
+  const text = atob(arrays), bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
+  const block = await new Response(stream).arrayBuffer();
+  const kinds = {f4: Float32Array, i4: Int32Array, i2: Int16Array, i1: Int8Array};
+  const revive = (value) => {
+    if (value === null || typeof value !== "object") return value;
+    if (Array.isArray(value)) return value.map(revive);
+    if (value.$array) return new kinds[value.$array](block, value.offset, value.length);
+    return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, revive(item)]));
+  };
+  return revive(data);
+}
+
+const pageData = () => unpack(JSON.parse($("data").textContent));
+
+function columns(flat, names, Kind = Float32Array) {
+  return Object.fromEntries([...names].map((name, k) => {
+    const column = new Kind(flat.length / 3);
+    for (let i = 0; i < column.length; i++) column[i] = flat[3 * i + k];
+    return [name, column];
+  }));
+}
+
+function boundsOf(arrays) {
+  const low = [Infinity, Infinity, Infinity], high = [-Infinity, -Infinity, -Infinity];
+  for (const xyz of arrays) {
+    for (let i = 0; i < xyz.length; i++) {
+      low[i % 3] = Math.min(low[i % 3], xyz[i]);
+      high[i % 3] = Math.max(high[i % 3], xyz[i]);
+    }
+  }
+  return [low, high];
+}
+
+const diagonal = ([low, high]) => Math.hypot(...low.map((value, k) => high[k] - value));
+
+/** Keeps the side away from the first camera. It sits a hair off centre, clear of flat faces. */
+function cutPlane(choice, bounds, fraction = 0.5) {
+  if (choice === "") return null;
+  const axis = Number(choice), [low, high] = bounds;
+  return {axis, side: axis === 1 ? -1 : 1, at: low[axis] + (high[axis] - low[axis]) * (fraction + 1.3e-4)};
+}
+
+const surfaceTrace = ({vertices, triangles}, style) => ({
+  type: "mesh3d", ...columns(vertices, "xyz"), ...columns(triangles, "ijk", Int32Array), hoverinfo: "skip",
+  lighting: {ambient: 0.55, diffuse: 0.6, specular: 0.12, roughness: 0.6, fresnel: 0, facenormalsepsilon: 0, vertexnormalsepsilon: 0},
+  lightposition: {x: -3e4, y: 4e4, z: 1e5}, ...style,
+});
+
+/** Plotly joins every point to the next, so a gap follows each pair. */
+function gapped(values, gap) {
+  const spaced = [];
+  for (let i = 0; i < values.length; i += 2) spaced.push(values[i], values[i + 1], gap ?? values[i + 1]);
+  return spaced;
+}
+
+function segmentTrace(points, line, style) {
+  const {x, y, z} = columns(points, "xyz");
+  return {type: "scatter3d", mode: "lines", x: gapped(x, NaN), y: gapped(y, NaN), z: gapped(z, NaN), line, hoverinfo: "skip", ...style};
+}
+
+const pointTrace = (points, marker, style) =>
+  ({type: "scatter3d", mode: "markers", ...columns(points, "xyz"), marker, hoverinfo: "skip", ...style});
+
+const VIEWS = {Iso: [0.498, -0.797, 0.342], Front: [0, -1, 0], Side: [1, 0, 0], Top: [0, -0.001, 1]};
+
+class View {
+  constructor(stage) {
+    this.plot = element("div", {className: "plot"});
+    this.eye = VIEWS.Iso;
+    const buttons = Object.entries(VIEWS).map(([name, eye]) => element("button", {onclick: () => this.look(eye)}, name));
+    stage.append(element("div", {className: "views"}, ...buttons), this.plot);
+  }
+
+  /** A camera just far enough along `eye` for the bounds to fill the view. */
+  fitted() {
+    const [x, y, z] = this.eye, flat = Math.hypot(x, y), [low, high] = this.bounds;
+    const right = [-y / flat, x / flat, 0], up = [-z * x / flat, -z * y / flat, flat];
+    const half = low.map((value, k) => (high[k] - value) / diagonal(this.bounds) / 2);
+    const reach = (axis) => axis.reduce((sum, part, k) => sum + Math.abs(part) * half[k], 0);
+    const slope = Math.tan(Math.PI / 8), wide = this.plot.clientWidth / this.plot.clientHeight || 1;
+    const distance = 1.04 * Math.max(reach(up), reach(right) / wide) / slope + 0.6 * reach(this.eye);
+    return {eye: {x: x * distance, y: y * distance, z: z * distance}, center: {x: 0, y: 0, z: 0}, up: {x: 0, y: 0, z: 1}};
+  }
+
+  look(eye) {
+    this.eye = eye;
+    return Plotly.relayout(this.plot, {"scene.camera": this.fitted()});
+  }
+
+  /** The camera as the user left it, even in the middle of a drag. */
+  camera() {
+    return this.plot._fullLayout?.scene?._scene?.getCamera() ?? this.plot.layout?.scene.camera;
+  }
+
+  async draw(traces, bounds, annotations = []) {
+    this.bounds = bounds;
+    // Plotly clips at its ranges, so they make a cube twice the size of the model.
+    const size = diagonal(bounds), scene = {aspectmode: "manual", aspectratio: {x: 2, y: 2, z: 2}, annotations, dragmode: "turntable"};
+    [..."xyz"].forEach((name, k) => {
+      const middle = (bounds[0][k] + bounds[1][k]) / 2;
+      scene[name + "axis"] = {visible: false, showspikes: false, range: [middle - size, middle + size]};
+    });
+    scene.camera = this.camera() ?? this.fitted();
+    // Without one trace the scene would go, and the camera with it.
+    const drawn = [pointTrace(bounds[0], {opacity: 0, size: 1}), ...traces.filter((trace) => trace.x.length && trace.i?.length !== 0)];
+    const layout = {scene, margin: {l: 0, r: 0, t: 0, b: 0}, showlegend: false, font: FONT};
+    await Plotly.react(this.plot, drawn, layout, {displayModeBar: false, responsive: true, plotGlPixelRatio: Math.min(2, devicePixelRatio * 1.5)});
+    this.plot.dataset.draws = Number(this.plot.dataset.draws ?? 0) + 1;
+  }
+}
+
+/** Runs `draw` once the page is free, however many events ask for it meanwhile. */
+function coalesced(draw) {
+  let waiting = null;
+  return () => waiting ??= new Promise((resolve) => setTimeout(() => { waiting = null; resolve(draw()); }));
+}
