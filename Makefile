@@ -1,0 +1,54 @@
+PYTHON ?= python3
+BIN := .venv/bin
+GMSH_LIBRARIES := libglu1-mesa libgl1 libxrender1 libxcursor1 libxft2 libxinerama1 libgomp1
+TEST_PROGRAMS := calculix-ccx openscad chromium libblas3 liblapack3 libquadmath0
+# The tests run side by side, so each keeps to one thread.
+PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
+
+.PHONY: demo test test-slow lint bench verification reference pictures libraries programs
+
+demo: .venv/.runtime libraries
+	$(BIN)/geomgen run tower
+
+test: .venv/.dev programs
+	$(PYTEST) -m "not slow"
+
+test-slow: .venv/.dev programs
+	$(PYTEST) -m slow
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/.dev programs
+	$(BIN)/python -m benchmarks $(ONLY)
+
+verification: .venv/.dev programs
+	$(BIN)/python -m verification $(ONLY)
+
+reference: .venv/.runtime
+	$(BIN)/python docs/make_reference.py
+
+pictures: .venv/.runtime libraries
+	$(BIN)/geomgen preview tower --no-mesh --png docs/pictures/tower.png
+	$(BIN)/geomgen preview ball-node --no-mesh --png docs/pictures/ball-node.png
+	$(BIN)/geomgen preview stele --no-mesh --cut --png docs/pictures/stele.png
+
+libraries:
+	@sh .ci/debian-packages $(GMSH_LIBRARIES)
+
+programs:
+	@sh .ci/debian-packages $(GMSH_LIBRARIES) $(TEST_PROGRAMS)
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/.runtime: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	@touch $@
+
+.venv/.dev: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable ".[dev]"
+	@touch $@ .venv/.runtime
