@@ -51,7 +51,7 @@ def check_interactions(parts: Sequence[Part], interactions: Sequence[Interaction
 def join(
     parts: Sequence[Part], interactions: Sequence[InteractionTable], gap: float, split: bool
 ) -> Joints:
-    """With `split`, faces are cut where a neighbour's ends. Without, the parts keep their shapes."""
+    """With `split`, faces are cut where a neighbour's ends. Without, parts keep their shapes."""
     touching = find_touching(parts, {frozenset(t.parts) for t in interactions if t.regions}, gap)
     by_name = {part.name: part for part in (touching.parts if split else parts)}
     ties, contacts = [], []

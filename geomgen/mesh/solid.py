@@ -89,6 +89,7 @@ def _for_sweep(settings: MeshTable, parts: Sequence[Part]) -> MeshTable:
     scaled = {
         "size": settings.size and settings.size / fineness,
         "layers": settings.layers and ceil(settings.layers * fineness - 1e-6),
+        "divisions": settings.divisions and ceil(settings.divisions * fineness - 1e-6),
         "refine": {name: size / fineness for name, size in settings.refine.items() if name in kept},
     }
     return settings.model_copy(update=scaled)

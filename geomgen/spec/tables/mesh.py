@@ -20,7 +20,7 @@ class MeshTable(Table):
     layers: Annotated[Count, Field(ge=1, le=200)] | None = None
     """Swept meshes: elements through a wall."""
     divisions: Annotated[Count, Field(ge=1, le=1000)] | None = None
-    """Frames: elements in each member. Default: enough for bending, modes and buckling."""
+    """Elements in each frame member, or around a swept part's full turn or along its extrusion."""
     refine: dict[Name, PositiveLength] = Field(default={})
     """A smaller size at a region: `{ seat = 1 }`."""
     curvature: Annotated[Count, Field(ge=0, le=360)] = 16
@@ -35,5 +35,7 @@ class MeshTable(Table):
     """Solids: model only the side where these coordinates are positive."""
     max_elements: Annotated[Count, Field(ge=1)] = 2_000_000
     """A mesh that would be larger is refused before meshing starts."""
+    converge_nodes: Annotated[Count, Field(ge=1)] = 300_000
+    """`solve --converge` stops refining before the mesh has more nodes than this."""
     time_limit: Duration = 600.0
     """The mesher is stopped after this long."""

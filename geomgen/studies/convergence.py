@@ -1,0 +1,146 @@
+"""Solves on finer and finer meshes until the results settle, and estimates the error left."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from geomgen.errors import GeomgenError, SpecError
+from geomgen.events import collecting_warnings, progress, warn
+from geomgen.job import Job
+from geomgen.model import Chart, DataTable, Findings, Series
+from geomgen.studies.peaks import Peak, judge_peak
+from geomgen.studies.settling import Level, estimated_errors, level_of
+
+_RATIO = 1.4
+"""Between the element sizes of one solid mesh and the next. A frame's are halved."""
+_LEAST_GROWTH = 1.5
+"""A mesh with fewer times the elements of the last would agree with it for no good reason."""
+_MOST_STEPS = 10
+
+
+def converge(job: Job, tolerance: float) -> Job:
+    """The finest job, with the study among its findings. `tolerance` is a fraction.
+
+    Strain energy, probes, frequencies and buckling factors must settle, on three meshes at least.
+    Peak stresses are only judged, as many can never settle.
+    """
+    if not 0 < tolerance < 1:
+        raise SpecError(f"The tolerance is a fraction, such as 0.02 for 2 %, not {tolerance:g}.")
+    levels = [level_of(job, 1.0)]
+    frame = job.model.frame
+    if frame is not None and frame.pinned.all():
+        warn("A truss has one exact element in each bar, so there is nothing to refine.")
+        return job
+    if frame is None:
+        # A coarser mesh is the cheapest third point. The spec's own may be the coarsest possible.
+        with suppress(GeomgenError):
+            coarse = _refined(job, 1 / _RATIO)
+            if coarse.meshed.element_count * _LEAST_GROWTH <= levels[0].elements:
+                levels.insert(0, level_of(coarse, 1 / _RATIO))
+    finest, stopped = job, f"after {_MOST_STEPS} refinements"
+    try:
+        for finer, fineness in _finer_jobs(job, levels):
+            progress(f"Converging: mesh {len(levels) + 1}, {len(finer.meshed.nodes):,} nodes")
+            levels.append(level_of(finer, fineness))
+            finest = finer
+            if _settled(levels, tolerance):
+                break
+    except GeomgenError as error:
+        stopped = f"because a finer mesh could not be used. {error}".removesuffix(".")
+    if len(levels) < 2:
+        raise SpecError(f"No error can be estimated from one mesh. Refining stopped {stopped}.")
+    with collecting_warnings(finest.warnings):
+        finest.add_findings(_findings(finest, levels, tolerance, stopped))
+    return finest
+
+
+def _refined(job: Job, fineness: float) -> Job:
+    if job.model.frame is not None:
+        divisions = int(np.bincount(job.model.element_members).max())
+        return job.variant({"mesh.divisions": round(divisions * fineness)})
+    return job.variant({"mesh.fineness": job.spec.mesh.over(job.design.mesh).fineness * fineness})
+
+
+def _finer_jobs(job: Job, levels: Sequence[Level]) -> Iterator[tuple[Job, float]]:
+    """Each is meshed, and is clearly finer than the last of `levels` as that then stands."""
+    limit = job.spec.mesh.over(job.design.mesh).converge_nodes
+    too_many = SpecError(f"It would pass mesh.converge_nodes, which is {limit:,}.")
+    ratio = _RATIO if job.model.frame is None else 2
+    for step in range(1, _MOST_STEPS + 1):
+        if levels[-1].nodes * _LEAST_GROWTH > limit:
+            raise too_many
+        finer = _refined(job, ratio**step)
+        if len(finer.meshed.nodes) > limit:
+            raise too_many
+        if finer.meshed.element_count >= _LEAST_GROWTH * levels[-1].elements:
+            yield finer, ratio**step
+
+
+def _settled(levels: Sequence[Level], tolerance: float) -> bool:
+    return len(levels) > 2 and max(estimated_errors(levels).values(), default=0) <= tolerance
+
+
+def _findings(job: Job, levels: Sequence[Level], tolerance: float, stopped: str) -> Findings:
+    errors = estimated_errors(levels)
+    settled = _settled(levels, tolerance)
+    worst = max(errors, key=errors.__getitem__, default="any result")
+    error = errors.get(worst, 0.0)
+    statement = f"The largest estimated discretisation error is {100 * error:.2g} %, in {worst}."
+    if not settled:
+        statement = (
+            f"The results have not settled to {100 * tolerance:g} % on {len(levels)} meshes: "
+            f"refining stopped {stopped}. {statement}"
+        )
+        warn(statement)
+    peaks = [judge_peak(job, levels, case, tolerance) for case in levels[-1].peaks]
+    # Cases that peak at one place for one reason need only one warning.
+    for peak in {(p.verdict, p.point): p for p in peaks if p.verdict != "settled"}.values():
+        warn(peak.statement)
+    summary = {
+        "converged": settled,
+        "tolerance": tolerance,
+        "estimated_error": error,
+        "errors": errors,
+        "meshes": [
+            {"fineness": level.fineness, "nodes": level.nodes, "elements": level.elements}
+            for level in levels
+        ],
+        "peaks": {peak.case: peak.summary() for peak in peaks},
+        "statements": [statement, *(peak.statement for peak in peaks)],
+    }
+    return Findings(
+        tables=(_table(levels, errors, peaks, statement),),
+        charts=(_chart(levels, errors, peaks),),
+        summary={"convergence": summary},
+    )
+
+
+def _table(
+    levels: Sequence[Level], errors: dict[str, float], peaks: Sequence[Peak], statement: str
+) -> DataTable:
+    rows: list[list[str | float | None]] = [
+        [f"{name}, {levels[-1].values[name].unit}".removesuffix(", ")]
+        + [level.values[name].shown for level in levels]
+        + [100 * error]
+        for name, error in errors.items()
+    ]
+    for peak in peaks:
+        error = peak.verdict if peak.error is None else 100 * peak.error
+        rows.append([f"{peak.case}: peak stress, MPa", *peak.history, error])
+    columns = ["Quantity", *(f"{level.nodes} nodes" for level in levels), "Estimated error, %"]
+    note = " ".join([statement, *(peak.statement for peak in peaks)])
+    return DataTable("Mesh convergence", columns, rows, note, "convergence.csv")
+
+
+def _chart(levels: Sequence[Level], errors: dict[str, float], peaks: Sequence[Peak]) -> Chart:
+    slowest = sorted(errors, key=errors.__getitem__, reverse=True)[:6]
+    histories = {name: [level.values[name].shown for level in levels] for name in slowest}
+    histories |= {f"{peak.case}: peak stress": list(peak.history) for peak in peaks[:2]}
+    nodes = np.array([level.nodes for level in levels], dtype=float)
+    series = [
+        Series(name, nodes, 100 * (np.array(history) / history[-1] - 1))
+        for name, history in histories.items()
+        if history[-1]
+    ]
+    return Chart("Mesh convergence", "Nodes", "Difference from the finest mesh, %", series)

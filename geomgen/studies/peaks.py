@@ -1,0 +1,115 @@
+"""Tells a peak stress that settles from a singularity, which grows with every finer mesh."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import log
+from typing import Any, Literal
+
+import numpy as np
+
+from geomgen.job import Job
+from geomgen.model import CELL_TYPES, Indices, Model, von_mises
+from geomgen.model.surfaces import boundary_faces, face_cells
+from geomgen.studies.settling import Level, remaining_error, step
+
+_LEAST_POWER = 0.1
+"""A singular peak goes as h^−λ: λ is 0.46 at a square inside corner, about 0.3 by a clamp."""
+_CREASE = np.cos(np.radians(25))
+_CORNER = "a sharp inside corner"
+
+
+@dataclass(frozen=True)
+class Peak:
+    case: str
+    verdict: Literal["settled", "unsettled", "singular"]
+    history: tuple[float, ...]
+    point: tuple[float, ...]
+    error: float | None
+    statement: str
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "verdict": self.verdict,
+            "von_mises": self.history,
+            "point": self.point,
+            "estimated_error": self.error,
+        }
+
+
+def judge_peak(job: Job, levels: Sequence[Level], case: str, tolerance: float) -> Peak:
+    """By its growth, and by what lies where it is: growth alone is too noisy on tetrahedra."""
+    model, stress = job.model, job.results.cases[case].stress
+    assert stress is not None
+    node = int(von_mises(stress).argmax())
+    point = tuple((np.round(model.nodes[node], 2) + 0.0).tolist())
+    history = tuple(level.peaks[case] for level in levels)
+    recent = np.maximum(history[-3:], 1e-6)
+    error = remaining_error(list(recent[:, None]), step(levels)) / float(recent[-1])
+    power = log(recent[-1] / recent[0], levels[-1].fineness / levels[-len(recent)].fineness)
+    rises = np.diff(recent)
+    unslowed = len(rises) == 2 and rises[1] >= rises[0] > 0
+    cause = _cause(model, node) if recent[-1] > 1e-6 else None
+    subject = f"The peak stress of {case!r}, {history[-1]:.4g} MPa at {list(point)},"
+    if cause == _CORNER or (power > _LEAST_POWER and (cause or unslowed)):
+        verdict = f"is a singularity at {cause}" if cause else "behaves as a singularity"
+        statement = (
+            f"{subject} {verdict}: it will not settle on any mesh. Do not design to it. "
+            "Round the corner or spread the load or support, or read a probe a little way off."
+        )
+        return Peak(case, "singular", history, point, None, statement)
+    if error <= tolerance:
+        statement = f"{subject} has settled to about {100 * error:.2g} %."
+        return Peak(case, "settled", history, point, error, statement)
+    statement = f"{subject} has not settled: its error is about {100 * error:.2g} %. " + (
+        f"It is at {cause}, so it may be singular." if cause else "Use mesh.refine there."
+    )
+    return Peak(case, "unsettled", history, point, error, statement)
+
+
+def _cause(model: Model, node: int) -> str | None:
+    """What at this node, or at the elements around it, could make the stress infinite."""
+    around = {
+        index: cells
+        for index, block in enumerate(model.blocks)
+        if len(cells := block.nodes[(block.nodes == node).any(axis=1)])
+    }
+    near = np.unique(np.concatenate([cells.ravel() for cells in around.values()]))
+    surface = face_cells(model, boundary_faces(model))
+    if _is_inside_corner(model, surface, node):
+        return _CORNER
+    outside = np.unique(np.concatenate([cells.ravel() for cells in surface.values()]))
+    near = np.intersect1d(near, outside)
+    loaded = {int(n) for c in model.cases.values() for load in c.nodal for n in load.nodes}
+    for region, nodes in model.node_sets.items():
+        sharp = region not in model.face_sets and region not in model.element_sets
+        if sharp and np.isin(nodes, near).any() and loaded.issuperset(nodes.tolist()):
+            return "a load on a point or a line"
+    # A face that slides along its own plane, as on a symmetry cut, raises no singularity.
+    for support in model.supports:
+        held = np.isin(near, model.node_sets[support.region])
+        sliding = len(support.dofs) == 1 and support.region in model.face_sets
+        if held.any() and not held.all() and not sliding:
+            return "the edge of a support"
+    materials = (model.materials[model.blocks[index].part] for index in around)
+    if node in outside and len({(m.young, m.poisson) for m in materials}) > 1:
+        return "the edge of a bond between materials"
+    return None
+
+
+def _is_inside_corner(model: Model, surface: dict[str, Indices], node: int) -> bool:
+    """Two surface faces meet here at an angle, and each rises over the other's plane."""
+    normals, spans = [], []
+    for kind, cells in surface.items():
+        cell = CELL_TYPES[kind]
+        for row, place in np.argwhere(cells == node):
+            points = model.nodes[cells[row]]
+            tangents = cell.gradient(cell.reference_nodes[[place]])[0].T @ points
+            normal = np.cross(*tangents)
+            normals.append(normal / np.linalg.norm(normal))
+            spans.append(
+                (cell.reference_nodes.mean(axis=0) - cell.reference_nodes[place]) @ tangents
+            )
+    if not normals:
+        return False
+    rising = np.array(normals) @ np.array(spans).T > 0
+    return bool((rising & rising.T & (np.array(normals) @ np.array(normals).T < _CREASE)).any())

@@ -1,0 +1,101 @@
+"""The results that a convergence study follows, and the error that their changes imply."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from math import log
+
+import numpy as np
+
+from geomgen.job import Job
+from geomgen.model import Floats, von_mises
+
+
+@dataclass(frozen=True, eq=False)
+class Value:
+    components: Floats
+    shown: float
+    unit: str
+    floor: float = 0.0
+    """A smaller value has its error measured against this, as a share of nothing never settles."""
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    """What is kept of one mesh's solution."""
+
+    fineness: float
+    nodes: int
+    elements: int
+    is_frame: bool
+    values: Mapping[str, Value]
+    peaks: Mapping[str, float]
+    """The highest von Mises stress in each case of a solid."""
+
+
+def level_of(job: Job, fineness: float) -> Level:
+    model, cases = job.model, job.results.cases
+    peaks = {n: float(von_mises(c.stress).max()) for n, c in cases.items() if c.stress is not None}
+    is_frame = model.frame is not None
+    values = dict(_values(job))
+    return Level(fineness, len(model.nodes), model.element_count, is_frame, values, peaks)
+
+
+def estimated_errors(levels: Sequence[Level]) -> dict[str, float]:
+    """The relative error of each value on the finest mesh."""
+    return {
+        name: remaining_error([level.values[name].components for level in levels], step(levels))
+        / max(float(np.linalg.norm(value.components)), value.floor, 1e-300)
+        for name, value in levels[-1].values.items()
+        if all(name in level.values for level in levels)
+    }
+
+
+def step(levels: Sequence[Level]) -> float:
+    """The last ratio of element sizes, taken lower where the element count grew less than that."""
+    before, last = levels[-2:]
+    growth = last.elements / before.elements
+    return float(min(last.fineness / before.fineness, growth if last.is_frame else growth**0.5))
+
+
+def remaining_error(history: Sequence[Floats], ratio: float) -> float:
+    """Richardson's estimate, change / (rᵖ − 1), with the order p seen in the last three meshes.
+
+    Unstructured meshes scatter, so p is held between 1 and 2, and the last change counts as no
+    less than fourth-order convergence would leave of the one before.
+    """
+    changes = [float(np.linalg.norm(b - a)) for a, b in pairwise(history[-3:])]
+    if len(changes) == 1 or not changes[0]:
+        return changes[-1] / (ratio - 1)
+    last = max(changes[1], changes[0] / ratio**4)
+    order = min(max(log(changes[0] / last, ratio), 1), 2)
+    return float(last / (ratio**order - 1))
+
+
+def _values(job: Job) -> Iterator[tuple[str, Value]]:
+    results = job.results
+    for name, case in results.cases.items():
+        reach = float(np.linalg.norm(case.displacement, axis=1).max())
+        if case.strain_energy is None:
+            yield f"{name}: largest displacement", _scalar(reach, "mm")
+        else:
+            yield f"{name}: strain energy", _scalar(case.strain_energy, "N·mm", 1e-9)
+        usual = 0.0 if case.stress is None else float(np.percentile(von_mises(case.stress), 90))
+        for probe, found in job.cases[name]["probes"].items():
+            moved = np.array(found["displacement"], dtype=float)
+            shown = float(np.linalg.norm(moved))
+            yield f"{name}: displacement at {probe}", Value(moved, shown, "mm", reach / 10)
+            if case.stress is not None:
+                stress, shown = np.array(found["stress"], dtype=float), float(found["von_mises"])
+                yield f"{name}: stress at {probe}", Value(stress, shown, "MPa", usual / 2 + 1e-6)
+    if results.modes is not None:
+        for index, frequency in enumerate(results.modes.frequencies):
+            if frequency > 1e-4 * results.modes.frequencies[-1] + 1e-3:
+                yield f"frequency {index + 1}", _scalar(frequency, "Hz")
+    for name, buckling in results.buckling.items():
+        if len(buckling.factors):
+            yield f"{name}: buckling factor", _scalar(buckling.factors[0], "")
+
+
+def _scalar(value: float, unit: str, floor: float = 0.0) -> Value:
+    return Value(np.array([value]), float(value), unit, floor)
