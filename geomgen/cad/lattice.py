@@ -8,8 +8,9 @@ from OCP.gp import gp_Ax3, gp_Dir, gp_Pnt, gp_Trsf
 
 from geomgen.errors import SpecError
 from geomgen.model import Floats, Profile, Wireframe
-from geomgen.model.cut_list import bars_of, mark_name
+from geomgen.model.cut_list import BALL_MARK, bars_of, mark_name
 from geomgen.model.shapes import box_outline
+from geomgen.model.wireframe import JointBall
 
 MAX_BARS = 200_000
 _COLOURS = (
@@ -22,13 +23,14 @@ _COLOURS = (
     (0.33, 0.68, 0.72),
     (0.60, 0.47, 0.38),
 )
+_BALL_COLOUR = (0.72, 0.73, 0.75)
 _FILLET_STARTS = (2, 5, 8)
 
 
 def lattice_assembly(name: str, wireframe: Wireframe) -> Assembly:
     """A sub-assembly for each member group, whose bars are named by their cut-list marks.
 
-    Bars run between joint centres, with their centroids on the members' axes.
+    Bars run between joint centres, or between balls, with their centroids on the members' axes.
     """
     bars = bars_of(wireframe)
     if len(bars.lengths) > MAX_BARS:
@@ -38,6 +40,7 @@ def lattice_assembly(name: str, wireframe: Wireframe) -> Assembly:
         )
     # Names are given last, as CadQuery reads them as paths and refuses some.
     groups = [Assembly(name=str(index)) for index in range(len(wireframe.groups))]
+    set_back = wireframe.ball.diameter / 2 if wireframe.ball else 0.0
     solids: dict[tuple[int, float], Solid] = {}
     counts = np.zeros(bars.marks.max() + 1, dtype=np.int64)
     for bar in np.argsort(bars.marks, kind="stable"):
@@ -45,8 +48,8 @@ def lattice_assembly(name: str, wireframe: Wireframe) -> Assembly:
         index = wireframe.group_index[member]
         kind = (mark, round(length, 3))
         if kind not in solids:
-            section = _section(wireframe.groups[index].profile)
-            solids[kind] = Solid.extrudeLinear(section, Vector(0, 0, length))
+            section = _section(wireframe.groups[index].profile).translate(Vector(0, 0, set_back))
+            solids[kind] = Solid.extrudeLinear(section, Vector(0, 0, length - 2 * set_back))
         counts[mark] += 1
         groups[index].add(
             solids[kind],
@@ -59,8 +62,22 @@ def lattice_assembly(name: str, wireframe: Wireframe) -> Assembly:
         if assembly.children:
             whole.add(assembly)
             whole.children[-1].name = group.name
+    if wireframe.ball:
+        whole.add(_balls(wireframe.ball, wireframe.joints))
     whole.name = name
     return whole
+
+
+def _balls(ball: JointBall, joints: Floats) -> Assembly:
+    """Each is named by its joint's number."""
+    radii = (ball.diameter / 2, ball.diameter / 2 - ball.wall)
+    outer, inner = (Solid.makeSphere(radius, angleDegrees1=-90) for radius in radii)
+    hollow = outer.cut(inner).Solids()[0]
+    balls = Assembly(name="balls")
+    for number, joint in enumerate(joints.tolist(), 1):
+        place = Location(Vector(*joint))
+        balls.add(hollow, name=f"{BALL_MARK}.{number}", loc=place, color=Color(*_BALL_COLOUR))
+    return balls
 
 
 def _placement(start: Floats, axes: Floats) -> Location:

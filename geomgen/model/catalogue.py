@@ -10,27 +10,41 @@ from geomgen.model.profiles import Profile
 
 # GOST 8509-93. Leg: root radius, toe radius, thicknesses; all in mm.
 _ANGLE_SIZES: dict[float, tuple[float, float, tuple[float, ...]]] = {
-    50: (5.5, 1.8, (5,)),
-    56: (6, 2, (5,)),
-    63: (7, 2.3, (5, 6)),
-    70: (8, 2.7, (5, 6)),
-    75: (9, 3, (6, 8)),
-    80: (9, 3, (6, 8)),
-    90: (10, 3.3, (6, 7, 8)),
-    100: (12, 4, (7, 8, 10, 12)),
+    20: (3.5, 1.2, (3, 4)),
+    25: (3.5, 1.2, (3, 4)),
+    28: (4, 1.3, (3,)),
+    30: (4, 1.3, (3, 4)),
+    32: (4.5, 1.5, (3, 4)),
+    35: (4.5, 1.5, (3, 4, 5)),
+    40: (5, 1.7, (3, 4, 5)),
+    45: (5, 1.7, (3, 4, 5)),
+    50: (5.5, 1.8, (3, 4, 5, 6)),
+    56: (6, 2, (4, 5)),
+    63: (7, 2.3, (4, 5, 6)),
+    70: (8, 2.7, (4.5, 5, 6, 7, 8)),
+    75: (9, 3, (5, 6, 7, 8, 9)),
+    80: (9, 3, (5.5, 6, 7, 8)),
+    90: (10, 3.3, (6, 7, 8, 9)),
+    100: (12, 4, (6.5, 7, 8, 10, 12, 14, 16)),
     110: (12, 4, (7, 8)),
-    125: (14, 4.6, (8, 9, 10, 12)),
+    125: (14, 4.6, (8, 9, 10, 12, 14, 16)),
     140: (14, 4.6, (9, 10, 12)),
-    160: (16, 5.3, (10, 12, 16, 20)),
+    160: (16, 5.3, (10, 11, 12, 14, 16, 18, 20)),
     180: (16, 5.3, (11, 12)),
-    200: (18, 6, (12, 14, 16, 20)),
+    200: (18, 6, (12, 13, 14, 16, 20, 25, 30)),
 }
 # Stock sizes of GOST 10704 and GOST 8732.
 _TUBE_SIZES = (
     "48x3 57x3.5 60x3.5 76x4 89x4 102x4 108x4 114x5 127x5 133x5 159x6 168x8 219x8 273x8 325x10"
 )
 
-ANGLES = tuple(f"L{leg:g}x{t:g}" for leg, (*_, walls) in _ANGLE_SIZES.items() for t in walls)
+ANGLES = tuple(
+    f"L{leg:g}x{thickness:g}"
+    for leg, (*_, thicknesses) in _ANGLE_SIZES.items()
+    for thickness in thicknesses
+    if leg >= 50 and thickness >= 4
+)
+"""The angles that sizing chooses from: lighter ones are too small to bolt and to last outdoors."""
 TUBES = tuple(f"tube {size}" for size in _TUBE_SIZES.split())
 """The tubes that sizing chooses from. Any other diameter and wall may be named too."""
 
@@ -49,7 +63,7 @@ _FORMS = 'Write "L125x8", "tube 159x6" or "rect 40x20", or give its properties u
 @lru_cache(maxsize=1024)
 def profile_named(name: str) -> Profile:
     """The profile for a designation as people type it: "L 125×8", "труба 57х3,5", "rect 40x20"."""
-    match = _DESIGNATION.fullmatch(fold_designation(name[:100]))
+    match = _DESIGNATION.fullmatch(fold_designation(name)) if len(name) < 100 else None
     shown = repr(name[:60])
     if not match or match[1] not in _SHAPES:
         raise SpecError(f"There is no profile {shown}. {_FORMS}")

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from geomgen.model.arrays import Floats, Indices
-from geomgen.model.findings import DataTable
+from geomgen.model.findings import Cell, DataTable
 from geomgen.model.wireframe import Wireframe
+
+BALL_MARK = "J1"
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,12 +44,16 @@ def cut_list(wireframe: Wireframe) -> DataTable:
     _, firsts, counts = np.unique(bars.marks, return_index=True, return_counts=True)
     per_length = (wireframe.masses / wireframe.lengths)[bars.members]
     masses = np.bincount(bars.marks, per_length * bars.lengths)
-    rows = []
+    rows: list[tuple[Cell, ...]] = []
     for mark, (bar, count, mass) in enumerate(zip(firsts, counts, masses, strict=True)):
         group = wireframe.groups[wireframe.group_index[bars.members[bar]]]
         length = round(round(float(bars.lengths[bar]), 5))
         cut = (mark_name(mark), group.profile.name, length, int(count), round(float(mass), 3))
         rows.append((*cut, group.name, group.material.name))
+    if ball := wireframe.ball:
+        size, joints = f"ball {ball.diameter:g}x{ball.wall:g}", len(wireframe.joints)
+        total = round(joints * ball.mass, 3)
+        rows.append((BALL_MARK, size, None, joints, total, "balls", ball.material.name))
     return DataTable(
         "Cut list",
         ("Mark", "Profile", "Length, mm", "Count", "Mass, kg", "Group", "Material"),

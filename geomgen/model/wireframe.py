@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from math import pi
 from typing import Literal
 
 import numpy as np
@@ -25,6 +26,20 @@ class MemberGroup:
     """The axial force, in N, at which the members yield and carry no more."""
     profile_keys: tuple[str, ...] = ()
     """The dotted spec keys that set this profile, so that sizing can change it."""
+
+
+@dataclass(frozen=True)
+class JointBall:
+    """The hollow ball at every joint of a lattice, in mm."""
+
+    diameter: float
+    wall: float
+    material: Material
+
+    @property
+    def mass(self) -> float:
+        bore = self.diameter - 2 * self.wall
+        return pi / 6 * (self.diameter**3 - bore**3) * self.material.density * 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +67,8 @@ class Wireframe:
     """(member, 2) for buckling about local y and z. NaN or None: from the connectivity."""
     joint_sets: Mapping[str, Indices] = field(default_factory=dict)
     member_sets: Mapping[str, Indices] = field(default_factory=dict)
+    ball: JointBall | None = None
+    """For CAD and the cut list. Its family gives its weight, as masses."""
 
     @cached_property
     def lengths(self) -> Floats:
