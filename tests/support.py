@@ -42,3 +42,37 @@ def run_cli(*arguments, cwd, status=0, env=None):
 
 def cli_summary(*arguments, cwd):
     return json.loads(run_cli(*arguments, "--json", cwd=cwd).stdout)
+
+
+# Bends about local y, so its tip sinks by F·L³/(3·E·iy) = 1000 · 2000³ / (3 · 200000 · 2e6).
+CANTILEVER = """
+[geometry]
+family = "frame"
+nodes = [[0, 0, 0], [2000, 0, 0]]
+members = [{ nodes = [1, 2], profile = "bar" }]
+
+[profiles.bar]
+area = 1000
+iy = 2e6
+iz = 1e6
+j = 2e6
+
+[material]
+young = 200000
+poisson = 0.3
+density = 7850
+
+[regions]
+root = { nodes = [1] }
+tip = { nodes = [2] }
+span = { members = [1] }
+
+[[supports]]
+region = "root"
+
+[[loads]]
+case = "service"
+region = "tip"
+force = [0, 0, -1000]
+"""
+CANTILEVER_TIP = 1000 * 2000**3 / (3 * 200000 * 2e6)

@@ -53,7 +53,7 @@ class Spec(Table):
     material: MaterialTable = Field(default_factory=MaterialTable)
     """For every part that names no other."""
     materials: dict[Name, MaterialTable] = Field(default={})
-    """Further materials, by name."""
+    """Further materials, by name. Each takes the keys of [material]."""
     parts: dict[Name, PartTable] = Field(default={})
     """The material of a part or a member group, by its name."""
     profiles: dict[Name, ProfileTable] = Field(default={})

@@ -1,0 +1,67 @@
+"""Pages in headless Chromium."""
+
+import io
+from contextlib import contextmanager
+
+import numpy as np
+from PIL import Image
+from playwright.sync_api import sync_playwright
+
+from tests.support import require_program
+
+HOSTILE = "</script><b>x</b><img src=x onerror=alert(1)>"
+
+
+@contextmanager
+def started_browser():
+    program = require_program("chromium")
+    flags = ["--enable-unsafe-swiftshader", "--disable-background-networking", "--disable-quic"]
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=program, args=flags)
+        yield browser
+        browser.close()
+
+
+class Visit:
+    def __init__(self, browser, url):
+        self.page = browser.new_page(viewport={"width": 1100, "height": 700})
+        self.page.set_default_timeout(180_000)
+        self.faults = []
+        self.page.on("console", lambda m: m.type == "error" and self.faults.append(m.text))
+        self.page.on("pageerror", lambda error: self.faults.append(str(error)))
+        self.page.on("dialog", lambda dialog: (self.faults.append("a dialog"), dialog.dismiss()))
+        own = (url, "data:", "blob:")
+        self.page.on("request", lambda r: r.url.startswith(own) or self.faults.append(r.url))
+        self.page.goto(url)
+
+    def view(self):
+        """The 3D view's pixels, once it is drawn."""
+        plot = self.page.wait_for_selector(".plot[data-draws]")
+        return np.asarray(Image.open(io.BytesIO(plot.screenshot())).convert("RGB")).astype(int)
+
+    def choose(self, control, value):
+        """Set a control as a user would, and return the view that follows."""
+        before = self.page.locator(".plot[data-draws]").get_attribute("data-draws")
+        target = self.page.locator(control).first
+        if isinstance(value, bool):
+            target.set_checked(value)
+        elif isinstance(value, str):
+            target.select_option(label=value)
+        else:
+            target.fill(str(value))
+        self.page.wait_for_selector(f'.plot:not([data-draws="{before}"])')
+        return self.view()
+
+    def close(self):
+        faults = list(self.faults)
+        self.page.close()
+        assert faults == []
+
+
+def coloured(pixels):
+    """How many pixels are neither white nor grey."""
+    return int((np.ptp(pixels, axis=2) > 30).sum())
+
+
+def changed(before, after):
+    return int((np.abs(before - after).max(axis=2) > 30).sum())
