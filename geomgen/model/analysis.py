@@ -17,6 +17,8 @@ class Spectrum:
     direction: Vector
     periods: Floats
     accelerations: Floats
+    damping: float = 0.05
+    """The share of critical damping. It sets how close modes combine, and scales nothing."""
 
 
 @dataclass(frozen=True)

@@ -40,6 +40,8 @@ class CaseResult:
     history: tuple[Increment, ...] = ()
     enveloped: bool = False
     """Holds a spectrum's magnitudes, so it is not a state of equilibrium."""
+    mid_moments: Floats | None = None
+    """Frames: (element, 2) My and Mz half-way along, where they do not follow from the ends."""
 
 
 @dataclass(frozen=True, eq=False)

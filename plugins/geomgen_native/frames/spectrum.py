@@ -1,0 +1,122 @@
+"""Response spectra: each mode's peak response, joined by the complete quadratic combination."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from geomgen.model import CaseResult, Floats, Model, Spectrum
+from geomgen.model.member_results import mid_moments
+from geomgen.plugin import SpecError, warn
+from geomgen_native.frames import elements
+from geomgen_native.frames.loads import place_loads
+from geomgen_native.frames.modes import Inertia, ModalBasis
+from geomgen_native.frames.statics import linear_result
+
+ENOUGH_MASS = 0.9
+_FIELDS = ("displacement", "reaction", "rotation", "reaction_moment", "section_forces")
+
+
+def captured_mass(inertia: Inertia, basis: ModalBasis, spectrum: Spectrum) -> float:
+    """The modes' share of the mass along the shaking, less point masses on the supports."""
+    spans, direction = inertia.structure.spans, _direction(spectrum)
+    grounded = inertia.point_masses[spans.junctions] @ (spans.held[:, :3] @ direction**2)
+    if basis.complete or grounded >= basis.mass:
+        return 1.0
+    return float(((basis.excitation @ direction) ** 2).sum() / (basis.mass - grounded))
+
+
+def spectrum_result(
+    model: Model, inertia: Inertia, basis: ModalBasis, spectrum: Spectrum
+) -> CaseResult:
+    """Magnitudes. `applied` is the base shear, which is less than the sum of the reactions."""
+    structure, unknowns = inertia.structure, inertia.structure.unknowns
+    if (share := captured_mass(inertia, basis, spectrum)) < ENOUGH_MASS:
+        warn(
+            f"Spectrum {spectrum.name!r}: the {len(basis.squares)} modes hold {share:.0%} of the "
+            f"mass, short of {ENOUGH_MASS:.0%}, so its forces are too low. Raise analysis.modes."
+        )
+    rates = np.sqrt(basis.squares)
+    peaks = basis.excitation @ _direction(spectrum) * _accelerations(spectrum, 2 * np.pi / rates)
+    excited = np.flatnonzero(np.abs(peaks) >= 1e-9 * np.abs(peaks).max(initial=0.0))
+    member_mass, still = inertia.member_mass(), np.zeros(unknowns.held.shape)
+
+    def response(values: Floats, square: float, total: Floats) -> CaseResult:
+        junctions = unknowns.at_junctions(values)
+        by_element = unknowns.at_elements(junctions, values)
+        nodal = square * inertia.point_masses[:, None] * unknowns.at_nodes(junctions, by_element)
+        nodal[:, 3:] = 0.0
+        along = square * elements.times(member_mass, by_element)
+        return linear_result(structure, place_loads(unknowns, nodal, along, still), values, total)
+
+    cases = [
+        response(
+            basis.values[i] * peaks[i] / rates[i] ** 2,
+            rates[i] ** 2,
+            peaks[i] * basis.excitation[i],
+        )
+        for i in excited
+    ] or [response(np.zeros(unknowns.count), 0.0, np.zeros(3))]
+    weights = correlation(rates[excited], spectrum.damping) if len(excited) else np.ones((1, 1))
+
+    def joined(responses: list[Floats]) -> Floats:
+        stacked = np.array(responses)
+        squares = (stacked * np.tensordot(weights, stacked, 1)).sum(axis=0)
+        return np.asarray(np.sqrt(np.maximum(squares, 0.0)))
+
+    fields = {name: joined([getattr(c, name) for c in cases]) for name in (*_FIELDS, "applied")}
+    middle = joined([mid_moments(model, case) for case in cases])
+    return replace(cases[0], **fields, mid_moments=middle, enveloped=True)  # type: ignore[arg-type]
+
+
+def correlation(rates: Floats, damping: float) -> Floats:
+    """Der Kiureghian's coefficients between modes of equal damping; 1 for repeated modes."""
+    r, square = rates[:, None] / rates, max(damping, 1e-4) ** 2
+    spread = (1 - r**2) ** 2 + 4 * square * r * (1 + r) ** 2
+    return np.asarray(8 * square * (1 + r) * r**1.5 / spread)
+
+
+def with_shaking(
+    model: Model, base: CaseResult, terms: list[tuple[float, CaseResult]]
+) -> CaseResult:
+    """Add factored spectra to a static state.
+
+    Axial forces and reactions take the factor's sign. Every other value grows away from zero.
+    """
+
+    def added(name: str, signed: bool) -> Floats:
+        start = mid_moments(model, base) if name == "mid_moments" else getattr(base, name)
+        extra = sum((f if signed else abs(f)) * getattr(case, name) for f, case in terms)
+        return np.asarray(start + (extra if signed else np.where(start < 0, -extra, extra)))
+
+    forces = added("section_forces", signed=False)
+    forces[:, :, 0] = added("section_forces", signed=True)[:, :, 0]
+    return CaseResult(
+        added("displacement", signed=False),
+        added("reaction", signed=True),
+        added("applied", signed=True),
+        added("rotation", signed=False),
+        added("reaction_moment", signed=True),
+        forces,
+        enveloped=True,
+        mid_moments=added("mid_moments", signed=False),
+    )
+
+
+def _direction(spectrum: Spectrum) -> Floats:
+    size = np.linalg.norm(spectrum.direction)
+    if not size > 0:
+        raise SpecError(f"Spectrum {spectrum.name!r} has no direction.")
+    return np.asarray(np.array(spectrum.direction) / size)
+
+
+def _accelerations(spectrum: Spectrum, periods: Floats) -> Floats:
+    given = spectrum.periods
+    if not len(given) or (np.diff(given) < 0).any():
+        raise SpecError(f"Spectrum {spectrum.name!r}: give its periods in rising order.")
+    outside = periods[(periods < given[0]) | (periods > given[-1])]
+    if len(outside):
+        raise SpecError(
+            f"Spectrum {spectrum.name!r} covers periods from {given[0]:g} to {given[-1]:g} s, but "
+            f"the frame has a mode at {outside[0]:.4g} s. Extend its table."
+        )
+    return np.asarray(np.interp(periods, given, spectrum.accelerations))
