@@ -100,8 +100,25 @@ def test_refinement_acts_along_an_extrusion_and_in_a_paved_section():
         part(SHAPES["plate with holes"](), holes="%CYLINDER"), layers=1, refine={"holes": 1}
     )
     assert len(plate.face_sets["holes"]) == 2 * 44
-    with pytest.raises(SpecError, match="Did you mean 'root'"):
-        sweep(part(SHAPES["i-beam"](), root="<X"), refine={"roof": 10})
+
+
+def test_a_whole_part_can_be_refined():
+    parts = part(box(40, 10, 10), "a"), part(box(30, 10, 10, (50, 0, 0)), "b")
+    model = sweep(*parts, size=5, refine={"b": 2.5})
+    assert [len(model.element_sets[name]) for name in "ab"] == [8 * 2 * 2, 12 * 4 * 4]
+
+
+def test_fineness_scales_what_was_left_to_the_mesher():
+    coarse, fine = (sweep(SHAPES["tube"](), fineness=f).element_count for f in (1, 2))
+    assert fine / coarse == pytest.approx(8, rel=0.15)
+
+
+@pytest.mark.parametrize("offset", [(40.02, 0, 0), (0, 0, 2.02)])
+def test_parts_within_the_gap_are_bonded(offset):
+    parts = part(box(40, 10, 2), "a"), part(box(40, 10, 2, offset), "b")
+    for gap, shared in ((1e-4, False), (0.05, True)):
+        model = sweep(*parts, size=5, gap=gap)
+        assert bool(np.intersect1d(nodes_of(model, "a"), nodes_of(model, "b")).size) == shared
 
 
 PAIRS = {

@@ -6,7 +6,7 @@ import numpy as np
 
 from geomgen.cad.shapes import bounds_of
 from geomgen.design import Part
-from geomgen.errors import SpecError, suggest
+from geomgen.errors import SpecError
 from geomgen.events import progress
 from geomgen.mesh.swept.assembly import Assembly
 from geomgen.mesh.swept.elements import SweptSection
@@ -24,12 +24,12 @@ from geomgen.spec.tables.mesh import MeshTable
 def mesh_parts(
     name: str, parts: Sequence[Part], settings: MeshTable, separate: Collection[frozenset[str]]
 ) -> Model:
-    _check_refinement(parts, settings)
     progress("finding the section")
     bodies = [Body(part) for part in parts]
     shared = common_sweep(bodies)
-    plans = [plan_group(g, shared or _own_sweep(g)) for g in _bonded_groups(bodies, separate)]
-    size = settings.size or default_size(parts)
+    groups = _bonded_groups(bodies, separate, settings.gap)
+    plans = [plan_group(group, shared or _own_sweep(group), settings.gap) for group in groups]
+    size = settings.size or default_size(parts) / settings.fineness
     spacings = [
         (
             space_section(plan, settings, size),
@@ -54,23 +54,17 @@ def mesh_parts(
     return assembly.model(name, {part.name: part.material for part in parts})
 
 
-def _check_refinement(parts: Sequence[Part], settings: MeshTable) -> None:
-    regions = {region for part in parts for region in part.regions}
-    for region in settings.refine:
-        if region not in regions:
-            raise SpecError(
-                f"mesh.refine: there is no region {region!r}. {suggest(region, regions)}"
-            )
-
-
-def _bonded_groups(bodies: list[Body], separate: Collection[frozenset[str]]) -> list[list[Body]]:
+def _bonded_groups(
+    bodies: list[Body], separate: Collection[frozenset[str]], gap: float
+) -> list[list[Body]]:
     groups: list[list[Body]] = []
     for body in bodies:
         joined = [
             group
             for group in groups
             if any(
-                frozenset((body.part.name, other.part.name)) not in separate and _touch(body, other)
+                frozenset((body.part.name, other.part.name)) not in separate
+                and _touch(body, other, gap)
                 for other in group
             )
         ]
@@ -79,11 +73,11 @@ def _bonded_groups(bodies: list[Body], separate: Collection[frozenset[str]]) -> 
     return groups
 
 
-def _touch(a: Body, b: Body) -> bool:
-    tolerance = max(a.tolerance, b.tolerance)
+def _touch(a: Body, b: Body, gap: float) -> bool:
+    tolerance = max(a.tolerance, b.tolerance, gap)
     one, two = bounds_of(a.part.shape), bounds_of(b.part.shape)
-    gap = max(*(one[0] - two[1]), *(two[0] - one[1]))
-    return bool(gap <= tolerance and a.part.shape.distance(b.part.shape) <= tolerance)
+    apart = max(*(one[0] - two[1]), *(two[0] - one[1]))
+    return bool(apart <= tolerance and a.part.shape.distance(b.part.shape) <= tolerance)
 
 
 def _own_sweep(group: Sequence[Body]) -> Sweep:

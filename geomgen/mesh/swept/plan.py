@@ -38,19 +38,20 @@ class Plan:
         return self.slabs[slab].covers(self.sweep, (self.breaks[:-1] + self.breaks[1:]) / 2)
 
 
-def plan_group(bodies: Sequence[Body], sweep: Sweep) -> Plan:
+def plan_group(bodies: Sequence[Body], sweep: Sweep, gap: float) -> Plan:
+    """Faces that are closer than `gap` become one."""
     tolerance = max(body.tolerance for body in bodies)
     by_body = {body: slabs_of(body, sweep) for body in bodies}
     slabs = [slab for own in by_body.values() for slab in own]
     faces = [(face, frozenset({i})) for i, slab in enumerate(slabs) for face in slab.faces]
     marks = [mark for body, own in by_body.items() for mark in imprints(body, own, sweep)]
-    layout = cut_walls(fragment(faces, marks, tolerance), tolerance)
-    breaks = breaks_of(bodies, sweep, tolerance)
+    layout = cut_walls(fragment(faces, marks, max(tolerance, gap)), tolerance)
+    breaks = breaks_of(bodies, sweep, max(tolerance, gap))
     regions = {}
     for body, own in by_body.items():
         patches = [p for p in layout.patches if any(slabs[i] in own for i in p.slabs)]
         regions[body.part.name] = match_regions(
-            body.part, patches, layout, sweep, breaks, 10 * tolerance
+            body.part, patches, layout, sweep, breaks, 10 * tolerance + gap
         )
     plan = Plan(sweep, layout, slabs, breaks, regions, tolerance)
     _refuse_overlaps(plan)

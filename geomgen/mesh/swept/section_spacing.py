@@ -9,7 +9,15 @@ import numpy as np
 from geomgen.events import warn
 from geomgen.mesh.swept.layout import SAMPLES, Curve, Patch, cross, distance_to
 from geomgen.mesh.swept.plan import Plan
-from geomgen.mesh.swept.sizing import GROWTH, UNIFORM, Density, densest, graded, largest_turn
+from geomgen.mesh.swept.sizing import (
+    GROWTH,
+    UNIFORM,
+    Density,
+    densest,
+    graded,
+    largest_turn,
+    least_layers,
+)
 from geomgen.mesh.swept.slabs import equivalent_rectangle
 from geomgen.model import Floats
 from geomgen.spec.tables.mesh import MeshTable
@@ -31,10 +39,6 @@ class SectionSpacing:
         return float(patch.face.Area() / self.patch_sizes[patch] ** 2 + sum(counts))
 
 
-def least_layers(settings: MeshTable) -> int:
-    return settings.layers or (2 if settings.order == 2 else 4)
-
-
 def space_section(plan: Plan, settings: MeshTable, size: float) -> SectionSpacing:
     walled = [i for i in range(len(plan.slabs)) if _wall_lies_in_section(plan, i)]
     patch_sizes = _patch_sizes(plan, settings, size, walled)
@@ -49,7 +53,7 @@ def space_section(plan: Plan, settings: MeshTable, size: float) -> SectionSpacin
     pointed = {s.curve for p in plan.layout.patches if len(p.sides) < 4 for s in p.sides}
     curves = {}
     for index, row in enumerate(rows):
-        own = {c: _density(c, curve_sizes[c], sources, settings.order) for c in row}
+        own = {c: _density(c, curve_sizes[c], sources, largest_turn(settings)) for c in row}
         density = densest([d if row[curve] else d.reversed() for curve, d in own.items()])
         count = max(density.count, 2 if pointed & row.keys() else 1)
         if index in walls and settings.layers:
@@ -78,6 +82,8 @@ def _patch_sizes(
                 if isinstance(trace.source, Patch):
                     sizes[trace.source] = min(sizes[trace.source], local)
     for patch in plan.layout.patches:
+        for slab in patch.slabs:
+            sizes[patch] = min(sizes[patch], settings.refine.get(plan.slabs[slab].part, size))
         short, long = equivalent_rectangle(
             patch.face.Area(), sum(side.curve.length for side in patch.sides)
         )
@@ -105,7 +111,9 @@ def _refined_lines(plan: Plan, settings: MeshTable) -> list[tuple[Floats, float]
     return lines
 
 
-def _density(curve: Curve, size: float, sources: list[tuple[Floats, float]], order: int) -> Density:
+def _density(
+    curve: Curve, size: float, sources: list[tuple[Floats, float]], turn: float
+) -> Density:
     def local_size(shares: Floats) -> Floats:
         points = np.column_stack([np.interp(shares, SAMPLES, x) for x in curve.polyline.T])
         sizes = [local + GROWTH * distance_to(points, line) for line, local in sources]
@@ -113,7 +121,7 @@ def _density(curve: Curve, size: float, sources: list[tuple[Floats, float]], ord
 
     steps = np.diff(curve.polyline, axis=0)
     bends = np.abs(np.arctan2(cross(steps[:-1], steps[1:]), (steps[:-1] * steps[1:]).sum(axis=1)))
-    by_curvature = Density(SAMPLES, np.pad(bends, 1, "edge") * len(steps) / largest_turn(order))
+    by_curvature = Density(SAMPLES, np.pad(bends, 1, "edge") * len(steps) / turn)
     return densest([graded(curve.length, size, local_size), by_curvature])
 
 

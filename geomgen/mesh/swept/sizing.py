@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from math import ceil
 
 import numpy as np
 
 from geomgen.cad.shapes import bounds_of
 from geomgen.design import Part
 from geomgen.model import Floats
+from geomgen.spec.tables.mesh import MeshTable
 
 GROWTH = 0.3
 """How fast the size grows with the distance from a refined region."""
@@ -20,9 +22,13 @@ def default_size(parts: Sequence[Part]) -> float:
     return float(np.clip(2 * wall, diagonal / 60, diagonal / 20))
 
 
-def largest_turn(order: int) -> float:
+def least_layers(settings: MeshTable) -> int:
+    return settings.layers or ceil(4 / settings.order * settings.fineness - 1e-6)
+
+
+def largest_turn(settings: MeshTable) -> float:
     """The angle through which one element may follow a curve."""
-    return np.pi / 8 if order == 2 else np.pi / 16
+    return np.pi / 16 * settings.order / settings.fineness
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,8 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from geomgen.mesh.swept.plan import Plan
-from geomgen.mesh.swept.section_spacing import least_layers
-from geomgen.mesh.swept.sizing import GROWTH, UNIFORM, Density, graded, largest_turn
+from geomgen.mesh.swept.sizing import GROWTH, UNIFORM, Density, graded, largest_turn, least_layers
 from geomgen.mesh.swept.sweep import TURN
 from geomgen.model import Floats, Indices
 from geomgen.spec.tables.mesh import MeshTable
@@ -39,7 +38,7 @@ def space_sweep(plan: Plan, settings: MeshTable, size: float, radius: float) -> 
     if settings.divisions:
         return SweepSpacing(plan.breaks, _share(settings.divisions, spans), [UNIFORM] * len(spans))
     if plan.sweep.revolved:
-        quarter = max(np.ceil(TURN / 4 * radius / size), TURN / 4 / largest_turn(settings.order))
+        quarter = max(np.ceil(TURN / 4 * radius / size), TURN / 4 / largest_turn(settings))
         size = TURN / 4 / quarter
     sources = _refined_stretches(plan, settings)
     densities = [
@@ -82,7 +81,11 @@ def _plates(plan: Plan) -> list[tuple[Indices, bool]]:
 def _refined_stretches(plan: Plan, settings: MeshTable) -> list[tuple[float, float, float]]:
     """(start, end, size), all as stations. A ring about the axis refines the section alone."""
     filled = np.any([plan.stretches_of(i) for i in range(len(plan.slabs))], axis=0)
-    sources = []
+    sources = [
+        (slab.start, slab.end, settings.refine[slab.part])
+        for slab in plan.slabs
+        if slab.part in settings.refine and not plan.sweep.revolved
+    ]
     for regions in plan.regions.values():
         for name, size in settings.refine.items():
             traces = regions.get(name, ())
