@@ -19,7 +19,7 @@ from geomgen.model.materials import GRAVITY, Material
 from geomgen.model.model import CellBlock, Model, SymmetryPlane
 from geomgen.model.probes import interpolate, project
 from geomgen.model.profiles import Profile
-from geomgen.model.quadrature import quadrature_rule
+from geomgen.model.quadrature import point_measures, quadrature_rule
 from geomgen.model.resultants import applied_total, nodal_masses
 from geomgen.model.results import Buckling, CaseResult, Increment, Modes, Results, von_mises
 from geomgen.model.surfaces import all_faces, boundary_faces, face_cells, pressure_forces
@@ -71,6 +71,7 @@ __all__ = [
     "features_of",
     "interpolate",
     "nodal_masses",
+    "point_measures",
     "pressure_forces",
     "project",
     "quadrature_rule",

@@ -1,0 +1,73 @@
+"""Warnings about answers that are right for the mesh, but may mislead about the structure."""
+
+import numpy as np
+
+from geomgen.model import CELL_TYPES, Floats, Material, Model, interpolate
+from geomgen.plugin import warn
+from geomgen_native.solids.elements import sampling_rule
+from geomgen_native.solids.stress import averaged, by_stiffness, interface_nodes, sampled
+from geomgen_native.solids.wording import parts_text
+
+_ROUGH = 0.05
+"""The estimated error in strain energy from which first-order elements are called too stiff."""
+_NEARLY_INCOMPRESSIBLE = 0.45
+
+
+def warn_of_locking(model: Model, shapes: list[Floats]) -> None:
+    """`shapes` are the (node, 3) displacements that the results rest on."""
+    first_order = [block.part for block in model.blocks if CELL_TYPES[block.type].order == 1]
+    rubbery = [p for p in first_order if model.materials[p].poisson >= _NEARLY_INCOMPRESSIBLE]
+    if rubbery:
+        warn(
+            f"First-order elements lock in the nearly incompressible {parts_text(rubbery)}, so "
+            "the model is too stiff. Set mesh.order = 2."
+        )
+    if first_order and shapes and (rough := _rough_parts(model, np.array(shapes))):
+        warn(
+            f"First-order elements are too stiff in {parts_text(rough)}, as they lock in bending: "
+            "displacements and stresses come out too low, frequencies and buckling factors too "
+            "high. Set mesh.order = 2."
+        )
+
+
+def warn_of_probes_at_interfaces(model: Model) -> None:
+    if not model.probes or not model.cases or not (shared := interface_nodes(model)).any():
+        return
+    points = np.array(list(model.probes.values()), dtype=float)
+    for name, share in zip(model.probes, interpolate(model, points, 1.0 * shared), strict=True):
+        if abs(share) > 1e-6:
+            warn(
+                f"Probe {name!r} is within an element of where two materials meet. Its stress "
+                "leans toward that of the more highly stressed one."
+            )
+
+
+def _rough_parts(model: Model, shapes: Floats) -> list[str]:
+    """Locking shows as stress that jumps between elements (Zienkiewicz and Zhu's estimate)."""
+    errors: dict[str, Floats] = {}
+    energy = np.zeros(len(shapes))
+    noise = np.zeros(len(shapes))
+    for group in by_stiffness(model):
+        smooth = averaged(group, shapes)
+        for batch in group:
+            cell = CELL_TYPES[batch.type]
+            gradients, volumes = batch.gradients("sampling")
+            shape = cell.shape(sampling_rule(batch.type)[0])
+            error = errors.setdefault(batch.part, np.zeros(len(shapes)))
+            for index, displacement in enumerate(shapes):
+                stress = sampled(batch, gradients, displacement)
+                energy[index] += _energy(stress, volumes, batch.material)
+                if cell.order == 1:
+                    jumps = stress - shape @ smooth[index][batch.nodes]
+                    error[index] += _energy(jumps, volumes, batch.material)
+            noise += batch.material.young * volumes.sum() * (1e-9 * np.abs(gradients).max()) ** 2
+    # A shape that strains nothing has only rounding error for stress.
+    allowed = _ROUGH * energy + noise * np.abs(shapes).max(axis=(1, 2)) ** 2
+    rough = sum(errors.values(), np.zeros(len(shapes))) > allowed
+    return [part for part, error in errors.items() if (error > allowed / len(errors))[rough].any()]
+
+
+def _energy(stress: Floats, volumes: Floats, material: Material) -> float:
+    squares = stress**2 @ [1, 1, 1, 2, 2, 2]
+    density = (1 + material.poisson) * squares - material.poisson * stress[..., :3].sum(-1) ** 2
+    return float(np.vdot(density, volumes)) / (2 * material.young)

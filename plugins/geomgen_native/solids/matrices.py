@@ -1,0 +1,100 @@
+"""Sparse matrices of 3 × 3 blocks, one for each pair of nodes, and fast products with them.
+
+Vectors are (unknown, column), with a node's x, y and z in consecutive rows.
+"""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, TypeAlias
+
+import numpy as np
+from scipy import sparse
+from threadpoolctl import threadpool_info
+
+from geomgen.model import Floats, Indices
+
+Sparse: TypeAlias = Any
+"""A scipy sparse array; they carry no types."""
+Operator = Callable[[Floats], Floats]
+
+_BLOCKS_PER_THREAD = 100_000
+_MOST_THREADS = 8
+
+
+def graph_of(matrix: Sparse) -> Sparse:
+    """Which blocks are stored, as a node-by-node matrix."""
+    rows, columns = (size // 3 for size in matrix.shape)
+    present = np.ones(len(matrix.indices), dtype=bool)
+    return sparse.csr_array((present, matrix.indices, matrix.indptr), shape=(rows, columns))
+
+
+def block_rows(matrix: Sparse) -> Indices:
+    """The row of each stored block."""
+    counts = np.diff(matrix.indptr)
+    return np.repeat(np.arange(len(counts), dtype=matrix.indices.dtype), counts)
+
+
+def stored_in(matrix: Sparse, rows: Indices) -> tuple[Indices, Indices]:
+    """Where the blocks of these rows are stored, one row after another, and each row's start."""
+    counts = matrix.indptr[rows + 1] - matrix.indptr[rows]
+    starts = np.concatenate([[0], np.cumsum(counts)])
+    return np.arange(starts[-1]) + np.repeat(matrix.indptr[rows] - starts[:-1], counts), starts
+
+
+def from_blocks(rows: Indices, columns: Indices, blocks: Floats, nodes: tuple[int, int]) -> Sparse:
+    """Blocks at the same place add up in products."""
+    order = np.argsort(rows, kind="stable")
+    starts = np.searchsorted(rows[order], np.arange(nodes[0] + 1))
+    arrays = blocks[order], columns[order].astype(np.int32), starts.astype(np.int32)
+    return sparse.bsr_array(arrays, shape=(3 * nodes[0], 3 * nodes[1]))
+
+
+def block_diagonal(blocks: Floats) -> Sparse:
+    nodes = np.arange(len(blocks))
+    return from_blocks(nodes, nodes, blocks, (len(nodes), len(nodes)))
+
+
+def diagonal_places(matrix: Sparse) -> Indices:
+    return np.flatnonzero(matrix.indices == block_rows(matrix))
+
+
+def thread_count() -> int:
+    """As many as the linear algebra library uses, so OMP_NUM_THREADS rules both."""
+    pools = [pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"]
+    return int(min(min(pools, default=os.cpu_count() or 1), _MOST_THREADS))
+
+
+class Product:
+    """Multiplies by a matrix, a band of rows to each thread. scipy lets go of the GIL for it."""
+
+    def __init__(self, matrix: Sparse, threads: int) -> None:
+        count = max(1, min(threads, len(matrix.indices) // _BLOCKS_PER_THREAD))
+        shares = np.linspace(0, len(matrix.indices), count + 1)[1:-1]
+        cuts = [0, *np.searchsorted(matrix.indptr, shares), len(matrix.indptr) - 1]
+        self._bands = [_band(matrix, first, last) for first, last in pairwise(cuts)]
+        self._pool = ThreadPoolExecutor(count - 1) if count > 1 else None
+
+    @cached_property
+    def _unblocked(self) -> list[Sparse]:
+        return [band.tocsr() for band in self._bands]
+
+    def __call__(self, vectors: Floats) -> Floats:
+        vectors = np.ascontiguousarray(vectors)
+        # scipy's blocked product is the faster for one column, but half as fast for many.
+        first, *others = self._bands if vectors.shape[1] == 1 else self._unblocked
+        if self._pool is None:
+            return np.asarray(first @ vectors)
+        running = [self._pool.submit(band.dot, vectors) for band in others]
+        return np.concatenate([first @ vectors, *(each.result() for each in running)])
+
+
+def _band(matrix: Sparse, first: int, last: int) -> Sparse:
+    band = sparse.bsr_array((3 * (last - first), matrix.shape[1]), blocksize=(3, 3))
+    # Set afterwards, because the constructor copies a small view of a large array.
+    stored = slice(matrix.indptr[first], matrix.indptr[last])
+    band.data, band.indices = matrix.data[stored], matrix.indices[stored]
+    band.indptr = matrix.indptr[first : last + 1] - matrix.indptr[first]
+    return band

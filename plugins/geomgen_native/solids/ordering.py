@@ -1,0 +1,93 @@
+"""Nested dissection: an order of elimination that keeps a Cholesky factor sparse.
+
+Each piece of the mesh is cut by the best of several planes, and the fewest nodes that cover the
+cut edges become a separator, which is eliminated after both sides (George, 1973). All the pieces
+of one level are cut at once, so the work is a few array operations a level.
+"""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from geomgen.model import Flags, Floats, Indices
+from geomgen_native.solids.matrices import Sparse, block_rows
+
+_SHARES = np.array([0.5, 0.43, 0.57, 0.35, 0.65])
+"""Of a piece's nodes, that a trial plane leaves on its first side."""
+
+
+def dissect(graph: Sparse, points: Floats, *leaf_sizes: int) -> list[Indices]:
+    """Number the fronts: groups of nodes that are eliminated together, the lowest first.
+
+    `graph` is symmetric, with its diagonal. There is one numbering for each leaf size: the most
+    nodes that a piece may have and be left uncut.
+    """
+    # A piece is known by where it ends in the final order, and so is the front made from it.
+    ends = np.full(len(points), len(points))
+    active = np.arange(len(points))
+    leaves = np.zeros((len(leaf_sizes), len(points)), dtype=np.int64)
+    while True:
+        sizes = np.bincount(ends[active])[ends[active]]
+        for leaf, leaf_size in zip(leaves, leaf_sizes, strict=True):
+            arrived = active[(sizes <= leaf_size) & (leaf[active] == 0)]
+            leaf[arrived] = ends[arrived]
+        active = active[sizes > min(leaf_sizes)]
+        if not len(active):
+            fronts = np.where(leaves > 0, leaves, ends)
+            return [np.unique(each, return_inverse=True)[1] for each in fronts]
+        piece = np.unique(ends[active], return_inverse=True)[1]
+        inner = graph[active][:, active]
+        second = _best_sides(inner, points[active], piece)
+        separator = _separator(inner, second)
+        first = ~second & ~separator
+        after_first = np.bincount(piece, ~first).astype(np.int64)
+        after_second = np.bincount(piece, separator).astype(np.int64)
+        ends[active] -= np.where(first, after_first[piece], after_second[piece] * ~separator)
+        active = active[~separator]
+
+
+def _best_sides(graph: Sparse, points: Floats, piece: Indices) -> Flags:
+    """Try planes across the global axes and each piece's own; true on the best one's far side."""
+    sizes = np.bincount(piece)
+    members = sparse.csr_array((1 / sizes[piece], (piece, np.arange(len(piece)))))
+    centred = points - (members @ points)[piece]
+    spread = members @ (centred[:, :, None] * centred[:, None, :]).reshape(-1, 9)
+    axes = np.linalg.eigh(spread.reshape(-1, 3, 3))[1]
+    heights = np.vstack([centred.T, np.einsum("nx,nxa->an", centred, axes[piece])])
+    heights = piece + heights / (2.1 * np.abs(heights).max() + 1e-300)
+
+    # One bit for each trial plane, so that a single pass over the edges serves them all.
+    sides = np.zeros(len(piece), dtype=np.uint32)
+    grouped = np.sort(piece)
+    rank = np.arange(len(piece)) - (np.cumsum(sizes) - sizes)[grouped]
+    beyond = rank[:, None] >= np.maximum(np.floor(sizes[:, None] * _SHARES), 1)[grouped]
+    code = (beyond @ (1 << np.arange(len(_SHARES)))).astype(np.uint32)
+    for direction, height in enumerate(heights):
+        sides[np.argsort(height)] |= code << np.uint32(direction * len(_SHARES))
+    differs = sides[graph.indices] ^ np.repeat(sides, np.diff(graph.indptr))
+    at_cut = np.bitwise_or.reduceat(differs, graph.indptr[:-1])
+
+    bits = np.unpackbits(at_cut.astype("<u4").view(np.uint8), bitorder="little").reshape(-1, 32)
+    shares = np.tile(_SHARES, len(heights))
+    costs = (members @ bits[:, : len(shares)]) / (shares * (1 - shares))
+    return np.asarray(sides >> costs.argmin(axis=1).astype(np.uint32)[piece] & 1, dtype=bool)
+
+
+def _separator(graph: Sparse, second: Flags) -> Flags:
+    """A smallest set of nodes that touches every cut edge, by König's theorem."""
+    rows, size = block_rows(graph), len(second)
+    cut = second[graph.indices] & ~second[rows]
+    near, far = rows[cut], graph.indices[cut]
+    edges = sparse.csr_array((np.ones(len(near), dtype=bool), (near, far)), shape=(size, size))
+    partner = csgraph.maximum_bipartite_matching(edges, perm_type="column")
+    matched = np.flatnonzero(partner >= 0)
+    # Walk out along any cut edge and back along matched ones, from all the unmatched nodes.
+    unmatched = np.flatnonzero((partner < 0) & ~second)
+    origins = np.concatenate([near, partner[matched], np.full(len(unmatched), size)])
+    targets = np.concatenate([far, matched, unmatched])
+    walks = sparse.csr_array((np.ones(len(origins)), (origins, targets)), shape=(size + 1,) * 2)
+    reached = np.zeros(size + 1, dtype=bool)
+    reached[csgraph.breadth_first_order(walks, size, return_predecessors=False)] = True
+    separator = np.zeros(size, dtype=bool)
+    separator[np.where(reached[matched], partner[matched], matched)] = True
+    return separator
