@@ -1,0 +1,86 @@
+"""Turns the parameters into a design."""
+
+from collections.abc import Sequence
+from functools import cache, partial
+
+from geomgen.design import Solve
+from geomgen.errors import SpecError, UnsupportedError
+from geomgen.events import warn
+from geomgen.families.ball_node import loading
+from geomgen.families.ball_node.buildability import check_buildable
+from geomgen.families.ball_node.catalogue import BALLS
+from geomgen.families.ball_node.drilling import describe
+from geomgen.families.ball_node.meshing import mesh_defaults, washer_contacts
+from geomgen.families.ball_node.node import Node
+from geomgen.families.ball_node.parameters import BallNodeParameters
+from geomgen.families.ball_node.weld import warn_of_weld
+from geomgen.model import Feature, Findings, Material, Model, Results
+from geomgen.model.materials import steel
+from geomgen.plugin import Context, Design, Family, Part, Table
+
+
+class BallNodeFamily(Family):
+    description = "A hollow ball joint of a space frame, with its bolts and washers"
+    Parameters: type[Table] = BallNodeParameters
+
+    def design(self, parameters: BallNodeParameters, context: Context) -> Design:
+        node, spec = Node(parameters), context.spec
+        material_of = partial(spec.material_of, default=steel("09G2S"))
+        contact = parameters.washers == "contact" or (
+            parameters.washers == "auto" and Feature.CONTACT in context.solver_features
+        )
+        free = not spec.supports and not any(load.displacement for load in spec.loads)
+        check_buildable(node)
+        loading.check_symmetry(node, spec.mesh.symmetry)
+        _check_shell(parameters, [material_of(f"{h}_hemisphere") for h in ("upper", "lower")])
+        warn_of_weld(node)
+        if free:
+            loading.warn_of_imbalance(node)
+
+        def parts() -> Sequence[Part]:
+            from geomgen.families.ball_node.parts import assembly_parts
+
+            return assembly_parts(node, material_of)
+
+        def analysis_parts() -> Sequence[Part]:
+            from geomgen.families.ball_node.parts import analysis_parts
+
+            return analysis_parts(node, material_of, contact)
+
+        def prepare(model: Model) -> Model:
+            if parameters.load_curves and Feature.PLASTICITY not in context.solver_features:
+                raise UnsupportedError(
+                    "geometry.load_curves needs plasticity, which this solver lacks. "
+                    "Use --solver calculix."
+                )
+            return loading.apply_rods(model, node, free)
+
+        def review(model: Model, results: Results, solve: Solve) -> Findings:
+            from geomgen.families.ball_node.capacity import rate
+            from geomgen.families.ball_node.load_curves import load_curves
+
+            findings = rate(node, model, results, solve, free)
+            if parameters.load_curves and node.bolts:
+                findings += load_curves(node, material_of, contact, solve, spec.mesh.fineness)
+            return findings
+
+        return Design(
+            parts=cache(parts),
+            analysis_parts=cache(analysis_parts),
+            interactions=washer_contacts(node) if contact else (),
+            mesh=mesh_defaults(node, spec.mesh, contact),
+            describe=partial(describe, node),
+            prepare=prepare,
+            review=review,
+        )
+
+
+def _check_shell(parameters: BallNodeParameters, materials: Sequence[Material]) -> None:
+    if materials[0] != materials[1]:
+        raise SpecError("parts: give upper_hemisphere and lower_hemisphere the same material.")
+    diameter, wall = parameters.diameter, parameters.wall
+    if parameters.ball and diameter and wall and (diameter, wall) != BALLS[parameters.ball]:
+        warn(
+            f"geometry.diameter and wall replace ball = {parameters.ball!r}, "
+            f"so the ball is {diameter:g}x{wall:g}."
+        )

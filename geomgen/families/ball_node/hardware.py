@@ -1,0 +1,67 @@
+"""CAD of one bolt's washers, nuts, plug and tube. Threads are drawn plain."""
+
+import cadquery as cq
+import numpy as np
+
+from geomgen.errors import SpecError
+from geomgen.families.ball_node.node import Bolt, Node, Piece
+from geomgen.families.ball_node.shell import arc_to, outside, placed, revolved
+
+
+def washer(node: Node, bolt: Bolt, side: str, bearing: float | None = None) -> cq.Shape:
+    """The "inner" or "outer" washer. Its flat face is split at the radius `bearing`."""
+    inner = side == "inner"
+    seat = node.inner_seat(bolt) if inner else node.outer_seat(bolt)
+    sphere = node.inner_radius if inner else node.radius
+    splits = [bearing] if bearing and bearing < bolt.washer_radius else []
+    flat = [(radius, seat) for radius in (bolt.hole_radius, *splits, bolt.washer_radius)]
+    profile = cq.Workplane("XZ").polyline(flat)
+    if inner or not node.offset:
+        bore, rim = ((r, float(np.sqrt(sphere**2 - r**2))) for r in (flat[0][0], flat[-1][0]))
+        return placed(revolved(arc_to(profile.lineTo(*rim), rim, bore)), bolt.axis)
+    blank = revolved(profile.lineTo(bolt.washer_radius, 0).lineTo(bolt.hole_radius, 0))
+    seated = placed(blank, bolt.axis).cut(outside(node))
+    if len(seated.Solids()) != 1 or not seated.isValid():
+        raise SpecError(
+            f"The CAD kernel could not seat the outer washer of bolt {bolt.number}. "
+            "Turn geometry.weld_normal by a degree."
+        )
+    return seated.Solids()[0]
+
+
+def hardware(node: Node, bolt: Bolt) -> dict[str, cq.Shape]:
+    pieces = node.pieces(bolt)
+    head, lock = pieces["head"], pieces["lock nut"]
+    # The bolt ends flush with the plug's inner face.
+    shank = _cylinder(bolt.radius, head.top, lock.top + 3 * bolt.radius)
+    shapes = {
+        "bolt": _hexagon(head, 0).fuse(shank).Solids()[0],
+        "power_nut": _hexagon(pieces["power nut"], bolt.radius),
+        "lock_nut": _hexagon(lock, bolt.radius),
+    }
+    if bolt.tube:
+        shapes["plug"] = _sleeve(pieces["plug"], bolt.radius)
+        shapes["tube"] = _sleeve(pieces["tube"], pieces["plug"].radius)
+    washers = {f"{side}_washer": washer(node, bolt, side) for side in ("inner", "outer")}
+    return washers | {name: placed(shape, bolt.axis) for name, shape in shapes.items()}
+
+
+def _cylinder(radius: float, bottom: float, top: float) -> cq.Shape:
+    return cq.Solid.makeCylinder(radius, top - bottom, (0, 0, bottom))
+
+
+def _hexagon(piece: Piece, bore: float) -> cq.Shape:
+    angles = np.radians(np.arange(0, 360, 60))
+    corners = [(piece.radius * np.cos(a), piece.radius * np.sin(a), piece.bottom) for a in angles]
+    holes = [cq.Wire.makeCircle(bore, (0, 0, piece.bottom), (0, 0, 1))] if bore else []
+    outline = cq.Wire.makePolygon(corners, close=True)
+    return cq.Solid.extrudeLinear(outline, holes, (0, 0, piece.top - piece.bottom))
+
+
+def _sleeve(piece: Piece, bore: float) -> cq.Shape:
+    profile = cq.Workplane("XZ").moveTo(bore, piece.bottom)
+    return revolved(
+        profile.lineTo(piece.radius, piece.bottom)
+        .lineTo(piece.radius, piece.top)
+        .lineTo(bore, piece.top)
+    )

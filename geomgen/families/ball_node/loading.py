@@ -1,0 +1,134 @@
+"""How the rods load the ball, and how it is held without being stressed."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from geomgen.errors import SpecError
+from geomgen.events import warn
+from geomgen.families.ball_node.node import Bolt, Node
+from geomgen.model import Floats, LoadCase, Model, NodalLoad, Support
+from geomgen.model.surfaces import distribute, node_weights
+
+CASE = "rods"
+BALANCE = 0.01
+"""The resultant that passes as rounding, over the largest force."""
+SIDES = ("inner", "outer")
+
+
+def modelled_washers(node: Node, contact: bool) -> list[tuple[Bolt, str]]:
+    """A bolt is free to turn, so a washer that is not bonded and not loaded lies loose."""
+    if contact:
+        return [(bolt, bolt.loaded_side) for bolt in node.bolts if bolt.force]
+    return [(bolt, side) for bolt in node.bolts for side in SIDES]
+
+
+def bearing_radius(node: Node, bolt: Bolt) -> float:
+    """A ledge under 1 mm wide is loaded too, as it would only make slivers."""
+    head = bolt.hardware.across_flats / 2
+    narrow = node.parameters.bearing == "head" and head <= bolt.washer_radius - 1
+    return head if narrow else bolt.washer_radius
+
+
+def resultant(node: Node) -> Floats:
+    return np.asarray(sum((bolt.force * bolt.axis for bolt in node.bolts), np.zeros(3)))
+
+
+def is_balanced(node: Node) -> bool:
+    largest = max((abs(bolt.force) for bolt in node.bolts), default=0)
+    return bool(np.linalg.norm(resultant(node)) <= BALANCE * largest)
+
+
+def warn_of_imbalance(node: Node) -> None:
+    if not is_balanced(node):
+        left = resultant(node)
+        warn(
+            f"The rod forces do not balance: {np.linalg.norm(left):,.0f} N is left over, as "
+            f"{(left.round() + 0.0).tolist()}. It is spread over the ball's volume, so the "
+            "stresses miss whatever really carries it. Add that load or reaction as a bolt."
+        )
+
+
+def check_symmetry(node: Node, symmetry: tuple[str, ...]) -> None:
+    for letter in symmetry:
+        mirror = np.where(np.arange(3) == "xyz".index(letter), -1, 1)
+        for bolt in node.bolts:
+            if not any(
+                np.allclose(mirror * bolt.axis, other.axis, atol=1e-6)
+                and np.allclose(_traits(bolt), _traits(other), rtol=1e-4)
+                for other in node.bolts
+            ):
+                raise SpecError(
+                    f"mesh.symmetry: bolt {bolt.number} has no mirror image in {letter} = 0 with "
+                    "the same size, washers and force. Set mesh.symmetry = []."
+                )
+
+
+def _traits(bolt: Bolt) -> list[float]:
+    return [bolt.force, bolt.radius, bolt.washer_radius, bolt.washer_thickness]
+
+
+def apply_rods(model: Model, node: Node, free: bool) -> Model:
+    """Tension bears on the inner washer, compression on the outer. A `free` ball is then held."""
+    for name, factors in model.combinations.items():
+        if any(case.casefold() == CASE and factor < 0 for case, factor in factors.items()):
+            raise SpecError(
+                f"combinations.{name}: a negative factor on {CASE!r} would pull on the washers. "
+                "Reverse the bolts' forces instead."
+            )
+    loads = []
+    for bolt in node.bolts:
+        seat = f"{bolt.loaded_side}_seat_{bolt.number}"
+        if bolt.force and seat in model.node_sets:
+            share = model.region_shares.get(seat, 1.0)
+            loads.append(distribute(model, seat, tuple(share * bolt.force * bolt.axis)))
+    if loads:
+        if free:
+            loads.append(_relief(model, loads))
+        case = model.cases.get(CASE, LoadCase(CASE))
+        rods = replace(case, nodal=(*case.nodal, *loads))
+        model = replace(model, cases={**model.cases, CASE: rods})
+    return _held(model, node) if free and model.cases else model
+
+
+def _relief(model: Model, loads: list[NodalLoad]) -> NodalLoad:
+    """The inertia forces of a free ball, which balance whatever the rods leave over."""
+    nodes, weights = node_weights(model, "ball")
+    centre = weights @ model.nodes[nodes] / weights.sum()
+    forces = np.vstack([load.values[:, :3] for load in loads])
+    arms = np.vstack([model.nodes[load.nodes] for load in loads]) - centre
+    force, moment = forces.sum(axis=0), np.cross(arms, forces).sum(axis=0)
+    for plane in model.symmetry:
+        force[plane.axis] = 0
+        moment[np.arange(3) != plane.axis] = 0
+    return distribute(model, "ball", tuple(-force), tuple(-moment))
+
+
+def _held(model: Model, node: Node) -> Model:
+    """Holds one direction at one node for each free motion, so balanced loads meet no reaction.
+
+    The nodes lie on the main bolt's equator, about which the ball then stays nearly centred.
+    """
+    from scipy.linalg import null_space, qr
+
+    ball = model.node_sets["ball"]
+    axis = node.most_loaded.axis if node.bolts else node.normal
+    heights = np.abs(model.nodes[ball] @ axis)
+    band = ball[heights <= max(np.quantile(heights, 0.02), 1e-6)]
+    held = np.zeros_like(model.held())
+    held[ball] = model.held()[ball]
+    stopped = _rigid_motions(model.nodes / node.radius)[held]
+    free = null_space(stopped.T @ stopped, rcond=1e-9) if len(stopped) else np.eye(6)
+    if not free.size:
+        return model
+    motions = _rigid_motions(model.nodes[band] / node.radius).reshape(-1, 6) @ free
+    places, dofs = np.divmod(qr(motions.T, mode="r", pivoting=True)[1][: free.shape[1]], 3)
+    sets = {f"held_{'xyz'[dof]}": np.sort(band[places[dofs == dof]]) for dof in np.unique(dofs)}
+    supports = tuple(Support(name, ("xyz".index(name[-1]),)) for name in sets)
+    return replace(model, node_sets={**model.node_sets, **sets}, supports=model.supports + supports)
+
+
+def _rigid_motions(points: Floats) -> Floats:
+    """(point, direction, motion): three shifts, then three turns."""
+    turns = np.stack([np.cross(axis, points) for axis in np.eye(3)], axis=-1)
+    return np.concatenate([np.broadcast_to(np.eye(3), turns.shape), turns], axis=-1)

@@ -1,0 +1,128 @@
+"""[geometry] for the ball node."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from geomgen.codes.bolts import bolt_class, bolt_named
+from geomgen.families.ball_node.catalogue import BALLS, ball_named, tube_named
+from geomgen.spec.base import Direction, Number, Table
+from geomgen.spec.quantities import Angle, Area, Force, PositiveLength, Usual
+
+MOST_BOLTS = 100
+Factor = Annotated[Number, Field(gt=0, le=2)]
+
+
+class BoltTable(Table):
+    """One rod's bolt, with its washers and nuts. Bolts are numbered from 1."""
+
+    direction: Direction
+    """From the ball's centre along the rod."""
+    size: str
+    """M12 to M48."""
+    force: Force = 0.0
+    """The rod's design force. Tension is positive."""
+    washer_diameter: PositiveLength | None = None
+    """For this bolt alone."""
+    washer_thickness: PositiveLength | None = None
+    """For this bolt alone."""
+    tube: str | None = None
+    """Adds the plug and a stub of this tube: "76x4"."""
+
+    @field_validator("size", mode="before")
+    @classmethod
+    def _known_size(cls, size: Any) -> str:
+        return bolt_named(size).name
+
+    @field_validator("tube")
+    @classmethod
+    def _known_tube(cls, tube: str | None) -> str | None:
+        if tube is not None:
+            tube_named(tube)
+        return tube
+
+
+class BallNodeParameters(Table):
+    """A hollow ball, centred on the origin, with a bolt for each rod."""
+
+    ball: str | None = None
+    """A catalogue ball: "160x10", "208x14" or "212x16"."""
+    diameter: Annotated[PositiveLength | None, Field(le=5000), Usual(40, 5000)] = None
+    """The outer diameter. It replaces the catalogue ball's."""
+    wall: Annotated[PositiveLength | None, Usual(1, 200)] = None
+    """The plate's thickness. It replaces the catalogue ball's."""
+    thinning: Annotated[Number, Field(ge=0, le=0.4)] = 0.0
+    """The share of the wall that pressing takes from the outside at each pole."""
+    weld_normal: Direction = (0.0, 0.0, 1.0)
+    """Square to the weld's plane, toward the upper hemisphere's pole."""
+    bevel: Annotated[Angle, Field(ge=0, le=50)] = 30.0
+    """The angle of each hemisphere's edge to the weld's plane."""
+    root_gap: Annotated[PositiveLength, Field(ge=0.5, le=10)] = 2.0
+    """Between the hemispheres."""
+    backing_ring: bool = False
+    """A ring behind the weld. It is drawn and weighed, but not counted on for strength."""
+    ring_width: PositiveLength = 16.0
+    """Of the backing ring."""
+    ring_thickness: PositiveLength = 3.0
+    """Of the backing ring."""
+    bolts: Annotated[tuple[BoltTable, ...], Field(max_length=MOST_BOLTS)] = ()
+    """Their forces make the load case `rods`."""
+    bolt_class: str = "10.9"
+    """5.6, 8.8, 10.9 or 12.9."""
+    washer_diameter: PositiveLength | None = None
+    """For every bolt that gives none. Default: about 2.3 bolt diameters."""
+    washer_thickness: PositiveLength | None = None
+    """At its thinnest, for every bolt that gives none. Default: a third of the bolt's diameter."""
+    nut_gap: Annotated[PositiveLength, Field(le=100)] = 10.0
+    """Between the power nut and the lock nut."""
+    washers: Literal["auto", "bonded", "contact"] = "auto"
+    """How washers meet the ball. "auto" is contact where the solver has it."""
+    friction: Annotated[Number, Field(ge=0.01, le=2)] = 0.2
+    """Between a washer and the ball, in contact."""
+    bearing: Literal["head", "washer"] = "head"
+    """A rod's force is spread under the bolt's head or nut, or over the washer's flat face."""
+    service_factor: Factor = 1.0
+    """γc, on the ball's design strength."""
+    bolt_factor: Factor = 1.0
+    """γb, on the bolts' design strength."""
+    chart_k: Annotated[Number, Field(gt=0)] | None = None
+    """k of σ = k·F/γ, from a design chart. With `chart_gamma`, it adds that chart's check."""
+    chart_gamma: Area | None = None
+    """γ of σ = k·F/γ."""
+    load_curves: bool = False
+    """Also pull and push two opposite bolts into the plastic range. Needs CalculiX."""
+    travel: PositiveLength | None = None
+    """How far each bolt moves in those curves. Default: a sixtieth of the diameter."""
+
+    @field_validator("ball")
+    @classmethod
+    def _known_ball(cls, name: str | None) -> str | None:
+        return name if name is None else ball_named(name)
+
+    @field_validator("bolt_class", mode="before")
+    @classmethod
+    def _known_class(cls, name: Any) -> str:
+        found = bolt_class(name)
+        if found.tension is None:
+            raise ValueError(f"class {found.name} may not carry tension; choose 5.6 or 8.8")
+        return found.name
+
+    @model_validator(mode="after")
+    def _is_a_ball(self) -> Self:
+        if self.ball is None and (self.diameter is None or self.wall is None):
+            raise ValueError(f"give diameter and wall, or a catalogue ball: {', '.join(BALLS)}")
+        diameter, wall = self.size
+        if not diameter / 200 <= wall <= diameter / 4:
+            raise ValueError(
+                f"a ball {diameter:g} mm across needs a wall of {diameter / 200:g} to "
+                f"{diameter / 4:g} mm, not {wall:g} mm"
+            )
+        if (self.chart_k is None) != (self.chart_gamma is None):
+            raise ValueError("give both chart_k and chart_gamma, or neither")
+        return self
+
+    @property
+    def size(self) -> tuple[float, float]:
+        """The outer diameter and the wall."""
+        diameter, wall = BALLS.get(self.ball or "", (0.0, 0.0))
+        return self.diameter or diameter, self.wall or wall

@@ -1,0 +1,168 @@
+"""CAD of the ball itself: whole for analysis, or as hemispheres, weld and backing ring."""
+
+from collections.abc import Callable, Sequence
+
+import cadquery as cq
+import numpy as np
+
+from geomgen.errors import SpecError
+from geomgen.families.ball_node.node import Node, directions_about, even_directions, frame
+from geomgen.families.ball_node.weld import bolts_on_ring
+from geomgen.model import Floats
+
+Point = tuple[float, float]
+"""The radius and the height, in a profile to revolve."""
+
+
+def revolved(profile: cq.Workplane) -> cq.Shape:
+    """A profile drawn in the XZ plane, turned about z."""
+    return profile.close().revolve(360, (0, 0), (0, 1), clean=False).solids().vals()[0]  # type: ignore[return-value]
+
+
+def placed(shape: cq.Shape, axis: Floats, across: Floats | None = None) -> cq.Shape:
+    """Turns a shape's z onto `axis`, and its x onto `across`."""
+    x = frame(axis)[0] if across is None else across
+    return shape.transformShape(cq.Plane((0, 0, 0), tuple(x), tuple(axis)).rG)
+
+
+def arc_to(profile: cq.Workplane, start: Point, end: Point, centre: float = 0.0) -> cq.Workplane:
+    """Along the circle about the point of the axis at height `centre`."""
+    polar = np.mean([np.arctan2(r, z - centre) for r, z in (start, end)])
+    radius = np.hypot(start[0], start[1] - centre)
+    return profile.threePointArc((radius * np.sin(polar), centre + radius * np.cos(polar)), end)
+
+
+def on_sphere(radius: float, height: float) -> Point:
+    return float(np.sqrt(radius**2 - height**2)), height
+
+
+def outside(node: Node) -> cq.Shape:
+    """All that lies within the outer surface."""
+    return placed(_whole(node, hollow=False), node.normal, _clear_seams(node, node.normal)[0])
+
+
+def whole_ball(node: Node) -> cq.Shape:
+    """One solid, drilled."""
+    axes = np.array([bolt.axis for bolt in node.bolts]).reshape(-1, 3)
+    if node.offset or not node.bolts:
+        pole = node.normal
+    elif np.abs(axes @ axes[0]).min() > 1 - 1e-12:
+        pole = axes[0]
+    else:
+        pole = max(even_directions(60)[:30], key=lambda way: _seam_clearances(node, way)[1].max())
+    return _drilled(node, pole, lambda: [_whole(node, hollow=True)])[0]
+
+
+def welded_halves(node: Node) -> list[cq.Shape]:
+    """The upper and the lower hemisphere and the weld, drilled."""
+
+    def blanks() -> list[cq.Shape]:
+        upper = _hemisphere(node)
+        return [upper, upper.rotate((0, 0, 0), (1, 0, 0), 180), _weld(node)]
+
+    return _drilled(node, node.normal, blanks)
+
+
+def backing_ring(node: Node) -> cq.Shape | None:
+    """None where the washers leave nothing of it."""
+    half, radius = node.parameters.ring_width / 2, node.inner_radius
+    top, bottom = on_sphere(radius, half), on_sphere(radius, -half)
+    bore = on_sphere(radius - node.parameters.ring_thickness, half)[0]
+    profile = arc_to(cq.Workplane("XZ").moveTo(*top), top, bottom).lineTo(bore, -half)
+    profile = arc_to(profile, (bore, -half), (bore, half))
+    ring = placed(revolved(profile), node.normal, _clear_seams(node, node.normal)[0])
+    for bolt in bolts_on_ring(node):
+        if ring.Solids():
+            ring = ring.cut(_drill(node, bolt.axis, bolt.washer_radius + 1))
+    return _solids_of(ring) if ring.Solids() else None
+
+
+def _whole(node: Node, hollow: bool) -> cq.Shape:
+    pole, inner = node.radius - node.parameters.thinning * node.wall, node.inner_radius
+    profile = cq.Workplane("XZ").moveTo(0, pole)
+    if node.offset:
+        profile = arc_to(profile, (0, pole), (node.radius, 0), -node.offset)
+        profile = arc_to(profile, (node.radius, 0), (0, -pole), node.offset)
+    else:
+        profile = arc_to(profile, (0, pole), (0, -pole))
+    if hollow:
+        profile = arc_to(profile.lineTo(0, -inner), (0, -inner), (0, inner))
+    return revolved(profile)
+
+
+def _groove(node: Node) -> list[Point]:
+    """The upper hemisphere's edge: its root, the top of its root face, and its outer lip."""
+    root = on_sphere(node.inner_radius, node.parameters.root_gap / 2)
+    land = np.array([root[0] + node.root_face, root[1]])
+    bevel = np.radians(node.parameters.bevel)
+    way, start = np.array([np.cos(bevel), np.sin(bevel)]), land + np.array([0, node.offset])
+    reach = np.sqrt((start @ way) ** 2 - start @ start + node.radius**2 + node.offset**2)
+    lip = land + (reach - start @ way) * way
+    return [root, (land[0], land[1]), (lip[0], lip[1])]
+
+
+def _hemisphere(node: Node) -> cq.Shape:
+    root, land, lip = _groove(node)
+    pole = node.radius - node.parameters.thinning * node.wall
+    profile = arc_to(cq.Workplane("XZ").polyline([root, land, lip]), lip, (0, pole), -node.offset)
+    return revolved(arc_to(profile.lineTo(0, node.inner_radius), (0, node.inner_radius), root))
+
+
+def _weld(node: Node) -> cq.Shape:
+    """Ground flush, so that a washer can seat on it."""
+    upper = _groove(node)
+    lower = [(r, -z) for r, z in reversed(upper)]
+    profile, equator = cq.Workplane("XZ").polyline(upper), (node.radius, 0.0)
+    if node.offset:
+        profile = arc_to(profile, upper[-1], equator, -node.offset)
+        profile = arc_to(profile, equator, lower[0], node.offset)
+    else:
+        profile = arc_to(profile, upper[-1], lower[0])
+    profile = profile.lineTo(*lower[1]).lineTo(*lower[2])
+    return revolved(arc_to(profile, lower[2], upper[0]))
+
+
+def _drill(node: Node, axis: Floats, radius: float, turn: float = 0.0) -> cq.Shape:
+    seam = directions_about(axis, np.array(np.pi / 2), np.array(turn))
+    return placed(cq.Solid.makeCylinder(radius, 1.1 * node.radius), axis, seam)
+
+
+def _drilled(node: Node, pole: Floats, blanks: Callable[[], Sequence[cq.Shape]]) -> list[cq.Shape]:
+    """The kernel can fail in silence where a hole grazes a seam, so check, and try another."""
+    holes = [node.hole_volume(bolt) for bolt in node.bolts]
+    for attempt, seam in enumerate(_clear_seams(node, pole)):
+        shapes = [placed(blank, pole, seam) for blank in blanks()]
+        if not holes:
+            return shapes
+        drills = [_drill(node, bolt.axis, bolt.hole_radius, 0.7 * attempt) for bolt in node.bolts]
+        shapes = [shape.cut(*drills) for shape in shapes]
+        miss = sum(shape.Volume(1e-6) for shape in shapes) + sum(holes) - node.shell_volume()
+        if abs(miss) < 0.01 * min(holes) and all(shape.isValid() for shape in shapes):
+            return [_solids_of(shape) for shape in shapes]
+    raise SpecError(
+        "The CAD kernel could not drill this ball, as a hole only grazes an edge. "
+        "Turn geometry.weld_normal by a degree."
+    )
+
+
+def _solids_of(shape: cq.Shape) -> cq.Shape:
+    solids = shape.Solids()
+    return solids[0] if len(solids) == 1 else cq.Compound.makeCompound(solids)
+
+
+def _seam_clearances(node: Node, pole: Floats) -> tuple[Floats, Floats]:
+    """Directions for a revolved ball's seam, and the angle by which each misses the washers."""
+    azimuths = np.radians(np.arange(0, 360, 15.0))
+    meridians = directions_about(pole, np.linspace(0, np.pi, 37), azimuths[:, None])
+    clearances = np.full(len(azimuths), np.pi)
+    for bolt in node.bolts:
+        if abs(bolt.axis @ pole) < 1 - 1e-12:
+            nearest = np.arccos(np.minimum((meridians @ bolt.axis).max(axis=1), 1))
+            washer = np.arcsin(bolt.washer_radius / node.inner_radius)
+            clearances = np.minimum(clearances, nearest - washer)
+    return meridians[:, 18], clearances
+
+
+def _clear_seams(node: Node, pole: Floats) -> Floats:
+    seams, clearances = _seam_clearances(node, pole)
+    return seams[np.argsort(-clearances, kind="stable")[:6]]
