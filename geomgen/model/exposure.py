@@ -34,5 +34,5 @@ class Exposure:
     panels: tuple[Panel, ...] = ()
     """A body that is round in plan gives these. Without them a frame's outline is worked out."""
     roofs: tuple[Roof, ...] = ()
-    frequency: float | None = None
-    """Hz, for the gusts, where the first mode is not the mesh's own: a body that rocks."""
+    family_loads: bool = False
+    """The family turns [site] into loads itself, so none are added."""
