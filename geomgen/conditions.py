@@ -8,9 +8,11 @@ from geomgen.errors import SpecError, suggest
 from geomgen.events import warn
 from geomgen.load_cases import known_region, load_cases, spread
 from geomgen.lookalikes import find_name
+from geomgen.mesh.mirroring import warn_of_hidden_modes
 from geomgen.model import GRAVITY, Analysis, LoadCase, Model, PointMasses, Preload, Support
 from geomgen.spec.spec import Spec
 from geomgen.spec.tables.conditions import DOFS, MassTable, SupportTable
+from geomgen.spec.tables.interactions import PreloadTable
 
 
 def apply_conditions(model: Model, design: Design, spec: Spec) -> Model:
@@ -18,10 +20,7 @@ def apply_conditions(model: Model, design: Design, spec: Spec) -> Model:
     cases, moved = load_cases(model, design.loads, spec.loads)
     masses = [_masses(model, table, "the family's mass") for table in design.masses]
     masses += [_masses(model, table, f"masses.{i}") for i, table in enumerate(spec.masses)]
-    preloads = tuple(
-        Preload(_known(f"preloads.{i}.part", t.part, model.materials), t.point, t.axis, t.force)
-        for i, t in enumerate(spec.preloads)
-    )
+    preloads = tuple(_preload(model, t, f"preloads.{i}") for i, t in enumerate(spec.preloads))
     return replace(
         model,
         supports=model.supports + moved,
@@ -48,6 +47,7 @@ def complete_cases(model: Model) -> Model:
         if not factors or len(factors) < len(typed):
             raise SpecError(f"combinations.{name}: give each case once, such as {{ dead = 1.05 }}.")
         combinations[name] = factors
+    warn_of_hidden_modes(model)
     analysis = model.analysis
     if analysis.buckling_cases is not None:
         known = [*cases, *combinations]
@@ -87,3 +87,8 @@ def _masses(model: Model, table: MassTable, key: str) -> PointMasses:
     region = known_region(model, table.region, key)
     nodes, shares = spread(model, region)
     return PointMasses(region, nodes, table.mass * model.region_shares.get(region, 1.0) * shares)
+
+
+def _preload(model: Model, table: PreloadTable, key: str) -> Preload:
+    part = _known(f"{key}.part", table.part, model.materials)
+    return Preload(part, table.point, table.axis, table.force * model.region_shares.get(part, 1.0))

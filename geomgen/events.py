@@ -6,7 +6,9 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 _warnings: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
-_progress: ContextVar[Callable[[str], None] | None] = ContextVar("progress", default=None)
+Listener = Callable[[str, float | None], None]
+
+_progress: ContextVar[Listener | None] = ContextVar("progress", default=None)
 
 
 class GeomgenWarning(UserWarning):
@@ -22,10 +24,10 @@ def warn(message: str) -> None:
         collected.append(message)
 
 
-def progress(message: str) -> None:
-    """Say in a few words what a long step is doing now."""
+def progress(message: str, fraction: float | None = None) -> None:
+    """Say in a few words what a long step is doing now, and how far it is, from 0 to 1."""
     if listener := _progress.get():
-        listener(message)
+        listener(message, fraction)
 
 
 @contextmanager
@@ -39,7 +41,7 @@ def collecting_warnings(into: list[str] | None = None) -> Iterator[list[str]]:
 
 
 @contextmanager
-def reporting_progress(listener: Callable[[str], None]) -> Iterator[None]:
+def reporting_progress(listener: Listener) -> Iterator[None]:
     token = _progress.set(listener)
     try:
         yield

@@ -1,5 +1,6 @@
 """One spec on its way through the stages. Each runs once, on demand, and writes no file."""
 
+import re
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -177,5 +178,7 @@ class Job:
             return
         names = {group.name for group in design.wireframe.groups} if design.wireframe else set()
         names |= {part.name for part in design.parts()} if design.parts else set()
+        # Instances of one part are numbered, and their common name covers them all.
+        names |= {re.sub(r"-\d+$", "", name) for name in names}
         for name in self.spec.parts.keys() - names:
             raise SpecError(f"parts.{name}: there is no such part. {suggest(name, names)}")

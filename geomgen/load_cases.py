@@ -8,6 +8,7 @@ import numpy as np
 from geomgen.errors import SpecError, suggest
 from geomgen.events import warn
 from geomgen.lookalikes import find_name
+from geomgen.mesh.mirroring import check_mirrored_region
 from geomgen.model import (
     GRAVITY,
     Displacement,
@@ -59,6 +60,7 @@ def load_cases(
 
 
 def known_region(model: Model, name: str, key: str) -> str:
+    check_mirrored_region(model, find_name(name, model.region_shares) or name, key)
     found = find_name(name, model.node_sets)
     if found is None:
         raise SpecError(

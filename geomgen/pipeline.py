@@ -2,19 +2,18 @@
 
 import json
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from geomgen.consumers import ChosenExporter, choose_exporter
+from geomgen import writers
 from geomgen.design import Design
-from geomgen.errors import SpecError, UnsupportedError
 from geomgen.events import collecting_warnings
 from geomgen.job import DEFAULT_SOLVER, Job
 from geomgen.loading import SpecSource
-from geomgen.model import Findings, Model, Results
+from geomgen.model import Model, Results
 from geomgen.output.csv_files import write_csv
-from geomgen.output.folder import file_stem, refuse_to_overwrite, staging
+from geomgen.output.folder import file_stem, output_folder, staging
 from geomgen.output.provenance import file_record, input_digest
 
 Folder = str | Path | None
@@ -61,9 +60,9 @@ def build(
 
     def write(job: Job, folder: Path) -> Job:
         # Faces are listed to mend a region, so a wrong region must not stand in the way.
-        _write_cad(job, folder, _listed(formats), named_faces=not faces)
+        writers.write_cad_files(job, folder, writers.listed(formats), named_faces=not faces)
         if faces:
-            _list_faces(job)
+            writers.list_faces(job)
         return job
 
     return _produce(Job(spec), out, write)
@@ -73,7 +72,7 @@ def generate_mesh(spec: SpecSource, out: Folder = None, *, solver: str = DEFAULT
     """NAME.msh. A family may mesh differently for a solver that has contact."""
 
     def write(job: Job, folder: Path) -> Job:
-        _write_msh(job, folder)
+        writers.write_mesh_file(job, folder)
         return job
 
     return _produce(Job(spec, solver), out, write)
@@ -85,8 +84,8 @@ def export(
     """Other programs' input, without solving: the model as `solver` would be given it."""
 
     def write(job: Job, folder: Path) -> Job:
-        for exporter in _admitted(job, _listed(to)):
-            _export(job, folder, exporter)
+        for exporter in writers.admitted_exporters(job, writers.listed(to)):
+            writers.write_export(job, folder, exporter)
         return job
 
     return _produce(Job(spec, solver), out, write)
@@ -108,7 +107,7 @@ def solve(
             with collecting_warnings() as warnings:
                 job = convergence.converge(job, converge)
             job.warnings += [message for message in warnings if message not in job.warnings]
-        _write_results(job, folder)
+        writers.write_results(job, folder)
         return job
 
     return _produce(Job(spec, solver), out, write)
@@ -120,10 +119,10 @@ def run(spec: SpecSource, out: Folder = None, *, solver: str = DEFAULT_SOLVER) -
     def write(job: Job, folder: Path) -> Job:
         from geomgen.report.pages import report_page
 
-        _write_results(job, folder)
-        _write_deck_if_possible(job, folder)
-        _write_msh(job, folder)
-        _write_cad(job, folder, ["step"])
+        writers.write_results(job, folder)
+        writers.write_export_if_possible(job, folder, "calculix")
+        writers.write_mesh_file(job, folder)
+        writers.write_cad_files(job, folder, ["step"])
         with job.stage("report", "Writing the report"):
             (folder / "report.html").write_text(report_page(job), encoding="utf-8")
         return job
@@ -131,98 +130,17 @@ def run(spec: SpecSource, out: Folder = None, *, solver: str = DEFAULT_SOLVER) -
     return _produce(Job(spec, solver), out, write)
 
 
-def output_folder(job: Job, out: Folder) -> Path:
-    return Path("out", file_stem(job.spec.name)) if out is None else Path(out)
-
-
 def _produce(job: Job, out: Folder, write: Callable[[Job, Path], Job]) -> Outcome:
-    folder, digest = output_folder(job, out), input_digest(job.spec, job.solver_name)
+    folder, digest = output_folder(job.spec.name, out), input_digest(job.spec, job.solver_name)
     with staging(folder, job.spec.source.inputs) as aside:
         job = write(job, aside)
         for table in job.findings_so_far().tables:
             if table.file:
                 write_csv(aside / file_stem(table.file), table.columns, table.rows)
         names = sorted(path.name for path in aside.iterdir())
-        for name in names:
-            refuse_to_overwrite(folder / name, job.spec.source.inputs)
         with collecting_warnings(job.warnings):
             record = file_record(folder, names, digest)
         summary = job.summary() | {"inputs": digest, "files": record}
         text = json.dumps(summary, indent=1, ensure_ascii=False)
         (aside / "summary.json").write_text(text + "\n", encoding="utf-8")
     return Outcome(summary, tuple(folder / name for name in (*names, "summary.json")), job)
-
-
-def _listed(names: Sequence[str]) -> list[str]:
-    """Each name once, from a list or from "a,b"."""
-    joined = names if isinstance(names, str) else ",".join(names)
-    listed = dict.fromkeys(name.strip() for name in joined.split(",") if name.strip())
-    if not listed:
-        raise SpecError("Name at least one format; `geomgen list` shows them.")
-    return list(listed)
-
-
-def _write_cad(job: Job, folder: Path, formats: Sequence[str], named_faces: bool = True) -> None:
-    design = job.design
-    with job.stage("cad", "Writing CAD"):
-        from geomgen.cad.files import write_cad
-        from geomgen.cad.regions import with_regions
-
-        if named_faces and design.parts and not design.analysis_parts:
-            parts = with_regions(design.parts(), job.spec.regions)
-            design = replace(design, parts=lambda: parts)
-        write_cad(design, file_stem(job.spec.name), folder, [name.lower() for name in formats])
-        if design.wireframe:
-            from geomgen.model.cut_list import cut_list
-
-            job.add_findings(Findings(tables=(cut_list(design.wireframe),)))
-
-
-def _list_faces(job: Job) -> None:
-    from geomgen.cad.measure import face_table
-
-    if job.design.parts is None:
-        raise SpecError("Only solids have faces to list. A frame's regions are nodes and members.")
-    table = face_table(job.design.parts())
-    rows = [dict(zip(table.columns, row, strict=True)) for row in table.rows]
-    job.add_findings(Findings(tables=(table,), summary={"faces": rows}))
-
-
-def _write_msh(job: Job, folder: Path) -> None:
-    from geomgen.mesh.msh import write_msh
-
-    mesh = job.meshed
-    with job.stage("export", "Writing the mesh"):
-        write_msh(mesh, folder / f"{file_stem(job.spec.name)}.msh", job.spec.mesh.time_limit)
-
-
-def _admitted(job: Job, names: Sequence[str]) -> list[ChosenExporter]:
-    with job.stage("export", "Checking the exporters"):
-        exporters = [choose_exporter(name, job.spec) for name in names]
-        for exporter in exporters:
-            exporter.admit(job.model)
-    return exporters
-
-
-def _export(job: Job, folder: Path, exporter: ChosenExporter) -> None:
-    with job.stage("export", f"Exporting to {exporter.name}"):
-        exporter.export(job.model, folder / (file_stem(job.spec.name) + exporter.plugin.suffix))
-
-
-def _write_deck_if_possible(job: Job, folder: Path) -> None:
-    """A model that was solved is still worth its report where CalculiX cannot carry it."""
-    try:
-        _export(job, folder, _admitted(job, ["calculix"])[0])
-    except UnsupportedError as refusal:
-        job.warnings.append(f"No INP was written. {refusal}")
-
-
-def _write_results(job: Job, folder: Path) -> None:
-    from geomgen.output.members import write_members
-    from geomgen.output.vtu import write_vtu
-
-    model, results, findings = job.model, job.results, job.findings
-    with job.stage("export", "Writing the results"):
-        write_vtu(folder / f"{file_stem(job.spec.name)}.vtu", model, results, findings)
-        if model.frame:
-            write_members(folder / "members.csv", model, model.frame, results, findings)

@@ -63,6 +63,11 @@ def run_program(
     return Finished(process.returncode, "".join(lines), timed_out.is_set())
 
 
+def python_environment() -> dict[str, str]:
+    """Lets a child Python in another folder import just what we can."""
+    return {"PYTHONPATH": os.pathsep.join(str(Path(entry).resolve()) for entry in sys.path)}
+
+
 def dying_with_parent() -> Callable[[], object] | None:
     """A call for a child to make, so that it ends even if we are killed. Linux alone has one."""
     if sys.platform != "linux":

@@ -5,8 +5,10 @@ import os
 import shutil
 import subprocess
 import sys
+import time
 from pathlib import Path
 
+import psutil
 import pytest
 
 ROOT = Path(__file__).parent.parent
@@ -42,6 +44,21 @@ def run_cli(*arguments, cwd, status=0, env=None):
 
 def cli_summary(*arguments, cwd):
     return json.loads(run_cli(*arguments, "--json", cwd=cwd).stdout)
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 120
+    while not (found := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return found
+
+
+def gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
 
 
 # Bends about local y, so its tip sinks by F·L³/(3·E·iy) = 1000 · 2000³ / (3 · 200000 · 2e6).

@@ -34,6 +34,8 @@ def print_closing(summary: Mapping[str, Any], files: Sequence[Path]) -> None:
         typer.echo(
             f"Lowest buckling factor: {shown(min(factors)[0])} ({printable(min(factors)[1])})"
         )
+    for statement in summary.get("convergence", {}).get("statements", ()):
+        typer.echo(printable(statement))
     if summary["checks"]:
         _print_checks(summary["checks"])
     elif "cases" in summary:

@@ -40,7 +40,7 @@ def preview(
         from geomgen.cli.terminal import print_warnings, showing_progress
         from geomgen.job import Job
         from geomgen.loading import load_spec
-        from geomgen.pipeline import output_folder
+        from geomgen.output.folder import output_folder
         from geomgen.preview.files import write_preview
         from geomgen.preview.session import Session
         from geomgen.spec.toml_files import locate_spec
@@ -49,7 +49,7 @@ def preview(
             session = Session(locate_spec(spec), overrides or ()) if watch else None
             job = session.job if session else Job(load_spec(spec, overrides or ()))
             files = (
-                write_preview(job, output_folder(job, out), png, cut, mesh and not watch)
+                write_preview(job, output_folder(job.spec.name, out), png, cut, mesh and not watch)
                 if job
                 else []
             )

@@ -10,7 +10,7 @@ from typing import Any
 import typer
 
 from geomgen.cli.failures import printable
-from geomgen.events import reporting_progress
+from geomgen.events import Listener, reporting_progress
 
 _SECONDS_BETWEEN_PIPED_LINES = 5.0
 
@@ -18,31 +18,46 @@ _SECONDS_BETWEEN_PIPED_LINES = 5.0
 @contextmanager
 def showing_progress() -> Iterator[None]:
     """Progress on standard error, where also goes all that a script or a library prints."""
-    with _stdout_kept_clean():
-        if sys.stderr.isatty():
-            from rich.console import Console
-            from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+    with (
+        _stdout_kept_clean(),
+        _bar() if sys.stderr.isatty() else _log() as listener,
+        reporting_progress(listener),
+    ):
+        yield
 
-            columns = (
-                SpinnerColumn(),
-                TextColumn("{task.description}", markup=False),
-                TimeElapsedColumn(),
-            )
-            with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
-                task = bar.add_task("Starting", total=None)
-                with reporting_progress(lambda text: bar.update(task, description=printable(text))):
-                    yield
-            return
-        last = time.monotonic()
 
-        def log_if_slow(text: str) -> None:
-            nonlocal last
-            if time.monotonic() - last > _SECONDS_BETWEEN_PIPED_LINES:
-                last = time.monotonic()
-                typer.echo(f"{printable(text)} ...", err=True)
+@contextmanager
+def _bar() -> Iterator[Listener]:
+    from rich import progress
+    from rich.console import Console
 
-        with reporting_progress(log_if_slow):
-            yield
+    columns = (
+        progress.SpinnerColumn(),
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(24),
+        progress.TimeElapsedColumn(),
+    )
+    with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("Starting", total=None)
+
+        def show(text: str, fraction: float | None) -> None:
+            bar.tasks[task].total = None if fraction is None else 1.0
+            bar.update(task, description=printable(text), completed=fraction or 0)
+
+        yield show
+
+
+@contextmanager
+def _log() -> Iterator[Listener]:
+    last = time.monotonic()
+
+    def log_if_slow(text: str, _: float | None) -> None:
+        nonlocal last
+        if time.monotonic() - last > _SECONDS_BETWEEN_PIPED_LINES:
+            last = time.monotonic()
+            typer.echo(f"{printable(text)} ...", err=True)
+
+    yield log_if_slow
 
 
 @contextmanager

@@ -1,6 +1,5 @@
 """Runs gmsh in a process of its own: it has global state, takes signals, and may crash or hang."""
 
-import os
 import pickle
 import sys
 import tempfile
@@ -11,11 +10,15 @@ from typing import Any, TypeVar, cast
 
 from geomgen.errors import GeomgenError, MeshError
 from geomgen.events import collecting_warnings, progress, reporting_progress, warn
-from geomgen.processes import run_program
+from geomgen.processes import python_environment, run_program
 from geomgen.system import GMSH_REMEDY
 
 T = TypeVar("T")
 _PROGRESS = "progress: "
+
+
+class CrashError(MeshError):
+    """gmsh's process died. Another algorithm may still succeed."""
 
 
 def run_isolated(task: Callable[..., T], *arguments: Any, subject: str, time_limit: float) -> T:
@@ -35,7 +38,7 @@ def run_isolated(task: Callable[..., T], *arguments: Any, subject: str, time_lim
         finished = run_program(
             [sys.executable, "-m", __name__],
             folder,
-            environment={"PYTHONPATH": os.pathsep.join(str(Path(p).resolve()) for p in sys.path)},
+            environment=python_environment(),
             time_limit=time_limit,
             on_line=relay,
         )
@@ -45,8 +48,9 @@ def run_isolated(task: Callable[..., T], *arguments: Any, subject: str, time_lim
                 "Raise mesh.time_limit, or use a larger mesh.size."
             )
         if finished.status != 0 or not (folder / "answer").exists():
-            last = finished.output.strip().splitlines()[-1:]
-            raise MeshError(
+            lines = finished.output.strip().splitlines()
+            last = [line for line in lines if not line.startswith(_PROGRESS)][-1:]
+            raise CrashError(
                 f"gmsh crashed or was killed on {subject} (status {finished.status}). "
                 f"{''.join(last)}".strip()
             )
@@ -74,7 +78,7 @@ def _serve() -> None:
     task, arguments = pickle.loads(Path("task").read_bytes())
     with (
         collecting_warnings() as warnings,
-        reporting_progress(lambda message: print(_PROGRESS + message, flush=True)),
+        reporting_progress(lambda message, _: print(_PROGRESS + message, flush=True)),
     ):
         try:
             answer = task(_start_gmsh(), *arguments)

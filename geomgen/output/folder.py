@@ -26,6 +26,10 @@ def file_stem(name: str) -> str:
     return f"_{safe}" if _WINDOWS_DEVICES.fullmatch(safe) else safe
 
 
+def output_folder(name: str, out: str | Path | None) -> Path:
+    return Path("out", file_stem(name)) if out is None else Path(out)
+
+
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
     """Make the folder and keep other runs out of it. Failures to write become clear errors."""
@@ -63,18 +67,23 @@ def locked(folder: Path) -> Iterator[None]:
 
 @contextmanager
 def staging(folder: Path, inputs: Collection[Path] = ()) -> Iterator[Path]:
-    """A place to write in. On success its files move into `folder`, summary.json last."""
-    with locked(folder):
-        for abandoned in folder.glob(f"{_STAGING}*"):
-            shutil.rmtree(abandoned, ignore_errors=True)
-        with tempfile.TemporaryDirectory(prefix=_STAGING, dir=folder) as name:
-            yield Path(name)
-            written = sorted(Path(name).iterdir(), key=lambda path: path.name == "summary.json")
+    with locked(folder), publishing(folder, inputs) as aside:
+        yield aside
+
+
+@contextmanager
+def publishing(folder: Path, inputs: Collection[Path]) -> Iterator[Path]:
+    """A place to write in. On success its files move into the locked folder, summary.json last."""
+    for abandoned in folder.glob(f"{_STAGING}*"):
+        shutil.rmtree(abandoned, ignore_errors=True)
+    with tempfile.TemporaryDirectory(prefix=_STAGING, dir=folder) as name:
+        yield Path(name)
+        written = sorted(Path(name).iterdir(), key=lambda path: path.name == "summary.json")
+        for path in written:
+            refuse_to_overwrite(folder / path.name, inputs)
+        with _interrupts_deferred():
             for path in written:
-                refuse_to_overwrite(folder / path.name, inputs)
-            with _interrupts_deferred():
-                for path in written:
-                    path.replace(folder / path.name)
+                path.replace(folder / path.name)
 
 
 def write_whole(path: Path, content: bytes) -> None:

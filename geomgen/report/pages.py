@@ -31,7 +31,7 @@ def report_page(job: Job) -> str:
         "contours": contour_data(job.model, job.results, findings),
         "charts": [_chart(chart) for chart in (*findings.charts, *quality)],
     }
-    return _render(
+    return render_page(
         "report.html",
         data=Markup(packed(data)),
         summary=summary,
@@ -55,11 +55,11 @@ def preview_page(job: Job, with_model: bool = True) -> str:
             # The shape is still worth seeing: it often shows why a region or a mesh failed.
             job.warnings.append(f"Only the shape is shown. {error}")
             data = {"shape": shape_scene(job), "model": None}
-    return _render("preview.html", name=job.spec.name, data=Markup(packed(data)), live=False)
+    return render_page("preview.html", name=job.spec.name, data=Markup(packed(data)), live=False)
 
 
 def live_page() -> str:
-    return _render("preview.html", name="geomgen", data="null", live=True)
+    return render_page("preview.html", name="geomgen", data="null", live=True)
 
 
 def notebook_frame(job: Job) -> str:
@@ -79,7 +79,7 @@ def _chart(chart: Chart) -> dict[str, Any]:
     return {"x_label": chart.x_label, "y_label": chart.y_label, "series": series}
 
 
-def _render(template: str, **values: Any) -> str:
+def render_page(template: str, **values: Any) -> str:
     return _environment().get_template(template).render(values)
 
 

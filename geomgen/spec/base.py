@@ -14,6 +14,7 @@ from pydantic import (
     model_validator,
 )
 
+from geomgen.spec.local_imports import with_local_imports
 from geomgen.spec.spelling import tidy_table
 from geomgen.spec.units import parse_number
 
@@ -70,7 +71,7 @@ def _input_file(path: Path, info: ValidationInfo) -> Path:
         exists = False
     if not exists:
         raise ValueError(f"there is no file at {found}; paths are relative to the spec")
-    context.get("files", []).append(found.resolve())
+    context.get("files", []).extend(with_local_imports(found.resolve()))
     return found.resolve()
 
 

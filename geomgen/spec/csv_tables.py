@@ -174,9 +174,13 @@ def _find_header(
 
 def _heading(cell: str, known: Mapping[str, str]) -> tuple[str | None, str]:
     """A heading's column name, if it is known, and its unit."""
-    if fold_name(cell) in known or not (split := _HEADING.fullmatch(cell[:200])):
-        return known.get(fold_name(cell)), ""
-    return known.get(fold_name(split[1])), (split[2] or split[3] or split[4] or "").strip()
+    name, unit = (cell, "") if fold_name(cell) in known else _split_heading(cell)
+    return known.get(fold_name(name)), unit
+
+
+def _split_heading(cell: str) -> tuple[str, str]:
+    split = _HEADING.fullmatch(cell) if len(cell) < 200 else None
+    return (split[1], (split[2] or split[3] or split[4] or "").strip()) if split else (cell, "")
 
 
 def _name_columns(
@@ -185,7 +189,7 @@ def _name_columns(
     names: list[str] = []
     units = {}
     for cell in header:
-        name, unit = _heading(cell, known) if known and cell else (cell, "")
+        name, unit = _heading(cell, known) if known and cell else _split_heading(cell)
         if name is None:
             raise SpecError(f"{file}: unknown column {cell!r}. {suggest(cell, known.values())}")
         if name and name in names:

@@ -31,7 +31,7 @@ def apply_overrides(data: Mapping[str, Any], overrides: Overrides) -> dict[str, 
         overrides = [overrides]
     pairs = overrides.items() if isinstance(overrides, Mapping) else map(_split, overrides)
     for key, value in pairs:
-        _assign(changed, _steps(key), value, key)
+        _assign(changed, key_steps(key), value, key)
     return changed
 
 
@@ -42,7 +42,7 @@ def _split(assignment: str) -> tuple[str, Any]:
     return key, text.strip() if key.strip() == "name" and text.isdigit() else parse_value(text)
 
 
-def _steps(key: str) -> list[str]:
+def key_steps(key: str) -> list[str]:
     matches = list(_STEP.finditer(key))
     if not matches or "".join(m[0] for m in matches) != key or len(matches) > 20:
         raise SpecError(f"{key[:80]!r} is not a dotted key, such as geometry.sections.0.rings.")

@@ -102,7 +102,7 @@ _MAX_LENGTH = 100
 
 def parse_number(text: str, decimal_comma: bool = False) -> float:
     """A number with a decimal point or comma. "1,250" is refused unless `decimal_comma`."""
-    value, rest = _leading_number(text, decimal_comma)
+    value, rest = split_quantity(text, decimal_comma)
     if rest:
         raise ValueError("give a plain number, with no unit")
     return value
@@ -110,7 +110,7 @@ def parse_number(text: str, decimal_comma: bool = False) -> float:
 
 def parse_quantity(text: str, unit: str, decimal_comma: bool = False) -> float:
     """The size of "24.9 m" or "0,3 кПа" in `unit`. A bare number is taken to be in `unit`."""
-    value, given = _leading_number(text, decimal_comma)
+    value, given = split_quantity(text, decimal_comma)
     return _finite(value * conversion_factor(given, unit)) if given else value
 
 
@@ -125,7 +125,8 @@ def conversion_factor(given: str, wanted: str) -> float:
     return float(f"{(1.0 * source).to(target).magnitude:.15g}")
 
 
-def _leading_number(text: str, decimal_comma: bool) -> tuple[float, str]:
+def split_quantity(text: str, decimal_comma: bool) -> tuple[float, str]:
+    """The number that the text starts with, and the rest."""
     cleaned = text.translate(_TYPOGRAPHY).strip()
     match = _NUMBER.match(cleaned) if len(cleaned) <= _MAX_LENGTH else None
     if not match:

@@ -5,7 +5,6 @@ import os
 import signal
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import psutil
@@ -13,7 +12,7 @@ import pytest
 
 import geomgen
 from geomgen.output.folder import locked
-from tests.support import CANTILEVER, run_cli, write_spec
+from tests.support import CANTILEVER, gone, run_cli, wait_for, write_spec
 
 posix_only = pytest.mark.skipif(sys.platform != "linux", reason="uses signals and a shell script")
 
@@ -29,14 +28,6 @@ def earlier(tmp_path):
 
     before = contents()
     return spec, folder, lambda: contents() == before
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 120
-    while not (found := condition()):
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-    return found
 
 
 def start_with_hanging_ccx(spec):
@@ -58,13 +49,6 @@ def start_with_hanging_ccx(spec):
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
     )
     return run, wait_for(lambda: [c for c in run.children() if c.name() == "sleep"])[0]
-
-
-def gone(process):
-    try:
-        return process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
 
 
 @posix_only

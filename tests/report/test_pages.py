@@ -13,7 +13,7 @@ from geomgen.report.bodies import design_bodies
 from geomgen.report.contours import contour_data
 from geomgen.report.pages import preview_page, report_page
 from geomgen.report.picture import design_picture
-from tests.report.browsing import HOSTILE, changed, coloured
+from tests.browsing import HOSTILE, changed, coloured
 from tests.support import CANTILEVER, write_spec
 
 HOLLOW = """

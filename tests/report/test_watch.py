@@ -9,7 +9,7 @@ from geomgen import SpecError
 from geomgen.preview.server import PreviewServer
 from geomgen.preview.session import Session
 from geomgen.spec.templates import template_paths
-from tests.report.browsing import changed
+from tests.browsing import changed
 from tests.support import write_spec
 
 TEXT = template_paths()["hyperboloid"].read_text(encoding="utf-8")
@@ -87,7 +87,8 @@ def test_a_script_is_watched_and_its_file_is_not_in_the_form(tmp_path):
     session = Session(
         write_spec(
             tmp_path,
-            '[geometry]\nfamily = "script"\nfile = "box.py"\nparameters = { side = 1, label = "a" }',
+            '[geometry]\nfamily = "script"\nfile = "box.py"\n'
+            'parameters = { side = 1, label = "a" }',
         )
     )
     session.edit("geometry.parameters.side", "2")

@@ -1,0 +1,49 @@
+"""The figures of one variant that go in its row."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from geomgen.job import Job
+
+_DEEPEST = 3
+_MOST_OF_A_FAMILY = 40
+
+
+def main_figures(job: Job) -> dict[str, Any]:
+    """Peaks over every case and combination, then the family's own numbers by their dotted keys."""
+    summary = job.summary()
+    cases = summary.get("cases", {}).values()
+    worst = max(job.findings_so_far().checks, key=lambda check: check.utilisation, default=None)
+    figures = {
+        "mass": summary["geometry"]["mass"],
+        "max_displacement": _largest(case["max_displacement"] for case in cases),
+        "max_von_mises": _largest(case["max_von_mises"] for case in cases),
+        "frequency": next(iter(summary.get("frequencies", ())), None),
+        "buckling": min((f[0] for f in summary.get("buckling", {}).values() if f), default=None),
+        "utilisation": worst and float(worst.utilisation),
+        "governing": worst and worst.name,
+        "passed": all(check["passed"] for check in summary["checks"]) if worst else None,
+    }
+    for name in job.spec.probes if cases else ():
+        found = [case["probes"][name] for case in cases]
+        figures[f"{name}.displacement"] = max(
+            sum(v * v for v in p["displacement"]) ** 0.5 for p in found
+        )
+        figures[f"{name}.von_mises"] = _largest(p.get("von_mises") for p in found)
+    for key in job.findings_so_far().summary:
+        own = list(_scalars(summary[key], key, _DEEPEST))
+        figures |= dict(own[:_MOST_OF_A_FAMILY])
+    figures["warnings"] = " ".join(summary["warnings"])
+    return {key: value for key, value in figures.items() if value is not None}
+
+
+def _largest(values: Iterator[float | None]) -> float | None:
+    return max((value for value in values if value is not None), default=None)
+
+
+def _scalars(value: Any, key: str, depth: int) -> Iterator[tuple[str, Any]]:
+    if isinstance(value, int | float):
+        yield key, value
+    elif isinstance(value, Mapping) and depth > 1:
+        for name, item in value.items():
+            yield from _scalars(item, f"{key}.{name}", depth - 1)

@@ -1,0 +1,54 @@
+"""Finished variants on disk, each under the digest of its inputs, so that a sweep can resume."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+from geomgen.output.folder import write_whole
+from geomgen.studies.sweep.tasks import Reply, Work
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Store:
+    folder: Path
+    work: Work
+
+    def variant_folder(self, identity: str) -> Path:
+        return self.folder / "variants" / identity
+
+    def spec_path(self, identity: str) -> Path:
+        return self.variant_folder(identity) / "spec.toml"
+
+    def save(self, reply: Reply) -> None:
+        """The record comes last, so that one that exists is whole."""
+        for name, content in reply.files.items():
+            write_whole(self.variant_folder(reply.identity) / Path(name).name, content)
+        record = {
+            "format": FORMAT,
+            "status": reply.status,
+            "reason": reply.reason,
+            "figures": reply.figures,
+            "kept": self.work.keep,
+            "files": list(reply.files),
+            "time_limit": self.work.time_limit,
+        }
+        write_whole(self._record_path(reply.identity), json.dumps(record, indent=1).encode())
+
+    def recall(self, identity: str) -> Reply | None:
+        """The earlier reply, if it answers all that is asked now."""
+        try:
+            record = json.loads(self._record_path(identity).read_bytes())
+            reply = Reply(identity, record["status"], record["reason"], dict(record["figures"]))
+            if reply.status == "timeout":
+                return reply if record["time_limit"] >= self.work.time_limit else None
+            whole = set(self.work.keep) <= set(record["kept"]) and all(
+                (self.variant_folder(identity) / name).is_file() for name in record["files"]
+            )
+        except (OSError, ValueError, KeyError, TypeError):
+            return None
+        return reply if whole or reply.status != "ok" else None
+
+    def _record_path(self, identity: str) -> Path:
+        return self.variant_folder(identity) / ("solved.json" if self.work.solve else "built.json")

@@ -1,0 +1,119 @@
+"""A warm process that runs variants one after another, and is replaced when it crashes or hangs."""
+
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+import threading
+from contextlib import suppress
+from pathlib import Path
+
+from geomgen.processes import dying_with_parent, python_environment
+from geomgen.studies.sweep.tasks import Reply, Task, perform
+
+# Then a fresh process takes over, so that a library's leak cannot grow without end.
+_TASKS_IN_A_LIFE = 200
+
+
+class Worker:
+    """For use by one thread. Any thread may `stop` it."""
+
+    def __init__(self, threads: int) -> None:
+        self._threads = threads
+        self._process: subprocess.Popen[bytes] | None = None
+        self._scratch = tempfile.TemporaryDirectory(
+            prefix="geomgen-sweep-", ignore_cleanup_errors=True
+        )
+        self._served = 0
+        self._stopped = False
+
+    def run(self, task: Task) -> Reply:
+        process = self._started()
+        timed_out = threading.Event()
+
+        def expire() -> None:
+            timed_out.set()
+            process.kill()
+
+        timer = threading.Timer(task.work.time_limit, expire)
+        try:
+            assert process.stdin and process.stdout
+            if not self._served:
+                pickle.load(process.stdout)  # Its imports are not the variant's time.
+            timer.start()
+            pickle.dump(task, process.stdin)
+            process.stdin.flush()
+            reply: Reply = pickle.load(process.stdout)
+        except (OSError, EOFError, ValueError, pickle.UnpicklingError):
+            status = self._end()
+            if timed_out.is_set():
+                return Reply(task.identity, "timeout", f"Stopped after {task.work.time_limit:g} s.")
+            return Reply(task.identity, "crashed", f"Its process died with status {status}.")
+        finally:
+            timer.cancel()
+        self._served += 1
+        return reply
+
+    def stop(self) -> None:
+        self._stopped = True
+        if process := self._process:
+            process.kill()
+
+    def close(self) -> None:
+        self._end()
+        self._scratch.cleanup()
+
+    def _started(self) -> subprocess.Popen[bytes]:
+        if self._process and self._process.poll() is None and self._served < _TASKS_IN_A_LIFE:
+            return self._process
+        self._end()
+        pools = {
+            f"{pool}_NUM_THREADS": str(self._threads)
+            for pool in ("OMP", "OPENBLAS", "MKL", "NUMBA")
+        }
+        self._process = subprocess.Popen(
+            [sys.executable, "-m", __name__],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            cwd=self._scratch.name,
+            env={**os.environ, **python_environment(), **pools, "TMPDIR": self._scratch.name},
+            # Ctrl-C is for the parent: a variant that it cuts short has not crashed.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+            preexec_fn=dying_with_parent(),
+        )
+        if self._stopped:
+            self._process.kill()
+        return self._process
+
+    def _end(self) -> int | None:
+        process, self._process, self._served = self._process, None, 0
+        if process is None:
+            return None
+        with suppress(OSError), process:
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(0.05)
+            process.kill()
+        return process.wait()
+
+
+def _serve() -> None:
+    # A user's script may print or read, so the pipes move out of its way.
+    tasks, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    nowhere = os.open(os.devnull, os.O_RDWR)
+    os.dup2(nowhere, 0)
+    os.dup2(nowhere, 1)
+    reply = None
+    with suppress(EOFError):
+        while True:
+            pickle.dump(reply, replies)
+            replies.flush()
+            task = pickle.load(tasks)
+            with tempfile.TemporaryDirectory() as scratch:
+                reply = perform(task, Path(scratch))
+
+
+if __name__ == "__main__":
+    _serve()
