@@ -1,9 +1,4 @@
-"""Multifrontal Cholesky factorisation (Duff and Reid, 1983; Liu, 1992) on dense BLAS.
-
-A front is a group of nodes that are eliminated together. Its dense matrix covers them and their
-boundary: the later nodes that they touch, directly or through earlier fronts. What elimination
-leaves on the boundary is added into the parent, the front of the first boundary node.
-"""
+"""Multifrontal Cholesky factorisation on dense BLAS, and substitution with its factor."""
 
 from itertools import pairwise
 
@@ -11,10 +6,12 @@ import numpy as np
 from scipy.linalg import blas, lapack
 
 from geomgen.model import Floats, Indices
+from geomgen_native.solids.elimination import Elimination
 from geomgen_native.solids.matrices import Sparse, stored_in
 
 _SMALLEST_PIVOT = 1e-14
 """As a share of its diagonal entry. Below this a pivot is rounding error."""
+_AXES = np.arange(3)
 
 
 class NotPositiveError(Exception):
@@ -24,37 +21,6 @@ class NotPositiveError(Exception):
         self.node = node
 
 
-class Elimination:
-    """The order, fronts and cost of a factorisation, known before any arithmetic is done."""
-
-    def __init__(self, graph: Sparse, fronts: Indices) -> None:
-        # Within a front, nodes that touch the same earlier front lie together, so that an update
-        # falls on few runs of columns.
-        earliest = np.minimum.reduceat(fronts[graph.indices], graph.indptr[:-1])
-        self.order = np.lexsort((earliest, fronts))
-        self.rank = np.argsort(self.order)
-        sizes = np.bincount(fronts)
-        sizes = sizes[sizes > 0]
-        self.spans: list[tuple[int, int]] = list(pairwise([0, *np.cumsum(sizes).tolist()]))
-        owner = np.repeat(np.arange(len(sizes)), sizes)
-
-        stored, starts = stored_in(graph, self.order)
-        neighbours = self.rank[graph.indices[stored]]
-        self.boundaries: list[Indices] = []
-        self.children: list[list[int]] = [[] for _ in sizes]
-        for front, (first, last) in enumerate(self.spans):
-            inherited = (self.boundaries[child] for child in self.children[front])
-            touched = np.concatenate([neighbours[starts[first] : starts[last]], *inherited])
-            touched = np.sort(touched[touched >= last])
-            self.boundaries.append(touched[np.diff(touched, prepend=-1) > 0])
-            if len(touched):
-                self.children[owner[touched[0]]].append(front)
-
-        own, outer = 3.0 * sizes, 3.0 * np.array([len(each) for each in self.boundaries])
-        self.entries = int((own * (own + outer)).sum())
-        self.operations = float((2 * own**3 / 3 + own**2 * outer + own * outer**2).sum())
-
-
 class Cholesky:
     """Solves with a symmetric positive definite matrix of 3 × 3 blocks."""
 
@@ -62,31 +28,36 @@ class Cholesky:
         self._order = _unknowns(plan.order)
         self._fronts: list[tuple[slice, Indices, Floats, Floats]] = []
         diagonal = matrix.diagonal()[self._order]
-        storage = np.zeros(plan.entries)
+        stored, starts = stored_in(matrix, plan.order)
+        rows = plan.rank[matrix.indices[stored]]
+        columns = np.repeat(np.arange(len(plan.order)), np.diff(starts))
+        lower = np.flatnonzero(rows >= columns)
+        stored, rows, columns = stored[lower], rows[lower], columns[lower]
+        starts = np.searchsorted(lower, starts)
+
+        spaces = plan.update_spaces()
+        storage, work = np.zeros(plan.entries), np.zeros(max(space.stop for space in spaces))
         local = np.empty(len(plan.order), dtype=np.int64)
-        updates: dict[int, Floats] = {}
+        updates: list[Floats] = []
         for front, (first, last) in enumerate(plan.spans):
-            boundary = plan.boundaries[front]
+            boundary, span = plan.boundaries[front], slice(3 * first, 3 * last)
             own, outer = 3 * (last - first), 3 * len(boundary)
             local[first:last] = np.arange(last - first)
             local[boundary] = np.arange(last - first, last - first + len(boundary))
-            panel, storage = np.split(storage, [(own + outer) * own])
-            panel, rest = panel.reshape(-1, own), np.zeros((outer, outer))
+            size = (own + outer) * own
+            panel, storage = storage[:size].reshape(-1, own), storage[size:]
+            update = work[spaces[front]].reshape(outer, outer)
+            update.fill(0)
 
-            stored, starts = stored_in(matrix, plan.order[first:last])
-            columns = np.repeat(local[first:last], np.diff(starts))
-            rows = plan.rank[matrix.indices[stored]]
-            later = rows >= first
             blocks = panel.reshape(-1, 3, last - first, 3).transpose(0, 2, 3, 1)
-            blocks[local[rows[later]], columns[later]] = matrix.data[stored[later]]
+            mine = slice(starts[first], starts[last])
+            blocks[local[rows[mine]], columns[mine] - first] = matrix.data[stored[mine]]
             for child in plan.children[front]:
-                _add_update(panel, rest, updates.pop(child), local[plan.boundaries[child]])
-
-            span = slice(3 * first, 3 * last)
-            failed = _eliminate(panel, rest, diagonal[span])
+                _extend_add(panel, update, updates[child], local[plan.boundaries[child]])
+            failed = _eliminate(panel, update, diagonal[span])
             if failed is not None:
                 raise NotPositiveError(int(plan.order[first + failed // 3]))
-            updates[front] = rest
+            updates.append(update)
             self._fronts.append((span, _unknowns(boundary), panel[:own], panel[own:]))
 
     def __call__(self, loads: Floats) -> Floats:
@@ -103,23 +74,23 @@ class Cholesky:
 
 
 def _unknowns(nodes: Indices) -> Indices:
-    return (3 * nodes[:, None] + np.arange(3)).ravel()
+    return (3 * nodes[:, None] + _AXES).ravel()
 
 
-def _add_update(panel: Floats, rest: Floats, update: Floats, nodes: Indices) -> None:
+def _extend_add(panel: Floats, update: Floats, child: Floats, nodes: Indices) -> None:
     """Add a child's lower triangle at these nodes of the front, a run of columns at a time."""
     own = panel.shape[1]
     breaks = np.flatnonzero((nodes[1:] != nodes[:-1] + 1) | (nodes[1:] == own // 3))
     rows = _unknowns(nodes)
     outer_rows = rows - own
     for first, last in pairwise([0, *(3 * breaks + 3).tolist(), len(rows)]):
-        target, where = (panel, rows) if rows[first] < own else (rest, outer_rows)
+        target, where = (panel, rows) if rows[first] < own else (update, outer_rows)
         column = where[first]
-        target[where[first:], column : column + last - first] += update[first:, first:last]
+        target[where[first:], column : column + last - first] += child[first:, first:last]
 
 
-def _eliminate(panel: Floats, rest: Floats, diagonal: Floats) -> int | None:
-    """Turn [A; B] into [L⁻¹; B·L⁻ᵀ] and take B·A⁻¹·Bᵀ from `rest`, or return the bad pivot.
+def _eliminate(panel: Floats, update: Floats, diagonal: Floats) -> int | None:
+    """Turn [A; B] into [L⁻¹; B·L⁻ᵀ] and take B·A⁻¹·Bᵀ from `update`, or return the bad pivot.
 
     All in place: a lower triangle in C's layout is, transposed, an upper one in Fortran's.
     """
@@ -131,7 +102,7 @@ def _eliminate(panel: Floats, rest: Floats, diagonal: Floats) -> int | None:
     if not kept.min() > _SMALLEST_PIVOT:
         return int(kept.argmin())
     lapack.dtrtri(top, overwrite_c=True)
-    if len(rest):
+    if len(update):
         blas.dtrmm(1.0, top, below, trans_a=True, overwrite_b=True)
-        blas.dsyrk(-1.0, below, 1.0, rest.T, trans=True, overwrite_c=True)
+        blas.dsyrk(-1.0, below, 1.0, update.T, trans=True, overwrite_c=True)
     return None

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from geomgen.model import CELL_TYPES, Model
-from geomgen_native.solids.cholesky import Elimination
+from geomgen_native.solids.elimination import Elimination
 from geomgen_native.solids.coarsening import Corners
 from geomgen_native.solids.matrices import Sparse
 

@@ -18,6 +18,8 @@ from geomgen_native.solids.two_level import column_dots
 
 _TOLERANCE = 1e-4
 """Of the residual, relative. The eigenvalue's error goes as its square."""
+_NOISE = 1e-13
+"""An eigenvalue this far below the largest is zero: a shape that moves no mass."""
 _BLOCKS_KEPT = 5
 _FEWEST_STEPS_TO_RULE_OUT = 12
 
@@ -59,8 +61,8 @@ def largest_pairs(
     if free.sum() <= 2 * _BLOCKS_KEPT * width:
         return _all_at_once(pencil, count, floor)
     basis = _Basis(pencil, _BLOCKS_KEPT * width)
-    noise = np.random.default_rng(0).standard_normal((len(free), width)) * free[:, None]
-    basis.add(pencil.precondition(noise))
+    guesses = np.random.default_rng(0).standard_normal((len(free), width)) * free[:, None]
+    basis.add(pencil.precondition(guesses))
     if start is not None:
         basis.add(start)
     settled = np.zeros(width, dtype=bool)
@@ -75,11 +77,13 @@ def largest_pairs(
         residuals = pencil.numerator(vectors) - pushed * values[active]
         corrections = pencil.precondition(residuals)
         errors = np.sqrt(np.abs(column_dots(residuals, corrections)))
-        ruled_out = (values[active] + 10 * errors < floor) & (step >= _FEWEST_STEPS_TO_RULE_OUT)
+        noise = _NOISE * np.abs(values).max()
+        ruled_out = (values[active] + 10 * errors < floor) | (np.abs(values[active]) < noise)
+        ruled_out &= step >= _FEWEST_STEPS_TO_RULE_OUT
         settled[active] = (errors <= _TOLERANCE * np.abs(values[active])) | ruled_out
         done = len(active) == width and bool(settled[:count].all())
         if done or gives_up_at(step):
-            kept = np.flatnonzero(values[:count] > floor)
+            kept = np.flatnonzero(values[:count] > max(floor, noise))
             return Pairs(values[kept], basis.combine(leading[:, kept])[0], done, step)
         progress(f"eigenvalues: {settled[:count].sum()} of {count} found, step {step + 1}")
         corrections = corrections[:, ~settled[active]]
@@ -144,5 +148,5 @@ def _all_at_once(pencil: Pencil, count: int, floor: float) -> Pairs:
     if not len(rows):
         return Pairs(np.zeros(0), units, True)
     values, mixes = eigh(pencil.numerator(units)[rows], pencil.stiffness(units)[rows])
-    kept = np.flatnonzero(values > max(floor, 1e-14 * np.abs(values).max()))[::-1][:count]
+    kept = np.flatnonzero(values > max(floor, _NOISE * np.abs(values).max()))[::-1][:count]
     return Pairs(values[kept], units @ mixes[:, kept], True)

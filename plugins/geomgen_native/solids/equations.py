@@ -5,8 +5,9 @@ from functools import cached_property
 from geomgen.model import Floats, Indices
 from geomgen.plugin import SolverError, SpecError, progress
 from geomgen_native.solids import pardiso
-from geomgen_native.solids.cholesky import Cholesky, Elimination, NotPositiveError
+from geomgen_native.solids.cholesky import Cholesky, NotPositiveError
 from geomgen_native.solids.effort import Effort
+from geomgen_native.solids.elimination import Elimination
 from geomgen_native.solids.matrices import Operator, Product, Sparse, graph_of, thread_count
 from geomgen_native.solids.options import SolidOptions
 from geomgen_native.solids.ordering import dissect
@@ -57,7 +58,7 @@ class Equations:
     @property
     def can_factorise(self) -> bool:
         allowed = self.options.solid_method != "iterative"
-        return allowed and _gigabytes(self._plan) <= self.options.solid_memory_gb
+        return allowed and self._plan.gigabytes <= self.options.solid_memory_gb
 
     def solve(self, loads: Floats, tolerance: float | None = None) -> Floats:
         limit = self.options.solid_max_iterations
@@ -113,9 +114,9 @@ class Equations:
         return cycle
 
     def _factorise(self, matrix: Sparse, plan: Elimination) -> Operator:
-        if _gigabytes(plan) > self.options.solid_memory_gb:
+        if plan.gigabytes > self.options.solid_memory_gb:
             raise SolverError(
-                f"Factorising {matrix.shape[0]:,} equations needs {_gigabytes(plan):.3g} GB, and "
+                f"Factorising {matrix.shape[0]:,} equations needs {plan.gigabytes:.3g} GB, and "
                 f"the limit is {self.options.solid_memory_gb:g} GB. Use a coarser mesh, or in "
                 '[plugins.native] raise solid_memory_gb or leave solid_method at "auto".'
             )
@@ -155,7 +156,3 @@ class Equations:
             "for an extremely thin or soft part, a support that barely holds, or a lone row of "
             "first-order wedges."
         )
-
-
-def _gigabytes(plan: Elimination) -> float:
-    return 8e-9 * plan.entries
