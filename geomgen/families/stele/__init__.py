@@ -1,0 +1,34 @@
+"""The rocking stele: a ballasted casing that stands free in a spherical cup."""
+
+from dataclasses import replace
+from functools import cache
+
+from geomgen.families.stele.contact_model import ContactModel
+from geomgen.families.stele.description import describe
+from geomgen.families.stele.held_model import HeldModel
+from geomgen.families.stele.parameters import SteleParameters
+from geomgen.families.stele.stele import Stele
+from geomgen.families.stele.weather import check_site
+from geomgen.model import Feature
+from geomgen.model.exposure import Exposure
+from geomgen.plugin import Context, Design, Family
+
+_FOR_CONTACT = {Feature.CONTACT, Feature.LARGE_DISPLACEMENT, Feature.DISPLACEMENTS}
+
+
+class SteleFamily(Family):
+    description = "A ballasted casing that rocks in a spherical cup"
+    Parameters = SteleParameters
+
+    def design(self, parameters: SteleParameters, context: Context) -> Design:
+        stele = Stele(parameters, context.spec)
+        if context.spec.site:
+            check_site(context.spec.site, stele.layout)
+        in_contact = parameters.contact.enabled and context.solver_features >= _FOR_CONTACT
+        analysis = ContactModel(stele) if in_contact else HeldModel(stele)
+        return replace(
+            analysis.design(),
+            exposure=Exposure(family_loads=True),
+            parts=lambda: stele.parts,
+            describe=cache(lambda: describe(stele)),
+        )

@@ -1,0 +1,90 @@
+"""All that is known of a stele with no mesh: its stability, its rocking, and the hand checks."""
+
+from geomgen.events import warn
+from geomgen.families.stele.ballast import ballast_space
+from geomgen.families.stele.hand_checks import hand_checks
+from geomgen.families.stele.pushes import push_of
+from geomgen.families.stele.rocking.history import simulate
+from geomgen.families.stele.rocking.statics import load_curve, resting_state
+from geomgen.families.stele.rocking_findings import history_findings, static_findings
+from geomgen.families.stele.stability import largest_cup, limit_height, nearest_stable_ballast
+from geomgen.families.stele.stele import Stele
+from geomgen.families.stele.weather import Weather
+from geomgen.model import GRAVITY, Check, Findings
+
+
+def describe(stele: Stele) -> Findings:
+    weather, rocking = stele.weather, stele.given.rocking
+    wind = weather.wind
+    if stele.spec.masses:
+        warn("[[masses]] act on the mesh only: the rocking and the hand checks leave them out.")
+    rocker = stele.rocker(rocking.load_height or (wind.height if wind else stele.layout.height / 2))
+    curves = load_curve(rocker), load_curve(rocker, -1)
+    rest = resting_state(rocker, *curves)
+    found = [
+        _stability(stele, weather),
+        static_findings(rocker, curves, rest, wind and wind.design),
+    ]
+    push, duration = push_of(rocking, wind and wind.pulse)
+    pressing = rocker.mass * GRAVITY
+    if push and rest:
+        history = simulate(rocker, push, duration, rest)
+        found.append(history_findings(rocker, history, push[-1][0]))
+        pressing = max(pressing, *(sample.normal for sample in history.samples))
+    merged = {key: value for findings in found for key, value in findings.summary.items()}
+    return sum(
+        (hand_checks(stele, weather, pressing), weather.basis.findings("Load sheet: coefficients")),
+        Findings(
+            *(
+                sum((getattr(f, kind) for f in found), ())
+                for kind in ("checks", "tables", "charts")
+            ),
+            _assumptions(stele),
+            {"rocking": merged},
+        ),
+    )
+
+
+def _stability(stele: Stele, weather: Weather) -> Findings:
+    body, layout = stele.body, stele.layout
+    limit = limit_height(layout.radius, stele.given.support_radius)
+    stable, basis = body.centre_height < limit, "the centre of mass is below r·R/(R − r)"
+    checks = [Check("stability", body.centre_height, limit, "mm", basis=basis)]
+    snow, ice = (load * 1e3 / GRAVITY for load in (weather.design_snow, weather.design_ice))
+    if snow or ice:
+        moment = body.mass * body.centre_height + (snow + ice / 2) * layout.height
+        raised = moment / (body.mass + snow + ice)
+        checks.append(Check("stability in winter", raised, limit, "mm", basis=basis))
+    summary = {
+        "mass": body.mass,
+        "centre_height": body.centre_height,
+        "inertia": body.inertia,
+        "frequency": stele.frequency,
+        "stable": stable,
+        "limit_height": limit,
+        "stability_margin": limit / body.centre_height,
+        "largest_support_radius": largest_cup(body, layout.radius),
+    }
+    if not stable:
+        space = ballast_space(layout, stele.material_of("ballast").density)
+        ballast = nearest_stable_ballast(body, limit, space, stele.given.ballast.mass)
+        summary["stable_ballast_mass"] = ballast
+        remedy = f", or geometry.ballast.mass = {ballast:.0f} kg" if ballast else ""
+        warn(
+            f"The stele is unstable: its centre of mass is {body.centre_height:.0f} mm above the "
+            f"pole, and must be below {limit:.0f} mm. It would only just be stable with "
+            f"geometry.support_radius = {int(summary['largest_support_radius'] or 0)} mm{remedy}."
+            + ("" if ballast else " No amount of this ballast would do.")
+        )
+    return Findings(tuple(checks), summary=summary)
+
+
+def _assumptions(stele: Stele) -> tuple[str, ...]:
+    given = stele.given
+    return (
+        "In rocking the stele is rigid and moves in one plane, without snow. Its pin slides "
+        "without friction, and its skirt carries nothing.",
+        f"Assumed, not published: an impact loss of {given.rocking.impact_loss:.0%}, a pin "
+        f"stiffness of {given.pin.stiffness:g} N/mm, and a cable of {given.cable.stiffness:g} N/mm "
+        f"with {given.cable.slack:g} mm of slack.",
+    )

@@ -1,0 +1,122 @@
+"""The stele's loads and stresses by hand."""
+
+from geomgen.codes.steel import design_strength
+from geomgen.events import warn
+from geomgen.families.stele import hand_formulas as formulas
+from geomgen.families.stele.stability import limit_height
+from geomgen.families.stele.stele import Stele
+from geomgen.families.stele.weather import Weather
+from geomgen.model import GRAVITY, Check, DataTable, Findings
+
+Figure = tuple[str, str, float, str]
+"""Its key in the summary, its name, its value and its unit."""
+
+
+def hand_checks(stele: Stele, weather: Weather, rolling_force: float) -> Findings:
+    """`rolling_force` is the cup's greatest push on the rocking cap."""
+    figures = [*_weather_figures(weather), *_stress_figures(stele, weather, rolling_force)]
+    values = {key: value for key, _, value, _ in figures}
+    given, weight = stele.given, _weight(stele)
+    walls = {name: wall for name, _, wall in _walls(stele)}
+    stress_checks = (
+        (
+            "bearing on the seat",
+            "seat_bearing_with_snow",
+            ["lower_cap", "stand"],
+            "(m·g + S)/(π·d·w)",
+        ),
+        ("wall when lifted", "lifted_wall", walls, "m·g/(π·D·t)"),
+        ("wall with the cable breaking", "lifted_wall_with_cable", walls, "(m·g + F)/(π·D·t)"),
+    )
+    checks = []
+    for name, key, parts, basis in stress_checks:
+        materials = [stele.material_of(part) for part in parts]
+        if all(material.yield_strength for material in materials):
+            strength = min(design_strength(material, None) for material in materials)
+            checks.append(Check(name, values[key], strength, "MPa", basis=f"{basis} ≤ Ry"))
+        else:
+            warn("A material of the stele has no grade or yield_strength, so it is not checked.")
+    cyclic = max(values[key] for key in ("seat_bearing_with_snow", "rolling_cap", "wall_in_wind"))
+    basis = "the greatest stress that rocking repeats, taken as fully reversed"
+    checks += [
+        Check("cable holds the weight", weight, given.cable.strength, "N", basis="m·g ≤ F"),
+        Check("fatigue", cyclic, given.fatigue_limit, "MPa", basis=basis),
+    ]
+    return Findings(
+        tuple(checks),
+        (DataTable("Hand checks", ("Quantity", "Value", "Unit"), [f[1:] for f in figures]),),
+        assumptions=(
+            "Fatigue is checked on nominal stresses: welds, notches and the wear of the rolling "
+            "contact are not covered.",
+        ),
+        summary={"hand_checks": values},
+    )
+
+
+def _weight(stele: Stele) -> float:
+    return stele.body.mass * GRAVITY / 1e3
+
+
+def _walls(stele: Stele) -> list[tuple[str, float, float]]:
+    """Each piece of the casing, the height of its foot, and its wall after corrosion."""
+    layout = stele.layout
+    names = ["lower_cap", *(f"adapter_{n}" for n in range(1, len(layout.joints))), "top_cap"]
+    feet = [layout.radius, *(joint.height for joint in layout.joints)]
+    walls = (layout.radius - inner for inner in layout.inner_radii)
+    return list(zip(names, feet, walls, strict=True))
+
+
+def _weather_figures(weather: Weather) -> list[Figure]:
+    figures: list[Figure] = [("snow", "Design snow on the flat", weather.design_snow, "N")]
+    if wind := weather.wind:
+        mean, gust, quick, design = (
+            force / wind.area for force in (wind.mean, wind.plain_gust, wind.pulse, wind.design)
+        )
+        speed, design_speed = map(formulas.equivalent_speed, (quick, design))
+        figures += [
+            ("mean_wind", "Mean wind", mean, "MPa"),
+            ("gust_wind", "Gust, without the dynamic factor", gust, "MPa"),
+            ("design_wind", "Design wind, without the dynamic factor", quick, "MPa"),
+            ("speed", "Its equivalent speed", speed, "m/s"),
+            ("beaufort", "Its Beaufort number", formulas.beaufort_number(speed), ""),
+            ("dynamic_wind", "Design wind, with the dynamic factor", design, "MPa"),
+            ("dynamic_speed", "Its equivalent speed", design_speed, "m/s"),
+            ("dynamic_beaufort", "Its Beaufort number", formulas.beaufort_number(design_speed), ""),
+            ("wind_force", "Its force", wind.design, "N"),
+        ]
+    return figures
+
+
+def _stress_figures(stele: Stele, weather: Weather, rolling_force: float) -> list[Figure]:
+    layout, given, weight = stele.layout, stele.given, _weight(stele)
+    walls, diameter, cap = _walls(stele), 2 * layout.radius, stele.material_of("lower_cap")
+    thinnest, cap_wall = min(wall for _, _, wall in walls), walls[0][2]
+    seat, snowy_seat = (
+        formulas.ring_stress(weight + snow, given.stand.hole, given.stand.seat_width)
+        for snow in (0.0, weather.design_snow)
+    )
+    lifted, torn = (
+        formulas.ring_stress(weight + pull, diameter, thinnest)
+        for pull in (0.0, given.cable.strength)
+    )
+    # The whole wind at the top is an upper bound for the moment at every level.
+    push = weather.wind.design if weather.wind else 0.0
+    bending = max(
+        formulas.wall_bending(push * (layout.height - z), diameter, t) for _, z, t in walls
+    )
+    relative = limit_height(layout.radius, given.support_radius)
+    patch, pressure = formulas.hertz_contact(
+        rolling_force, relative, cap, stele.material_of("stand")
+    )
+    dimple = formulas.dimple_stress(
+        rolling_force, layout.radius - cap_wall / 2, cap_wall, patch, cap.poisson
+    )
+    return [
+        ("seat_bearing", "Bearing on the seat", seat, "MPa"),
+        ("seat_bearing_with_snow", "The same, with snow", snowy_seat, "MPa"),
+        ("lifted_wall", "The thinnest wall, when lifted", lifted, "MPa"),
+        ("lifted_wall_with_cable", "The same, with the cable at its breaking load", torn, "MPa"),
+        ("wall_in_wind", "Bending of the casing by the wind, at most", bending, "MPa"),
+        ("rolling_cap", "The lower cap, bent over the rolling contact", dimple, "MPa"),
+        ("contact_pressure", "Hertz's pressure in the rolling contact", pressure, "MPa"),
+    ]

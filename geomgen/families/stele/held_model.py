@@ -1,0 +1,65 @@
+"""The linear finite-element model of the stele: its moving body, held at the seat."""
+
+from dataclasses import dataclass
+from functools import cache
+
+from geomgen.codes.steel import design_strength
+from geomgen.design import Design, Part, Solve
+from geomgen.events import warn
+from geomgen.families.stele.site_cases import with_site
+from geomgen.families.stele.stele import Stele
+from geomgen.model import Check, Findings, Model, Results, von_mises
+from geomgen.spec.tables.conditions import LoadTable, SupportTable
+from geomgen.spec.tables.mesh import MeshTable
+
+HELD = (
+    "The finite-element stele is held at its seat, so it cannot rock: its displacements are only "
+    "elastic, and its stresses at the seat are not real. `--solver calculix` lets it tilt."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class HeldModel:
+    stele: Stele
+
+    def design(self) -> Design:
+        stele, scale = self.stele, self.stele.layout.radius
+        return Design(
+            analysis_parts=cache(self._parts),
+            supports=(SupportTable(region="seat"),),
+            loads=(LoadTable(case="dead", self_weight=True),),
+            mesh=MeshTable(
+                method="swept",
+                symmetry=("y",),
+                size=scale / 12,
+                divisions=72,
+                refine={"seat": scale / 100},
+            ),
+            prepare=self._prepare,
+            review=self._review,
+        )
+
+    def _parts(self) -> list[Part]:
+        from geomgen.families.stele.parts import plain_body
+
+        return plain_body(self.stele.layout, self.stele.material_of)
+
+    def _prepare(self, model: Model) -> Model:
+        warn(HELD)
+        return with_site(model, self.stele.spec, self.stele.weather)
+
+    def _review(self, model: Model, results: Results, solve: Solve) -> Findings:
+        """The lower cap is left to the hand checks, as the held seat spoils its stresses."""
+        cases = {name: results.cases[name] for name in model.combinations or model.cases}
+        stresses = {name: von_mises(c.stress) for name, c in cases.items() if c.stress is not None}
+        checks = []
+        for part, material in model.materials.items():
+            if part.startswith(("adapter_", "top_cap")) and material.yield_strength and stresses:
+                peaks = {name: at[model.node_sets[part]].max() for name, at in stresses.items()}
+                worst = max(peaks, key=peaks.__getitem__)
+                strength, basis = design_strength(material, None), "peak von Mises stress ≤ Ry"
+                checks.append(
+                    Check(f"stress in {part}", float(peaks[worst]), strength, "MPa", worst, basis)
+                )
+        bonded = "In the mesh the flanges and the ballast are bonded, and the bolts are left out."
+        return Findings(tuple(checks), assumptions=(HELD, bonded))

@@ -1,0 +1,146 @@
+"""The dimensions that follow from a stele's parameters, in mm. Corrosion is already taken off."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate
+from math import cos, radians, sin, sqrt
+
+from geomgen.codes.bolts import bolt_named
+from geomgen.families.stele.parameters import FlangeTable, SteleParameters
+from geomgen.families.stele.rocking.restraints import Pose
+from geomgen.families.stele.rocking.track import Obstacle, Track
+
+# Proportions of fasteners, in bolt diameters.
+HEAD_WIDTH, HEAD_HEIGHT = 1.73, 0.63
+EYE_WIDTH, EYE_HEIGHT, EYE_COLLAR = 3.6, 3.8, 2.0
+SHARPEST_TIP = 0.1
+"""Of the pin's root."""
+
+
+@dataclass(frozen=True)
+class Joint:
+    key: str
+    height: float
+    flange: FlangeTable
+    bore: float
+    """The rings' inner radius."""
+    clear: float
+    """The least radius of the walls beside the rings."""
+
+    @property
+    def bolt_circle(self) -> float:
+        return (self.bore + self.clear) / 2
+
+    @property
+    def bottom(self) -> float:
+        return self.height - self.flange.thickness
+
+    @property
+    def top(self) -> float:
+        return self.height + self.flange.thickness
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    given: SteleParameters
+
+    @property
+    def wall_loss(self) -> float:
+        return self.given.corrosion.rate * self.given.corrosion.years
+
+    @property
+    def radius(self) -> float:
+        """Outside. It is also the height of the lower cap's rim."""
+        return self.given.diameter / 2 - self.wall_loss
+
+    @cached_property
+    def inner_radii(self) -> list[float]:
+        """Of the lower cap, each adapter and the top cap."""
+        pieces = (self.given.lower_cap, *self.given.adapters, self.given.top_cap)
+        return [self.given.diameter / 2 - piece.wall for piece in pieces]
+
+    @cached_property
+    def joints(self) -> list[Joint]:
+        given, inner = self.given, self.inner_radii
+        heights = accumulate((adapter.height for adapter in given.adapters), initial=self.radius)
+        flanges = [(f"adapters.{i}.flange", a.flange) for i, a in enumerate(given.adapters)]
+        flanges.append(("top_cap.flange", given.top_cap.flange))
+        joints = []
+        for index, (height, (key, flange)) in enumerate(zip(heights, flanges, strict=True)):
+            below, above = inner[index : index + 2]
+            if index == 0:
+                below = other_leg(below, flange.thickness)
+            if index == len(flanges) - 1:
+                above = other_leg(above, flange.thickness)
+            bore = given.diameter / 2 - flange.width
+            joints.append(Joint(key, height, flange, bore, min(below, above)))
+        return joints
+
+    @property
+    def height(self) -> float:
+        rise = other_leg(self.given.diameter / 2, self.given.top_cap.flat / 2)
+        return self.joints[-1].height + rise - self.wall_loss
+
+    @property
+    def ceiling(self) -> float:
+        """The height of the flat's underside."""
+        return self.height + self.wall_loss - self.given.top_cap.wall
+
+    @property
+    def flat_radius(self) -> float:
+        return other_leg(self.radius, self.height - self.joints[-1].height)
+
+    @property
+    def eye_diameter(self) -> float:
+        """Of an eye bolt's thread; 0 where there are none."""
+        eyes = self.given.eye_bolts
+        return bolt_named(eyes.size).diameter if eyes.count else 0.0
+
+    @property
+    def stand_radius(self) -> float:
+        return self.given.stand.cup_diameter / 2 + self.given.stand.land
+
+    @property
+    def skirt_radius(self) -> float:
+        return (self.given.skirt.diameter or self.given.stand.base_diameter) / 2
+
+    @property
+    def stand_bolt_circle(self) -> float:
+        return (self.stand_radius + self.skirt_radius - self.given.skirt.wall) / 2
+
+    @property
+    def slab_depth(self) -> float:
+        """Of the slab's top, below the pole."""
+        return self.given.stand.depth + self.given.stand.lift
+
+    @property
+    def pin_loss(self) -> float:
+        """Off its radius."""
+        return self.given.corrosion.pin_rate * self.given.corrosion.years / 2
+
+    @property
+    def pin_radius(self) -> float:
+        return self.given.pin.diameter / 2 - self.pin_loss
+
+    @cached_property
+    def tip_radius(self) -> float:
+        pin = self.given.pin
+        if pin.tip_diameter:
+            return pin.tip_diameter / 2 - self.pin_loss
+        track, tilt = self.track(), radians(pin.tilt_limit)
+        travel = min(self.radius * tilt, track.ends[-1])
+        x, z, _ = track.arcs[track.index_at(travel)].place(travel)
+        tip_x, _ = Pose(x, z, sin(tilt), cos(tilt)).point(0.0, self.radius + pin.length)
+        touching = (track.hole_radius - abs(tip_x)) / cos(tilt) - self.pin_loss
+        return min(max(touching, SHARPEST_TIP * self.pin_radius), self.pin_radius)
+
+    def track(self, obstacle: Obstacle | None = None) -> Track:
+        stand = self.given.stand
+        return Track(
+            self.radius, self.given.support_radius, stand.hole / 2, stand.cup_diameter / 2, obstacle
+        )
+
+
+def other_leg(hypotenuse: float, leg: float) -> float:
+    """Of a right triangle; 0 where there is none."""
+    return sqrt(max(hypotenuse**2 - leg**2, 0.0))

@@ -1,0 +1,105 @@
+"""The rocking body, and every force on it but that of the cup."""
+
+from dataclasses import dataclass
+from math import cos, inf, radians, sin
+from typing import NamedTuple
+
+from geomgen.families.stele.rocking.restraints import Cable, Pin, Pose, Touch
+from geomgen.families.stele.rocking.track import Arc, Track
+from geomgen.model import GRAVITY
+
+OVERTURNED_TILT = radians(45)
+# A spring's loss fades out below this speed of release, mm/s, so that its force is continuous.
+_CREEP_SPEED = 1.0
+
+
+class State(NamedTuple):
+    travel: float
+    tilt: float
+    speed: float = 0.0
+    spin: float = 0.0
+
+
+class Loading(NamedTuple):
+    """A resultant about the foot's centre, and the springs' squeezes (negative while free)."""
+
+    x: float
+    z: float
+    moment: float
+    pin_squeeze: float = -inf
+    cable_stretch: float = -inf
+
+
+@dataclass(frozen=True, eq=False)
+class Rocker:
+    mass: float
+    centre_height: float
+    inertia: float
+    """About the centre of mass, t·mm²."""
+    height: float
+    track: Track
+    load_height: float
+    """The load acts on the axis here, and stays horizontal."""
+    friction: float = 1.0
+    impact_loss: float = 0.0
+    """The share of the energy that an impact takes."""
+    stand_tilt: float = 0.0
+    pin: Pin | None = None
+    cable: Cable | None = None
+
+    def loading(self, arc: Arc, state: State, force: float) -> tuple[Loading, float]:
+        """Weight, load, pin and cable together; and the slope of the path."""
+        x, z, slope = arc.place(state.travel)
+        pose = Pose(x, z, sin(state.tilt), cos(state.tilt))
+        lean, weight, foot = self.stand_tilt, self.mass * GRAVITY, self.track.foot_radius
+        along, up = weight * sin(lean) + force * cos(lean), force * sin(lean) - weight * cos(lean)
+        moment = weight * (self.centre_height - foot) * sin(state.tilt + lean)
+        moment += force * (self.load_height - foot) * cos(state.tilt + lean)
+        springs: list[tuple[Touch, float]] = []
+        squeeze = stretch = -inf
+        if self.pin:
+            touches = self.pin.touches(self.track, pose)
+            squeeze = max(touches).squeeze
+            if squeeze > 0:
+                springs = [(touch, self.pin.stiffness) for touch in touches if touch.squeeze > 0]
+        if self.cable:
+            pull = self.cable.touch(self.track, pose)
+            stretch = pull.squeeze
+            if stretch > 0:
+                springs.append((pull, self.cable.stiffness))
+        for touch, stiffness in springs:
+            lever = (touch.z - z) * touch.push_x - (touch.x - x) * touch.push_z
+            drive = touch.push_x * cos(slope) + touch.push_z * sin(slope)
+            release = max(state.speed * drive + state.spin * lever, 0.0) ** 2
+            kept = 1 - self.impact_loss * release / (release + _CREEP_SPEED**2)
+            push = stiffness * touch.squeeze * kept
+            along, up = along + push * touch.push_x, up + push * touch.push_z
+            moment += push * lever
+        return Loading(along, up, moment, squeeze, stretch), slope
+
+    def spring_forces(self, loading: Loading) -> tuple[float, float]:
+        """On the pin, and in the cable."""
+        return (
+            self.pin.stiffness * max(loading.pin_squeeze, 0.0) if self.pin else 0.0,
+            self.cable.stiffness * max(loading.cable_stretch, 0.0) if self.cable else 0.0,
+        )
+
+    def axis_point(self, state: State, height: float) -> tuple[float, float]:
+        """The true horizontal and vertical position of a point of the body's axis."""
+        track, lean = self.track, self.stand_tilt
+        x, z, _ = track.arcs[track.index_at(state.travel)].place(state.travel)
+        above = height - track.foot_radius
+        return (
+            x * cos(lean) + z * sin(lean) + above * sin(state.tilt + lean),
+            z * cos(lean) - x * sin(lean) + above * cos(state.tilt + lean),
+        )
+
+    def top_shift(self, state: State, start: State) -> float:
+        return self.axis_point(state, self.height)[0] - self.axis_point(start, self.height)[0]
+
+    def kinetic_energy(self, state: State) -> float:
+        track = self.track
+        _, _, slope = track.arcs[track.index_at(state.travel)].place(state.travel)
+        swing = (self.centre_height - track.foot_radius) * state.spin
+        squared = state.speed**2 + swing**2 + 2 * state.speed * swing * cos(state.tilt + slope)
+        return (self.mass * squared + self.inertia * state.spin**2) / 2

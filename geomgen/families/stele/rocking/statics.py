@@ -1,0 +1,198 @@
+"""The load that holds each tilt, as the body is pushed over slowly."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from math import copysign, cos, radians, sin
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import brentq
+
+from geomgen.families.stele.rocking.equations import sliding_pushes
+from geomgen.families.stele.rocking.rocker import OVERTURNED_TILT, Rocker, State
+from geomgen.families.stele.rocking.track import CUP, EDGE, OBJECT
+
+LEAVES_SEAT, ROLLS, SLIPS = "leaves the seat", "rolls", "slips"
+PIN_TOUCHES, PIN_YIELDS = "pin touches", "pin yields"
+CABLE_TAUT, CABLE_BREAKS = "cable goes taut", "cable breaks"
+_ARC_MARKS = {CUP: ROLLS, EDGE: "reaches the cup's edge", OBJECT: "meets the object"}
+_STEP, _HAIR = radians(0.1), 1e-9
+
+
+class Balance(NamedTuple):
+    """A state of equilibrium."""
+
+    state: State
+    force: float
+    normal: float
+    friction: float
+    pin_force: float
+    cable_force: float
+    sliding: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class LoadCurve:
+    """From upright until the body overturns, the pin yields or the cable breaks."""
+
+    direction: int
+    points: list[Balance]
+    marks: Mapping[str, Balance]
+    """Where each thing first happens."""
+
+    @property
+    def peak(self) -> Balance:
+        return max(self.points, key=lambda point: self.direction * point.force)
+
+    def under(self, force: float) -> Balance | None:
+        """The first equilibrium that carries this force; None where there is none."""
+        before = self.points[0]
+        if self.direction * (before.force - force) >= 0:
+            return before._replace(state=State(0.0, 0.0), force=force)
+        for after in self.points[1:]:
+            if self.direction * (after.force - force) >= 0:
+                return _between(
+                    before, after, (force - before.force) / (after.force - before.force)
+                )
+            before = after
+        return None
+
+    def at(self, tilt: float) -> Balance:
+        """Beyond the curve, its nearer end."""
+        tilts = [self.direction * point.state.tilt for point in self.points]
+        index, share = divmod(np.interp(self.direction * tilt, tilts, range(len(tilts))), 1)
+        before, after = (self.points[min(int(index) + i, len(tilts) - 1)] for i in (0, 1))
+        return _between(before, after, float(share))
+
+
+def load_curve(rocker: Rocker, direction: int = 1) -> LoadCurve:
+    """Follow the body as its tilt is driven towards +x, or with `direction` = −1 towards −x."""
+    track = rocker.track
+    point = _advance(rocker, State(0.0, 0.0), direction * _HAIR)
+    points: list[Balance] = []
+    marks: dict[str, Balance] = {}
+    if point and track.hole_radius:
+        marks[LEAVES_SEAT] = point
+    while point:
+        points.append(point)
+        marks = {**dict.fromkeys(_happening(rocker, point), point), **marks}
+        if marks.keys() & {PIN_YIELDS, CABLE_BREAKS} or abs(point.state.tilt) >= OVERTURNED_TILT:
+            break
+        point = _next_point(rocker, point, direction, marks)
+        if point and _arc_name(rocker, point) != _arc_name(rocker, points[-1]):
+            # The force jumps at a kink, so keep the last point before it too.
+            before = _advance(
+                rocker, points[-1].state, _turn(points[-1], point) - direction * _HAIR
+            )
+            points += [before] if before else []
+    ordered = sorted(marks.items(), key=lambda mark: direction * mark[1].state.tilt)
+    return LoadCurve(direction, points, dict(ordered))
+
+
+def resting_state(rocker: Rocker, forward: LoadCurve, backward: LoadCurve) -> State | None:
+    """Where the body stands under its weight alone; None where it falls over."""
+    found = (forward if forward.points[0].force < 0 else backward).under(0.0)
+    return found.state if found else None
+
+
+def _between(before: Balance, after: Balance, share: float) -> Balance:
+    one, other = (np.array([*point.state[:2], *point[1:6]]) for point in (before, after))
+    travel, tilt, *forces = (one + share * (other - one)).tolist()
+    return Balance(State(travel, tilt), *forces)
+
+
+def _turn(before: Balance, after: Balance) -> float:
+    return after.state.tilt - before.state.tilt
+
+
+def _arc_name(rocker: Rocker, point: Balance) -> str:
+    return rocker.track.arcs[rocker.track.index_at(point.state.travel)].name
+
+
+def _happening(rocker: Rocker, point: Balance) -> Iterator[str]:
+    if mark := _ARC_MARKS.get(_arc_name(rocker, point)):
+        yield mark
+    if point.sliding:
+        yield SLIPS
+    if rocker.pin and point.pin_force > 0:
+        yield PIN_TOUCHES
+        yield from [PIN_YIELDS] * (point.pin_force >= rocker.pin.strength)
+    if rocker.cable and point.cable_force > 0:
+        yield CABLE_TAUT
+        yield from [CABLE_BREAKS] * (point.cable_force >= rocker.cable.strength)
+
+
+def _next_point(
+    rocker: Rocker, point: Balance, direction: int, marks: Mapping[str, Balance]
+) -> Balance | None:
+    """One step on, or to just past the first new thing that happens within it."""
+
+    def eventful(after: Balance | None) -> bool:
+        if after is None or set(_happening(rocker, after)) - marks.keys():
+            return True
+        return not after.sliding and _arc_name(rocker, after) != _arc_name(rocker, point)
+
+    short, long = _HAIR, _STEP
+    after = _advance(rocker, point.state, direction * long)
+    if eventful(after):
+        while long - short > _HAIR / 2:
+            middle = (short + long) / 2
+            trial = _advance(rocker, point.state, direction * middle)
+            short, long, after = (
+                (short, middle, trial) if eventful(trial) else (middle, long, after)
+            )
+    return after
+
+
+def _advance(rocker: Rocker, state: State, turn: float) -> Balance | None:
+    """Roll through `turn`, then slide until friction holds. None where it leaves the stand."""
+    track, tilt = rocker.track, state.tilt + turn
+    travel = state.travel + track.foot_radius * turn
+    rolled = _balance(rocker, State(travel, tilt))
+    if track.room(travel) <= 0 or rolled.normal <= 0:
+        return None
+    if abs(rolled.friction) <= rocker.friction * rolled.normal:
+        return rolled
+    sense = copysign(1.0, rolled.friction)
+
+    def shortfall(place: float) -> float:
+        point = _balance(rocker, State(place, tilt))
+        return sense * point.friction - rocker.friction * point.normal
+
+    slide = track.foot_radius * abs(turn) / 4
+    while shortfall(travel - sense * slide) > 0:
+        travel, slide = travel - sense * slide, 2 * slide
+        if track.room(travel - sense * slide) <= 0:
+            return None
+    travel = brentq(shortfall, travel, travel - sense * slide, xtol=1e-10)
+    kink = track.kink_at(travel)
+    if kink is None:
+        return _balance(rocker, State(travel, tilt))._replace(sliding=True)
+    return _turning_in_kink(rocker, kink, State(track.ends[kink], tilt), int(sense))
+
+
+def _unit_load(rocker: Rocker, tilt: float) -> tuple[float, float, float]:
+    lever = (rocker.load_height - rocker.track.foot_radius) * cos(tilt + rocker.stand_tilt)
+    return cos(rocker.stand_tilt), sin(rocker.stand_tilt), lever
+
+
+def _balance(rocker: Rocker, state: State) -> Balance:
+    """On one contact, with whatever friction it takes."""
+    track = rocker.track
+    loading, slope = rocker.loading(track.arcs[track.index_at(state.travel)], state, 0.0)
+    cosine, sine = cos(slope), sin(slope)
+    unit_x, unit_z, lever = _unit_load(rocker, state.tilt)
+    force = -(loading.moment + track.foot_radius * (loading.x * cosine + loading.z * sine)) / (
+        lever + track.foot_radius * (unit_x * cosine + unit_z * sine)
+    )
+    x, z = loading.x + force * unit_x, loading.z + force * unit_z
+    normal, friction = x * sine - z * cosine, -x * cosine - z * sine
+    return Balance(state, force, normal, friction, *rocker.spring_forces(loading))
+
+
+def _turning_in_kink(rocker: Rocker, kink: int, state: State, turn: int) -> Balance:
+    loading, _ = rocker.loading(rocker.track.arcs[kink], state, 0.0)
+    matrix = np.column_stack([_unit_load(rocker, state.tilt), *sliding_pushes(rocker, kink, turn)])
+    force, left, right = np.linalg.solve(matrix, -np.array(loading[:3])).tolist()
+    friction = turn * rocker.friction * (left + right)
+    return Balance(state, force, left + right, friction, *rocker.spring_forces(loading), True)

@@ -1,0 +1,140 @@
+"""Checks, tables and charts of the rigid body. Their summaries are keys of `rocking`."""
+
+from dataclasses import replace
+from math import degrees
+
+import numpy as np
+
+from geomgen.events import warn
+from geomgen.families.stele.rocking import statics
+from geomgen.families.stele.rocking.history import History
+from geomgen.families.stele.rocking.regimes import Motion
+from geomgen.families.stele.rocking.rocker import OVERTURNED_TILT, Rocker, State
+from geomgen.families.stele.rocking.statics import Balance, LoadCurve, load_curve
+from geomgen.model import Chart, Check, DataTable, Findings, Series
+
+_LEAST_CAPACITY = 1e-3
+"""N. Stands for none at all, as a check's capacity is positive."""
+_FALLEN = 90.0
+_EVENTS_SHOWN = 40
+_MARK_KEYS = {
+    statics.LEAVES_SEAT: "seat_force",
+    statics.PIN_TOUCHES: "pin_touch_force",
+    statics.SLIPS: "slip_force",
+}
+
+
+def static_findings(
+    rocker: Rocker, curves: tuple[LoadCurve, LoadCurve], rest: State | None, wind: float | None
+) -> Findings:
+    """`curves` run towards +x and towards −x. The wind may blow either way."""
+    forward, start = curves[0], rest or State(0.0, 0.0)
+    loose = replace(rocker, cable=None)
+    uneven = bool(rocker.stand_tilt) or len(rocker.track.kinks) > 1
+    free = [load_curve(loose, direction) for direction in (1, -1)[: 1 + uneven]]
+    overturning = max(min(c.direction * c.peak.force for c in free), 0.0) if rest else 0.0
+    marks = {**forward.marks, "most without the cable": free[0].peak}
+    summary: dict[str, float | None] = {
+        "load_height": rocker.load_height,
+        "rest_tilt": rest and degrees(rest.tilt),
+        **{key: marks[mark].force if mark in marks else None for mark, key in _MARK_KEYS.items()},
+        "overturning_force": overturning,
+    }
+    checks = []
+    if rest is None:
+        warn("The stele falls over under its own weight.")
+    if wind:
+        held = forward.under(wind) if rest else None
+        marks |= {"design wind": held} if held else {}
+        summary |= {
+            "static_force": wind,
+            "static_tilt": held and degrees(held.state.tilt),
+            "static_top_shift": held and rocker.top_shift(held.state, start),
+            "overturning_margin": overturning / wind,
+        }
+        basis = "the greatest steady load that it holds without its cable, and with its pin elastic"
+        checks.append(Check("overturning", wind, overturning or _LEAST_CAPACITY, "N", basis=basis))
+
+    def row(point: Balance) -> tuple[float, float, float]:
+        return (
+            point.force,
+            round(degrees(point.state.tilt), 6),
+            rocker.top_shift(point.state, start),
+        )
+
+    columns = ("Force, N", "Tilt, °", "Top's shift, mm")
+    note = f"A horizontal force, {rocker.load_height:.0f} mm above the pole."
+    stages = sorted(((name, *row(point)) for name, point in marks.items()), key=lambda r: r[2])
+    return Findings(
+        tuple(checks),
+        (DataTable("Pushed over slowly", ("Stage", *columns), stages, note),),
+        _static_charts(forward, free[0], note),
+        summary=summary,
+    )
+
+
+def _static_charts(tied: LoadCurve, free: LoadCurve, note: str) -> tuple[Chart, ...]:
+    def series(label: str, points: list[Balance]) -> Series:
+        tilts, forces = np.array([(degrees(p.state.tilt), p.force) for p in points]).T
+        return Series(label, tilts, forces)
+
+    # The cable's pull would dwarf the rest of the curve.
+    highest = 2 * max(free.peak.force, 0.0)
+    shown = [p for p in tied.points if p.force <= highest or not p.cable_force]
+    lines = (series("With the cable", shown), series("Without it", free.points))
+    return (Chart("Load against tilt", "Tilt, °", "Force, N", lines, note),)
+
+
+def history_findings(rocker: Rocker, history: History, load_end: float) -> Findings:
+    samples, events = history.samples, history.events
+    tilts = np.degrees(history.tilts)
+    shifts = np.array([rocker.top_shift(sample.state, samples[0].state) for sample in samples])
+    _, _, forces, _, pin, cable = zip(*samples, strict=True)
+    peak = float(np.abs(tilts).max())
+    broke = history.first(statics.CABLE_BREAKS)
+    if broke:
+        warn(f"In the time history the cable breaks at {broke.time:.2f} s.")
+    if history.fell:
+        warn(f"In the time history the stele {events[-1].name} at {events[-1].time:.2f} s.")
+    basis = f"past this tilt it has overturned; a fall counts as {_FALLEN:g}°"
+    reached = _FALLEN if history.fell else peak
+    checks = [
+        Check("tilt in the time history", reached, degrees(OVERTURNED_TILT), "°", basis=basis)
+    ]
+    if rocker.pin and max(pin) and np.isfinite(rocker.pin.strength):
+        basis = "the force on its tip that yields the cone in bending"
+        checks.append(
+            Check("pin in the time history", max(pin), rocker.pin.strength, "N", basis=basis)
+        )
+    if rocker.cable and max(cable):
+        strength, basis = rocker.cable.strength, "its breaking load"
+        checks.append(Check("cable in the time history", max(cable), strength, "N", basis=basis))
+    times, drive = history.times, np.array(forces)
+    rows = np.column_stack([times, drive, tilts, shifts, pin, cable]).tolist()
+    columns = ("Time, s", "Force, N", "Tilt, °", "Top's shift, mm", "On the pin, N", "Cable, N")
+    shown = [(event.time, event.name, degrees(event.tilt)) for event in events[:_EVENTS_SHOWN]]
+    note = f"The first {_EVENTS_SHOWN} of {len(events)}." if len(events) > _EVENTS_SHOWN else ""
+    return Findings(
+        tuple(checks),
+        (
+            DataTable("Events in the time history", ("Time, s", "Event", "Tilt, °"), shown, note),
+            DataTable("Time history", columns, rows, file="rocking.csv"),
+        ),
+        (
+            Chart("Time history", "Time, s", "Top's shift, mm", (Series("Top", times, shifts),)),
+            Chart(
+                "Load of the time history", "Time, s", "Force, N", (Series("Load", times, drive),)
+            ),
+        ),
+        summary={
+            "peak_force": float(np.abs(drive).max()),
+            "peak_tilt": peak,
+            "peak_top_shift": float(np.abs(shifts).max()),
+            "swing_frequency": history.frequency_after(load_end),
+            "slipped": bool(history.first(Motion.SLIDING, Motion.TURNING)),
+            "pin_force": max(pin),
+            "cable_force": max(cable),
+            "cable_broke": bool(broke),
+            "overturned": history.fell,
+        },
+    )

@@ -1,0 +1,192 @@
+"""The half sections of the revolved parts, as four-sided patches that meet side to side."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from math import acos, asin, cos, sin
+from typing import NamedTuple
+
+from geomgen.families.stele.ballast import BallastSpace
+from geomgen.families.stele.layout import Joint, Layout, other_leg
+
+
+class Corner(NamedTuple):
+    """A radius and a height, and the side that starts there. Patches run anticlockwise."""
+
+    radius: float
+    height: float
+    centre: float | None = None
+    """Makes the side an arc about this height on the axis."""
+    regions: tuple[str, ...] = ()
+
+
+Patch = Sequence[Corner]
+Point = tuple[float, float]
+
+
+def lower_cap(layout: Layout, bearing: Sequence[float], with_seat: bool) -> list[Patch]:
+    """`bearing` holds the heights between which the ballast lies on it."""
+    outer, inner, joint = layout.radius, layout.inner_radii[0], layout.joints[0]
+    stand = layout.given.stand
+    seat = [stand.hole / 2, stand.hole / 2 + stand.seat_width] * with_seat
+    angles = [acos((outer - level) / inner) for level in (*bearing, joint.bottom)]
+    # Each cut runs through the wall from outside in: upright near the pin, and radial beyond.
+    cuts = [
+        [(x, outer - other_leg(r, x)) for r in (outer, inner)] for x in (layout.pin_radius, *seat)
+    ]
+    cuts += [[(r * sin(a), outer - r * cos(a)) for r in (outer, inner)] for a in angles]
+    patches: list[Patch] = []
+    for index, ((outside, inside), (next_outside, next_inside)) in enumerate(pairwise(cuts)):
+        regions = ("foot",) + ("pole",) * (index <= 2 * with_seat)
+        regions += ("seat",) * (with_seat and index == 1)
+        patches.append(
+            [
+                Corner(*outside, outer, regions),
+                Corner(*next_outside),
+                Corner(*next_inside, outer),
+                Corner(*inside),
+            ]
+        )
+    return patches + _ring_below(layout, 0, *cuts[-1], outer, ("foot",))
+
+
+def adapter(layout: Layout, number: int) -> list[Patch]:
+    """Numbered from 1."""
+    outer, inner = layout.radius, layout.inner_radii[number]
+    foot, head = layout.joints[number - 1].top, layout.joints[number].bottom
+    skin = ("skin", f"skin_{number}")
+    wall = [
+        Corner(inner, foot),
+        Corner(outer, foot, None, skin),
+        Corner(outer, head),
+        Corner(inner, head),
+    ]
+    return [
+        *_ring_above(layout, number - 1, (outer, foot), (inner, foot), None, skin),
+        wall,
+        *_ring_below(layout, number, (outer, head), (inner, head), None, skin),
+    ]
+
+
+def top_cap(layout: Layout) -> list[Patch]:
+    outer, inner, joint = layout.radius, layout.inner_radii[-1], layout.joints[-1]
+    centre, skin = joint.height, ("skin", "dome")
+    angle = asin(joint.flange.thickness / inner)
+    outside, inside = ((r * cos(angle), centre + r * sin(angle)) for r in (outer, inner))
+    edge = (layout.flat_radius, layout.height)
+    nook = (other_leg(inner, layout.ceiling - centre), layout.ceiling)
+    return [
+        *_ring_above(layout, len(layout.joints) - 1, outside, inside, centre, skin),
+        [Corner(*inside), Corner(*outside, centre, skin), Corner(*edge), Corner(*nook, centre)],
+        [
+            Corner(*nook),
+            Corner(*edge, None, ("flat",)),
+            Corner(0.0, layout.height),
+            Corner(0.0, layout.ceiling),
+        ],
+    ]
+
+
+def ballast(space: BallastSpace, top: float) -> list[Patch]:
+    low, high = space.bottom, min(top, space.shoulder)
+    under, over = space.radius_at(low), space.radius_at(high)
+    flank = [Corner(under, low, space.centre), Corner(over, high)]
+    if top <= space.shoulder:
+        return [[Corner(0.0, low), *flank, Corner(0.0, high)]]
+    split, column = Corner(under * 0.7, low), Corner(space.column, high)
+    return [
+        [Corner(0.0, low), split, column, Corner(0.0, high)],
+        [split, *flank, column],
+        rectangle(0.0, space.column, high, top),
+    ]
+
+
+def pin(layout: Layout) -> list[Patch]:
+    root, tip = layout.pin_radius, -layout.given.pin.length
+    outside, inside = (
+        layout.radius - other_leg(radius, root) for radius in (layout.radius, layout.inner_radii[0])
+    )
+    cone = [
+        Corner(0.0, tip),
+        Corner(layout.tip_radius, tip, None, ("cone",)),
+        Corner(root, outside),
+        Corner(0.0, outside),
+    ]
+    return [cone, rectangle(0.0, root, outside, inside)]
+
+
+def cup(layout: Layout, rolled_to: float) -> list[Patch]:
+    """The stand without its base plate. The region `track` ends at the radius `rolled_to`."""
+    stand, track = layout.given.stand, layout.track()
+    edge = stand.cup_diameter / 2
+    radii = [track.hole_radius, min(rolled_to, 0.9 * edge), edge]
+    tops = [(r, track.cup_centre - other_leg(track.cup_radius, r)) for r in radii]
+    tops.append((layout.stand_radius, tops[-1][1]))
+    surfaces = [(track.cup_centre, ("cup", "track")), (track.cup_centre, ("cup",)), (None, ())]
+    return [
+        [
+            Corner(near[0], -stand.depth, None, ("underside",)),
+            Corner(far[0], -stand.depth),
+            Corner(*far, *surface),
+            Corner(*near, None, ("hole",) if near is tops[0] else ()),
+        ]
+        for (near, far), surface in zip(pairwise(tops), surfaces, strict=True)
+    ]
+
+
+def stand(layout: Layout) -> list[Patch]:
+    """One outline, as it is only drawn."""
+    given, track = layout.given.stand, layout.track()
+    edge, base = given.cup_diameter / 2, given.base_diameter / 2
+    top, plate = track.cup_centre - other_leg(track.cup_radius, edge), given.base_thickness
+    outline = [
+        Corner(track.hole_radius, -given.depth, None, ("underside",)),
+        Corner(base, -given.depth),
+        Corner(base, plate - given.depth),
+        Corner(layout.stand_radius, plate - given.depth),
+        Corner(layout.stand_radius, top),
+        Corner(edge, top, track.cup_centre, ("cup",)),
+        Corner(track.hole_radius, track.rim_height, None, ("hole",)),
+    ]
+    return [outline]
+
+
+def rectangle(inner: float, outer: float, bottom: float, top: float) -> Patch:
+    return [Corner(inner, bottom), Corner(outer, bottom), Corner(outer, top), Corner(inner, top)]
+
+
+def _wall_at(layout: Layout, index: int) -> tuple[Joint, Corner]:
+    """Both walls widen to the thicker one inside their rings, so that the patches meet."""
+    joint = layout.joints[index]
+    return joint, Corner(min(layout.inner_radii[index : index + 2]), joint.height)
+
+
+def _ring_below(
+    layout: Layout,
+    index: int,
+    outside: Point,
+    inside: Point,
+    centre: float | None,
+    regions: tuple[str, ...],
+) -> list[Patch]:
+    joint, wall = _wall_at(layout, index)
+    rim = Corner(layout.radius, joint.height)
+    return [
+        [Corner(*inside), Corner(*outside, centre, regions), rim, wall],
+        [Corner(joint.bore, inside[1]), Corner(*inside), wall, Corner(joint.bore, joint.height)],
+    ]
+
+
+def _ring_above(
+    layout: Layout,
+    index: int,
+    outside: Point,
+    inside: Point,
+    centre: float | None,
+    regions: tuple[str, ...],
+) -> list[Patch]:
+    joint, wall = _wall_at(layout, index)
+    rim = Corner(layout.radius, joint.height, centre, regions)
+    return [
+        [wall, rim, Corner(*outside), Corner(*inside)],
+        [Corner(joint.bore, joint.height), wall, Corner(*inside), Corner(joint.bore, inside[1])],
+    ]

@@ -1,0 +1,92 @@
+"""One stele: its solids and the rigid body that they make, each worked out on first use."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from math import inf, pi, radians
+
+import numpy as np
+
+from geomgen.design import Part
+from geomgen.errors import SpecError
+from geomgen.families.stele.layout import Layout
+from geomgen.families.stele.materials import material_of
+from geomgen.families.stele.parameters import SteleParameters
+from geomgen.families.stele.rocking.restraints import Cable, Pin
+from geomgen.families.stele.rocking.rocker import Rocker
+from geomgen.families.stele.rocking.track import Obstacle
+from geomgen.families.stele.stability import Body, limit_height, rolling_frequency
+from geomgen.families.stele.weather import Weather, weather_on
+from geomgen.model import Material
+from geomgen.spec.spec import Spec
+
+
+@dataclass(frozen=True, eq=False)
+class Stele:
+    given: SteleParameters
+    spec: Spec
+
+    @cached_property
+    def layout(self) -> Layout:
+        return Layout(self.given)
+
+    def material_of(self, part: str) -> Material:
+        return material_of(self.spec, part)
+
+    @cached_property
+    def moving_parts(self) -> Sequence[Part]:
+        from geomgen.families.stele.parts import moving_parts
+
+        return moving_parts(self.layout, self.material_of)
+
+    @cached_property
+    def parts(self) -> Sequence[Part]:
+        from geomgen.families.stele.parts import fixed_parts
+
+        return [*self.moving_parts, *fixed_parts(self.layout, self.material_of)]
+
+    @cached_property
+    def body(self) -> Body:
+        from geomgen.cad.measure import measure_parts
+
+        measured = measure_parts(self.moving_parts)
+        if not measured.mass:
+            raise SpecError("The stele has no mass. Give its material a density.")
+        return Body(measured.mass, float(measured.centroid[2]), float(measured.inertia[1, 1]))
+
+    @property
+    def frequency(self) -> float | None:
+        limit = limit_height(self.layout.radius, self.given.support_radius)
+        return rolling_frequency(self.body, limit)
+
+    @cached_property
+    def weather(self) -> Weather:
+        return weather_on(self.layout, self.spec.site, self.frequency)
+
+    def rocker(self, load_height: float) -> Rocker:
+        layout, body = self.layout, self.body
+        pin, cable, rocking = self.given.pin, self.given.cable, self.given.rocking
+        found = rocking.object
+        return Rocker(
+            body.mass / 1e3,
+            body.centre_height,
+            body.inertia * 1e3,
+            layout.height,
+            layout.track(found and Obstacle(found.distance, found.width, found.thickness)),
+            load_height,
+            rocking.friction,
+            rocking.impact_loss,
+            radians(rocking.stand_tilt),
+            Pin(
+                layout.pin_radius, layout.tip_radius, pin.length, pin.stiffness, self._pin_strength
+            ),
+            Cable(pin.length, layout.slab_depth, cable.slack, cable.stiffness, cable.strength),
+        )
+
+    @property
+    def _pin_strength(self) -> float:
+        """The force on the tip that first yields a section of the cone, in bending."""
+        levers = np.linspace(0.005, 1, 200)
+        radii = np.interp(levers, (0, 1), (self.layout.tip_radius, self.layout.pin_radius))
+        per_stress = float((pi * radii**3 / 4 / (levers * self.given.pin.length)).min())
+        return (self.material_of("pin").yield_strength or inf) * per_stress
