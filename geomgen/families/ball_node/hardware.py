@@ -5,7 +5,8 @@ import numpy as np
 
 from geomgen.errors import SpecError
 from geomgen.families.ball_node.node import Bolt, Node, Piece
-from geomgen.families.ball_node.shell import arc_to, outside, placed, revolved
+from geomgen.families.ball_node.profile import Profile, placed
+from geomgen.families.ball_node.shell import outside
 
 
 def washer(node: Node, bolt: Bolt, side: str, bearing: float | None = None) -> cq.Shape:
@@ -15,11 +16,11 @@ def washer(node: Node, bolt: Bolt, side: str, bearing: float | None = None) -> c
     sphere = node.inner_radius if inner else node.radius
     splits = [bearing] if bearing and bearing < bolt.washer_radius else []
     flat = [(radius, seat) for radius in (bolt.hole_radius, *splits, bolt.washer_radius)]
-    profile = cq.Workplane("XZ").polyline(flat)
+    profile = Profile(*flat)
     if inner or not node.offset:
         bore, rim = ((r, float(np.sqrt(sphere**2 - r**2))) for r in (flat[0][0], flat[-1][0]))
-        return placed(revolved(arc_to(profile.lineTo(*rim), rim, bore)), bolt.axis)
-    blank = revolved(profile.lineTo(bolt.washer_radius, 0).lineTo(bolt.hole_radius, 0))
+        return placed(profile.line_to(rim).arc_to(bore).revolved(), bolt.axis)
+    blank = profile.line_to((bolt.washer_radius, 0), (bolt.hole_radius, 0)).revolved()
     seated = placed(blank, bolt.axis).cut(outside(node))
     if len(seated.Solids()) != 1 or not seated.isValid():
         raise SpecError(
@@ -59,9 +60,5 @@ def _hexagon(piece: Piece, bore: float) -> cq.Shape:
 
 
 def _sleeve(piece: Piece, bore: float) -> cq.Shape:
-    profile = cq.Workplane("XZ").moveTo(bore, piece.bottom)
-    return revolved(
-        profile.lineTo(piece.radius, piece.bottom)
-        .lineTo(piece.radius, piece.top)
-        .lineTo(bore, piece.top)
-    )
+    radius, bottom, top = piece.radius, piece.bottom, piece.top
+    return Profile((bore, bottom), (radius, bottom), (radius, top), (bore, top)).revolved()

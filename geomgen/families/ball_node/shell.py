@@ -6,30 +6,10 @@ import cadquery as cq
 import numpy as np
 
 from geomgen.errors import SpecError
-from geomgen.families.ball_node.node import Node, directions_about, even_directions, frame
+from geomgen.families.ball_node.node import Node, directions_about, even_directions
+from geomgen.families.ball_node.profile import Point, Profile, placed
 from geomgen.families.ball_node.weld import bolts_on_ring
 from geomgen.model import Floats
-
-Point = tuple[float, float]
-"""The radius and the height, in a profile to revolve."""
-
-
-def revolved(profile: cq.Workplane) -> cq.Shape:
-    """A profile drawn in the XZ plane, turned about z."""
-    return profile.close().revolve(360, (0, 0), (0, 1), clean=False).solids().vals()[0]  # type: ignore[return-value]
-
-
-def placed(shape: cq.Shape, axis: Floats, across: Floats | None = None) -> cq.Shape:
-    """Turns a shape's z onto `axis`, and its x onto `across`."""
-    x = frame(axis)[0] if across is None else across
-    return shape.transformShape(cq.Plane((0, 0, 0), tuple(x), tuple(axis)).rG)
-
-
-def arc_to(profile: cq.Workplane, start: Point, end: Point, centre: float = 0.0) -> cq.Workplane:
-    """Along the circle about the point of the axis at height `centre`."""
-    polar = np.mean([np.arctan2(r, z - centre) for r, z in (start, end)])
-    radius = np.hypot(start[0], start[1] - centre)
-    return profile.threePointArc((radius * np.sin(polar), centre + radius * np.cos(polar)), end)
 
 
 def on_sphere(radius: float, height: float) -> Point:
@@ -68,26 +48,27 @@ def backing_ring(node: Node) -> cq.Shape | None:
     half, radius = node.parameters.ring_width / 2, node.inner_radius
     top, bottom = on_sphere(radius, half), on_sphere(radius, -half)
     bore = on_sphere(radius - node.parameters.ring_thickness, half)[0]
-    profile = arc_to(cq.Workplane("XZ").moveTo(*top), top, bottom).lineTo(bore, -half)
-    profile = arc_to(profile, (bore, -half), (bore, half))
-    ring = placed(revolved(profile), node.normal, _clear_seams(node, node.normal)[0])
+    band = Profile(top).arc_to(bottom).line_to((bore, -half)).arc_to((bore, half)).revolved()
+    ring = placed(band, node.normal, _clear_seams(node, node.normal)[0])
     for bolt in bolts_on_ring(node):
         if ring.Solids():
-            ring = ring.cut(_drill(node, bolt.axis, bolt.washer_radius + 1))
+            ring = ring.cut(_drill(node, bolt.axis, bolt.washer_radius + 1, 0.0))
     return _solids_of(ring) if ring.Solids() else None
 
 
 def _whole(node: Node, hollow: bool) -> cq.Shape:
     pole, inner = node.radius - node.parameters.thinning * node.wall, node.inner_radius
-    profile = cq.Workplane("XZ").moveTo(0, pole)
-    if node.offset:
-        profile = arc_to(profile, (0, pole), (node.radius, 0), -node.offset)
-        profile = arc_to(profile, (node.radius, 0), (0, -pole), node.offset)
-    else:
-        profile = arc_to(profile, (0, pole), (0, -pole))
+    profile = _outer_arcs(node, Profile((0, pole)), (0, -pole))
     if hollow:
-        profile = arc_to(profile.lineTo(0, -inner), (0, -inner), (0, inner))
-    return revolved(profile)
+        profile.line_to((0, -inner)).arc_to((0, inner))
+    return profile.revolved()
+
+
+def _outer_arcs(node: Node, profile: Profile, end: Point) -> Profile:
+    """Along the outside, from above the equator to below it."""
+    if node.offset:
+        profile.arc_to((node.radius, 0), -node.offset)
+    return profile.arc_to(end, node.offset)
 
 
 def _groove(node: Node) -> list[Point]:
@@ -104,27 +85,22 @@ def _groove(node: Node) -> list[Point]:
 def _hemisphere(node: Node) -> cq.Shape:
     root, land, lip = _groove(node)
     pole = node.radius - node.parameters.thinning * node.wall
-    profile = arc_to(cq.Workplane("XZ").polyline([root, land, lip]), lip, (0, pole), -node.offset)
-    return revolved(arc_to(profile.lineTo(0, node.inner_radius), (0, node.inner_radius), root))
+    profile = Profile(root, land, lip).arc_to((0, pole), -node.offset)
+    return profile.line_to((0, node.inner_radius)).arc_to(root).revolved()
 
 
 def _weld(node: Node) -> cq.Shape:
     """Ground flush, so that a washer can seat on it."""
     upper = _groove(node)
     lower = [(r, -z) for r, z in reversed(upper)]
-    profile, equator = cq.Workplane("XZ").polyline(upper), (node.radius, 0.0)
-    if node.offset:
-        profile = arc_to(profile, upper[-1], equator, -node.offset)
-        profile = arc_to(profile, equator, lower[0], node.offset)
-    else:
-        profile = arc_to(profile, upper[-1], lower[0])
-    profile = profile.lineTo(*lower[1]).lineTo(*lower[2])
-    return revolved(arc_to(profile, lower[2], upper[0]))
+    profile = _outer_arcs(node, Profile(*upper), lower[0])
+    return profile.line_to(*lower[1:]).arc_to(upper[0]).revolved()
 
 
-def _drill(node: Node, axis: Floats, radius: float, turn: float = 0.0) -> cq.Shape:
+def _drill(node: Node, axis: Floats, radius: float, start: float, turn: float = 0.0) -> cq.Shape:
     seam = directions_about(axis, np.array(np.pi / 2), np.array(turn))
-    return placed(cq.Solid.makeCylinder(radius, 1.1 * node.radius), axis, seam)
+    cylinder = cq.Solid.makeCylinder(radius, 1.1 * node.radius - start, (0, 0, start))
+    return placed(cylinder, axis, seam)
 
 
 def _drilled(node: Node, pole: Floats, blanks: Callable[[], Sequence[cq.Shape]]) -> list[cq.Shape]:
@@ -134,7 +110,10 @@ def _drilled(node: Node, pole: Floats, blanks: Callable[[], Sequence[cq.Shape]])
         shapes = [placed(blank, pole, seam) for blank in blanks()]
         if not holes:
             return shapes
-        drills = [_drill(node, bolt.axis, bolt.hole_radius, 0.7 * attempt) for bolt in node.bolts]
+        drills = [
+            _drill(node, b.axis, b.hole_radius, node.inner_seat(b), 0.7 * attempt)
+            for b in node.bolts
+        ]
         shapes = [shape.cut(*drills) for shape in shapes]
         miss = sum(shape.Volume(1e-6) for shape in shapes) + sum(holes) - node.shell_volume()
         if abs(miss) < 0.01 * min(holes) and all(shape.isValid() for shape in shapes):

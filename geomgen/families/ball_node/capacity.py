@@ -1,0 +1,170 @@
+"""The node's elastic capacity, and the checks of its wall and its bolts."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from geomgen.codes.bolts import BOLTS, CLASSES, tension_capacity
+from geomgen.codes.steel import design_strength, strength_caveat
+from geomgen.design import Solve
+from geomgen.events import progress, warn
+from geomgen.families.ball_node.loading import BALANCE, CASE, is_balanced, resultant
+from geomgen.families.ball_node.meridian import meridian
+from geomgen.families.ball_node.node import Bolt, Node
+from geomgen.families.ball_node.wall_stress import WallLines, WallStress, places, survey_directions
+from geomgen.model import CELL_TYPES, Analysis, Check, DataTable, Findings, Model, Results
+
+_BASIS = "von Mises of membrane plus bending stress through the wall ≤ Ry·γc"
+
+
+def rate(node: Node, model: Model, results: Results, solve: Solve, free: bool) -> Findings:
+    findings = Findings(checks=_bolt_checks(node, model) + _balance_check(node, free))
+    material = model.materials["ball"]
+    if material.yield_strength is None:
+        warn("The ball is not rated, as its material has no grade and no yield_strength.")
+        return findings
+    if not model.cases:
+        return findings
+    if model.analysis.plasticity:
+        progress("Solving again without yielding, for the elastic capacity")
+        results = solve(replace(model, analysis=Analysis()))
+    _warn_of_coarse_mesh(node, model)
+    strength = design_strength(material, node.wall) * node.parameters.service_factor
+    lines = WallLines(node, model, survey_directions(node))
+    stresses = {name: c.stress for name, c in results.cases.items() if c.stress is not None}
+    walls = {name: lines.linearise(stress) for name, stress in stresses.items()}
+    checks = tuple(
+        Check("Ball wall", float(wall.largest.max()), strength, "MPa", name, _BASIS)
+        for name, wall in walls.items()
+    )
+    findings = Findings(checks=checks, assumptions=_assumptions(node, model)) + findings
+    if CASE not in walls or not any(bolt.force for bolt in node.bolts):
+        return findings
+    worst = lines.directions[walls[CASE].largest.argmax()]
+    return (
+        findings
+        + _capacity(node, walls[CASE], places(node, lines.directions), strength)
+        + _chart_check(node, model, strength)
+        + meridian(node, model, stresses[CASE], worst)
+    )
+
+
+def _capacity(node: Node, wall: WallStress, where: list[str], strength: float) -> Findings:
+    names = np.array(where)
+    spots = sorted(
+        (
+            (name, *(float(s[names == name].max()) for s in (wall.outside, wall.inside)))
+            for name in dict.fromkeys(where)
+        ),
+        key=lambda spot: -max(spot[1:]),
+    )
+    place, outside, inside = spots[0]
+    stress, force = max(outside, inside), abs(node.most_loaded.force)
+    governs = f"{place}, {'outside' if outside >= inside else 'inside'}"
+    bolts = min(_bolt_capacity(node, bolt) / abs(bolt.force) for bolt in node.bolts if bolt.force)
+    summary = {
+        "fmax": force * strength / stress,
+        "load_factor": strength / stress,
+        "stress": stress,
+        "design_strength": strength,
+        "force_per_stress": force / stress,
+        "governs": governs,
+        "bolt_load_factor": bolts,
+        "hot_spots": {name: {"outside": out, "inside": within} for name, out, within in spots},
+    }
+    rows: list[tuple[str, str | float]] = [
+        ("Fmax of the ball, kN", force * strength / stress / 1000),
+        ("Factor on the rod forces that the ball allows", strength / stress),
+        ("Factor on the rod forces that the bolts allow", bolts),
+        ("Governing place", governs),
+        ("Linearised stress σ there, MPa", stress),
+        ("Ry·γc, MPa", strength),
+        ("γ/k = F/σ, mm²", force / stress),
+    ]
+    note = (
+        f"Fmax is the force in the most loaded rod, bolt {node.most_loaded.number}, when all the "
+        "forces grow together until σ reaches Ry·γc."
+    )
+    tables = (
+        DataTable("Elastic capacity", ("Quantity", "Value"), rows, note),
+        DataTable("Hot spots, linearised", ("Place", "Outside, MPa", "Inside, MPa"), spots),
+    )
+    return Findings(tables=tables, summary={"capacity": summary})
+
+
+def _bolt_capacity(node: Node, bolt: Bolt) -> float:
+    parameters = node.parameters
+    return tension_capacity(
+        BOLTS[bolt.size], CLASSES[parameters.bolt_class], parameters.bolt_factor
+    )
+
+
+def _heaviest_case(model: Model) -> tuple[str, float]:
+    factors = {name: factors.get(CASE, 0.0) for name, factors in model.combinations.items()}
+    return max({CASE: 1.0, **factors}.items(), key=lambda item: item[1])
+
+
+def _bolt_checks(node: Node, model: Model) -> tuple[Check, ...]:
+    """Compression passes along the thread too, from the power nut to the plug."""
+    case, factor = _heaviest_case(model)
+    return tuple(
+        Check(
+            f"Bolt {bolt.number}, {bolt.size} in {'tension' if bolt.force > 0 else 'compression'}",
+            factor * abs(bolt.force),
+            _bolt_capacity(node, bolt),
+            "N",
+            case,
+            f"|N| ≤ Rbt·Abn·γb, class {node.parameters.bolt_class}, SP 16.13330",
+        )
+        for bolt in node.bolts
+        if bolt.force
+    )
+
+
+def _balance_check(node: Node, free: bool) -> tuple[Check, ...]:
+    if not free or is_balanced(node):
+        return ()
+    left, allowed = float(np.linalg.norm(resultant(node))), BALANCE * abs(node.most_loaded.force)
+    basis = f"resultant ≤ {BALANCE:.0%} of the largest force"
+    return (Check("Balance of the rod forces", left, allowed, "N", CASE, basis),)
+
+
+def _chart_check(node: Node, model: Model, strength: float) -> Findings:
+    k, gamma = node.parameters.chart_k, node.parameters.chart_gamma
+    if k is None or gamma is None:
+        return Findings()
+    case, factor = _heaviest_case(model)
+    force, basis = factor * abs(node.most_loaded.force), "F ≤ γ·Ry·γc/k, with your γ and k"
+    return Findings((Check("Ball, by the chart", force, gamma * strength / k, "N", case, basis),))
+
+
+def _warn_of_coarse_mesh(node: Node, model: Model) -> None:
+    blocks = [block for block in model.blocks if block.part == "ball"]
+    if any(CELL_TYPES[block.type].order == 1 for block in blocks):
+        warn("Linear elements understate bending in the wall, so Fmax may be too high.")
+    elif len(rims := model.edge_sets.get("washer_rims", ())):
+        rim_nodes = np.unique(rims)
+        cells = [b.nodes[np.isin(b.nodes, rim_nodes).any(axis=1)] for b in blocks]
+        sizes = [
+            np.linalg.norm(np.diff(model.nodes[own[:, CELL_TYPES[b.type].edges]], axis=2), axis=3)
+            for b, own in zip(blocks, cells, strict=True)
+        ]
+        shortest = np.concatenate([size.min(axis=(1, 2)) for size in sizes])
+        if len(shortest) and np.median(shortest) > 0.6 * node.wall:
+            warn("The mesh is too coarse at the washers for Fmax to hold. Reduce mesh.size.")
+
+
+def _assumptions(node: Node, model: Model) -> tuple[str, ...]:
+    joint = (
+        "Each loaded washer is in frictional contact with the ball, and the other lies loose."
+        if model.contacts
+        else "Both washers of each bolt are bonded to the ball, which they stiffen. "
+        "Loose washers give a lower Fmax: check with --solver calculix."
+    )
+    caveat = strength_caveat(model.materials["ball"])
+    return (
+        joint,
+        "The weld is as strong as the plate. The backing ring and the nuts add no stiffness.",
+        "Rod forces act along the bolts, which have no preload. The washers are not checked.",
+        *([f"Unverified: {caveat}."] if caveat else []),
+    )

@@ -1,0 +1,113 @@
+"""Stress linearised through the ball's wall, which settles as the mesh is refined.
+
+Along a radius, the membrane stress is the mean of the tensor, and the bending stress is its
+first moment, in the wall's plane only (as in ASME VIII-2, annex 5-A). What is left over is the
+notch peak at a washer's rim, which grows without limit and on which no check may rest.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from geomgen.families.ball_node.node import (
+    Bolt,
+    Node,
+    angles_between,
+    directions_about,
+    even_directions,
+)
+from geomgen.families.ball_node.sampling import mirror_signs, sampler
+from geomgen.model import Flags, Floats, Model, von_mises
+
+_DEPTHS, _WEIGHTS = np.polynomial.legendre.leggauss(8)
+_AZIMUTHS = np.radians(np.arange(0, 360, 10.0))
+_RIM_DISTANCE = 0.1
+"""Lines keep this many wall thicknesses from a rim, or a quarter of the way between two rims."""
+
+
+@dataclass(frozen=True, eq=False)
+class WallStress:
+    """Von Mises stresses in MPa, on each line."""
+
+    membrane: Floats
+    outside: Floats
+    inside: Floats
+
+    @property
+    def largest(self) -> Floats:
+        return np.maximum(self.outside, self.inside)
+
+
+class WallLines:
+    """Radial lines through the wall, along unit vectors."""
+
+    def __init__(self, node: Node, model: Model, directions: Floats) -> None:
+        self.directions = directions
+        self._mirrored = directions * mirror_signs(model, directions)
+        walls = node.outer_radii(directions) - node.inner_radius
+        radii = node.inner_radius + np.outer(walls, (1 + _DEPTHS) / 2)
+        self._sample = sampler(model, (directions[:, None] * radii[..., None]).reshape(-1, 3))
+
+    def linearise(self, nodal_stress: Floats) -> WallStress:
+        stress = (self._sample @ nodal_stress).reshape(-1, len(_DEPTHS), 6)
+        membrane = _WEIGHTS / 2 @ stress
+        moment = (1.5 * _WEIGHTS * _DEPTHS @ stress)[:, [[0, 3, 5], [3, 1, 4], [5, 4, 2]]]
+        in_plane = np.eye(3) - self._mirrored[:, :, None] * self._mirrored[:, None]
+        bending = (in_plane @ moment @ in_plane)[:, [0, 1, 2, 0, 1, 2], [0, 1, 2, 1, 2, 0]]
+        return WallStress(*map(von_mises, (membrane, membrane + bending, membrane - bending)))
+
+
+def hole_angle(node: Node, bolt: Bolt) -> float:
+    """The nearest that a radius comes to the bolt's axis while it stays in the wall."""
+    return float(np.arcsin(bolt.hole_radius / node.inner_radius))
+
+
+def rim_angles(node: Node, bolt: Bolt) -> tuple[float, float]:
+    """From the bolt's axis to the rims of its outer and its inner washer."""
+    radii = np.array([node.outer_radii(bolt.axis), node.inner_radius])
+    outer, inner = np.arcsin(bolt.washer_radius / radii)
+    return float(outer), float(inner)
+
+
+def polar_angles(node: Node, bolt: Bolt) -> Floats:
+    """Of the rings of lines about a bolt: under its washers, between their rims, and beyond."""
+    outer, inner = rim_angles(node, bolt)
+    step = node.wall / node.radius
+    under = np.linspace(hole_angle(node, bolt), outer - _RIM_DISTANCE * step, 4)
+    between = outer + (inner - outer) * np.array([0.25, 0.5, 0.75])
+    return np.concatenate([under, between, inner + step * np.array([_RIM_DISTANCE, 0.5, 1])])
+
+
+def usable(node: Node, directions: Floats) -> Flags:
+    """Which lines miss every hole and every rim."""
+    keep = np.ones(len(directions), dtype=bool)
+    for bolt in node.bolts:
+        polar, rims = angles_between(directions, bolt.axis), np.array(rim_angles(node, bolt))
+        margin = 0.99 * min(_RIM_DISTANCE * node.wall / node.radius, np.ptp(rims) / 4)
+        keep &= polar > hole_angle(node, bolt) - 1e-9
+        keep &= np.abs(polar[:, None] - rims).min(axis=1) > margin
+    return keep
+
+
+def survey_directions(node: Node) -> Floats:
+    """Rings about each bolt, and a lattice over the rest at a sixth of the bending length √(Rt)."""
+    rings = [
+        directions_about(bolt.axis, polar_angles(node, bolt)[:, None], _AZIMUTHS).reshape(-1, 3)
+        for bolt in node.bolts
+    ]
+    count = round(4 * np.pi * 36 * node.radius / node.wall)
+    directions = np.vstack([*rings, even_directions(min(count, 12_000))])
+    return directions[usable(node, directions)]
+
+
+def places(node: Node, directions: Floats) -> list[str]:
+    """Where each line lies, in words."""
+    names = np.full(len(directions), "wall between the washers", dtype=object)
+    nearest = np.full(len(directions), 0.51 * node.wall / node.radius)
+    for bolt in node.bolts:
+        polar, (outer, inner) = angles_between(directions, bolt.axis), rim_angles(node, bolt)
+        own = polar - inner < nearest
+        names[own] = f"washer rim of bolt {bolt.number}"
+        names[own & (polar < (hole_angle(node, bolt) + outer) / 2)] = f"hole of bolt {bolt.number}"
+        nearest = np.minimum(nearest, polar - inner)
+    return list(names)
