@@ -40,13 +40,13 @@ def joint(
         from geomgen.cli.terminal import print_warnings, showing_progress
         from geomgen.job import Job
         from geomgen.loading import load_spec
-        from geomgen.pipeline import output_folder
+        from geomgen.output.folder import output_folder
         from geomgen.studies.joint import write_joint
 
         with showing_progress():
             job = Job(load_spec(spec, overrides or ()), solver)
             try:
-                written = write_joint(job, output_folder(job, out), node, case)
+                written = write_joint(job, output_folder(job.spec.name, out), node, case)
             finally:
                 print_warnings(job.warnings)
         record = _record(written) | {"warnings": job.warnings}

@@ -11,10 +11,10 @@ from geomgen.model import CellBlock, Flags, Floats, Indices, Model, Wireframe
 from geomgen.spec.tables.mesh import MeshTable
 from geomgen.spec.tables.regions import Box, RegionTable
 
-# Cubic elements overrate a buckling load by under 1 % while each spans a quarter wave or less.
-# Below the yield stress of steel, that holds up to a length of 40 radii of gyration; and no member
+# Cubic elements overrate a buckling load by about 1 % where each spans a quarter wave.
+# At the yield stress of steel, a quarter wave is some 50 radii of gyration; and no member
 # buckles in more than one whole wave.
-_ELEMENT_SLENDERNESS = 40
+_ELEMENT_SLENDERNESS = 50
 _ELEMENTS_IN_A_WAVE = 4
 # A frame of few members has its higher modes inside them, and can afford more.
 _SMALL_FRAME_ELEMENTS, _SMALL_FRAME_DIVISIONS = 1000, 8

@@ -126,7 +126,7 @@ def _spec_text(
         f"# Node {joint.number} of {frame!r}, at ({position}) mm, in case {joint.case!r}",
         "#",
         "# Forces are in N, with tension positive, and they balance. A member's bolt is sized for",
-        "# its largest force in any design case. The ball is chosen to fit; a run checks its strength.",
+        "# its largest force in any design case. The ball fits; a run checks its strength.",
     ]
     if joint.absorbed:
         lines.append(f"# A load of {joint.absorbed:.0f} N on the joint is shared among the rods.")

@@ -15,6 +15,7 @@ from geomgen.spec.csv_tables import CsvTable, read_table
 
 T = TypeVar("T")
 
+_FURTHEST = 1e12
 _RELEASES = get_args(Release)
 _BOOLEANS = dict.fromkeys(("true", "yes", "1", "да", "истина"), True) | dict.fromkeys(
     ("false", "no", "0", "нет", "ложь"), False
@@ -60,7 +61,10 @@ def read_nodes(nodes: Sequence[Vector] | Path) -> Floats:
     if not isinstance(nodes, Path):
         return np.array(nodes, dtype=float)
     table = _in_number_order(read_table(nodes, ("x", "y", "z"), ("id",), _NODE_HEADINGS))
-    return np.column_stack([table.numbers(axis, "mm") for axis in "xyz"])
+    joints = np.column_stack([table.numbers(axis, "mm") for axis in "xyz"])
+    for row, axis in np.argwhere(np.abs(joints) > _FURTHEST)[:1]:
+        table.refuse(row, "xyz"[axis], f"give a coordinate within {_FURTHEST:g} mm of the origin")
+    return joints
 
 
 def read_members(parameters: FrameParameters, node_count: int) -> Members:
