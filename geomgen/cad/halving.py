@@ -72,7 +72,7 @@ def _regions(parts: Sequence[Part]) -> dict[str, list[Shape]]:
 
 def _measure(shapes: Iterable[Shape], dimension: int, axes: Sequence[int]) -> float:
     return sum(
-        moments_of(shape)[0] * 0.5 ** sum(_in_plane(shape, axis) for axis in axes)
+        moments_of(shape, 1e-6)[0] * 0.5 ** sum(_in_plane(shape, axis) for axis in axes)
         for shape in shapes
         if dimension_of(shape) == dimension
     )

@@ -29,7 +29,7 @@ class Measures:
 def measure_parts(parts: Sequence[Part]) -> Measures:
     """Integrated on the exact surfaces. Parts that overlap each count in full."""
     solids = [(solid, part) for part in parts for solid in part.shape.Solids()]
-    moments = [moments_of(solid, precision=1e-7) for solid, _ in solids]
+    moments = [moments_of(solid, precision=1e-9) for solid, _ in solids]
     volumes, centres, tensors = (np.array(column) for column in zip(*moments, strict=True))
     densities = np.array([part.material.density for _, part in solids]) * _M3_PER_MM3
     masses = densities * volumes
@@ -53,7 +53,7 @@ def face_table(parts: Sequence[Part]) -> DataTable:
     for part in parts:
         regions = {name: set(elementary(shapes)) for name, shapes in part.regions.items()}
         for face in part.shape.Faces():
-            area, centre, _ = moments_of(face)
+            area, centre, _ = moments_of(face, precision=1e-7)
             low, high = np.round(bounds_of(face) * 100, 3)
             box = (np.array([np.floor(low), np.ceil(high)]) / 100 + 0.0).tolist()
             rows.append(

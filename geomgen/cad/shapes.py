@@ -56,7 +56,7 @@ def diagonal_of(shape: Shape) -> float:
 def moments_of(shape: Shape, precision: float | None = None) -> tuple[float, Floats, Floats]:
     """Length, area or volume; the centroid; and the inertia tensor about it at unit density.
 
-    A vertex measures 1. With a `precision`, volumes are integrated to that relative error.
+    A vertex measures 1. With no relative `precision`, a spline's area or volume may be 1 % out.
     """
     if isinstance(shape, Vertex):
         return 1.0, np.array(shape.toTuple()), np.zeros((3, 3))
@@ -64,12 +64,11 @@ def moments_of(shape: Shape, precision: float | None = None) -> tuple[float, Flo
     dimension = dimension_of(shape)
     if dimension == 1:
         BRepGProp.LinearProperties_s(shape.wrapped, properties)
-    elif dimension == 2:
-        BRepGProp.SurfaceProperties_s(shape.wrapped, properties)
-    elif precision:
-        BRepGProp.VolumeProperties_s(shape.wrapped, properties, precision)
     else:
-        BRepGProp.VolumeProperties_s(shape.wrapped, properties)
+        integrate = (
+            BRepGProp.SurfaceProperties_s if dimension == 2 else BRepGProp.VolumeProperties_s
+        )
+        integrate(shape.wrapped, properties, *([precision] if precision else []))
     matrix = properties.MatrixOfInertia()
     inertia = np.array([[matrix.Value(row, column) for column in (1, 2, 3)] for row in (1, 2, 3)])
     return float(properties.Mass()), np.array(properties.CentreOfMass().Coord()), inertia

@@ -81,13 +81,16 @@ def _imprinted(parts: list[Part], gap: float) -> Touching:
     every = [solid for own in solids.values() for solid in own]
     if len(every) == 1:
         return Touching(parts, {}, {})
+    _refuse_overlap(solids)
     doing = f"joining {', '.join(map(repr, list(solids)[:5]))}"
     history = imprint(every, gap, doing)
     images = {name: [i for s in own for i in history.images(s)] for name, own in solids.items()}
     _refuse_overlap(images)
     owners: dict[Shape, list[str]] = {}
     for name, own in images.items():
-        before, after = (sum(moments_of(s)[0] for s in group) for group in (solids[name], own))
+        before, after = (
+            sum(moments_of(s, 1e-4)[0] for s in group) for group in (solids[name], own)
+        )
         if abs(after - before) > 0.01 * before:
             raise MeshError(
                 f"The CAD kernel changed the volume of {name!r} while {doing}. "
@@ -111,7 +114,7 @@ def _imprinted(parts: list[Part], gap: float) -> Touching:
     return Touching(split, faces, originals)
 
 
-def _refuse_overlap(images: Mapping[str, list[Shape]]) -> None:
+def _refuse_overlap(images: Mapping[str, Sequence[Shape]]) -> None:
     owners: dict[Shape, list[str]] = {}
     for name, solids in images.items():
         for solid in solids:

@@ -1,5 +1,6 @@
 """The quality of solid elements, curved ones included."""
 
+from collections.abc import Mapping
 from functools import cache
 from itertools import product
 
@@ -8,6 +9,7 @@ import numpy as np
 from geomgen.errors import MeshError
 from geomgen.events import warn
 from geomgen.model import CELL_TYPES, Floats, Indices, Model
+from geomgen.model.quadrature import point_measures
 
 POOR = 0.02
 """An element is this poor when it is a sliver, or about a hundred times wider than thick."""
@@ -52,6 +54,25 @@ def checked_quality(model: Model) -> Floats:
             f"{where}. Stresses in them may be unreliable."
         )
     return np.concatenate(qualities)
+
+
+def check_volumes(model: Model, true_volumes: Mapping[str, float]) -> None:
+    """Sound elements may still miss the shape: a cavity filled in, or a curve cut short."""
+    meshed = dict.fromkeys(true_volumes, 0.0)
+    for block in model.blocks:
+        for start in range(0, len(block.nodes), _CHUNK // 20):
+            points = model.nodes[block.nodes[start : start + _CHUNK // 20]]
+            meshed[block.part] += float(point_measures(block.type, points).sum())
+    for part, volume in true_volumes.items():
+        excess = meshed[part] / volume - 1
+        message = (
+            f"The mesh of part {part!r} has {100 * abs(excess):.2g} % "
+            f"{'more' if excess > 0 else 'less'} volume than its shape. Use a smaller mesh.size."
+        )
+        if abs(excess) > 0.25:
+            raise MeshError(message)
+        if abs(excess) > 0.02:
+            warn(message)
 
 
 def _sampled(cell_type: str, nodes: Floats, cells: Indices, steps: int) -> tuple[Floats, Floats]:

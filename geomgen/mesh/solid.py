@@ -8,12 +8,12 @@ from math import ceil
 import numpy as np
 
 from geomgen.cad.regions import with_regions
-from geomgen.cad.shapes import elementary
+from geomgen.cad.shapes import elementary, moments_of
 from geomgen.design import Part
 from geomgen.errors import SpecError, suggest
 from geomgen.events import warn
 from geomgen.mesh.joints import check_interactions, join
-from geomgen.mesh.quality import checked_quality
+from geomgen.mesh.quality import check_volumes, checked_quality
 from geomgen.mesh.symmetry import cut_for_symmetry
 from geomgen.mesh.tetrahedra.mesher import mesh_tetrahedra
 from geomgen.model import Indices, Model
@@ -45,12 +45,9 @@ def mesh_solid(
         _warn_of_settings(settings)
         model = mesh_tetrahedra(name, joints.parts, joints.bonded, settings)
     model = _with_part_sets(_exposed_only(model) if joints.bonded else model)
-    return replace(
-        half.held(model),
-        quality=checked_quality(model),
-        ties=joints.ties,
-        contacts=joints.contacts,
-    )
+    quality = checked_quality(model)
+    check_volumes(model, {part.name: moments_of(part.shape, 1e-4)[0] for part in joints.parts})
+    return replace(half.held(model), quality=quality, ties=joints.ties, contacts=joints.contacts)
 
 
 def _tidied(part: Part) -> Part:
@@ -85,9 +82,12 @@ def _warn_of_settings(settings: MeshTable) -> None:
 
 
 def _for_sweep(settings: MeshTable, parts: Sequence[Part]) -> MeshTable:
+    from geomgen.mesh.swept.sizing import default_size
+
     fineness, kept = settings.fineness, _names(parts)
     scaled = {
-        "size": settings.size and settings.size / fineness,
+        "size": (settings.size or default_size(parts)) / fineness,
+        "fineness": 1.0,
         "layers": settings.layers and ceil(settings.layers * fineness - 1e-6),
         "divisions": settings.divisions and ceil(settings.divisions * fineness - 1e-6),
         "refine": {name: size / fineness for name, size in settings.refine.items() if name in kept},

@@ -16,6 +16,7 @@ import cadquery
 from geomgen.cad.kernel import quiet_kernel
 from geomgen.errors import SpecError
 from geomgen.families.script.parameters import arguments_for, assign_parameters, defines_build
+from geomgen.families.script.tags import recording_tools
 
 Shown = list[tuple[str | None, Any]]
 _MODULE = "__cq_main__"
@@ -37,7 +38,13 @@ def run_script(path: Path, parameters: Mapping[str, Any]) -> Shown:
         debug=lambda *_, **__: None,
         log=print,
     )
-    with quiet_kernel(), _printing_to_stderr(), _beside(path, module), _explained(path):
+    with (
+        quiet_kernel(),
+        recording_tools(),
+        _printing_to_stderr(),
+        _beside(path, module),
+        _explained(path),
+    ):
         tree = ast.parse(_source(path), str(path))
         if not defines_build(tree):
             assign_parameters(tree, parameters, path.name)

@@ -40,8 +40,14 @@ def read_step_text(path: Path, encoding: str | None) -> StepText:
         raise SpecError(
             f"{path.name} keeps its parts in other files. Export the assembly as one file."
         )
-    declares_unit = "LENGTH_UNIT" in code and "GLOBAL_UNIT_ASSIGNED_CONTEXT" in code
-    return StepText(content.lstrip(), len(_SOLID.findall(code)), declares_unit)
+    return StepText(content.lstrip(), len(_SOLID.findall(code)), _declares_unit(code))
+
+
+def _declares_unit(code: str) -> bool:
+    """Where no context lists a length unit, OpenCASCADE assumes mm."""
+    lengths = set(re.findall(r"#(\d+)\s*=[^;]*?LENGTH_UNIT", code))
+    listed = re.findall(r"GLOBAL_UNIT_ASSIGNED_CONTEXT\s*\(\s*\(([^)]*)\)", code)
+    return not lengths.isdisjoint(re.findall(r"\d+", " ".join(listed)))
 
 
 def _decode(path: Path, encoding: str | None) -> str:

@@ -1,7 +1,9 @@
 """Hands parts to gmsh, and gets a model of tetrahedra back."""
 
 import tempfile
-from collections.abc import Mapping, Sequence
+import time
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from cadquery import Compound, Shape
@@ -11,13 +13,17 @@ from geomgen.cad.shapes import dimension_of, moments_of, subshapes
 from geomgen.cad.touching import Pair, connected
 from geomgen.design import Part
 from geomgen.errors import MeshError
-from geomgen.mesh.isolation import run_isolated
-from geomgen.mesh.tetrahedra.plan import Entity, Group, Plan, signature
+from geomgen.events import warn
+from geomgen.mesh.isolation import CrashError, run_isolated
+from geomgen.mesh.tetrahedra.plan import Entity, Failure, Group, Plan, RawMesh, signature
 from geomgen.mesh.tetrahedra.sets import Bond, MeshedPart, model_of
 from geomgen.mesh.tetrahedra.sizes import check_count, choose_sizes
 from geomgen.mesh.tetrahedra.task import make_tetrahedra
 from geomgen.model import Floats, Model
 from geomgen.spec.tables.mesh import MeshTable
+
+# Whether to use Delaunay, and the factor on the sizes of the parts that have failed so far.
+_ATTEMPTS = ((False, 1.0), (True, 1.0), (False, 0.7), (False, 0.45), (True, 0.3))
 
 
 def mesh_tetrahedra(
@@ -35,7 +41,7 @@ def mesh_tetrahedra(
     for part in parts:
         group = group_of[part.name]
         own = [shape for dimension in range(4) for shape in subshapes(part.shape, dimension)]
-        sizes |= {numbering.of(group, shape): wanted[shape] for shape in own if shape in wanted}
+        sizes[part.name] = {numbering.of(group, s): wanted[s] for s in own if s in wanted}
         _check_regions(part, set(own))
         regions = {r: [numbering.of(group, s) for s in found] for r, found in part.regions.items()}
         solids = [numbering.of(group, solid) for solid in part.shape.Solids()]
@@ -53,11 +59,40 @@ def mesh_tetrahedra(
                 raise MeshError(f"{path} could not be written.")
             files.append(Group(str(path), numbering.signatures[index]))
         part_of = {solid: part.name for part in meshed for solid in part.solids}
-        plan = Plan(files, part_of, sizes, settings.growth, settings.order, settings.max_elements)
-        raw = run_isolated(
-            make_tetrahedra, plan, subject=_subject(parts), time_limit=settings.time_limit
-        )
+        plan = Plan(files, part_of, {}, settings.growth, settings.order, settings.max_elements)
+        raw = _first_valid_mesh(plan, sizes, settings.time_limit)
     return model_of(name, raw, meshed, bonds)
+
+
+def _first_valid_mesh(
+    plan: Plan, sizes: Mapping[str, Mapping[Entity, float]], time_limit: float
+) -> RawMesh:
+    """`sizes` is by part. Each attempt has a new process, as gmsh cannot recover from errors."""
+    start, failed, reason = time.monotonic(), set[str](), ""
+    for delaunay, factor in _ATTEMPTS:
+        scaled = {entity: size for own in sizes.values() for entity, size in own.items()}
+        scaled |= {entity: size * factor for part in failed for entity, size in sizes[part].items()}
+        try:
+            outcome = run_isolated(
+                make_tetrahedra,
+                replace(plan, sizes=scaled, delaunay=delaunay),
+                subject=_subject(sizes),
+                time_limit=max(time_limit - int(time.monotonic() - start), min(time_limit, 1)),
+            )
+        except CrashError:
+            outcome = Failure("gmsh crashed", list(failed or sizes))
+        if isinstance(outcome, RawMesh):
+            if factor < 1:
+                warn(
+                    f"The sizes asked for gave no valid mesh of {_subject(failed)} ({reason}), "
+                    f"so they were multiplied by {factor:g}."
+                )
+            return outcome
+        failed, reason = failed.union(outcome.parts), outcome.reason
+    raise MeshError(
+        f"gmsh could not mesh {_subject(failed)} in {len(_ATTEMPTS)} attempts: {reason}. "
+        "Try a smaller mesh.size, or remove slivers and knife edges from the geometry."
+    )
 
 
 class _Numbering:
@@ -81,6 +116,6 @@ def _check_regions(part: Part, own: set[Shape]) -> None:
             raise MeshError(f"Region {region!r} holds a shape that is not on part {part.name!r}.")
 
 
-def _subject(parts: Sequence[Part]) -> str:
-    names = ", ".join(repr(part.name) for part in parts[:8])
+def _subject(parts: Collection[str]) -> str:
+    names = ", ".join(map(repr, sorted(parts)[:8]))
     return f"part {names}" if len(parts) == 1 else f"parts {names}{', …' * (len(parts) > 8)}"

@@ -29,6 +29,14 @@ class Plan:
     growth: float
     order: int
     max_elements: int
+    delaunay: bool = False
+    """In place of HXT, which is faster and makes better elements."""
+
+
+@dataclass(frozen=True, eq=False)
+class Failure:
+    reason: str
+    parts: Sequence[str]
 
 
 @dataclass(frozen=True, eq=False)

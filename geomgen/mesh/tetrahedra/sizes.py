@@ -111,8 +111,8 @@ def _with_faces(
                 size *= min(1, max(1.5 * wall.thickness / means[solid], 1 / 4))
             if settings.curvature:
                 size = min(size, max(2 * pi * wall.radius / settings.curvature, base / 5))
-                # A chord then sags by a quarter of the wall at most, so two sides cannot cross.
-                size = min(size, max(sqrt(2 * wall.radius * wall.thickness), base / 20))
+                # A chord then sags by an eighth of the wall at most, so two sides cannot cross.
+                size = min(size, max(sqrt(wall.radius * wall.thickness), base / 20))
             finest[face] = min(finest.get(face, base), _rounded(size, largest))
             coarsest[face] = max(coarsest.get(face, base), base)
     return {**bases, **{face: size for face, size in finest.items() if size < coarsest[face]}}

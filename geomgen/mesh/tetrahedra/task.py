@@ -1,4 +1,4 @@
-"""Meshes a plan with gmsh, repairing or retrying until no element is inverted."""
+"""One attempt to mesh a plan with gmsh, untangling curved elements where it must."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -6,17 +6,25 @@ from typing import Any
 
 import numpy as np
 
-from geomgen.errors import MeshError, SpecError
-from geomgen.events import progress, warn
+from geomgen.errors import SpecError
+from geomgen.events import progress
 from geomgen.mesh.quality import cell_quality
 from geomgen.mesh.tetrahedra.fields import set_sizes
 from geomgen.mesh.tetrahedra.matching import match
-from geomgen.mesh.tetrahedra.plan import Entity, Plan, RawMesh
+from geomgen.mesh.tetrahedra.plan import Entity, Failure, Plan, RawMesh
 from geomgen.model import Floats, Indices
 
 _HXT, _DELAUNAY = 10, 1
-# The 3D algorithm, and the factor on the sizes of the solids that have failed so far.
-_ATTEMPTS = ((_HXT, 1.0), (_DELAUNAY, 1.0), (_HXT, 0.7), (_HXT, 0.45), (_DELAUNAY, 0.3))
+_MOST_TANGLED = 100
+"""With more inverted elements, a finer mesh is quicker than a repair."""
+# gmsh's defaults take ten times as long, and mend no more.
+_UNTANGLING = {
+    "NumLayers": 2,
+    "PassMax": 5,
+    "IterMax": 30,
+    "ThresholdMin": 0.05,
+    "ThresholdMax": 10,
+}
 _GMSH_TYPES = {1: (15, 1, 2, 4), 2: (15, 8, 9, 11)}
 _NODE_ORDERS = {
     1: ([0], [0, 1], [0, 1, 2], [0, 1, 2, 3]),
@@ -24,40 +32,38 @@ _NODE_ORDERS = {
 }
 
 
-class _FailedError(Exception):
-    def __init__(self, reason: str, solids: list[Entity]) -> None:
-        super().__init__(reason)
-        self.solids = solids
-
-
-def make_tetrahedra(gmsh: Any, plan: Plan) -> RawMesh:
+def make_tetrahedra(gmsh: Any, plan: Plan) -> RawMesh | Failure:
     # With more threads, HXT gives another mesh on each run.
     gmsh.option.setNumber("General.NumThreads", 1)
+    gmsh.option.setNumber("Mesh.Algorithm3D", _DELAUNAY if plan.delaunay else _HXT)
     tags = _load(gmsh, plan)
-    failed: set[Entity] = set()
-    for algorithm, factor in _ATTEMPTS:
-        shrunk = _shapes_of(gmsh, [(3, tags[solid]) for solid in failed])
-        sizes = {(entity[0], tags[entity]): size for entity, size in plan.sizes.items()}
-        sizes |= {key: size * factor for key, size in sizes.items() if key in shrunk}
-        set_sizes(gmsh, sizes, plan.growth)
-        names = ", ".join(sorted({repr(plan.part_of[solid]) for solid in failed}))
-        try:
-            mesh = _attempt(gmsh, plan, tags, algorithm)
-        except _FailedError as failure:
-            failed.update(failure.solids)
-            reason = str(failure)
-            gmsh.model.mesh.clear()
-            continue
-        if factor < 1:
-            warn(
-                f"Part {names} gave no valid mesh at the size asked for ({reason}), "
-                f"so its element sizes were multiplied by {factor:g}."
-            )
-        return mesh
-    raise MeshError(
-        f"gmsh could not mesh part {names} in {len(_ATTEMPTS)} attempts: {reason}. "
-        "Try a smaller mesh.size, or remove slivers and knife edges from the geometry."
-    )
+    set_sizes(gmsh, {(key[0], tags[key]): size for key, size in plan.sizes.items()}, plan.growth)
+    solids, reason = list(plan.part_of), ""
+    try:
+        _generate(gmsh, plan)
+    except SpecError:
+        raise
+    except Exception as error:  # gmsh raises nothing narrower.
+        reason = str(error).strip() or "gmsh gave up"
+    unfilled = [s for s in solids if not len(gmsh.model.mesh.getElementTypes(3, tags[s]))]
+    if reason or unfilled:
+        parts = [plan.part_of[solid] for solid in unfilled or solids]
+        return Failure(reason or "its surface mesh encloses no volume", parts)
+    mesh = _collect(gmsh, tags, plan.order)
+    inverted = _inverted(mesh, solids, plan.order)
+    if 0 < sum(map(len, inverted.values())) <= _MOST_TANGLED and plan.order == 2:
+        progress("Untangling curved elements")
+        for option, value in _UNTANGLING.items():
+            gmsh.option.setNumber(f"Mesh.HighOrder{option}", value)
+        with suppress(Exception):  # It gives up by raising; the check below decides.
+            gmsh.model.mesh.optimize("HighOrder")
+        mesh = _collect(gmsh, tags, plan.order)
+        inverted = _inverted(mesh, solids, plan.order)
+    if inverted:
+        near = (np.round(next(iter(inverted.values()))[0], 2) + 0.0).tolist()
+        parts = [plan.part_of[solid] for solid in inverted]
+        return Failure(f"elements near {near} are flat or inside out", parts)
+    return mesh
 
 
 def _load(gmsh: Any, plan: Plan) -> dict[Entity, int]:
@@ -88,35 +94,16 @@ def _shapes_of(gmsh: Any, solids: list[tuple[int, int]]) -> set[tuple[int, int]]
     return found
 
 
-def _attempt(gmsh: Any, plan: Plan, tags: Mapping[Entity, int], algorithm: int) -> RawMesh:
+def _generate(gmsh: Any, plan: Plan) -> None:
     mesher = gmsh.model.mesh
-    gmsh.option.setNumber("Mesh.Algorithm3D", algorithm)
-    solids = list(plan.part_of)
-    try:
-        progress("Meshing the surfaces")
-        mesher.generate(2)
-        # A tetrahedron has at most about two faces on the surface.
-        _check_count(len(mesher.getElementsByType(2)[0]) // 2, plan)
-        progress("Filling them with tetrahedra")
-        mesher.generate(3)
-        _check_count(len(mesher.getElementsByType(4)[0]), plan)
-        mesher.setOrder(plan.order)
-    except SpecError:
-        raise
-    except Exception as error:  # gmsh raises nothing narrower.
-        raise _FailedError(str(error).strip(), _unfilled(gmsh, solids, tags) or solids) from None
-    if unfilled := _unfilled(gmsh, solids, tags):
-        raise _FailedError("it made no elements", unfilled)
-    mesh = _collect(gmsh, tags, plan.order)
-    if _inverted(mesh, solids, plan.order) and plan.order == 2:
-        progress("Untangling curved elements")
-        with suppress(Exception):  # It gives up by raising; the check below decides.
-            mesher.optimize("HighOrder")
-        mesh = _collect(gmsh, tags, plan.order)
-        if inverted := _inverted(mesh, solids, plan.order):
-            near = (np.round(next(iter(inverted.values())), 2) + 0.0).tolist()
-            raise _FailedError(f"elements near {near} turn inside out", list(inverted))
-    return mesh
+    progress("Meshing the surfaces")
+    mesher.generate(2)
+    # A tetrahedron has at most about two faces on the surface.
+    _check_count(len(mesher.getElementsByType(2)[0]) // 2, plan)
+    progress("Filling them with tetrahedra")
+    mesher.generate(3)
+    _check_count(len(mesher.getElementsByType(4)[0]), plan)
+    mesher.setOrder(plan.order)
 
 
 def _check_count(count: int, plan: Plan) -> None:
@@ -127,18 +114,14 @@ def _check_count(count: int, plan: Plan) -> None:
         )
 
 
-def _unfilled(gmsh: Any, solids: list[Entity], tags: Mapping[Entity, int]) -> list[Entity]:
-    return [solid for solid in solids if not len(gmsh.model.mesh.getElementTypes(3, tags[solid]))]
-
-
 def _inverted(mesh: RawMesh, solids: list[Entity], order: int) -> dict[Entity, Floats]:
-    """The solids that have a flat or inverted element, and where the worst is."""
+    """The solids that have a flat or inverted element, and the centres of those."""
     found = {}
     for solid in solids:
         cells = mesh.cells[solid]
         quality = cell_quality("tetra10" if order == 2 else "tetra", mesh.nodes, cells)
-        if quality.min() < 1e-4:
-            found[solid] = mesh.nodes[cells[quality.argmin()]].mean(axis=0)
+        if (bad := quality < 1e-4).any():
+            found[solid] = mesh.nodes[cells[bad]].mean(axis=1)
     return found
 
 

@@ -1,0 +1,12 @@
+"""Tasks that fail as gmsh can. They run in its process, so this module stays light."""
+
+import os
+import time
+
+
+def crash(gmsh, plan):
+    os._exit(139)
+
+
+def hang(gmsh, plan):
+    time.sleep(600)

@@ -1,0 +1,90 @@
+from dataclasses import replace
+
+import cadquery as cq
+import pytest
+from pytest import approx
+
+from geomgen import SpecError
+from geomgen.model import Material
+from tests.solids.builders import box, mesh, part, script_job, volume
+
+BEAM = "result = cq.Workplane().box(100, 10, 10)"
+CANTILEVER = {
+    "regions": {"root": {"faces": "<X"}, "end": {"faces": ">X"}},
+    "supports": [{"region": "root"}],
+    "loads": [{"region": "end", "force": [0, 0, -100]}],
+}
+LEFT, RIGHT = part("left", box((10, 10, 10), (-10, 0, 0))), part("right", box((10, 10, 10)))
+
+
+def test_half_model_deflects_as_the_whole(tmp_path):
+    whole, half = (
+        script_job(tmp_path, BEAM, mesh={"size": 4, "symmetry": planes}, **CANTILEVER)
+        for planes in ([], ["y"])
+    )
+    assert volume(half.model) == approx(5000)
+    assert half.cases["load"]["max_displacement"] == approx(
+        whole.cases["load"]["max_displacement"], rel=2e-3
+    )
+
+
+def test_what_lies_in_a_plane_is_shared_between_its_sides():
+    roof = cq.Workplane("XZ").polyline([(-10, 0), (10, 0), (0, 10)]).close().extrude(10, both=True)
+    regions = {
+        "ridge": {"edges": ">Z"},
+        "tips": {"vertices": ">Z"},
+        "floor": {"faces": "<Z"},
+        "east": {"faces": ">X"},
+        "west": {"faces": "<X"},
+    }
+    model, _ = mesh([part("roof", roof)], regions, size=8, symmetry=["x", "y"])
+    quarters = dict.fromkeys(["roof", "ridge", "tips", "floor"], 0.25)
+    assert model.region_shares == approx({**quarters, "east": 0.5, "west": 0})
+    assert model.nodes[model.held()[:, 0], 0] == approx(0)
+    assert model.held()[:, 1].sum() == (abs(model.nodes[:, 1]) < 1e-9).sum()
+
+
+def test_mirrored_parts_keep_one():
+    model, _ = mesh([LEFT, RIGHT], size=8, symmetry=["x"])
+    assert list(model.materials) == ["right"]
+    assert model.held()[:, 0].sum() == (abs(model.nodes[:, 0]) < 1e-9).sum() > 0
+
+
+@pytest.mark.parametrize(
+    "parts",
+    [
+        [RIGHT],
+        [LEFT],
+        [part("off", box((10, 10, 10), (-4, 0, 0)))],
+        [part("skew", cq.Workplane().box(40, 10, 10).rotate((0, 0, 0), (0, 0, 1), 30))],
+        [LEFT, replace(RIGHT, material=Material(young=70_000))],
+    ],
+)
+def test_asymmetric_structure_is_refused(parts):
+    with pytest.raises(SpecError, match="not symmetric about x = 0"):
+        mesh(parts, symmetry=["x"])
+
+
+def test_contact_in_the_plane_is_refused():
+    with pytest.raises(SpecError, match="could not open"):
+        mesh([LEFT, RIGHT], {}, [{"type": "contact", "parts": ("left", "right")}], symmetry=["x"])
+
+
+def test_support_that_is_cut_away_is_refused(tmp_path):
+    job = script_job(tmp_path, BEAM, mesh={"size": 10, "symmetry": ["x"]}, **CANTILEVER)
+    with pytest.raises(SpecError, match=r"'root' lies wholly on the side that mesh\.symmetry cuts"):
+        _ = job.model
+
+
+def test_one_sided_support_and_hidden_modes_draw_warnings(tmp_path):
+    job = script_job(
+        tmp_path,
+        BEAM,
+        mesh={"size": 10, "symmetry": ["x"]},
+        regions=CANTILEVER["regions"],
+        supports=[{"region": "end"}],
+        analysis={"modes": 2},
+    )
+    _ = job.model
+    assert "mirror image" in job.warnings[0]
+    assert "Antisymmetric" in job.warnings[1]
