@@ -3,9 +3,18 @@
 import hashlib
 
 import numpy as np
-import scipy
 
-from geomgen.model import Buckling, CaseResult, Flags, Floats, Model, Results, applied_total
+from geomgen.model import (
+    Buckling,
+    CaseResult,
+    Feature,
+    Flags,
+    Floats,
+    Model,
+    Results,
+    applied_total,
+    features_of,
+)
 from geomgen.plugin import progress, warn
 from geomgen_native.frames import cautions
 from geomgen_native.frames.buckling import find_buckling
@@ -19,7 +28,7 @@ from geomgen_native.frames.statics import linear_result, solve_linear, superpose
 from geomgen_native.frames.structure import Structure
 
 _SPECTRUM_MODES = (12, 36, 100)
-"""Tried in turn, until enough mass is found, where the model does not say how many."""
+"""Tried in turn, until the modes hold enough mass for the spectra."""
 
 
 class FrameAnalyses:
@@ -40,26 +49,31 @@ class FrameAnalyses:
         if analysis.second_order:
             cautions.warn_of_unseen_buckling(spans, frame, cases, dict.fromkeys(cases, 1.0))
         buckling = _buckling(structure, model, linear)
-        modes = None
-        if analysis.modes or analysis.spectra:
-            progress("Finding the natural modes")
-            for count in (analysis.modes,) if analysis.modes else _SPECTRUM_MODES:
-                inertia, basis = self._modal_basis(structure, model, count, rigid)
-                if all(captured_mass(inertia, basis, s) >= ENOUGH_MASS for s in analysis.spectra):
-                    break
-            if len(basis.squares) < analysis.modes:
-                warn(
-                    f"The frame has only {len(basis.squares)} natural modes, not {analysis.modes}. "
-                    "More mesh.divisions give a beam more."
-                )
-            modes = reported_modes(structure, basis, count)
-            shaking = {s.name: spectrum_result(model, inertia, basis, s) for s in analysis.spectra}
-            cases = _with_spectra(model, cases, shaking)
         order = "second-order" if analysis.second_order else "linear"
         method = (
-            f"native: Euler-Bernoulli frame, {order}, {structure.unknowns.count:,} unknowns, "
-            f"sparse direct solution (SciPy {scipy.__version__})"
+            f"native: {order} Euler-Bernoulli frame, {structure.unknowns.count:,} unknowns, "
+            "sparse Cholesky"
         )
+        if not (analysis.modes or analysis.spectra):
+            return Results(cases, None, buckling, method)
+
+        progress("Finding the natural modes")
+        for count in (analysis.modes, *(n for n in _SPECTRUM_MODES if n > analysis.modes)):
+            if count:
+                inertia, basis = self._modal_basis(structure, model, count, rigid)
+                share = min((captured_mass(inertia, basis, s) for s in analysis.spectra), default=1)
+                if share >= ENOUGH_MASS:
+                    break
+        if len(basis.squares) < analysis.modes:
+            warn(
+                f"The frame has only {len(basis.squares)} natural modes, not {analysis.modes}. "
+                "More mesh.divisions give a beam with mass more."
+            )
+        if analysis.spectra:
+            shaking = {s.name: spectrum_result(model, inertia, basis, s) for s in analysis.spectra}
+            cases = _with_spectra(model, cases, shaking)
+            method += f"; spectra by CQC of {len(basis.squares)} modes with {share:.0%} of the mass"
+        modes = reported_modes(structure, basis, analysis.modes or count)
         return Results(cases, modes, buckling, method)
 
     def _prepare(self, model: Model) -> tuple[Structure, Floats]:
@@ -157,10 +171,6 @@ def _with_spectra(
     for name, factors in model.combinations.items():
         terms = [(factor, shaking[case]) for case, factor in factors.items() if case in shaking]
         cases[name] = with_shaking(model, static[name], terms) if terms else static[name]
-    if shaking and (model.analysis.second_order or _capped(model)):
+    if model.analysis.second_order or Feature.FORCE_CAPS in features_of(model):
         warn("A response spectrum is linear: it ignores second-order effects and force caps.")
     return cases
-
-
-def _capped(model: Model) -> bool:
-    return any(g.force_cap is not None for g in (model.frame.groups if model.frame else ()))

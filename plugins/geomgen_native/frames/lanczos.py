@@ -1,4 +1,4 @@
-"""The largest μ of A·x = μ·K·x, by block Lanczos with thick restarts. K is positive definite.
+"""The largest μ of A·x = μ·K·x, by block Lanczos with thick restarts on L⁻¹·A·L⁻ᵀ, K = L·Lᵀ.
 
 A single-vector method sees one copy of a repeated eigenvalue, and finds the others only by
 round-off. A block of b vectors sees b copies, and is widened whenever b are found. A may be
@@ -41,10 +41,11 @@ def largest_eigenpairs(
         pairs = _iterate(operator, factor, count, block, tolerance, steps)
         values = pairs.values
         first, last = values[: max(len(values) - block + 1, 0)], values[block - 1 :]
-        # More copies of the last value asked for would change nothing.
-        crowded = (last > first * (1 - 10 * tolerance)) & (last > values[-1:] * (1 + tolerance))
-        short = len(values) < count and (last > first * (1 - 10 * tolerance)).any()
-        if not (pairs.converged and (crowded.any() or short)) or block >= count:
+        crowded = last > first * (1 - 10 * tolerance)
+        if len(values) == count:
+            # More copies of the last value asked for would change nothing.
+            crowded &= last > values[-1] * (1 + tolerance)
+        if not (pairs.converged and crowded.any()):
             return pairs
         block = min(3 * block, count)
 
@@ -52,55 +53,56 @@ def largest_eigenpairs(
 def _iterate(
     operator: Operator, factor: Factor, count: int, block: int, tolerance: float, steps: int
 ) -> Eigenpairs:
-    size = factor.matrix.unknowns.count
-    capacity = min(2 * count + 10 * block, size) + block
-    basis, projected = np.empty((capacity, size)), np.zeros((capacity, capacity))
-    start = factor.solve(operator(np.random.default_rng(0).standard_normal((size, block))))
-    fresh, _ = _orthonormal(start, factor, basis[:0], 0.0)
-    used, radius = 0, 0.0
+    def apply(rows: Floats) -> Floats:
+        return np.ascontiguousarray(factor.forward(operator(factor.backward(rows.T))).T)
+
+    capacity = min(2 * count + 10 * block, factor.size) + block
+    basis, projected = np.empty((capacity, factor.size)), np.zeros((capacity, capacity))
+    start = apply(np.random.default_rng(0).random((block, factor.size)) - 0.5)
+    fresh, _ = _orthonormal(start, basis[:0], _NEGLIGIBLE * float(np.linalg.norm(start)))
+    used, recent, radius = 0, 0, 0.0
     values, turns, errors = np.empty(0), np.empty((0, 0)), np.empty(0)
-    converged = not fresh.shape[1]
+    converged = not len(fresh)
     for _ in range(0 if converged else steps):
-        if used + fresh.shape[1] > capacity:
-            kept = min(count + 3 * block, used - block)
+        if used + len(fresh) > capacity:
+            kept = count + 3 * block
             basis[:kept] = turns[:, :kept].T @ basis[:used]
-            projected[:kept, :kept], used = np.diag(values[:kept]), kept
-        new = slice(used, used + fresh.shape[1])
-        basis[new], used = fresh.T, new.stop
-        forces = operator(fresh)
-        shares = basis[:used] @ forces
-        projected[:used, new], projected[new, :used] = shares, shares.T
+            projected[:] = np.diag(np.pad(values[:kept], (0, capacity - kept)))
+            used, recent = kept, 0
+        new = slice(used, used + len(fresh))
+        basis[new], used = fresh, new.stop
+        rest = apply(fresh)
+        shares = rest @ basis[recent:used].T
+        rest -= shares @ basis[recent:used]
+        projected[new, recent:used], recent = shares, new.start
         values, turns = np.linalg.eigh(projected[:used, :used])
         values, turns = values[::-1], turns[:, ::-1]
         radius = max(radius, float(np.abs(values).max()))
-        rest = factor.solve(forces) - (shares.T @ basis[:used]).T
-        fresh, link = _orthonormal(rest, factor, basis[:used], _NEGLIGIBLE * radius)
+        fresh, link = _orthonormal(rest, basis[:used], 1e-3 * _NEGLIGIBLE * radius)
         found = int((values[:count] > _NEGLIGIBLE * radius).sum())
         errors = np.linalg.norm(link @ turns[new, :found], axis=0) / values[:found]
-        exhausted = not fresh.shape[1] or used >= size
+        exhausted = not len(fresh) or used >= factor.size
         if converged := exhausted or (found == count and bool((errors < tolerance).all())):
             break
     found = len(errors)
-    return Eigenpairs(values[:found], turns[:, :found].T @ basis[:used], errors, converged, radius)
+    vectors = turns[:, :found].T @ basis[:used]
+    vectors = factor.backward(vectors.T).T if found else vectors
+    return Eigenpairs(values[:found], vectors, errors, converged, radius)
 
 
-def _orthonormal(
-    vectors: Floats, factor: Factor, basis: Floats, least: float
-) -> tuple[Floats, Floats]:
-    """K-orthonormal columns Q, normal to the basis, and B such that Q·B is what the vectors add."""
-    link = np.eye(vectors.shape[1])
-    while vectors.shape[1]:
-        forces = factor.matrix @ vectors
-        shares = basis @ forces
-        squares, turns = np.linalg.eigh(vectors.T @ forces - shares.T @ shares)
-        vectors = vectors - (shares.T @ basis).T
+def _orthonormal(rows: Floats, basis: Floats, least: float) -> tuple[Floats, Floats]:
+    """Orthonormal rows Q, normal to the basis, and B such that Bᵀ·Q is what `rows` add to it."""
+    link = np.eye(len(rows))
+    while len(rows):
+        shares = rows @ basis.T
+        rows -= shares @ basis
+        squares, turns = np.linalg.eigh(rows @ rows.T)
         largest = max(squares[-1], float((shares**2).sum()))
         # Directions lost in round-off stay in, to be measured again once the others are out.
         norms = np.sqrt(np.maximum(squares, 1e-14 * largest))
         real = norms * np.linalg.norm(turns.T @ link, axis=1) > least
-        vectors = vectors @ (turns[:, real] / norms[real])
+        rows = (turns[:, real] / norms[real]).T @ rows
         link = (turns[:, real] * norms[real]).T @ link
-        if (squares[real] > 1e-4 * largest).all():
+        if (squares[real] > 1e-3 * largest).all():
             break
-        least = least or _NEGLIGIBLE * float(norms[-1])
-    return vectors, link
+    return rows, link

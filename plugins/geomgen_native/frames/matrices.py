@@ -7,7 +7,7 @@ import numpy as np
 from scipy import linalg, sparse
 
 from geomgen.model import Floats
-from geomgen_native.frames.cholesky import Cholesky, Elimination
+from geomgen_native.frames.cholesky import Cholesky, JunctionSystem
 from geomgen_native.frames.unknowns import Unknowns
 
 _ROWS, _COLUMNS = np.tril_indices(4)
@@ -76,33 +76,44 @@ def block_diagonal(blocks: Floats) -> sparse.csr_array:
 
 
 class Factor:
-    """Raises LinAlgError unless the matrix is positive definite."""
+    """L·Lᵀ, with the inner unknowns eliminated first. Values are (unknown, column).
 
-    def __init__(self, matrix: SpanMatrix, elimination: Elimination) -> None:
-        self.matrix, self._unknowns = matrix, matrix.unknowns
-        ends, self._relief = matrix.ends, None
-        if self._unknowns.inner:
+    Raises LinAlgError unless the matrix is positive definite.
+    """
+
+    def __init__(self, matrix: SpanMatrix, system: JunctionSystem) -> None:
+        self._unknowns = unknowns = matrix.unknowns
+        self.size = unknowns.count
+        ends, self._coupling = matrix.ends, None
+        if unknowns.inner:
             self._band = linalg.cholesky_banded(matrix.band, lower=True, check_finite=False)
             if matrix.coupling is not None:
-                self._relief = _to_ends(self._unknowns, self._solve_inner(matrix.coupling))
-                ends = ends - (self._relief.T @ matrix.coupling).reshape(ends.shape)
-        self._outer = Cholesky(elimination, ends)
+                coupling = self._inner(matrix.coupling, "N")
+                self._coupling = _to_ends(unknowns, coupling)
+                ends = ends - (self._coupling.T @ coupling).reshape(ends.shape)
+        self._outer = Cholesky(system, ends)
 
     def solve(self, forces: Floats) -> Floats:
-        """For (unknown, column) forces."""
-        unknowns = self._unknowns
-        on_outer, on_inner = forces[: unknowns.outer], forces[unknowns.outer :]
-        if self._relief is not None:
-            on_outer = on_outer - unknowns.scatter @ (self._relief.T @ on_inner)
-        outer, inner = self._outer.solve(on_outer), self._solve_inner(on_inner)
-        if self._relief is not None:
-            inner = inner - self._relief @ (unknowns.gather @ outer)
-        return np.concatenate([outer, inner])
+        return self.backward(self.forward(forces))
 
-    def _solve_inner(self, forces: Floats) -> Floats:
-        if not len(forces):
-            return forces
-        return np.asarray(linalg.cho_solve_banded((self._band, True), forces, check_finite=False))
+    def forward(self, forces: Floats) -> Floats:
+        unknowns = self._unknowns
+        outer, inner = forces[: unknowns.outer], self._inner(forces[unknowns.outer :], "N")
+        if self._coupling is not None:
+            outer = outer - unknowns.scatter @ (self._coupling.T @ inner)
+        return np.concatenate([self._outer.forward(outer), inner])
+
+    def backward(self, values: Floats) -> Floats:
+        unknowns = self._unknowns
+        outer, inner = self._outer.backward(values[: unknowns.outer]), values[unknowns.outer :]
+        if self._coupling is not None:
+            inner = inner - self._coupling @ (unknowns.gather @ outer)
+        return np.concatenate([outer, self._inner(inner, "T")])
+
+    def _inner(self, values: Floats, transposed: str) -> Floats:
+        if not len(values):
+            return values
+        return np.asarray(linalg.lapack.dtbtrs(self._band, values, "L", transposed)[0])
 
 
 def _to_ends(unknowns: Unknowns, rows: Floats) -> sparse.csr_array:

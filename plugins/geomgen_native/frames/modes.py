@@ -1,6 +1,7 @@
 """Natural modes, with consistent mass."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from geomgen.plugin import SolverError, SpecError
 from geomgen_native.frames import elements
 from geomgen_native.frames.lanczos import largest_eigenpairs
 from geomgen_native.frames.matrices import assemble
+from geomgen_native.frames.spans import Spans
 from geomgen_native.frames.structure import Structure
 
 _TOLERANCE = 1e-6
@@ -43,7 +45,7 @@ class Inertia:
         self.total = float(spans.inertias[:, 0] @ spans.lengths + point_masses.sum())
         if not self.total > 0:
             raise SpecError("Natural modes need mass. Give the material a density, or add masses.")
-        matrices = self.member_mass()
+        matrices = _member_mass(spans)
         inside = point_masses[spans.lines[spans.inside, 0]]
         matrices[spans.inside, :, 0, 0] += inside[:, None]
         self._members = assemble(structure.unknowns, matrices)
@@ -51,9 +53,9 @@ class Inertia:
         # A junction's translations keep the global axes, so its point mass stays diagonal.
         self._diagonal = structure.unknowns.freedom.power(2).T @ self._lumped.ravel()
 
+    @cached_property
     def member_mass(self) -> Floats:
-        spans = self.structure.spans
-        return elements.mass(spans.element_lengths, spans.inertias[spans.of_element])
+        return _member_mass(self.structure.spans)
 
     def __matmul__(self, values: Floats) -> Floats:
         forces, outer = self._members @ values, len(self._diagonal)
@@ -127,6 +129,10 @@ def reported_modes(structure: Structure, basis: ModalBasis, count: int) -> Modes
         np.array(shapes).reshape(-1, len(structure.spans.nodes), 3),
         basis.excitation[:count] ** 2 / basis.mass,
     )
+
+
+def _member_mass(spans: Spans) -> Floats:
+    return elements.mass(spans.element_lengths, spans.inertias[spans.of_element])
 
 
 def _unit_mass(inertia: Inertia, motions: Floats) -> tuple[Floats, Floats]:

@@ -1,6 +1,6 @@
 """Response spectra: each mode's peak response, joined by the complete quadratic combination."""
 
-from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -8,12 +8,11 @@ from geomgen.model import CaseResult, Floats, Model, Spectrum
 from geomgen.model.member_results import mid_moments
 from geomgen.plugin import SpecError, warn
 from geomgen_native.frames import elements
-from geomgen_native.frames.loads import place_loads
+from geomgen_native.frames.loads import Loads, place_loads
 from geomgen_native.frames.modes import Inertia, ModalBasis
-from geomgen_native.frames.statics import linear_result
+from geomgen_native.frames.statics import FIELDS, linear_result, solve_linear
 
 ENOUGH_MASS = 0.9
-_FIELDS = ("displacement", "reaction", "rotation", "reaction_moment", "section_forces")
 
 
 def captured_mass(inertia: Inertia, basis: ModalBasis, spectrum: Spectrum) -> float:
@@ -29,43 +28,57 @@ def spectrum_result(
     model: Model, inertia: Inertia, basis: ModalBasis, spectrum: Spectrum
 ) -> CaseResult:
     """Magnitudes. `applied` is the base shear, which is less than the sum of the reactions."""
-    structure, unknowns = inertia.structure, inertia.structure.unknowns
     if (share := captured_mass(inertia, basis, spectrum)) < ENOUGH_MASS:
         warn(
             f"Spectrum {spectrum.name!r}: the {len(basis.squares)} modes hold {share:.0%} of the "
-            f"mass, short of {ENOUGH_MASS:.0%}, so its forces are too low. Raise analysis.modes."
+            f"mass, short of {ENOUGH_MASS:.0%}. The rest is applied as a static load, which is "
+            "only an estimate. Raise analysis.modes."
         )
     rates = np.sqrt(basis.squares)
-    peaks = basis.excitation @ _direction(spectrum) * _accelerations(spectrum, 2 * np.pi / rates)
-    excited = np.flatnonzero(np.abs(peaks) >= 1e-9 * np.abs(peaks).max(initial=0.0))
-    member_mass, still = inertia.member_mass(), np.zeros(unknowns.held.shape)
-
-    def response(values: Floats, square: float, total: Floats) -> CaseResult:
-        junctions = unknowns.at_junctions(values)
-        by_element = unknowns.at_elements(junctions, values)
-        nodal = square * inertia.point_masses[:, None] * unknowns.at_nodes(junctions, by_element)
-        nodal[:, 3:] = 0.0
-        along = square * elements.times(member_mass, by_element)
-        return linear_result(structure, place_loads(unknowns, nodal, along, still), values, total)
-
-    cases = [
-        response(
-            basis.values[i] * peaks[i] / rates[i] ** 2,
-            rates[i] ** 2,
-            peaks[i] * basis.excitation[i],
-        )
-        for i in excited
-    ] or [response(np.zeros(unknowns.count), 0.0, np.zeros(3))]
-    weights = correlation(rates[excited], spectrum.damping) if len(excited) else np.ones((1, 1))
+    shares = basis.excitation @ _direction(spectrum)
+    peaks = shares * _accelerations(spectrum, 2 * np.pi / rates)
+    excited = np.flatnonzero(np.abs(shares) > 1e-7 * np.sqrt(basis.mass))
+    cases = [_missing_mass(inertia, basis, spectrum)]
+    for mode in excited:
+        peak = peaks[mode]
+        loads = _inertia_loads(inertia, peak * basis.junctions[mode], peak * basis.values[mode])
+        values = peak / basis.squares[mode] * basis.values[mode]
+        cases.append(linear_result(inertia.structure, loads, values, peak * basis.excitation[mode]))
+    weights = np.eye(len(cases))
+    weights[1:, 1:] = correlation(rates[excited], spectrum.damping)
 
     def joined(responses: list[Floats]) -> Floats:
         stacked = np.array(responses)
         squares = (stacked * np.tensordot(weights, stacked, 1)).sum(axis=0)
         return np.asarray(np.sqrt(np.maximum(squares, 0.0)))
 
-    fields = {name: joined([getattr(c, name) for c in cases]) for name in (*_FIELDS, "applied")}
+    fields: dict[str, Any] = {name: joined([getattr(c, name) for c in cases]) for name in FIELDS}
     middle = joined([mid_moments(model, case) for case in cases])
-    return replace(cases[0], **fields, mid_moments=middle, enveloped=True)  # type: ignore[arg-type]
+    return CaseResult(**fields, mid_moments=middle, enveloped=True)
+
+
+def _missing_mass(inertia: Inertia, basis: ModalBasis, spectrum: Spectrum) -> CaseResult:
+    """The mass that the modes leave out, moving as one at the most that a higher mode could get."""
+    direction = _direction(spectrum)
+    shortest = 0.0 if basis.complete else 2 * np.pi / np.sqrt(basis.squares[-1])
+    periods = np.append(spectrum.periods[spectrum.periods < shortest], shortest)
+    peak = np.interp(periods, spectrum.periods, spectrum.accelerations).max()
+    shares = basis.excitation @ direction
+    junctions = np.append(direction, np.zeros(3)) - np.tensordot(shares, basis.junctions, 1)
+    loads = _inertia_loads(inertia, peak * junctions, -peak * shares @ basis.values)
+    total = peak * (basis.mass * direction - shares @ basis.excitation)
+    [values] = solve_linear(inertia.structure, [loads])
+    return linear_result(inertia.structure, loads, values, total)
+
+
+def _inertia_loads(inertia: Inertia, junctions: Floats, values: Floats) -> Loads:
+    """Mass times an acceleration of the junctions and the inner unknowns."""
+    unknowns = inertia.structure.unknowns
+    by_element = unknowns.at_elements(junctions, values)
+    nodal = inertia.point_masses[:, None] * unknowns.at_nodes(junctions, by_element)
+    nodal[:, 3:] = 0.0
+    along = elements.times(inertia.member_mass, by_element)
+    return place_loads(unknowns, nodal, along, np.zeros_like(junctions))
 
 
 def correlation(rates: Floats, damping: float) -> Floats:

@@ -1,6 +1,7 @@
 """Linear statics, and the forces and reactions that follow from a solution."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from geomgen_native.frames import elements
 from geomgen_native.frames.loads import Loads
 from geomgen_native.frames.structure import Structure
 
+FIELDS = ("displacement", "reaction", "applied", "rotation", "reaction_moment", "section_forces")
 _SETTLED = 1e-14
 """The energy of the last correction, over that of the solution."""
 _MOST_CORRECTIONS = 40
@@ -75,6 +77,7 @@ def case_result(
 
 
 def superpose(terms: Sequence[tuple[float, CaseResult]]) -> CaseResult:
-    names = ("displacement", "reaction", "applied", "rotation", "reaction_moment", "section_forces")
-    sums = {name: sum(factor * getattr(case, name) for factor, case in terms) for name in names}
+    sums: dict[str, Any] = {
+        name: sum(factor * getattr(case, name) for factor, case in terms) for name in FIELDS
+    }
     return CaseResult(**sums)

@@ -7,7 +7,7 @@ import numpy as np
 from geomgen.model import Flags, Floats
 from geomgen.plugin import SolverError
 from geomgen_native.frames import elements
-from geomgen_native.frames.cholesky import Elimination
+from geomgen_native.frames.cholesky import JunctionSystem
 from geomgen_native.frames.matrices import Factor, SpanMatrix, inner_band
 from geomgen_native.frames.mechanisms import refuse_mechanism
 from geomgen_native.frames.spans import Spans
@@ -24,7 +24,7 @@ class Structure:
         )
         band = inner_band(self.unknowns, self.element_stiffness)
         self.stiffness = SpanMatrix(self.unknowns, spans.stiffness, band, None)
-        self._elimination = Elimination(self.unknowns)
+        self._system = JunctionSystem(self.unknowns)
 
     @cached_property
     def factor(self) -> Factor:
@@ -36,7 +36,7 @@ class Structure:
     def factorise(self, matrix: SpanMatrix) -> Factor | None:
         """None where the matrix is not positive definite: the structure would be unstable."""
         try:
-            return Factor(matrix, self._elimination)
+            return Factor(matrix, self._system)
         except np.linalg.LinAlgError:
             return None
 

@@ -20,14 +20,13 @@ class Unknowns:
         self.spans, self.held = spans, held
         self.to_spans = _to_spans(spans)
         """From six global values at each junction to (span, 3, 4) local ones."""
-        axes, idle = _junction_axes(spans, held)
-        free = ~held & ~idle
-        self.freedom = _columns(axes, free)
+        self.axes, idle = _junction_axes(spans, held)
+        self.free: Flags = ~held & ~idle
+        self.freedom = _columns(self.axes, self.free)
         """From the outer unknowns to six global values at each junction."""
-        self.idle = _columns(axes, idle)
+        self.idle = _columns(self.axes, idle)
         """The same for the rotations that no member feels, which are left at zero."""
-        self.junction_of: Indices = np.nonzero(free)[0]
-        self.outer = len(self.junction_of)
+        self.outer = int(self.free.sum())
         self.gather = sparse.csr_array(self.to_spans @ self.freedom)
         self.scatter = sparse.csr_array(self.gather.T)
 
