@@ -23,7 +23,7 @@ class HeldModel:
     stele: Stele
 
     def design(self) -> Design:
-        stele, scale = self.stele, self.stele.layout.radius
+        scale = self.stele.layout.radius
         return Design(
             analysis_parts=cache(self._parts),
             supports=(SupportTable(region="seat"),),
@@ -31,9 +31,10 @@ class HeldModel:
             mesh=MeshTable(
                 method="swept",
                 symmetry=("y",),
-                size=scale / 12,
+                size=scale / 8,
+                layers=2,
                 divisions=72,
-                refine={"seat": scale / 100},
+                refine={"seat": scale / 75, "skin": scale / 25, "flat": scale / 25},
             ),
             prepare=self._prepare,
             review=self._review,

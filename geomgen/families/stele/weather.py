@@ -1,4 +1,4 @@
-"""The site's wind, snow and ice on a stele, as totals. The formulas are those of `geomgen.codes`."""
+"""The site's wind, snow and ice on a stele, as totals, by the formulas of `geomgen.codes`."""
 
 from dataclasses import dataclass, field
 from math import pi, radians, sin

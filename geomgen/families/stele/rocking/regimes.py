@@ -69,7 +69,7 @@ def first_regime(rocker: Rocker, state: State, force: float) -> Regime:
 def next_regime(
     rocker: Rocker, regime: Regime, state: State, force: float
 ) -> tuple[Regime, State, bool]:
-    """What follows a regime that has just ended, the state it starts from, and whether by impact."""
+    """What follows a regime that has ended, the state it starts from, and whether by impact."""
     track, index = rocker.track, regime.index
     if regime.in_kink:
         if regime.sense * state.spin <= 0:

@@ -26,7 +26,7 @@ class Obstacle:
 
 @dataclass(frozen=True)
 class Arc:
-    """`radius` is positive in a hollow and negative round a corner. It spans `left` < x < `right`."""
+    """Spans `left` < x < `right`. The radius is positive in a hollow, negative round a corner."""
 
     name: str
     x: float
