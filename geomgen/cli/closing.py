@@ -8,8 +8,7 @@ from typing import Any
 import typer
 
 from geomgen.cli.failures import printable
-from geomgen.cli.terminal import print_table
-from geomgen.report.numbers import shown
+from geomgen.cli.terminal import print_table, shown
 
 _CHECKS_SHOWN = 8
 

@@ -29,6 +29,7 @@ def reporting_failures(debug: bool = False) -> Iterator[None]:
 
 def printable(text: str) -> str:
     """Users' text with control characters shown, so that none reaches the terminal."""
+    text = text.replace("\u00a0", " ")
     return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
 
 

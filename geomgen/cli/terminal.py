@@ -11,6 +11,7 @@ import typer
 
 from geomgen.cli.failures import printable
 from geomgen.events import Listener, reporting_progress
+from geomgen.report import numbers
 
 _SECONDS_BETWEEN_PIPED_LINES = 5.0
 
@@ -74,15 +75,17 @@ def _stdout_kept_clean() -> Iterator[None]:
         os.close(saved)
 
 
+def shown(value: Any) -> str:
+    return printable(numbers.shown(value))
+
+
 def print_table(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     """Numbers to the right and text to the left. Nothing is cut or wrapped."""
-    from geomgen.report.numbers import shown
-
     rows = list(rows)
     numeric = [any(isinstance(row[i], int | float) for row in rows) for i in range(len(columns))]
     lines = [
         list(columns),
-        *([printable(shown(v)).replace("\n", " ") for v in row] for row in rows),
+        *([shown(v).replace("\n", " ") for v in row] for row in rows),
     ]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     for number, line in enumerate(lines):

@@ -7,7 +7,7 @@ import numpy as np
 from geomgen.model import Floats, LoadCase, Model, Vector, default_y_axes, pressure_forces
 from geomgen.report.bodies import Body, circle, prisms
 
-_CELLS_ACROSS = 14
+_CELLS_ACROSS = 10
 _RED, _VIOLET, _GREEN, _GREY = (
     (0.84, 0.2, 0.18),
     (0.55, 0.25, 0.75),
@@ -17,7 +17,7 @@ _RED, _VIOLET, _GREEN, _GREY = (
 
 
 def load_arrows(model: Model, case: LoadCase) -> Iterator[Body]:
-    """Neighbouring loads are gathered into one arrow. Each kind has a scale of its own."""
+    """Neighbouring loads are gathered into one arrow, which shows their place and direction."""
     nodal = [*case.nodal, *(pressure_forces(model, pressure) for pressure in case.pressures)]
     forces = [(model.nodes[load.nodes], load.values[:, :3]) for load in nodal]
     if frame := model.frame:
@@ -63,13 +63,12 @@ def _gathered(points: Floats, vectors: Floats, cell: float) -> tuple[Floats, Flo
 def _arrows(
     name: str, colour: Vector, points: Floats, vectors: Floats, centre: Floats, size: float
 ) -> Body:
-    sizes = np.linalg.norm(vectors, axis=1, keepdims=True)
-    along = vectors / sizes
-    lengths = size * (0.04 + 0.06 * sizes / sizes.max())
+    along = vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
+    length = 0.07 * size
     # An arrow that pulls starts at its point and one that pushes ends there, so both show outside.
     pulls = ((points - centre) * along).sum(axis=1, keepdims=True) > 0
-    tails = np.where(pulls, points, points - lengths * along)
-    tips = tails + lengths * along
+    tails = np.where(pulls, points, points - length * along)
+    tips = tails + length * along
     necks = tips - 0.022 * size * along
     across = default_y_axes(np.vstack([tails, tips]), np.arange(2 * len(tips)).reshape(2, -1).T)
     axes = np.stack([along, across, np.cross(along, across)], axis=1)

@@ -19,7 +19,7 @@ def shown(value: Any) -> str:
     if math.isnan(number):
         return "–"
     if isinstance(value, Integral) or 9999.5 <= abs(number) < 1e12:
-        return f"{number:,.0f}".replace(",", " ") if abs(number) >= 9999.5 else f"{number:.0f}"
+        return f"{number:,.0f}".replace(",", "\u00a0") if abs(number) >= 9999.5 else f"{number:.0f}"
     return f"{number:.4g}"
 
 

@@ -12,7 +12,7 @@ from geomgen.report.numbers import shown
 from geomgen.report.skin import face_edges, face_triangles
 from geomgen.spec.tables.conditions import DOFS
 
-_MOST_MARKERS = 400
+_MARKERS_ACROSS = 40
 
 
 def shape_scene(job: Job) -> dict[str, Any]:
@@ -46,6 +46,7 @@ def model_scene(job: Job) -> dict[str, Any]:
         faces = boundary_faces(model)
         mesh = _surface(model, face_triangles(model, faces))
         mesh["edges"] = model.nodes[face_edges(model, faces)]
+    spacing = float(np.linalg.norm(np.ptp(model.nodes, axis=0))) / _MARKERS_ACROSS
     counts = f"{shown(len(model.nodes))} nodes, {shown(model.element_count)} elements"
     quality = "" if model.quality is None else f", worst quality {model.quality.min():.2f}"
     return {
@@ -59,7 +60,7 @@ def model_scene(job: Job) -> dict[str, Any]:
         "supports": [
             {
                 "name": f"{support.region}: {', '.join(DOFS[dof] for dof in support.dofs)}",
-                "points": _some(model.nodes[model.node_sets[support.region]]),
+                "points": _thinned(model.nodes[model.node_sets[support.region]], spacing),
             }
             for support in model.supports
         ],
@@ -97,5 +98,7 @@ def _surface(model: Model, triangles: Indices) -> dict[str, Any]:
     return {"vertices": model.nodes[used], "triangles": renumbered}
 
 
-def _some(points: Floats) -> Floats:
-    return points[:: len(points) // _MOST_MARKERS + 1]
+def _thinned(points: Floats, spacing: float) -> Floats:
+    """Of many points, one in each cell of a grid."""
+    cells = np.floor(points / spacing)
+    return points if len(points) < 100 else points[np.unique(cells, axis=0, return_index=True)[1]]

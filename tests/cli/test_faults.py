@@ -48,7 +48,12 @@ def start_with_hanging_ccx(spec):
         text=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
     )
-    return run, wait_for(lambda: [c for c in run.children() if c.name() == "sleep"])[0]
+
+    def solver():
+        assert run.poll() is None, run.stderr.read()
+        return [child for child in run.children() if child.name() == "sleep"]
+
+    return run, wait_for(solver)[0]
 
 
 @posix_only

@@ -63,7 +63,7 @@ def test_the_preview_of_a_solid(solid, visit, tmp_path):
         assert changed(first, preview.choose(control, value)) > 300, control
         assert changed(first, preview.choose(control, back)) < 50, control
     preview.page.get_by_role("button", name="Top").click()
-    preview.page.wait_for_function("preview.view.camera().eye.x ** 2 < 1e-6")
+    preview.page.wait_for_function("preview.view.pose().camera.eye.x ** 2 < 1e-6")
     cap = preview.page.evaluate("""() => {
         const plane = cutPlane("1", preview.shape.bounds);
         return capSurface(cutSurface(preview.shape.bodies[0], plane).rim, plane);
@@ -102,7 +102,7 @@ def test_the_report_of_a_frame(visit, tmp_path):
     assert report.page.locator(".chart .xtitle").text_content() == HOSTILE
     axial = report.choose("#field", "Axial force N")
     low, high = re.search(r"from (.+) to (.+) N\.", report.page.inner_text("#caption")).groups()
-    shown = [float(value.replace(" ", "")) for value in (low, high)]
+    shown = [float("".join(value.split())) for value in (low, high)]
     assert shown == pytest.approx(job.cases["service"]["axial_force"], rel=1e-3)
     assert changed(axial, report.choose("#case", HOSTILE)) > 1000
     mode = report.page.locator("#case option").last.inner_text()

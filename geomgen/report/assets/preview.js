@@ -107,7 +107,7 @@ class Preview {
     return [
       ...arrows.map((body) => surfaceTrace(body, {color: body.colour})),
       ...supports.map(({name, points}) => pointTrace(
-        cutPoints(points, plane), {symbol: "diamond", size: points.length > 150 ? 2 : 4, color: SUPPORT},
+        cutPoints(points, plane), {symbol: "diamond", size: 3.5, color: SUPPORT},
         {name: plainText(name), hoverinfo: "name", hoverlabel: {namelength: -1}},
       )),
     ];

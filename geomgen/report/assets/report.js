@@ -76,7 +76,7 @@ class Contours {
   copyForPrint() {
     clearTimeout(this.copying);
     this.copying = setTimeout(async () => {
-      const {data, layout} = this.view.plot, scene = {...layout.scene, camera: this.view.camera()};
+      const {data, layout} = this.view.plot, scene = {...layout.scene, ...this.view.pose()};
       $("printed").src = await Plotly.toImage({data, layout: {...layout, scene}}, {width: 1030, height: 620});
     }, $("printed").src ? 1500 : 0);
   }

@@ -14,7 +14,7 @@ function element(tag, properties, ...children) {
 const plainText = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
 const shown = (value) => Math.abs(value) >= 9999.5 && Math.abs(value) < 1e12
-  ? Math.round(value).toLocaleString("en").replaceAll(",", " ") : String(Number(value.toPrecision(4)));
+  ? Math.round(value).toLocaleString("en").replaceAll(",", "\u00a0") : String(Number(value.toPrecision(4)));
 
 async function unpack({data, arrays}) {
   const text = atob(arrays), bytes = new Uint8Array(text.length);
@@ -92,36 +92,45 @@ class View {
     stage.append(element("div", {className: "views"}, ...buttons), this.plot);
   }
 
-  /** A camera just far enough along `eye` for the bounds to fill the view. */
+  /** A camera along `eye` that has the bounds fill the view. Only Iso has perspective. */
   fitted() {
     const [x, y, z] = this.eye, flat = Math.hypot(x, y), [low, high] = this.bounds;
     const right = [-y / flat, x / flat, 0], up = [-z * x / flat, -z * y / flat, flat];
-    const half = low.map((value, k) => (high[k] - value) / diagonal(this.bounds) / 2);
-    const reach = (axis) => axis.reduce((sum, part, k) => sum + Math.abs(part) * half[k], 0);
-    const slope = Math.tan(Math.PI / 8), wide = this.plot.clientWidth / this.plot.clientHeight || 1;
-    const distance = 1.04 * Math.max(reach(up), reach(right) / wide) / slope + 0.6 * reach(this.eye);
-    return {eye: {x: x * distance, y: y * distance, z: z * distance}, center: {x: 0, y: 0, z: 0}, up: {x: 0, y: 0, z: 1}};
+    const wide = this.plot.clientWidth / this.plot.clientHeight || 1;
+    let reach = 0, distance = 0;
+    for (let corner = 0; corner < 8; corner++) {
+      const point = low.map((value, k) => (corner >> k & 1 ? 0.5 : -0.5) * (high[k] - value) / diagonal(this.bounds));
+      const along = (axis) => axis.reduce((sum, part, k) => sum + part * point[k], 0);
+      const off = 1.15 * Math.max(Math.abs(along(up)), Math.abs(along(right)) / wide);
+      reach = Math.max(reach, off);
+      distance = Math.max(distance, off / Math.tan(Math.PI / 8) + along(this.eye));
+    }
+    // Without perspective plotly zooms by the size of its box, and the view is two units high.
+    const [type, away, box] = this.eye === VIEWS.Iso ? ["perspective", distance, 2] : ["orthographic", 4, 2 / reach];
+    const camera = {eye: {x: x * away, y: y * away, z: z * away}, center: {x: 0, y: 0, z: 0}, up: {x: 0, y: 0, z: 1}, projection: {type}};
+    return {camera, aspectratio: {x: box, y: box, z: box}};
   }
 
   look(eye) {
     this.eye = eye;
-    return Plotly.relayout(this.plot, {"scene.camera": this.fitted()});
+    const {camera, aspectratio} = this.fitted();
+    return Plotly.relayout(this.plot, {"scene.camera": camera, "scene.aspectratio": aspectratio});
   }
 
-  /** The camera as the user left it, even in the middle of a drag. */
-  camera() {
-    return this.plot._fullLayout?.scene?._scene?.getCamera() ?? this.plot.layout?.scene.camera;
+  /** The view as the user left it, even in the middle of a drag. */
+  pose() {
+    const scene = this.plot._fullLayout?.scene?._scene;
+    return scene ? {camera: scene.getCamera(), aspectratio: scene.glplot.getAspectratio()} : this.fitted();
   }
 
   async draw(traces, bounds, annotations = []) {
     this.bounds = bounds;
     // Plotly clips at its ranges, so they make a cube twice the size of the model.
-    const size = diagonal(bounds), scene = {aspectmode: "manual", aspectratio: {x: 2, y: 2, z: 2}, annotations, dragmode: "turntable"};
+    const size = diagonal(bounds), scene = {aspectmode: "manual", ...this.pose(), annotations, dragmode: "turntable"};
     [..."xyz"].forEach((name, k) => {
       const middle = (bounds[0][k] + bounds[1][k]) / 2;
       scene[name + "axis"] = {visible: false, showspikes: false, range: [middle - size, middle + size]};
     });
-    scene.camera = this.camera() ?? this.fitted();
     // Without one trace the scene would go, and the camera with it.
     const drawn = [pointTrace(bounds[0], {opacity: 0, size: 1}), ...traces.filter((trace) => trace.x.length && trace.i?.length !== 0)];
     const layout = {scene, margin: {l: 0, r: 0, t: 0, b: 0}, showlegend: false, font: FONT};
