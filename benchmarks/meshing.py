@@ -18,8 +18,7 @@ result = ball.cut(cq.Workplane().cylinder(200, 12.5))
 """
 PLATE = """
 rows = 1
-holes = cq.Workplane().rarray(20, 20, 10, rows).circle(4)
-result = holes.rect(200, 20 * rows).extrude(5)
+result = cq.Workplane().rect(200, 20 * rows).rarray(20, 20, 10, rows).circle(4).extrude(5)
 result.faces("%CYLINDER").tag("holes")
 result = result.translate((0, 0, 10))
 """

@@ -42,7 +42,7 @@ def _modes(*published: float) -> Callable[[Summary], list[Row]]:
 
 
 def _lame(summary: Summary) -> list[Row]:
-    """σθ = k (1 + b³/2r³), σr = k (1 − b³/r³), u = r ((1 − ν) σθ − ν σr) / E; k = p a³/(b³ − a³)."""
+    """σθ = k (1 + b³/2r³), σr = k (1 − b³/r³), u = r ((1 − ν) σθ − ν σr) / E."""
     a, b, pressure, young, poisson = 50, 100, 100, 210_000, 0.3
     k = pressure * a**3 / (b**3 - a**3)
     outward = np.array([2, 3, 6]) / 7

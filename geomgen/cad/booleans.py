@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 from cadquery import Compound, Shape
@@ -28,7 +29,9 @@ class History:
     def images(self, shape: Shape) -> list[Shape]:
         if self._operation.IsDeleted(shape.wrapped):
             return []
-        return [Shape.cast(image) for image in self._operation.Modified(shape.wrapped)] or [shape]
+        modified = self._operation.Modified(shape.wrapped)
+        # The bindings end an iteration with a C++ exception, which is slow; islice stops short.
+        return [Shape.cast(image) for image in islice(modified, modified.Size())] or [shape]
 
     def carry(self, part: Part, solids: Sequence[Shape]) -> Part:
         """The part with these solids, and whatever is left of its regions."""

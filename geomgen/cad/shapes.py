@@ -13,9 +13,13 @@ from OCP.BRepGProp import BRepGProp
 from OCP.gp import gp_Pnt, gp_Pnt2d
 from OCP.GProp import GProp_GProps
 from OCP.IntTools import IntTools_Context
+from OCP.TopAbs import TopAbs_EDGE, TopAbs_FACE, TopAbs_SOLID, TopAbs_VERTEX
+from OCP.TopExp import TopExp
+from OCP.TopTools import TopTools_IndexedMapOfShape
 
 from geomgen.model import Floats
 
+_KINDS = (TopAbs_VERTEX, TopAbs_EDGE, TopAbs_FACE, TopAbs_SOLID)
 _DIMENSIONS = {"Vertex": 0, "Edge": 1, "Wire": 1, "Face": 2, "Shell": 2}
 
 
@@ -25,7 +29,9 @@ def dimension_of(shape: Shape) -> int:
 
 def subshapes(shape: Shape, dimension: int) -> list[Shape]:
     """The distinct vertices, edges, faces or solids, less the edges of no length at poles."""
-    found: list[Shape] = [*(shape.Vertices, shape.Edges, shape.Faces, shape.Solids)[dimension]()]
+    listed = TopTools_IndexedMapOfShape()
+    TopExp.MapShapes_s(shape.wrapped, _KINDS[dimension], listed)
+    found = [Shape.cast(listed.FindKey(index + 1)) for index in range(listed.Extent())]
     if dimension == 1:
         return [edge for edge in found if not BRep_Tool.Degenerated_s(edge.wrapped)]
     return found

@@ -30,7 +30,8 @@ class Wall:
     """The median distance straight through the material; infinite beyond the reach."""
 
 
-def walls_of(solid: Shape, reach: float) -> dict[Face, Wall]:
+def walls_of(solid: Shape, reach: float, planes: bool = True) -> dict[Face, Wall]:
+    """Without `planes`, flat faces are left out."""
     faces = solid.Faces()
     low, high = np.array([bounds_of(face) for face in faces]).swapaxes(0, 1)
     target = cache(lambda index: IntCurvesFace_Intersector(faces[index].wrapped, 1e-7))
@@ -49,6 +50,8 @@ def walls_of(solid: Shape, reach: float) -> dict[Face, Wall]:
 
     walls = {}
     for face in faces:
+        if not planes and face.geomType() == "PLANE":
+            continue
         local = BRepLProp_SLProps(BRepAdaptor_Surface(face.wrapped), 2, 1e-9)
         flipped = face.wrapped.Orientation() == TopAbs_Orientation.TopAbs_REVERSED
         bends, depths = [0.0], []

@@ -82,12 +82,10 @@ def _warn_of_settings(settings: MeshTable) -> None:
 
 
 def _for_sweep(settings: MeshTable, parts: Sequence[Part]) -> MeshTable:
-    from geomgen.mesh.swept.sizing import default_size
-
+    """Scales what the spec gives. The swept mesher scales its own defaults."""
     fineness, kept = settings.fineness, _names(parts)
     scaled = {
-        "size": (settings.size or default_size(parts)) / fineness,
-        "fineness": 1.0,
+        "size": settings.size and settings.size / fineness,
         "layers": settings.layers and ceil(settings.layers * fineness - 1e-6),
         "divisions": settings.divisions and ceil(settings.divisions * fineness - 1e-6),
         "refine": {name: size / fineness for name, size in settings.refine.items() if name in kept},

@@ -79,6 +79,8 @@ def _cause(model: Model, node: int) -> str | None:
         return _CORNER
     outside = np.unique(np.concatenate([cells.ravel() for cells in surface.values()]))
     near = np.intersect1d(near, outside)
+    if any(_is_inside_corner(model, surface, neighbour) for neighbour in near):
+        return f"the element beside {_CORNER}"
     loaded = {int(n) for c in model.cases.values() for load in c.nodal for n in load.nodes}
     for region, nodes in model.node_sets.items():
         sharp = region not in model.face_sets and region not in model.element_sets

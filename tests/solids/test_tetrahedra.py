@@ -173,6 +173,7 @@ def test_coarse_thin_ball_has_no_inverted_element(wall, curvature):
     assert any("multiplied by" in warning for warning in warnings) == (curvature == 0)
 
 
+@pytest.mark.slow
 def test_hopeless_mesh_is_refused_by_name():
     with pytest.raises(MeshError, match="could not mesh part 'ball'"):
         mesh(hollow_sphere(80, 1), size=100, curvature=0)

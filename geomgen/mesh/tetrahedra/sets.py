@@ -104,7 +104,9 @@ def _element_faces(raw: RawMesh, cells: Indices, faces: list[Entity]) -> dict[En
     on_faces = np.isin(cells[:, :4], triangles)
     pairs = np.argwhere(on_faces[:, _FACE_CORNERS].all(axis=2))
     corners = cells[pairs[:, :1], _FACE_CORNERS[pairs[:, 1]]]
-    _, numbers = np.unique(np.sort(np.vstack([corners, triangles])), axis=0, return_inverse=True)
+    a, b, c = np.sort(np.vstack([corners, triangles])).T
+    numbers = np.unique(a * len(raw.nodes) + b, return_inverse=True)[1]
+    numbers = np.unique(numbers * len(raw.nodes) + c, return_inverse=True)[1]
     behind = np.full(len(numbers), -1)
     behind[numbers[: len(pairs)]] = np.arange(len(pairs))
     rows = behind[numbers[len(pairs) :]]

@@ -28,7 +28,7 @@ def choose_sizes(parts: Sequence[Part], settings: MeshTable) -> dict[Shape, floa
     if settings.size is None:
         sizes = _automatic(solids, settings)
     else:
-        walls = {s: walls_of(s, settings.size) for s in solids if settings.curvature}
+        walls = {s: walls_of(s, settings.size, planes=False) for s in solids if settings.curvature}
         sizes = _with_faces(dict.fromkeys(solids, settings.size), walls, {}, settings)
     largest = max(sizes.values())
     for region, size in settings.refine.items():
