@@ -92,8 +92,17 @@ def code_combinations(
             "Self weight takes 1.05 throughout. Where it causes over half of a force SP 20 asks "
             "for 1.1 (from memory): then give site.factors.dead."
         )
-    return {name: _times(1.0, terms) for name, terms in found.items()}
+    return _distinct({name: _times(1.0, terms) for name, terms in found.items()})
 
 
 def _times(scale: float, terms: Mapping[str, float]) -> Factors:
     return {case: round(scale * value, 10) for case, value in terms.items() if scale * value}
+
+
+def _distinct(combinations: Mapping[str, Factors]) -> dict[str, Factors]:
+    """Orders of the winter loads come out the same where their ψ are equal."""
+    kept: dict[str, Factors] = {}
+    for name, terms in combinations.items():
+        if not (name.startswith("winter-") and terms in kept.values()):
+            kept[name] = terms
+    return kept

@@ -59,13 +59,19 @@ def apply_site(model: Model, design: Design, spec: Spec, solve: Solve) -> tuple[
     cases = _joined(model.cases, made, directions)
     shaken = [spectrum.name for spectrum in model.analysis.spectra]
     combinations = code_combinations(
-        site, basis, cases, directions, shaken, _included(model, site.include), not structure.round
+        site,
+        basis,
+        cases,
+        directions,
+        shaken,
+        included_cases(model, site.include),
+        not structure.round,
     )
     for name in (*combinations, *shaken):
         if name in cases:
             raise SpecError(f"The load case {name!r} has a name that [site] uses. Rename it.")
     combinations |= {name: dict(factors) for name, factors in model.combinations.items()}
-    _warn_of_loose_cases(spec, combinations)
+    warn_of_loose_cases(spec, combinations)
     summary: dict[str, Any] = {
         "code": site.code,
         **sheet.summary,
@@ -136,7 +142,7 @@ def _wind(
             )
     listed = ", ".join(f"{angle:g}°" for angle in angles)
     basis.assume(f"The wind blows toward {listed}, from +x toward +y.")
-    if structure.round and len(angles) == 1:
+    if structure.round and wind.direction is None:
         basis.assume(
             "The structure is round, so the worst member of a group, and the worst foundation, "
             "stand for all the others."
@@ -200,7 +206,7 @@ def _joined(
     return cases | {name: case for name, case in own.items() if name not in cases}
 
 
-def _included(model: Model, include: Mapping[str, float]) -> dict[str, float]:
+def included_cases(model: Model, include: Mapping[str, float]) -> dict[str, float]:
     found = {}
     for typed, factor in include.items():
         name = find_name(typed, model.cases)
@@ -214,7 +220,7 @@ def _included(model: Model, include: Mapping[str, float]) -> dict[str, float]:
     return found
 
 
-def _warn_of_loose_cases(spec: Spec, combinations: Mapping[str, Mapping[str, float]]) -> None:
+def warn_of_loose_cases(spec: Spec, combinations: Mapping[str, Mapping[str, float]]) -> None:
     used = {case for factors in combinations.values() for case in factors}
     for name in dict.fromkeys(table.case for table in spec.loads):
         if find_name(name, used) is None:

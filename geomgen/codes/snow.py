@@ -91,8 +91,7 @@ def vertical_case(
 def snow_loads(
     structure: Structure, snow: SnowTable, decks: list[Deck]
 ) -> tuple[LoadCase, DataTable] | None:
-    if snow.members is not None:
-        decks = [*decks, _on_members(structure, snow.members, snow.member_width)]
+    decks = [*decks, *(_on_members(structure, name, snow.member_width) for name in snow.members)]
     if not decks:
         warn("site.snow: there is no roof or platform, so no snow is applied. Add [[site.roofs]].")
         return None

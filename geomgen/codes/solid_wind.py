@@ -58,7 +58,7 @@ def solid_areas(
         if plane.axis == 2 or abs(direction[plane.axis]) > 1e-9:
             raise SpecError(
                 f"The wind is not symmetric about the plane {'xyz'[plane.axis]} = "
-                f"{plane.offset:g}. Remove mesh.symmetry, or give site.wind.direction in that plane."
+                f"{plane.offset:g}. Remove mesh.symmetry, or set site.wind.direction in it."
             )
     storeys = _storeys(structure, wind, direction)
     rise = sum(top - bottom for _, _, bottom, top, _ in storeys)

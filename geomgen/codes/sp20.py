@@ -104,7 +104,7 @@ def _by_height(height: ArrayLike, at_5: float, at_10: float, exponent: float) ->
 
 
 def correlation(width: float, height: float) -> float:
-    """ν of table 11.6 for a windward face. A face smaller than the table's takes its first entry."""
+    """ν of table 11.6 for a windward face. One below the table's range takes its edge."""
     table, remedy = "SP 20 table 11.6", "Give site.wind.correlation."
     within(width / 1000, 0, 160, "A width of {} m", table, remedy)
     within(height / 1000, 0, 350, "A height of {} m", table, remedy)

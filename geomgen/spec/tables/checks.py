@@ -1,7 +1,64 @@
 """[checks]."""
 
-from geomgen.spec.base import Table
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from geomgen.spec.base import Name, Number, Table
+from geomgen.spec.quantities import PositiveLength, PositiveStress, Unit, Usual
+from geomgen.spec.tables.wind import Coefficient, spelled
+
+_Limit = Annotated[Number, Field(ge=1, le=1e6)]
+_Capacity = Annotated[float, Field(gt=0), Unit("N")]
 
 
-class ChecksTable(Table):
-    """Design-code checks of members."""
+class MemberChecksTable(Table):
+    """Values that replace the code's, for members."""
+
+    design_strength: Annotated[PositiveStress | None, Usual(1, 5000, "MPa", ("Pa", "GPa"))] = None
+    """Ry, or fy/γM. Default: by grade and thickness."""
+    service_factor: Coefficient | None = None
+    """γc. Default: 1, but 0.75 when a single angle that is not a chord buckles to SP 16."""
+    net_area: Annotated[Number, Field(gt=0, le=1)] | None = None
+    """The share of the section that bolt holes leave, for strength. Default: 1."""
+    curve: Literal["a0", "a", "b", "c", "d"] | None = None
+    """The buckling curve. Default, SP 16: a for tubes, else c. EN 1993: b for angles, else c."""
+    length_factor: Coefficient | None = None
+    """μ, on the buckling lengths that were found or given. Default: 1."""
+    slenderness_limit: _Limit | None = None
+    """In compression. Default: SP 16 table 32; EN 1993 has none."""
+    tension_slenderness_limit: _Limit | None = None
+    """In tension. Default: 400 to SP 16."""
+
+
+class ChecksTable(MemberChecksTable):
+    """Design-code checks. A frame whose steel has a strength is checked without this table too."""
+
+    enabled: bool = True
+    """False turns these checks off."""
+    code: Annotated[
+        Literal["SP16", "EN1993"] | None,
+        spelled(
+            dict.fromkeys(("SP", "SP16", "SP16.13330", "SP16.13330.2017", "СП16"), "SP16")
+            | dict.fromkeys(("EN", "EN1993", "EN1993-1-1", "Eurocode"), "EN1993")
+        ),
+    ] = None
+    """Default: EN1993 where the site's code is EN1991, and otherwise SP16."""
+    combinations: Annotated[tuple[Name, ...], Field(min_length=1)] | None = None
+    """What to check strength under. Default: each combination, and each case that is in none."""
+    service: Annotated[tuple[Name, ...], Field(min_length=1)] | None = None
+    """What to check movements under, and not strength. Default: the site's sway and sag."""
+    groups: dict[Name, MemberChecksTable] = Field(default={})
+    """The member keys above, for one group."""
+    sway_limit: _Limit | None = None
+    """The top may sway by the height over this. Default: 100, for a tower with a site."""
+    sag_limit: PositiveLength | None = None
+    """The largest vertical movement. Default: not checked."""
+    stability_factor: Coefficient | None = None
+    """The least buckling factor of the whole frame, where that is analysed. Default: 1.3."""
+    foundation_uplift: _Capacity | None = None
+    """The pull that one support can take. Default: reported, and not checked."""
+    foundation_bearing: _Capacity | None = None
+    """The push that one support can take. Default: reported, and not checked."""
+    probes: tuple[Name, ...] = ()
+    """Of a solid: the [probes] at which stress is checked. Keep them off sharp inside corners."""

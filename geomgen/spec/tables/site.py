@@ -69,8 +69,8 @@ class SnowTable(Table):
     """ct. Default: 1."""
     shape_factor: Coefficient | None = None
     """μ. Default: by the roof's slope."""
-    members: Name | None = None
-    """A region of members on which snow also lies, over their width in plan."""
+    members: tuple[Name, ...] = ()
+    """Regions or groups of members on which snow also lies, over their width in plan."""
     member_width: PositiveLength | None = None
     """The width of that snow. Default: each member's own."""
 

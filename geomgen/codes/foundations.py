@@ -1,0 +1,75 @@
+"""The forces that a frame puts on its foundations."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from geomgen.model import Check, DataTable, Findings, Model, Results
+from geomgen.model.findings import Cell
+from geomgen.spec.tables.checks import ChecksTable
+
+_EXTREMES = {"bearing": 1e3, "uplift": 1e3, "shear": 1e3, "moment": 1e6}
+_COLUMNS = (
+    *("Node", "x, m", "y, m", "z, m"),
+    *("Bearing, kN", "Bearing in", "Uplift, kN", "Uplift in"),
+    *("Shear, kN", "Shear in", "Moment, kN·m", "Moment in"),
+)
+
+
+def foundation_findings(
+    model: Model, results: Results, cases: Sequence[str], table: ChecksTable
+) -> Findings:
+    """Each supported node is one foundation."""
+    nodes = np.flatnonzero(model.held()[:, :3].any(axis=1))
+    if not len(nodes):
+        return Findings()
+    arms = model.nodes[nodes] - model.nodes[nodes].mean(axis=0)
+    values = np.empty((len(_EXTREMES), len(cases), len(nodes)))
+    totals: list[tuple[Cell, ...]] = []
+    for index, name in enumerate(cases):
+        case = results.cases[name]
+        force = case.reaction[nodes]
+        moment = 0 * force if case.reaction_moment is None else case.reaction_moment[nodes]
+        shear, bending = np.hypot(*force.T[:2]), np.hypot(*moment.T[:2])
+        values[:, index] = force[:, 2], -force[:, 2], shear, bending
+        if not case.enveloped:
+            total, turning = force.sum(axis=0), (np.cross(arms, force) + moment).sum(axis=0)
+            totals.append(
+                (name, total[2] / 1e3, np.hypot(*total[:2]) / 1e3, np.hypot(*turning[:2]) / 1e6)
+            )
+    peaks, governing = values.max(axis=1), values.argmax(axis=1)
+    peaks[peaks < 1e-9 * np.abs(values[:3]).max()] = 0.0
+    rows = []
+    for place, node in enumerate(nodes.tolist()):
+        row: list[Cell] = [node + 1, *(model.nodes[node] / 1000).round(6).tolist()]
+        for kind, scale in enumerate(_EXTREMES.values()):
+            peak = float(peaks[kind, place])
+            row += [peak / scale, cases[governing[kind, place]] if peak else ""]
+        rows.append(row)
+    summary, checks = {}, []
+    capacities = {"bearing": table.foundation_bearing, "uplift": table.foundation_uplift}
+    for kind, name in enumerate(_EXTREMES):
+        place = int(peaks[kind].argmax())
+        peak, node = float(peaks[kind, place]), int(nodes[place]) + 1
+        where = cases[governing[kind, place]] if peak else ""
+        summary[name] = {"value": peak, "node": node, "combination": where}
+        if capacity := capacities.get(name):
+            basis = f"Node {node}, against checks.foundation_{name}"
+            checks.append(Check(f"Foundation {name}", peak, capacity, "N", where, basis))
+    note = "The largest of each on its own. Bearing pushes the foundation down; uplift pulls it up."
+    whole = ("Combination", "Down, kN", "Shear, kN", "Overturning, kN·m")
+    notes = []
+    if summary["uplift"]["value"] and not table.foundation_uplift:
+        notes.append(
+            f"A foundation is pulled up by {peaks[1].max() / 1000:.4g} kN. Its anchorage is not "
+            "checked unless checks.foundation_uplift is given."
+        )
+    return Findings(
+        tuple(checks),
+        (
+            DataTable("Foundations together", whole, totals, "About the supports' centre."),
+            DataTable("Foundations", _COLUMNS, rows, note, "foundations.csv"),
+        ),
+        assumptions=tuple(notes),
+        summary={"foundations": summary},
+    )

@@ -1,0 +1,170 @@
+"""Checks each member of a solved frame, in each case."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from geomgen.codes.basis import Basis
+from geomgen.codes.member_ratios import Batch
+from geomgen.codes.member_rules import MemberRules, member_rules
+from geomgen.codes.structure import is_tower
+from geomgen.codes.unbraced import UnbracedLengths, unbraced_lengths
+from geomgen.design import Design
+from geomgen.errors import SolverError, SpecError, suggest
+from geomgen.events import warn
+from geomgen.lookalikes import find_name
+from geomgen.model import Floats, Indices, LoadCase, MemberGroup, Model, Profile, Results
+from geomgen.model.member_results import station_forces
+from geomgen.spec.spec import Spec
+from geomgen.spec.tables.checks import ChecksTable, MemberChecksTable
+
+KINDS = ("strength", "buckling", "slenderness")
+
+
+@dataclass(frozen=True, eq=False)
+class MemberRatios:
+    """Arrays are (case, member) but where noted, and NaN where nothing was checked."""
+
+    ratios: Floats
+    """(kind, case, member), in the order of `KINDS`."""
+    slenderness: Floats
+    """(member,): l/i."""
+    buckling_factors: Floats
+    """(member,): φ or χ."""
+    axial: Floats
+    """(2, case, member): the least and the greatest N."""
+    moment: Floats
+
+    @cached_property
+    def by_case(self) -> Floats:
+        return np.asarray(np.fmax.reduce(self.ratios, axis=0))
+
+    @cached_property
+    def utilisation(self) -> Floats:
+        """(member,)."""
+        return np.asarray(np.fmax.reduce(self.by_case, axis=0))
+
+
+class MemberChecker:
+    """Checks a frame under `cases`. `recheck` tries another profile on the same forces."""
+
+    def __init__(
+        self, model: Model, results: Results, design: Design, spec: Spec, cases: Sequence[str]
+    ) -> None:
+        assert model.frame is not None
+        self.model, self.frame, self.cases, self.basis = model, model.frame, list(cases), Basis()
+        self.table = spec.checks or ChecksTable()
+        european = spec.site is not None and spec.site.code == "EN1991"
+        self.code = self.table.code or ("EN1993" if european else "SP16")
+        self._results = results
+        tower = is_tower(model, design.exposure)
+        self._tower_height = float(np.ptp(model.nodes[:, 2])) if tower else 0.0
+        self._given = self._group_tables()
+        self.rules = [self._own_rules(g, bool(spec.site or spec.checks)) for g in self.frame.groups]
+
+    @cached_property
+    def unbraced(self) -> UnbracedLengths:
+        return unbraced_lengths(self.model)
+
+    @cached_property
+    def result(self) -> MemberRatios:
+        count, cases = len(self.frame.members), len(self.cases)
+        shapes = (3, cases, count), (count,), (count,), (2, cases, count), (cases, count)
+        found = MemberRatios(*(np.full(shape, np.nan) for shape in shapes))
+        alike: dict[MemberRules, list[Indices]] = {}
+        for rules, members in zip(self.rules, self.frame.group_members, strict=True):
+            if rules is not None and len(members):
+                alike.setdefault(rules, []).append(members)
+        batches = [self._batch(rules, np.sort(np.concatenate(m))) for rules, m in alike.items()]
+        for batch in batches:
+            found.slenderness[batch.members] = batch.slenderness
+            found.buckling_factors[batch.members] = batch.factors
+        for index, case in enumerate(self.cases):
+            forces, any_sign = self._forces(case), self._results.cases[case].enveloped
+            starts = forces.shape[1] * np.searchsorted(self.model.element_members, np.arange(count))
+            axial, moment = forces[..., 0].ravel(), np.hypot(forces[..., 4], forces[..., 5]).ravel()
+            found.axial[0, index] = np.minimum.reduceat(axial, starts)
+            found.axial[1, index] = np.maximum.reduceat(axial, starts)
+            found.moment[index] = np.maximum.reduceat(moment, starts)
+            for batch in batches:
+                found.ratios[:, index, batch.members] = batch.ratios(forces, any_sign)
+        return found
+
+    def recheck(self, group: int, profile: Profile) -> Floats:
+        """The utilisation of `frame.group_members[group]`, were this their profile.
+
+        Forces and buckling lengths stay. A profile outside the steel's table is refused.
+        """
+        rules = self._rules(replace(self.frame.groups[group], profile=profile), Basis())
+        batch = self._batch(rules, self.frame.group_members[group])
+        ratios = [
+            batch.ratios(forces, self._results.cases[case].enveloped)
+            for case, forces in zip(self.cases, self._kept_forces, strict=True)
+        ]
+        return np.asarray(np.fmax.reduce(np.vstack(ratios), axis=0))
+
+    @cached_property
+    def _kept_forces(self) -> list[Floats]:
+        return [self._forces(case) for case in self.cases]
+
+    def _forces(self, name: str) -> Floats:
+        """At the stations of each element. A truss bar gains the bending of its own load."""
+        forces = station_forces(self.model, self._results.cases[name])
+        if not np.isfinite(forces).all():
+            raise SolverError(
+                f"The member forces of {name!r} are not finite, so cannot be checked."
+            )
+        frame, case = self.frame, self._loadings.get(name)
+        if case is not None and frame.pinned.any():
+            loads = np.outer(1e-3 * frame.masses / frame.lengths, case.gravity)
+            for spread in case.member_loads:
+                np.add.at(loads, spread.members, spread.values)
+            local = np.einsum("ijk,ik->ij", frame.axes, loads) * frame.lengths[:, None] ** 2 / 8
+            bars = frame.pinned[self.model.element_members]
+            forces[bars, 1, 4:] = local[self.model.element_members[bars]][:, [2, 1]] * [1, -1]
+        return forces
+
+    @cached_property
+    def _loadings(self) -> dict[str, LoadCase]:
+        return self.model.loadings()
+
+    def _batch(self, rules: MemberRules, members: Indices) -> Batch:
+        elements = np.flatnonzero(np.isin(self.model.element_members, members))
+        starts = np.searchsorted(self.model.element_members[elements], members)
+        profile = rules.profile
+        slenderness = np.full(len(members), np.nan)
+        if profile.iy and profile.iz:
+            radii = np.sqrt(np.array([profile.iy, profile.iz]) / profile.area)
+            slenderness = rules.length_factor * (self.unbraced.lengths[members] / radii).max(axis=1)
+        keys = self.unbraced.spans[members] * len(self.rules) + self.frame.group_index[members]
+        spans = np.unique(keys, return_inverse=True)[1]
+        bars = self.frame.pinned[members]
+        factors = rules.buckling_factor(slenderness)
+        return Batch(rules, members, elements, starts, spans, bars, slenderness, factors)
+
+    def _group_tables(self) -> dict[str, MemberChecksTable]:
+        keys = self.table.model_fields_set & MemberChecksTable.model_fields.keys()
+        common = MemberChecksTable.model_construct(**{k: getattr(self.table, k) for k in keys})
+        given = {group.name: common for group in self.frame.groups}
+        for typed, table in self.table.groups.items():
+            name = find_name(typed, given)
+            if name is None:
+                raise SpecError(f"checks.groups.{typed}: no such group. {suggest(typed, given)}")
+            given[name] = table.over(common)
+        return given
+
+    def _rules(self, group: MemberGroup, basis: Basis) -> MemberRules:
+        return member_rules(group, self._given[group.name], self.code, self._tower_height, basis)
+
+    def _own_rules(self, group: MemberGroup, asked: bool) -> MemberRules | None:
+        if group.material.yield_strength is None and not self._given[group.name].design_strength:
+            return None
+        try:
+            return self._rules(group, self.basis)
+        except SpecError as error:
+            if asked:
+                raise SpecError(f"Profile {group.profile.name!r}: {error}") from None
+            warn(f"Members of {group.profile.name!r} are not checked. {error}")
+            return None

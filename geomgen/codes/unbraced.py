@@ -1,0 +1,228 @@
+"""The buckling length of each member, from how the frame is connected.
+
+A member reaches, through the members in line with it, to the nearest braced joint on each side.
+Where it has no two such joints it sways, and takes the alignment chart's length.
+Each member has two rows: 2·member for buckling about its y, and the next for about its z.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from geomgen.codes.bracing import Bracing, Walk, still
+from geomgen.model import Flags, Floats, Indices, Model
+
+_HINGE = 1e9
+"""The G of an end that nothing keeps from turning."""
+
+
+@dataclass(frozen=True, eq=False)
+class UnbracedLengths:
+    lengths: Floats
+    """(member, 2) in mm, for buckling about local y and z."""
+    spans: Indices
+    """Members that buckle together have one number."""
+    leaning: Flags
+    """Its length rests on other members' bending, so the frame may buckle as a whole first."""
+    rings: int
+
+
+def unbraced_lengths(model: Model) -> UnbracedLengths:
+    frame = model.frame
+    assert frame is not None
+    bracing = Bracing(frame, model.held()[: len(frame.joints)])
+    rows = np.arange(2 * len(frame.members))
+    directions = frame.axes[:, [2, 1]].reshape(-1, 3)
+    lengths, braced = np.zeros(len(rows)), np.zeros(len(rows), dtype=bool)
+    passed = np.zeros(len(rows), dtype=bool)
+
+    def record(chosen: Indices, walks: tuple[Walk, Walk]) -> None:
+        lengths[chosen] = _total(bracing, chosen, walks)
+        for side, walk in enumerate(walks):
+            passed[(chosen // 2 * 2 + side)[walk.length > 0]] = True
+
+    grounded = _between_braces(bracing, rows, directions, np.zeros_like(bracing.motions[:1]))
+    braced[:] = grounded[0].stopped & grounded[1].stopped
+    record(rows[braced], _some(grounded, braced))
+    _credit_angles(bracing, lengths, braced)
+
+    # A line whose two ends move as one is braced wherever else it moves with them.
+    loose = rows[~braced]
+    whole = _both_ways(bracing, loose, np.zeros(len(rows), dtype=bool))
+    first, last = (bracing.motions[bracing.joint[walk.end]] for walk in whole)
+    carried = still(first - last, directions[loose])
+    record(loose[carried], _between_braces(bracing, loose[carried], directions, first[carried]))
+    braced[loose[carried]] = True
+
+    leaning = np.zeros(len(rows), dtype=bool)
+    if len(loose := rows[~braced]):
+        walks, factors, leaning[loose] = _sway(bracing, loose, directions, lengths, braced)
+        record(loose, walks)
+        lengths[loose] *= factors
+    found = lengths.reshape(-1, 2)
+    if frame.releases is not None:
+        sliding = frame.releases[:, :, [2, 1]].any(axis=1)
+        found = np.where(sliding, np.maximum(found, 2 * frame.lengths[:, None]), found)
+    if frame.buckling_lengths is not None:
+        given = np.isfinite(frame.buckling_lengths)
+        found, leaning = np.where(given, frame.buckling_lengths, found), leaning & ~given.ravel()
+    spans = bracing.runs(np.where(passed, bracing.partner, -1))
+    return UnbracedLengths(found, spans, leaning.reshape(-1, 2).any(axis=1), len(bracing.rings))
+
+
+def sway_factor(first: Floats, second: Floats) -> Floats:
+    """μ from the two ends' G = Σ(EI/L) of columns over beams: Dumonteil's fit to the sway chart."""
+    return np.sqrt((1.6 * first * second + 4 * (first + second) + 7.5) / (first + second + 7.5))
+
+
+def _total(bracing: Bracing, rows: Indices, walks: tuple[Walk, Walk]) -> Floats:
+    looped = ~walks[0].stopped & (bracing.partner[walks[0].end] >= 0)
+    return bracing.frame.lengths[rows // 2] + walks[0].length + walks[1].length * ~looped
+
+
+def _some(walks: tuple[Walk, Walk], chosen: Flags) -> tuple[Walk, Walk]:
+    first, second = (Walk(w.end[chosen], w.length[chosen], w.stopped[chosen]) for w in walks)
+    return first, second
+
+
+def _both_ways(bracing: Bracing, rows: Indices, stops: Flags) -> tuple[Walk, Walk]:
+    first, second = (bracing.walk(rows // 2 * 2 + s, lambda _, ends: stops[ends]) for s in (0, 1))
+    return first, second
+
+
+def _between_braces(
+    bracing: Bracing, rows: Indices, directions: Floats, reference: Floats
+) -> tuple[Walk, Walk]:
+    reference = np.broadcast_to(reference, (len(rows), *reference.shape[1:]))
+
+    def braced(walks: Indices, ends: Indices) -> Flags:
+        relative = bracing.motions[bracing.joint[ends]] - reference[walks]
+        return still(relative, directions[rows[walks]])
+
+    return bracing.walk(rows // 2 * 2, braced), bracing.walk(rows // 2 * 2 + 1, braced)
+
+
+def _credit_angles(bracing: Bracing, lengths: Floats, braced: Flags) -> None:
+    """An angle that is braced in one plane cannot take its whole length about its weak axis.
+
+    It buckles between those braces about that axis, or over the whole length in the free
+    direction. The two interact, so their squared slendernesses are added in part.
+    """
+    frame = bracing.frame
+    profiles = [group.profile for group in frame.groups]
+    ratios = np.array([p.iy / p.iz if p.shape == "angle" else 1.0 for p in profiles])
+    ratios = ratios[frame.group_index]
+    members = np.flatnonzero((ratios > 1) & braced[1::2] & (lengths[1::2] > 1.001 * frame.lengths))
+    if not len(members):
+        return
+    stiffest = ratios[members].copy()
+
+    def held_across(walks: Indices, ends: Indices) -> tuple[Flags, Flags]:
+        """In some direction across the member, and in its weak one."""
+        motions, axes = bracing.motions[bracing.joint[ends]], frame.axes[members[walks], 1:]
+        across = axes @ motions
+        free = np.linalg.eigh(across @ across.transpose(0, 2, 1))[1]
+        some = still(motions, np.einsum("ij,ijk->ik", free[:, :, 0], axes))
+        weak = still(motions, axes[:, 0])
+        inertia = free[:, 0, 1] ** 2 + ratios[members[walks]] * free[:, 1, 1] ** 2
+        stiffest[walks] = np.minimum(stiffest[walks], np.where(some & ~weak, inertia, np.inf))
+        return some | weak, weak
+
+    short = frame.lengths[members].copy()
+    for side in (0, 1):
+        short += bracing.walk(2 * members + side, lambda *at: held_across(*at)[0]).length
+        bracing.walk(2 * members + side, lambda *at: held_across(*at)[1])
+    whole = lengths[2 * members + 1]
+    lengths[2 * members + 1] = np.minimum(((whole**2 / stiffest) ** 3 + short**6) ** (1 / 6), whole)
+
+
+def _sway(
+    bracing: Bracing, rows: Indices, directions: Floats, lengths: Floats, braced: Flags
+) -> tuple[tuple[Walk, Walk], Floats, Flags]:
+    """Each row's storey, its μ, and whether it is anything but a plain cantilever."""
+    frame = bracing.frame
+    rigidity = np.array([[g.profile.iy, g.profile.iz] for g in frame.groups])
+    rigidity *= np.array([[g.material.young] for g in frame.groups])
+    rigidity = rigidity[frame.group_index].ravel()
+    hinged = np.repeat(frame.pinned, 4).reshape(-1, 2)
+    if frame.releases is not None:
+        hinged |= frame.releases[:, :, 4:].reshape(-1, 2)
+
+    def alike(row: Indices, ends: Indices) -> Indices:
+        """The row of the member at `ends` that bends most like `row`."""
+        cosines = np.einsum("ijk,ik->ij", frame.axes[ends // 2][:, [2, 1]], directions[row])
+        return np.asarray(ends // 2 * 2 + np.abs(cosines).argmax(axis=1))
+
+    restraint = _beam_restraint(bracing, braced, directions, rigidity, hinged)
+    breaks = hinged | (restraint > 0)
+    for axis in (0, 1):
+        ends = np.flatnonzero(bracing.partner >= 0)
+        onward = bracing.partner[ends]
+        beyond = alike(ends // 2 * 2 + axis, onward)
+        hinge = hinged[onward, beyond % 2]
+        breaks[ends, axis] |= hinge | braced[beyond]
+        backspan = braced[beyond] & ~hinge & ~hinged[ends, axis]
+        restraint[ends[backspan], axis] += (
+            0.5 * (rigidity / np.maximum(lengths, 1e-9))[beyond[backspan]]
+        )
+
+    def storey_ends(walks: Indices, ends: Indices) -> Flags:
+        return np.asarray(breaks[ends, alike(rows[walks], ends) % 2])
+
+    walks = bracing.walk(rows // 2 * 2, storey_ends), bracing.walk(rows // 2 * 2 + 1, storey_ends)
+    columns = np.zeros(len(rigidity))
+    columns[rows] = rigidity[rows] / _total(bracing, rows, walks)
+    ratios, tip = [], np.zeros(len(rows), dtype=bool)
+    for walk in walks:
+        onward, joints = bracing.partner[walk.end], bracing.joint[walk.end]
+        sharing = columns[rows] + np.where(onward >= 0, columns[alike(rows, onward)], 0)
+        spring = restraint[walk.end, alike(rows, walk.end) % 2]
+        ratios.append(
+            np.where(spring > 0, np.minimum(sharing / np.maximum(spring, 1e-30), _HINGE), _HINGE)
+        )
+        tip |= (bracing.degree[joints] == 1) & ~bracing.held[joints].any(axis=1)
+    first, last = (bracing.motions[bracing.joint[walk.end]] for walk in walks)
+    level = still(first - last, directions[rows])
+    propped = level | (np.minimum(*ratios) >= _HINGE)
+    factors = np.where(propped, 1.0 + tip, sway_factor(*ratios))
+    return walks, factors, ~(tip & (np.minimum(*ratios) < 1e-6))
+
+
+def _beam_restraint(
+    bracing: Bracing, braced: Flags, directions: Floats, rigidity: Floats, hinged: Flags
+) -> Floats:
+    """(end, axis): ΣEI/L of the beams in the plane of buckling; huge at a clamped support.
+
+    A beam counts if it reaches a joint that keeps level with this one: by half if it ends there.
+    """
+    frame = bracing.frame
+    restraint = np.zeros(hinged.shape)
+    first, second = bracing.pairs
+    for axis in (0, 1):
+        turning = np.repeat(frame.axes[:, 1 + axis], 2, axis=0)
+        clamped = (turning**2 * bracing.held[bracing.joint, 3:]).sum(axis=1) > 0.99
+        row = first // 2 * 2 + axis
+        share = np.einsum("ij,ij->i", bracing.outward[second], directions[row]) ** 2
+        keep = ~braced[row] & (share > 0.25) & (second != bracing.partner[first])
+        ends, beams, share = first[keep], second[keep], share[keep]
+        along = bracing.outward[ends]
+        reach = _reach(bracing, beams, along)
+        weights = np.einsum("ijk,ik->ij", frame.axes[beams // 2][:, [2, 1]], along) ** 2
+        weights /= weights.sum(axis=1, keepdims=True)
+        stiff = np.maximum(rigidity.reshape(-1, 2)[beams // 2], 1e-30)
+        bending = weights.argmax(axis=1)
+        continues = (bracing.degree[bracing.joint[reach.end]] > 1) & ~hinged[reach.end, bending]
+        spring = share / (weights / stiff).sum(axis=1) / (reach.length + frame.lengths[beams // 2])
+        spring *= np.where(continues, 1.0, 0.5) * reach.stopped * ~hinged[beams, bending]
+        restraint[:, axis] = np.bincount(ends, spring, len(restraint)) + 1e30 * clamped
+    return np.asarray(restraint * ~hinged)
+
+
+def _reach(bracing: Bracing, beams: Indices, along: Floats) -> Walk:
+    start = bracing.motions[bracing.joint[beams]]
+    return bracing.walk(
+        beams ^ 1,
+        lambda walks, ends: still(
+            bracing.motions[bracing.joint[ends]] - start[walks], along[walks]
+        ),
+    )
