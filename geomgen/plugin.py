@@ -14,10 +14,12 @@ from geomgen.errors import MechanismError, SolverError, SpecError, UnsupportedEr
 from geomgen.events import progress, warn
 from geomgen.model import Feature, Model, Results
 from geomgen.processes import run_program
+from geomgen.safe_names import SafeNames, one_line
 from geomgen.spec.base import Table
 from geomgen.spec.quantities import Unit
 from geomgen.spec.spec import Spec
 from geomgen.spec.tables.conditions import LoadTable, SupportTable
+from geomgen.text_rows import write_rows
 
 __all__ = [
     "API_VERSION",
@@ -29,6 +31,7 @@ __all__ = [
     "MechanismError",
     "Part",
     "Reader",
+    "SafeNames",
     "Solver",
     "SolverError",
     "SpecError",
@@ -36,9 +39,11 @@ __all__ = [
     "Table",
     "Unit",
     "UnsupportedError",
+    "one_line",
     "progress",
     "run_program",
     "warn",
+    "write_rows",
 ]
 
 API_VERSION = 1
