@@ -78,10 +78,10 @@ def solve_once(solver: str, model: Model, answers: Path) -> None:
     """In a process of its own. Times assembly, solution, member forces and modes; not imports."""
     cases: list[tuple[Floats, Floats | None]]
     if solver == "native":
-        from geomgen_native.frames.analyses import FrameAnalyses
+        import geomgen_native.frames.analyses
 
         start = time.perf_counter()
-        results = FrameAnalyses().run(model)
+        results = geomgen_native.NativeSolver().solve(model)
         assert results.modes is not None
         cases = [(case.displacement, case.section_forces) for case in results.cases.values()]
         frequencies = results.modes.frequencies
@@ -120,7 +120,7 @@ def beside_opensees(folder: Path, size: tuple[int, int, int], repeats: int) -> N
     report(
         f"Frame of {3 * int(np.prod(size)):,} elements, 4 cases and {MODES} modes",
         f"{ours:.2f} s, {runs[0][0].gigabytes:.2f} GB; OpenSeesPy (Mumps) {theirs:.2f} s, "
-        f"{runs[0][1].gigabytes:.2f} GB: {theirs / ours:.1f} times faster; answers within {gap:.0e}",
+        f"{runs[0][1].gigabytes:.2f} GB: {theirs / ours:.1f} times faster; gap {gap:.0e}",
         f"{SPEED_UP} times faster",
         theirs / ours >= SPEED_UP,
     )

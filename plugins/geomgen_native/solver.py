@@ -43,7 +43,11 @@ class NativeSolver(Solver):
         if model.frame is None:
             return solve_solid(model, options)
         # Imported here, so that listing the solvers does not load scipy.
+        from threadpoolctl import threadpool_limits
+
         from geomgen_native.frames.analyses import FrameAnalyses
 
         self._frames = self._frames or FrameAnalyses()
-        return self._frames.run(model)
+        # The products are many and small: BLAS threads would only wait for each other.
+        with threadpool_limits(1, "blas"):
+            return self._frames.run(model)

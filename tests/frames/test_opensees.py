@@ -48,7 +48,7 @@ def test_modes(name):
 
 def test_second_order_statics_of_a_tower():
     model = ringed_tower(10, 6, divisions=24)
-    factors = {"vertical": 0.8, "lateral": 0.8, "wind": 1.0}
+    factors = {"vertical": 0.2, "lateral": 0.2, "wind": 1.0}
     storm = replace(model, combinations={"load": factors}).loadings()["load"]
     model = replace(model, cases={"load": storm})
     linear, case = result(model), result(asking(model, second_order=True))

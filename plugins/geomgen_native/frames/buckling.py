@@ -15,7 +15,7 @@ from geomgen_native.frames.matrices import assemble
 from geomgen_native.frames.structure import Structure
 
 _TOLERANCE = 1e-4
-_SCOUTING_STEPS, _SHIFTED_STEPS, _MOST_STEPS = 10, 40, 600
+_SCOUTING_STEPS, _SHIFTED_STEPS, _MOST_STEPS = 6, 25, 600
 _MOST_SHIFTS = 12
 
 
@@ -30,12 +30,12 @@ def find_buckling(structure: Structure, name: str, case: CaseResult, count: int)
         return Buckling(np.empty(0), np.empty((0, len(spans.nodes), 3)))
     softening = assemble(unknowns, elements.geometric(spans.element_lengths, -axial))
 
-    factor, shift, steps = structure.factor, 0.0, _SCOUTING_STEPS
+    factor, shift, steps, guess = structure.factor, 0.0, _SCOUTING_STEPS, None
     for _ in range(_MOST_SHIFTS):
-        pairs = largest_eigenpairs(softening.__matmul__, factor, count, _TOLERANCE, steps)
+        pairs = largest_eigenpairs(softening.__matmul__, factor, count, _TOLERANCE, steps, guess)
         if pairs.converged or steps == _MOST_STEPS:
             break
-        steps = _SHIFTED_STEPS if len(pairs.values) else _SCOUTING_STEPS
+        guess, steps = pairs.guess, _SHIFTED_STEPS
         if len(pairs.values) and shift * pairs.values[0] > 100:
             steps = _MOST_STEPS
             continue
@@ -55,7 +55,7 @@ def find_buckling(structure: Structure, name: str, case: CaseResult, count: int)
 
     softened = (pairs.vectors.T * (softening @ pairs.vectors.T)).sum(axis=0)
     factors = np.array([structure.work(shape) for shape in pairs.vectors]) / softened
-    order = np.argsort(factors, kind="stable")
+    order = np.argsort(factors, kind="stable")[:count]
     shapes = [unknowns.translations(unknowns.at_junctions(v), v) for v in pairs.vectors[order]]
     return Buckling(factors[order], np.array(shapes).reshape(-1, len(spans.nodes), 3))
 

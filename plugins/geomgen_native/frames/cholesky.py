@@ -4,13 +4,15 @@ SciPy has only a sparse LU. This takes half its memory, solves several vectors f
 one, and fails exactly when the matrix is not positive definite, which is the test of stability.
 """
 
+from itertools import accumulate, pairwise
+
 import numpy as np
 from scipy import sparse
 from scipy.linalg import blas, lapack
 
 from geomgen.model import Floats, Indices
 from geomgen.plugin import SpecError
-from geomgen_native.frames.elimination import Elimination
+from geomgen_native.frames.elimination import Elimination, Level
 from geomgen_native.frames.unknowns import Unknowns
 
 _MOST_BYTES = 8e9
@@ -76,7 +78,7 @@ class Cholesky:
         self._system, width = system, system.width
         blocks = system.blocks(ends)
         remainders: dict[int, Floats] = {}
-        self._steps: list[tuple[slice, Indices, Indices, Floats]] = []
+        panels = []
         for number, front in enumerate(system.elimination.fronts):
             height, count = len(front.reach), front.stop - front.start
             matrix = np.zeros((height, height, width, width))
@@ -84,24 +86,33 @@ class Cholesky:
             for child, places in front.children:
                 matrix[places[:, None], places] += remainders.pop(child)
             panel, remainders[number] = _eliminate(matrix, count)
-            own = slice(width * front.start, width * front.stop)
-            self._steps.append((own, front.reach, front.reach[count:], panel))
+            panels.append((panel, slice(width * front.start, width * front.stop)))
+        self._steps: list[tuple[Level, list[tuple[Floats, slice, slice]]]] = []
+        """By level: each front's panel, its own rows, and its rows among the level's reach."""
+        for level in system.elimination.levels:
+            chosen = [panels[number] for number in level.fronts]
+            bounds = pairwise(accumulate((len(panel) for panel, _ in chosen), initial=0))
+            steps = [(*each, slice(*rows)) for each, rows in zip(chosen, bounds, strict=True)]
+            self._steps.append((level, steps))
 
     def forward(self, forces: Floats) -> Floats:
         """L⁻¹ times (unknown, column) forces."""
         work, by_junction = self._padded(forces)
-        for own, _, rest, panel in self._steps:
-            product = panel @ work[own]
-            size = panel.shape[1]
-            work[own] = product[:size]
-            by_junction[rest] += product[size:].reshape(-1, by_junction.shape[1])
+        for level, steps in self._steps:
+            products = np.empty((len(level.reach) * self._system.width, work.shape[1]))
+            for panel, own, rows in steps:
+                panel.dot(work[own], out=products[rows])
+            by_junction[level.own] = 0.0
+            by_junction[level.touched] += level.summing @ products.reshape(len(level.reach), -1)
         return work.take(self._system.rows, axis=0)
 
     def backward(self, values: Floats) -> Floats:
         """L⁻ᵀ times (unknown, column) values."""
         work, by_junction = self._padded(values)
-        for own, reach, _, panel in reversed(self._steps):
-            np.dot(panel.T, by_junction.take(reach, axis=0).reshape(len(panel), -1), out=work[own])
+        for level, steps in reversed(self._steps):
+            known = by_junction.take(level.reach, axis=0).reshape(-1, work.shape[1])
+            for panel, own, rows in steps:
+                panel.T.dot(known[rows], out=work[own])
         return work.take(self._system.rows, axis=0)
 
     def _padded(self, values: Floats) -> tuple[Floats, Floats]:

@@ -13,7 +13,7 @@ from scipy.sparse.linalg import splu
 
 from geomgen.model import Indices
 
-_ZEROS_WORTH_A_FRONT = 3000
+_ZEROS_WORTH_A_FRONT = 1500
 """Handling a front costs about as much as storing and multiplying this many zeros."""
 
 
@@ -31,6 +31,19 @@ class Front:
     link_columns: Indices
     children: tuple[tuple[int, Indices], ...]
     """Each earlier front that passes it a remainder, and where in `reach` that goes."""
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    """Fronts that do not depend on each other, so that one gather or scatter serves them all."""
+
+    fronts: list[int]
+    reach: Indices
+    """The fronts' reaches, end to end."""
+    own: Indices
+    touched: Indices
+    summing: sparse.csr_array
+    """From `reach` to `touched`, which holds each junction once."""
 
 
 class Elimination:
@@ -54,6 +67,24 @@ class Elimination:
             self.fronts.append(Front(start, stop, reach, links, link_rows, link_columns, children))
             if len(rest := reach[stop - start :]):
                 passed[front_of[rest[0]]].append((number, rest))
+        self.levels = _levels(self.fronts)
+
+
+def _levels(fronts: list[Front]) -> list[Level]:
+    depths: list[int] = []
+    by_depth: dict[int, list[int]] = {}
+    for number, front in enumerate(fronts):
+        depths.append(max((depths[child] + 1 for child, _ in front.children), default=0))
+        by_depth.setdefault(depths[-1], []).append(number)
+    levels = []
+    for numbers in by_depth.values():
+        reach = np.concatenate([fronts[number].reach for number in numbers])
+        own = np.concatenate([np.arange(fronts[n].start, fronts[n].stop) for n in numbers])
+        touched, counts = np.unique(reach, return_counts=True)
+        starts = np.append(0, np.cumsum(counts))
+        summing = sparse.csr_array((np.ones(len(reach)), np.argsort(reach, kind="stable"), starts))
+        levels.append(Level(numbers, reach, own, touched, summing))
+    return levels
 
 
 def _order(count: int, pairs: Indices, free_zeros: float) -> tuple[Indices, list[int]]:

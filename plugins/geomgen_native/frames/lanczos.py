@@ -14,7 +14,9 @@ from geomgen.model import Floats
 from geomgen_native.frames.matrices import Factor
 
 Operator = Callable[[Floats], Floats]
-_BLOCK = 3
+REPEATED = 1e-6
+"""Values within this share of each other are copies of one."""
+_BLOCK = 4
 _NEGLIGIBLE = 1e-12
 """Beside the largest |μ|, a value this small is round-off."""
 
@@ -22,7 +24,8 @@ _NEGLIGIBLE = 1e-12
 @dataclass(frozen=True, eq=False)
 class Eigenpairs:
     values: Floats
-    """Falling. Only positive ones, so there may be fewer than were asked for."""
+    """Falling. Fewer than were asked for where no more are positive, and more where the last is
+    repeated."""
     vectors: Floats
     """(pair, unknown), with xᵀKx = 1."""
     errors: Floats
@@ -30,35 +33,45 @@ class Eigenpairs:
     converged: bool
     radius: float
     """The largest |μ| seen."""
+    guess: Floats | None
+    """Where it has not converged: (unknown, block) vectors for another search to start from."""
 
 
 def largest_eigenpairs(
-    operator: Operator, factor: Factor, count: int, tolerance: float, steps: int
+    operator: Operator,
+    factor: Factor,
+    count: int,
+    tolerance: float,
+    steps: int,
+    guess: Floats | None = None,
 ) -> Eigenpairs:
     """Stops after `steps` block steps at the latest, with the best pairs so far."""
-    block = _BLOCK
+    block, random = _BLOCK, np.random.default_rng(0)
     while True:
-        pairs = _iterate(operator, factor, count, block, tolerance, steps)
+        if guess is None or guess.shape[1] != block:
+            guess = factor.backward(random.random((factor.size, block)) - 0.5)
+        pairs = _iterate(operator, factor, count, guess, tolerance, steps)
         values = pairs.values
         first, last = values[: max(len(values) - block + 1, 0)], values[block - 1 :]
         crowded = last > first * (1 - 10 * tolerance)
-        if len(values) == count:
+        if len(values) >= count:
             # More copies of the last value asked for would change nothing.
             crowded &= last > values[-1] * (1 + tolerance)
         if not (pairs.converged and crowded.any()):
             return pairs
-        block = min(3 * block, count)
+        block = min(3 * block, len(values) + 1)
 
 
 def _iterate(
-    operator: Operator, factor: Factor, count: int, block: int, tolerance: float, steps: int
+    operator: Operator, factor: Factor, count: int, guess: Floats, tolerance: float, steps: int
 ) -> Eigenpairs:
     def apply(rows: Floats) -> Floats:
         return np.ascontiguousarray(factor.forward(operator(factor.backward(rows.T))).T)
 
+    block = guess.shape[1]
     capacity = min(2 * count + 10 * block, factor.size) + block
     basis, projected = np.empty((capacity, factor.size)), np.zeros((capacity, capacity))
-    start = apply(np.random.default_rng(0).random((block, factor.size)) - 0.5)
+    start = np.ascontiguousarray(factor.forward(operator(guess)).T)
     fresh, _ = _orthonormal(start, basis[:0], _NEGLIGIBLE * float(np.linalg.norm(start)))
     used, recent, radius = 0, 0, 0.0
     values, turns, errors = np.empty(0), np.empty((0, 0)), np.empty(0)
@@ -79,15 +92,23 @@ def _iterate(
         values, turns = values[::-1], turns[:, ::-1]
         radius = max(radius, float(np.abs(values).max()))
         fresh, link = _orthonormal(rest, basis[:used], 1e-3 * _NEGLIGIBLE * radius)
-        found = int((values[:count] > _NEGLIGIBLE * radius).sum())
+        last = values[:count][-1] * (1 - REPEATED)
+        found = int((values > max(last, _NEGLIGIBLE * radius)).sum())
         errors = np.linalg.norm(link @ turns[new, :found], axis=0) / values[:found]
         exhausted = not len(fresh) or used >= factor.size
-        if converged := exhausted or (found == count and bool((errors < tolerance).all())):
+        if converged := exhausted or (found >= count and bool((errors < tolerance).all())):
             break
     found = len(errors)
-    vectors = turns[:, :found].T @ basis[:used]
-    vectors = factor.backward(vectors.T).T if found else vectors
-    return Eigenpairs(values[:found], vectors, errors, converged, radius)
+    mix = turns[:, :found]
+    if not converged:
+        # Each of the leading vectors goes into one column of the guess.
+        leading = turns[:, : count + block]
+        folded = np.eye(block)[np.arange(leading.shape[1]) % block]
+        mix = np.hstack([mix, leading @ folded])
+    vectors = factor.backward(basis[:used].T @ mix) if mix.size else np.empty((factor.size, 0))
+    onward = None if converged else vectors[:, found:]
+    shapes = np.ascontiguousarray(vectors[:, :found].T)
+    return Eigenpairs(values[:found], shapes, errors, converged, radius, onward)
 
 
 def _orthonormal(rows: Floats, basis: Floats, least: float) -> tuple[Floats, Floats]:

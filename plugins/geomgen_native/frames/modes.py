@@ -8,14 +8,14 @@ import numpy as np
 from geomgen.model import Floats, Modes
 from geomgen.plugin import SolverError, SpecError
 from geomgen_native.frames import elements
-from geomgen_native.frames.lanczos import largest_eigenpairs
+from geomgen_native.frames.lanczos import REPEATED, largest_eigenpairs
 from geomgen_native.frames.matrices import assemble
 from geomgen_native.frames.spans import Spans
 from geomgen_native.frames.structure import Structure
 
 _TOLERANCE = 1e-6
+"""Of the shapes. A frequency's error is about its square."""
 _MOST_STEPS = 3000
-_REPEATED = 1e-6
 _MOST_BYTES = 8e9
 
 
@@ -73,7 +73,7 @@ class Inertia:
 
 
 def find_modes(inertia: Inertia, count: int, rigid: Floats) -> ModalBasis:
-    """At least `count` modes where so many exist, and the twin of the last if it has one.
+    """At least `count` modes where so many exist, and any copies of the last.
 
     `rigid` is (motion, junction, 6): rigid motions that the supports allow. The structure is then
     held just enough to stop them, and their inertia is taken out of the mass, which is exact.
@@ -90,7 +90,7 @@ def find_modes(inertia: Inertia, count: int, rigid: Floats) -> ModalBasis:
         forces = inertia @ values
         return forces - rigid_forces.T @ (rigid_forces @ values) if len(rigid) else forces
 
-    wanted = max(count - len(rigid), 0) + 1
+    wanted = max(count - len(rigid), 1)
     pairs = largest_eigenpairs(elastic_mass, structure.factor, wanted, _TOLERANCE, _MOST_STEPS)
     if not pairs.converged:
         raise SolverError("The natural modes did not converge. Ask for fewer analysis.modes.")
@@ -100,8 +100,6 @@ def find_modes(inertia: Inertia, count: int, rigid: Floats) -> ModalBasis:
         raise structure.ill_conditioned()
     order = np.argsort(squares, kind="stable")
     squares, values = squares[order], values[order]
-    if len(values) == wanted and not (wanted > 1 and squares[-1] < squares[-2] * (1 + _REPEATED)):
-        squares, values = squares[:-1], values[:-1]
 
     shifts = np.tile(np.eye(3, 6)[:, None], (1, len(unknowns.held), 1))
     on_junctions, on_unknowns = map(np.array, zip(*map(inertia.of_motion, shifts), strict=True))
@@ -148,7 +146,7 @@ def _unit_mass(inertia: Inertia, motions: Floats) -> tuple[Floats, Floats]:
 
 def _align_repeated(basis: ModalBasis) -> None:
     """Any mix of repeated modes is a mode. Choose the one that sways along x first, then y."""
-    breaks = np.flatnonzero(basis.squares[1:] > basis.squares[:-1] * (1 + _REPEATED)) + 1
+    breaks = np.flatnonzero(basis.squares[1:] > basis.squares[:-1] * (1 + REPEATED)) + 1
     for twins in np.split(np.arange(len(basis.squares)), breaks):
         excited = np.linalg.norm(basis.excitation[twins], axis=0) > 1e-4 * np.sqrt(basis.mass)
         if len(twins) > 1 and excited.any():
