@@ -1,11 +1,13 @@
 """The linear solvers, against scipy's and against each other."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from geomgen.errors import SolverError, SpecError
 from geomgen.events import collecting_warnings
@@ -14,6 +16,7 @@ from geomgen_native.solids import equations, matrices, pardiso
 from geomgen_native.solids.cholesky import Cholesky, NotPositiveError
 from geomgen_native.solids.elimination import Elimination
 from geomgen_native.solids.ordering import dissect
+from geomgen_native.solids.threads import solver_threads
 from tests.continuum.builders import ALL, asking, cantilever, held, loaded, solve
 from verification.grids import SOLID_TYPES, grid
 
@@ -31,7 +34,7 @@ def random_matrix(seed, count=150):
 
 def plan_for(matrix, points, leaf_size):
     graph = matrices.graph_of(matrix)
-    return Elimination(graph, dissect(graph, points, leaf_size)[0])
+    return Elimination(graph, dissect(graph, points, leaf_size))
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -56,7 +59,7 @@ def test_dissection_cuts_a_skew_bar_across():
     model = grid("hexahedron", (40, 3, 3), (40, 3, 3), mapping=lambda p: p @ turn)
     cells = model.blocks[0].nodes
     pairs = np.repeat(cells, 8), np.tile(cells, 8).ravel()
-    fronts = dissect(sparse.csr_array((np.ones(len(pairs[0])), pairs)), model.nodes, 16)[0]
+    fronts = dissect(sparse.csr_array((np.ones(len(pairs[0])), pairs)), model.nodes, 16)
     assert np.sum(fronts == fronts.max()) == 16
 
 
@@ -65,7 +68,24 @@ def test_threads_do_not_change_a_product(monkeypatch, columns):
     monkeypatch.setattr(matrices, "_BLOCKS_PER_THREAD", 10)
     matrix, _ = random_matrix(2)
     vectors = np.random.default_rng(0).normal(size=(450, columns))
-    assert matrices.Product(matrix, 3)(vectors) == pytest.approx(matrix.toarray() @ vectors)
+    with threadpool_limits(3), solver_threads():
+        product = matrices.Product(matrix)(vectors)
+    assert product == pytest.approx(matrix.toarray() @ vectors)
+
+
+def test_threaded_and_simultaneous_solves_agree_and_leave_blas_as_it_was():
+    model = asking(loaded(cantilever(counts=(60, 2, 2)), "x1", (-1, 0, 1)), buckling=1)
+    expected = solve(model)
+    with threadpool_limits(2), ThreadPoolExecutor(2) as pool:
+        before = threadpool_info()
+        for results in pool.map(solve, [model, model]):
+            assert results.cases["load"].stress == pytest.approx(
+                expected.cases["load"].stress, abs=1e-7
+            )
+            assert results.buckling["load"].factors == pytest.approx(
+                expected.buckling["load"].factors
+            )
+        assert threadpool_info() == before
 
 
 @pytest.mark.parametrize("kind", SOLID_TYPES)

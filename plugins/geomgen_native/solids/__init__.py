@@ -9,5 +9,7 @@ __all__ = ["SolidOptions", "solve_solid"]
 def solve_solid(model: Model, options: SolidOptions | None = None) -> Results:
     # Imported here, so that solving a frame does not pay for it.
     from geomgen_native.solids.analyses import run_analyses
+    from geomgen_native.solids.threads import solver_threads
 
-    return run_analyses(model, options or SolidOptions())
+    with solver_threads():
+        return run_analyses(model, options or SolidOptions())

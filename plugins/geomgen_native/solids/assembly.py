@@ -1,13 +1,14 @@
 """Element matrices summed into the model's sparse matrices."""
 
-from collections.abc import Iterable
+from collections.abc import Callable
 
 import numpy as np
 from scipy import sparse
 
-from geomgen.model import CELL_TYPES, Floats, Indices, Model, point_measures, quadrature_rule
-from geomgen_native.solids.elements import batches
+from geomgen.model import Floats, Indices, Model
+from geomgen_native.solids.elements import Batch, batches
 from geomgen_native.solids.matrices import Sparse, diagonal_places
+from geomgen_native.solids.threads import in_parallel
 
 
 class Assembler:
@@ -22,40 +23,40 @@ class Assembler:
 
     def stiffness(self) -> Sparse:
         """N/mm, in blocks."""
-        return self.blocks((batch.nodes, batch.stiffness()) for batch in batches(self._model))
+        return self._matrix_like(self._places, self._over_elements(Batch.stiffness, (3, 3)))
 
     def mass(self) -> Sparse:
         """Consistent, in tonnes, node by node: it is the same along each axis."""
-        values = np.zeros(self._places.nnz)
-        for batch in batches(self._model):
-            shape = CELL_TYPES[batch.type].shape(quadrature_rule(batch.type)[0])
-            pairs = (shape[:, :, None] * shape[:, None, :]).reshape(len(shape), -1)
-            masses = point_measures(batch.type, batch.coordinates) * batch.material.density * 1e-12
-            np.add.at(values, self._places_of(batch.nodes).ravel(), (masses @ pairs).ravel())
+        values = self._over_elements(Batch.mass)
         diagonal = diagonal_places(self._places)
         for added in self._model.masses:
             np.add.at(values, diagonal[added.nodes], added.masses * 1e-3)
         return self._matrix_like(self._places, values)
 
     def geometric_stiffness(self, displacement: Floats) -> Sparse:
-        """∫ Na,i σij Nb,j dV along each axis, for the stress of a (node, 3) displacement."""
-        values = np.zeros(self._places.nnz)
-        for batch in batches(self._model):
-            gradients, volumes = batch.gradients()
-            stress = batch.stresses(gradients, displacement) * volumes[..., None, None]
-            shape = len(gradients), -1, gradients.shape[3]
-            matrices = gradients.reshape(shape).swapaxes(1, 2) @ (stress @ gradients).reshape(shape)
-            np.add.at(values, self._places_of(batch.nodes).ravel(), matrices.ravel())
+        """In blocks, for the stress of a (node, 3) displacement."""
+        values = self._over_elements(lambda batch: batch.geometric_stiffness(displacement))
         return self._matrix_like(self._places, values[:, None, None] * np.eye(3))
 
-    def blocks(self, pieces: Iterable[tuple[Indices, Floats]]) -> Sparse:
-        """The sum of matrices (cell, i, a, j, b) over cells (cell, a) that lie within elements."""
-        values = np.zeros(9 * self._places.nnz)
-        within = np.arange(9).reshape(3, 1, 3, 1)
-        for nodes, matrices in pieces:
-            places = 9 * self._places_of(nodes)[:, None, :, None, :] + within
-            np.add.at(values, places.ravel(), matrices.ravel())
-        return self._matrix_like(self._places, values.reshape(-1, 3, 3))
+    def add(self, matrix: Sparse, faces: Indices, matrices: Floats) -> None:
+        """Add (face, i, a, j, b) to a matrix of blocks, for the (face, a) nodes."""
+        np.add.at(matrix.data, self._places_of(faces), matrices.transpose(0, 2, 4, 1, 3))
+
+    def _over_elements(
+        self, matrices_of: Callable[[Batch], Floats], block: tuple[int, ...] = ()
+    ) -> Floats:
+        """Sum (element, a, b), or with a `block` of (3, 3), (element, i, a, j, b)."""
+
+        def placed(batch: Batch) -> tuple[Indices, Floats]:
+            places = self._places_of(batch.nodes)
+            if block:
+                places = 9 * places[:, None, :, None, :] + np.arange(9).reshape(3, 1, 3, 1)
+            return places.ravel(), matrices_of(batch).ravel()
+
+        values = np.zeros((self._places.nnz, *block))
+        for places, entries in in_parallel(placed, batches(self._model)):
+            np.add.at(values.reshape(-1), places, entries)
+        return values
 
     def _places_of(self, nodes: Indices) -> Indices:
         count, size = nodes.shape

@@ -44,7 +44,8 @@ def solve_buckling(
         softening = -assembler.geometric_stiffness(state.displacement)
         answers.append(_lowest(model, equations, softening, 1 / strain))
         if case.pressures:
-            softening.data += assembler.blocks(_turning_pressure(model, case)).data
+            for faces, matrices in _turning_pressure(model, case):
+                assembler.add(softening, faces, matrices)
             answers.append(_lowest(model, equations, softening, 1 / strain))
     none = Buckling(np.zeros(0), np.zeros((0, len(model.nodes), 3)))
     return min((a for a in answers if len(a.factors)), key=lambda a: a.factors[0], default=none)
@@ -74,7 +75,7 @@ def _lowest(model: Model, equations: Equations, softening: Sparse, ceiling: floa
     softening = unknowns.tie(softening * ceiling)
     unknowns.hold(softening, 0.0)
     # From here on, factors are shares of the ceiling.
-    numerator = Product(softening, equations.threads)
+    numerator = Product(softening)
     pencil = Pencil(numerator, equations.product, equations.precondition, unknowns.free)
     patience = max(_STEPS_BEFORE_SHIFTING, 0 if equations.is_direct else equations.patience)
 
@@ -110,7 +111,7 @@ def _shifted(
                 return rough, 0.0
     if shift == 1:
         return replace(rough, converged=True), 0.0
-    pencil = replace(pencil, stiffness=Product(matrix, equations.threads), precondition=inverse)
+    pencil = replace(pencil, stiffness=Product(matrix), precondition=inverse)
     limit = equations.options.solid_max_iterations
     floor = 1 / (1 - shift)
     return largest_pairs(pencil, count, lambda step: step >= limit, floor, rough.vectors), shift

@@ -1,5 +1,6 @@
 """Multifrontal Cholesky factorisation on dense BLAS, and substitution with its factor."""
 
+from contextlib import nullcontext
 from itertools import pairwise
 
 import numpy as np
@@ -8,9 +9,12 @@ from scipy.linalg import blas, lapack
 from geomgen.model import Floats, Indices
 from geomgen_native.solids.elimination import Elimination
 from geomgen_native.solids.matrices import Sparse, stored_in
+from geomgen_native.solids.threads import threaded_blas
 
 _SMALLEST_PIVOT = 1e-14
 """As a share of its diagonal entry. Below this a pivot is rounding error."""
+_THREADED_FROM = 3e8
+"""Operations in a front: some milliseconds of work."""
 _AXES = np.arange(3)
 
 
@@ -54,7 +58,8 @@ class Cholesky:
             blocks[local[rows[mine]], columns[mine] - first] = matrix.data[stored[mine]]
             for child in plan.children[front]:
                 _extend_add(panel, update, updates[child], local[plan.boundaries[child]])
-            failed = _eliminate(panel, update, diagonal[span])
+            with threaded_blas() if own * (own + outer) ** 2 > _THREADED_FROM else nullcontext():
+                failed = _eliminate(panel, update, diagonal[span])
             if failed is not None:
                 raise NotPositiveError(int(plan.order[first + failed // 3]))
             updates.append(update)

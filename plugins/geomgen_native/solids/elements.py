@@ -6,7 +6,15 @@ from functools import cache
 
 import numpy as np
 
-from geomgen.model import CELL_TYPES, Floats, Indices, Material, Model, quadrature_rule
+from geomgen.model import (
+    CELL_TYPES,
+    Floats,
+    Indices,
+    Material,
+    Model,
+    point_measures,
+    quadrature_rule,
+)
 from geomgen.plugin import SolverError
 from geomgen_native.solids.wording import point_text
 
@@ -57,6 +65,19 @@ class Batch:
         for axis in range(3):
             matrices[:, axis, :, axis] += trace
         return np.asarray(matrices)
+
+    def mass(self) -> Floats:
+        """(element, a, b) = ∫ ρ Na Nb dV, in tonnes."""
+        shape = CELL_TYPES[self.type].shape(quadrature_rule(self.type)[0])
+        masses = point_measures(self.type, self.coordinates) * self.material.density * 1e-12
+        return np.tensordot(masses, shape[:, :, None] * shape[:, None, :], 1)
+
+    def geometric_stiffness(self, displacement: Floats) -> Floats:
+        """(element, a, b) = ∫ Na,i σij Nb,j dV, in N/mm along each axis."""
+        gradients, volumes = self.gradients()
+        stress = self.stresses(gradients, displacement) * volumes[..., None, None]
+        shape = len(gradients), -1, gradients.shape[3]
+        return gradients.reshape(shape).swapaxes(1, 2) @ (stress @ gradients).reshape(shape)
 
     def stresses(self, gradients: Floats, displacement: Floats) -> Floats:
         """Tensors in MPa as (element, point, 3, 3), from (node, 3) of the whole model."""

@@ -2,13 +2,13 @@
 
 from functools import cached_property
 
-from geomgen.model import Floats, Indices
+from geomgen.model import Floats
 from geomgen.plugin import SolverError, SpecError, progress
 from geomgen_native.solids import pardiso
 from geomgen_native.solids.cholesky import Cholesky, NotPositiveError
 from geomgen_native.solids.effort import Effort
 from geomgen_native.solids.elimination import Elimination
-from geomgen_native.solids.matrices import Operator, Product, Sparse, graph_of, thread_count
+from geomgen_native.solids.matrices import Operator, Product, Sparse, graph_of
 from geomgen_native.solids.options import SolidOptions
 from geomgen_native.solids.ordering import dissect
 from geomgen_native.solids.two_level import NotConvergedError, TwoLevel, conjugate_gradients
@@ -29,8 +29,7 @@ class Equations:
         self, matrix: Sparse, unknowns: Unknowns, options: SolidOptions, effort: Effort
     ) -> None:
         self.matrix, self.unknowns, self.options = matrix, unknowns, options
-        self.threads = thread_count()
-        self.product = Product(matrix, self.threads)
+        self.product = Product(matrix)
         self.is_direct = False
         self.iterations = 0
         self._factoriser = "multifrontal Cholesky"
@@ -103,14 +102,14 @@ class Equations:
 
     def _two_level(self) -> Operator:
         progress(f"preparing to solve {self.matrix.shape[0]:,} equations by iteration")
-        cycle = TwoLevel(self.matrix, self.product, self.unknowns, self.threads)
+        cycle = TwoLevel(self.matrix, self.product, self.unknowns)
         coarse = cycle.coarse_matrix
-        graph = graph_of(coarse)
-        if cycle.on_corners:
-            fronts = self._corner_fronts[0]
-        else:
-            fronts = dissect(graph, cycle.coarse_points, _LEAF_NODES)[0]
-        cycle.solve_coarse = self._factorise(coarse, Elimination(graph, fronts))
+        plan = (
+            self._corner_plan
+            if cycle.on_corners
+            else _planned(graph_of(coarse), cycle.coarse_points)
+        )
+        cycle.solve_coarse = self._factorise(coarse, plan)
         return cycle
 
     def _factorise(self, matrix: Sparse, plan: Elimination) -> Operator:
@@ -133,21 +132,18 @@ class Equations:
         return self.unknowns.corners.graph(graph_of(self.matrix))
 
     @cached_property
-    def _corner_fronts(self) -> list[Indices]:
-        """Large leaves for the corners alone, and small ones for corners with their middles."""
-        corners, points = self.unknowns.corners, self.unknowns.points
-        small = max(_LEAF_NODES * len(corners.nodes) // len(points), 1)
-        return dissect(self._corner_graph, points[corners.nodes], _LEAF_NODES, small)
-
-    @cached_property
     def _corner_plan(self) -> Elimination:
-        return Elimination(self._corner_graph, self._corner_fronts[0])
+        return _planned(self._corner_graph, self.unknowns.points[self.unknowns.corners.nodes])
 
     @cached_property
     def _plan(self) -> Elimination:
+        corners, points = self.unknowns.corners, self.unknowns.points
+        if len(corners.nodes) == len(points):
+            return self._corner_plan
+        leaf_size = max(_LEAF_NODES * len(corners.nodes) // len(points), 1)
+        fronts = dissect(self._corner_graph, points[corners.nodes], leaf_size)
         # A middle node goes with the earlier of its edge's ends, which adds no fill.
-        fronts = self._corner_fronts[1][self.unknowns.corners.ends].min(axis=1)
-        return Elimination(graph_of(self.matrix), fronts)
+        return Elimination(graph_of(self.matrix), fronts[corners.ends].min(axis=1))
 
     def _singular(self, node: int | None) -> SolverError:
         place = "" if node is None else f" near {point_text(self.unknowns.points[node])}"
@@ -156,3 +152,7 @@ class Equations:
             "for an extremely thin or soft part, a support that barely holds, or a lone row of "
             "first-order wedges."
         )
+
+
+def _planned(graph: Sparse, points: Floats) -> Elimination:
+    return Elimination(graph, dissect(graph, points, _LEAF_NODES))

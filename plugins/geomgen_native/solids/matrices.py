@@ -3,25 +3,22 @@
 Vectors are (unknown, column), with a node's x, y and z in consecutive rows.
 """
 
-import os
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from itertools import pairwise
 from typing import Any, TypeAlias
 
 import numpy as np
 from scipy import sparse
-from threadpoolctl import threadpool_info
 
 from geomgen.model import Floats, Indices
+from geomgen_native.solids.threads import in_parallel, thread_count
 
 Sparse: TypeAlias = Any
 """A scipy sparse array; they carry no types."""
 Operator = Callable[[Floats], Floats]
 
 _BLOCKS_PER_THREAD = 100_000
-_MOST_THREADS = 8
 
 
 def graph_of(matrix: Sparse) -> Sparse:
@@ -61,34 +58,26 @@ def diagonal_places(matrix: Sparse) -> Indices:
     return np.flatnonzero(matrix.indices == block_rows(matrix))
 
 
-def thread_count() -> int:
-    """As many as the linear algebra library uses, so OMP_NUM_THREADS rules both."""
-    pools = [pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"]
-    return int(min(min(pools, default=os.cpu_count() or 1), _MOST_THREADS))
-
-
 class Product:
     """Multiplies by a matrix, a band of rows to each thread. scipy lets go of the GIL for it."""
 
-    def __init__(self, matrix: Sparse, threads: int) -> None:
-        count = max(1, min(threads, len(matrix.indices) // _BLOCKS_PER_THREAD))
+    def __init__(self, matrix: Sparse) -> None:
+        count = max(1, min(thread_count(), len(matrix.indices) // _BLOCKS_PER_THREAD))
         shares = np.linspace(0, len(matrix.indices), count + 1)[1:-1]
         cuts = [0, *np.searchsorted(matrix.indptr, shares), len(matrix.indptr) - 1]
         self._bands = [_band(matrix, first, last) for first, last in pairwise(cuts)]
-        self._pool = ThreadPoolExecutor(count - 1) if count > 1 else None
 
     @cached_property
     def _unblocked(self) -> list[Sparse]:
-        return [band.tocsr() for band in self._bands]
+        return list(in_parallel(lambda band: band.tocsr(), self._bands))
 
     def __call__(self, vectors: Floats) -> Floats:
         vectors = np.ascontiguousarray(vectors)
         # scipy's blocked product is the faster for one column, but half as fast for many.
-        first, *others = self._bands if vectors.shape[1] == 1 else self._unblocked
-        if self._pool is None:
-            return np.asarray(first @ vectors)
-        running = [self._pool.submit(band.dot, vectors) for band in others]
-        return np.concatenate([first @ vectors, *(each.result() for each in running)])
+        bands = self._bands if vectors.shape[1] == 1 else self._unblocked
+        if len(bands) == 1:
+            return np.asarray(bands[0] @ vectors)
+        return np.concatenate(list(in_parallel(lambda band: band @ vectors, bands)))
 
 
 def _band(matrix: Sparse, first: int, last: int) -> Sparse:

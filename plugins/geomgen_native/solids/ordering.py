@@ -16,25 +16,18 @@ _SHARES = np.array([0.5, 0.43, 0.57, 0.35, 0.65])
 """Of a piece's nodes, that a trial plane leaves on its first side."""
 
 
-def dissect(graph: Sparse, points: Floats, *leaf_sizes: int) -> list[Indices]:
+def dissect(graph: Sparse, points: Floats, leaf_size: int) -> Indices:
     """Number the fronts: groups of nodes that are eliminated together, the lowest first.
 
-    `graph` is symmetric, with its diagonal. There is one numbering for each leaf size: the most
-    nodes that a piece may have and be left uncut.
+    `graph` is symmetric, with its diagonal. Pieces of up to `leaf_size` nodes are not cut.
     """
     # A piece is known by where it ends in the final order, and so is the front made from it.
     ends = np.full(len(points), len(points))
     active = np.arange(len(points))
-    leaves = np.zeros((len(leaf_sizes), len(points)), dtype=np.int64)
     while True:
-        sizes = np.bincount(ends[active])[ends[active]]
-        for leaf, leaf_size in zip(leaves, leaf_sizes, strict=True):
-            arrived = active[(sizes <= leaf_size) & (leaf[active] == 0)]
-            leaf[arrived] = ends[arrived]
-        active = active[sizes > min(leaf_sizes)]
+        active = active[np.bincount(ends[active])[ends[active]] > leaf_size]
         if not len(active):
-            fronts = np.where(leaves > 0, leaves, ends)
-            return [np.unique(each, return_inverse=True)[1] for each in fronts]
+            return np.unique(ends, return_inverse=True)[1]
         piece = np.unique(ends[active], return_inverse=True)[1]
         inner = graph[active][:, active]
         second = _best_sides(inner, points[active], piece)

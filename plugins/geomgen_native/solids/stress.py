@@ -6,9 +6,10 @@ from itertools import groupby
 
 import numpy as np
 
-from geomgen.model import CELL_TYPES, Flags, Floats, Model, von_mises
+from geomgen.model import CELL_TYPES, Flags, Floats, Indices, Model, von_mises
 from geomgen_native.solids.assembly import incidence
 from geomgen_native.solids.elements import Batch, batches, sampling_rule
+from geomgen_native.solids.threads import in_parallel
 
 _ROWS, _COLUMNS = np.array([0, 1, 2, 0, 1, 2]), np.array([0, 1, 2, 1, 2, 0])
 
@@ -48,16 +49,20 @@ def interface_nodes(model: Model) -> Flags:
 def averaged(group: Iterable[Batch], displacements: Floats) -> Floats:
     """(case, node, 6): the mean over these elements, and zero at nodes that they lack."""
     cases, count, _ = displacements.shape
-    totals, shares = np.zeros((cases, count, 6)), np.zeros(count)
-    for batch in group:
-        nodes, local = np.unique(batch.nodes, return_inverse=True)
-        summing = incidence([local.reshape(-1, 1)], len(nodes)).T
-        shares[nodes] += np.bincount(local.ravel())
+
+    def summed(batch: Batch) -> tuple[Indices, Indices, Floats]:
+        nodes, local, shares = np.unique(batch.nodes, return_inverse=True, return_counts=True)
         gradients, _ = batch.gradients("sampling")
-        for total, displacement in zip(totals, displacements, strict=True):
-            at_nodes = _extrapolation(batch.type) @ sampled(batch, gradients, displacement)
-            total[nodes] += summing @ at_nodes.reshape(-1, 6)
-    return np.asarray(totals / np.maximum(shares, 1)[:, None])
+        samples = np.dstack([sampled(batch, gradients, each) for each in displacements])
+        at_nodes = (_extrapolation(batch.type) @ samples).reshape(-1, 6 * cases)
+        return nodes, shares, incidence([local.reshape(-1, 1)], len(nodes)).T @ at_nodes
+
+    totals, counts = np.zeros((count, 6 * cases)), np.zeros(count)
+    for nodes, shares, sums in in_parallel(summed, group):
+        totals[nodes] += sums
+        counts[nodes] += shares
+    totals /= np.maximum(counts, 1)[:, None]
+    return totals.reshape(count, cases, 6).swapaxes(0, 1)
 
 
 def sampled(batch: Batch, gradients: Floats, displacement: Floats) -> Floats:

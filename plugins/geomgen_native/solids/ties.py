@@ -1,7 +1,6 @@
 """Ties: each node of the secondary surface follows the nearest point of the primary one."""
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from geomgen.model import CELL_TYPES, Flags, Floats, Indices, Model, Tie, face_cells, project
 from geomgen.plugin import SpecError, warn
@@ -82,6 +81,8 @@ def _nearest_faces(
     kind: str, faces: Floats, points: Floats
 ) -> tuple[Indices, Indices, Floats, Floats]:
     """The points within reach, and for each its face, the shape functions there and the gap."""
+    from scipy.spatial import KDTree  # Slow to import, and most models have no tie.
+
     centres = faces.mean(axis=1)
     radii = np.linalg.norm(faces - centres[:, None], axis=2).max(axis=1)
     around = KDTree(points).query_ball_point(centres, 1.2 * radii)

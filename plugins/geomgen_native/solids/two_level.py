@@ -36,7 +36,7 @@ class TwoLevel:
 
     solve_coarse: Operator
 
-    def __init__(self, matrix: Sparse, product: Product, unknowns: Unknowns, threads: int) -> None:
+    def __init__(self, matrix: Sparse, product: Product, unknowns: Unknowns) -> None:
         self._product = product
         self._jacobi = block_diagonal(np.linalg.inv(matrix.data[diagonal_places(matrix)]))
         self._largest = 1.1 * self._largest_eigenvalue()
@@ -55,7 +55,7 @@ class TwoLevel:
         self._up, self._down = up.tocsr(), up.T.tocsr()
         for transfer in (self._up, self._down):
             transfer.eliminate_zeros()
-        self._pushed = Product(pushed, threads)
+        self._pushed = Product(pushed)
 
     def __call__(self, loads: Floats) -> Floats:
         smoothed = self._smooth(loads)
@@ -125,7 +125,9 @@ def conjugate_gradients(
         going = energy > goal[active]
         if not going.any():
             return solution, iteration
-        if gives_up_at(iteration):
+        if iteration == limit or gives_up_at(
+            _outlook(iteration, energy[going] / goal[active[going]], tolerance)
+        ):
             break
         if not going.all():
             active, energy = active[going], energy[going]
@@ -140,6 +142,15 @@ def conjugate_gradients(
         before, energy = energy, column_dots(residual, corrected)
         direction = corrected + energy / before * direction
     raise NotConvergedError
+
+
+def _outlook(iteration: int, excess: Floats, tolerance: float) -> int:
+    """The iterations spent or, once the mean rate means something, half of those it foretells."""
+    if iteration < 12:
+        return iteration
+    left = float(np.log(excess.max()))
+    rate = max(-2 * float(np.log(tolerance)) - left, 1) / iteration
+    return max(iteration, int(left / rate) // 2)
 
 
 def column_dots(first: Floats, second: Floats) -> Floats:
