@@ -149,12 +149,7 @@ def _find_header(
     if not candidates:
         raise SpecError(f"{name} is empty.")
     if not known:
-        # With no names to go by, the header is the first row that is as wide as the table.
-        delimiter = next((d for d, rows in tops.items() if rows and len(rows[-1][1]) > 1), ",")
-        if not any(sum(map(bool, cells)) > 1 for _, cells in tops[delimiter][:-1]):
-            delimiter = ";"
-        rows = [row for row in candidates if row[0] == delimiter] or candidates
-        return max(rows, key=lambda row: sum(map(bool, row[2])))
+        return _widest_row(tops)
 
     def named(cells: list[str]) -> set[str]:
         return {column for cell in cells if (column := _heading(cell, known)[0])}
@@ -170,6 +165,20 @@ def _find_header(
     raise SpecError(
         f"{name} has no column {missing[0]!r}. Its header must name: {', '.join(required)}."
     )
+
+
+def _widest_row(tops: Mapping[str, list[tuple[int, list[str]]]]) -> tuple[str, int, list[str]]:
+    """With no names to go by, the header is the first row that is as wide as the table."""
+
+    def parts_cells(delimiter: str) -> bool:
+        split = [cells for _, cells in tops[delimiter] if len(cells) > 1]
+        if delimiter == ",":  # Commas among digits alone are decimal marks.
+            return any(cells[0][:1].isalpha() for cells in split)
+        return len(split) > 1
+
+    delimiter = next(filter(parts_cells, tops), ";")
+    line, cells = max(tops[delimiter], key=lambda row: sum(map(bool, row[1])), default=(0, []))
+    return delimiter, line, cells
 
 
 def _heading(cell: str, known: Mapping[str, str]) -> tuple[str | None, str]:

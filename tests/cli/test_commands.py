@@ -26,7 +26,7 @@ def test_solve_writes_what_it_prints(tmp_path):
     ]
     moved = meshio.read(folder / "beam.vtu").point_data["service: displacement"]
     assert moved[1, 2] == pytest.approx(-CANTILEVER_TIP)
-    assert {path.name for path in folder.iterdir()} == {"beam.vtu", "members.csv", "summary.json"}
+    assert {path.name for path in folder.iterdir()} == {*summary["files"], "summary.json"}
 
 
 def test_piped_output_is_plain(tmp_path):

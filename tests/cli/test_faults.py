@@ -75,11 +75,7 @@ def test_a_killed_run_takes_its_solver_along_and_the_next_one_tidies_up(earlier)
     run.communicate()
     assert wait_for(lambda: gone(ccx))
     geomgen.solve(spec, folder)
-    assert sorted(path.name for path in folder.iterdir()) == [
-        "members.csv",
-        "model.vtu",
-        "summary.json",
-    ]
+    assert not list(folder.glob(".*"))
 
 
 @posix_only

@@ -97,12 +97,11 @@ class Sweep:
             ]
             self._replies[identity] = Reply(identity, "invalid", str(error))
             return Variant(identity, changes, changes)
-        known = {tuple(map(fold_name, row.key)): row for row in value_rows(spec)}
-        inputs = dict(changes)
+        numbers, inputs = _numbers(spec), dict(changes)
         for key in changes:
-            row = known.get(tuple(fold_name(step).replace("*", "0") for step in key_steps(key)))
-            if row and isinstance(row.value, int | float):
-                inputs[key], self._units[key] = row.value, row.unit
+            steps = tuple(fold_name(step).replace("*", "0") for step in key_steps(key))
+            if steps in numbers:
+                inputs[key], self._units[key] = numbers[steps]
         return Variant(input_digest(spec, self._store.work.solver), changes, inputs)
 
     def _tasks(self, variants: Sequence[Variant], travels: bool) -> Iterator[Task]:
@@ -143,3 +142,15 @@ class Sweep:
             "reason": reply.reason,
             "spec": path.relative_to(self._store.folder).as_posix() if path.exists() else "",
         }
+
+
+def _numbers(spec: Spec) -> dict[tuple[str, ...], tuple[float, str]]:
+    """Each number in the spec with its unit, by its key."""
+    found = {}
+    for row in value_rows(spec):
+        key = tuple(map(fold_name, row.key))
+        is_vector = isinstance(row.value, list | tuple)
+        for index, value in enumerate(row.value[:6] if is_vector else [row.value]):
+            if isinstance(value, int | float):
+                found[(*key, str(index)) if is_vector else key] = value, row.unit
+    return found
