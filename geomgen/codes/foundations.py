@@ -23,7 +23,8 @@ def foundation_findings(
     nodes = np.flatnonzero(model.held()[:, :3].any(axis=1))
     if not len(nodes):
         return Findings()
-    arms = model.nodes[nodes] - model.nodes[nodes].mean(axis=0)
+    places = model.nodes[nodes]
+    arms = places - [*places[:, :2].mean(axis=0), places[:, 2].min()]
     values = np.empty((len(_EXTREMES), len(cases), len(nodes)))
     totals: list[tuple[Cell, ...]] = []
     for index, name in enumerate(cases):
@@ -67,7 +68,12 @@ def foundation_findings(
     return Findings(
         tuple(checks),
         (
-            DataTable("Foundations together", whole, totals, "About the supports' centre."),
+            DataTable(
+                "Foundations together",
+                whole,
+                totals,
+                "Moments are about the supports' centre, at the lowest one's level.",
+            ),
             DataTable("Foundations", _COLUMNS, rows, note, "foundations.csv"),
         ),
         assumptions=tuple(notes),

@@ -43,6 +43,8 @@ class Glaze:
     def wall(self, height: ArrayLike) -> Floats:
         """b·k, in mm."""
         if self._ice.height_factors is None:
+            if np.max(height) > 100_000:
+                self._basis.assume("Ice between 100 and 200 m follows a rule from a single source.")
             return self.thickness * sp20.ice_height_factor(height, self.thickness)
         heights, factors = np.array(self._ice.height_factors).T
         for level, factor in self._ice.height_factors:

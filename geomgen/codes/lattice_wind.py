@@ -27,8 +27,6 @@ def frame_areas(
     """`ice` is the thickness of the coating on each member."""
     shown = structure.projected_widths(direction, ice) * structure.frame.lengths
     closed = wind.outline in ("round", "solid")
-    if wind.windward is not None and not closed:
-        raise SpecError('site.wind.windward is for a closed body: also give outline = "solid".')
     load = _closed if closed else _lattice
     return [
         load(structure, wind, code, direction, section, shown[section.members])

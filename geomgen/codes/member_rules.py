@@ -51,6 +51,11 @@ def member_rules(
     if russian and profile.shape == "angle" and group.role != "chord":
         source = "SP 16 table 1, the lowest of its values"
         buckling = basis.value("γc, web angles in buckling", given.service_factor, 0.75, source)
+    elif russian and profile.shape == "angle" and given.service_factor is None:
+        basis.assume(
+            'Angles that are chords take γc = 1. Give role = "web" to those that are fixed by one '
+            "leg, which take 0.75."
+        )
     curve = given.curve or ({"tube": "a"} if russian else {"angle": "b"}).get(profile.shape, "c")
     if given.curve is None and (profile.shape != "tube" or not russian):
         basis.recalled(f"buckling curve {curve} for {profile.shape} sections")

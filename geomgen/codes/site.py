@@ -13,7 +13,14 @@ from geomgen.codes.ice import ice_loads
 from geomgen.codes.seismic import spectra_of
 from geomgen.codes.snow import UP, Deck, decks_of, snow_loads, vertical_case
 from geomgen.codes.structure import Structure, forces_at
-from geomgen.codes.wind import MODE_COLUMNS, SHEET_COLUMNS, WindLoads, directions_of, wind_loads
+from geomgen.codes.wind import (
+    MODE_COLUMNS,
+    SHEET_COLUMNS,
+    WindLoads,
+    directions_of,
+    refuse_idle_keys,
+    wind_loads,
+)
 from geomgen.codes.wind_code import WindCode, wind_code
 from geomgen.design import Design, Solve
 from geomgen.errors import SpecError, suggest
@@ -130,6 +137,9 @@ def _wind(
 ) -> tuple[list[LoadCase], list[str], Findings]:
     basis = structure.basis
     code = wind_code(structure.site.code, wind, basis)
+    refuse_idle_keys(structure, wind)
+    if not wind.gust:
+        basis.assume("The gusts are left out, though the code asks for them.")
     vibration = Vibration(structure.model, solve)
     angles = directions_of(structure, wind)
     suffixes = ["", *(f"-{angle:g}" for angle in angles[1:])]

@@ -64,6 +64,23 @@ def directions_of(structure: Structure, wind: WindTable) -> list[float]:
     return [float(angle) for angle in range(0, 360, 45 if z > min(x, y) else 90)]
 
 
+def refuse_idle_keys(structure: Structure, wind: WindTable) -> None:
+    """An override that would change nothing is a mistake."""
+    frame = structure.model.frame is not None
+    outline = wind.outline or ("lattice" if frame else "round" if structure.round else "solid")
+    idle = {
+        "lattice": ["windward", "roughness", "end_factor"],
+        "round": ["solidity", "shielding", "plan_factor"],
+        "solid": ["solidity", "shielding", "plan_factor", "roughness", "end_factor"],
+    }[outline]
+    for key in idle + ["surface"] * frame:
+        if getattr(wind, key) is not None:
+            raise SpecError(
+                f"site.wind.{key} has no effect on a {'frame' if frame else 'solid'} with "
+                f'outline = "{outline}". Remove it, or set site.wind.outline.'
+            )
+
+
 def wind_loads(
     structure: Structure,
     wind: WindTable,
