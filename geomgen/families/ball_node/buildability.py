@@ -64,7 +64,7 @@ def smallest_diameter(parameters: BallNodeParameters) -> int | None:
     def fits(diameter: int) -> bool:
         return misfit(parameters.model_copy(update={"diameter": float(diameter)})) is None
 
-    low, high = ceil(4 * parameters.size[1]) - 1, _LARGEST
+    low, high = ceil(4 * parameters.size[1]) - 1, min(_LARGEST, int(200 * parameters.size[1]))
     if not fits(high):
         return None
     while high - low > 1:

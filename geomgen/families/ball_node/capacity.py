@@ -30,7 +30,7 @@ def rate(node: Node, model: Model, results: Results, solve: Solve, free: bool) -
         results = solve(replace(model, analysis=Analysis()))
     _warn_of_coarse_mesh(node, model)
     strength = design_strength(material, node.wall) * node.parameters.service_factor
-    lines = WallLines(node, model, survey_directions(node))
+    lines = WallLines(node, model, survey_directions(node, model))
     stresses = {name: c.stress for name, c in results.cases.items() if c.stress is not None}
     walls = {name: lines.linearise(stress) for name, stress in stresses.items()}
     checks = tuple(

@@ -16,7 +16,7 @@ def surface_stress(
     """Von Mises stress outside and inside, as the mesh gives it."""
     outside = directions * node.outer_radii(directions)[:, None]
     points = np.vstack([outside, directions * node.inner_radius])
-    both = von_mises(sampler(model, points) @ stress)
+    both = von_mises(sampler(model, points, reach=node.wall / 4) @ stress)
     return both[: len(directions)], both[len(directions) :]
 
 

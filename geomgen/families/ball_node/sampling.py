@@ -1,40 +1,58 @@
-"""Reads nodal results at many thousands of points in the ball's wall."""
+"""Reads nodal results at many thousands of points in the ball's wall.
+
+Each point starts in an element of its nearest node, and walks from face to face toward its own.
+"""
 
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
-from geomgen.model import CELL_TYPES, Floats, Model
-from geomgen.model.probes import project
+from geomgen.errors import MeshError
+from geomgen.model import CELL_TYPES, CellType, Floats, Indices, Model
+from geomgen.model.surfaces import all_faces
+
+_MOST_STEPS = 60
+_INSIDE = 1e-3
+"""In reference coordinates."""
 
 
-def sampler(model: Model, points: Floats) -> csr_array:
-    """The matrix that takes a nodal field to its values at the nearest points of the ball's mesh.
+def sampler(model: Model, points: Floats, reach: float) -> csr_array:
+    """The matrix that takes a nodal field to its values at points in or on the ball.
 
-    Under symmetry a point is read at its mirror image: see `mirror_signs`.
+    Under symmetry a point is read at its mirror image. None may be over `reach` off the mesh.
     """
     points = points * mirror_signs(model, points)
-    blocks = [block for block in model.blocks if block.part == "ball"]
-    width = max(block.nodes.shape[1] for block in blocks)
+    ball = Model("", model.nodes, tuple(block for block in model.blocks if block.part == "ball"))
+    elements, neighbours = _first_guess(ball, points), _neighbours(ball)
+    width = max(block.nodes.shape[1] for block in ball.blocks)
     nodes, weights = np.zeros((len(points), width), dtype=np.int64), np.zeros((len(points), width))
-    gaps = np.full(len(points), np.inf)
-    for block in blocks:
-        corners = model.nodes[block.nodes[:, : len(CELL_TYPES[block.type].corners)]]
-        nearest = KDTree(corners.mean(axis=1)).query(points, [*range(1, min(len(corners), 32) + 1)])
-        coordinates = model.nodes[block.nodes]
-        low, high = coordinates.min(axis=1), coordinates.max(axis=1)
-        slack = 0.05 * (high - low).max(axis=1, keepdims=True)
-        for cells in nearest[1].T:
-            boxed = ((points >= (low - slack)[cells]) & (points <= (high + slack)[cells])).all(1)
-            open_ = np.flatnonzero(((gaps > 1e-6) & boxed) | np.isinf(gaps))
-            if not len(open_):
+    gaps, walking = np.full(len(points), np.inf), np.ones(len(points), dtype=bool)
+    for _ in range(_MOST_STEPS):
+        for block, start in zip(ball.blocks, ball.block_starts, strict=False):
+            rows = np.flatnonzero(
+                walking & (elements >= start) & (elements < start + len(block.nodes))
+            )
+            if not len(rows):
                 continue
-            shapes, found = project(block.type, coordinates[cells[open_]], points[open_])
-            better = found < gaps[open_]
-            rows = open_[better]
-            gaps[rows], weights[rows] = found[better], 0.0
-            nodes[rows, : shapes.shape[1]] = block.nodes[cells[rows]]
-            weights[rows, : shapes.shape[1]] = shapes[better]
+            cell, cells = CELL_TYPES[block.type], block.nodes[elements[rows] - start]
+            offsets = model.nodes[cells] - points[rows, None]
+            local = _reference_coordinates(cell, offsets)
+            beyond = _beyond_faces(cell, local)
+            shapes = cell.shape(_clamped(cell, local))
+            gap = np.linalg.norm(np.einsum("cn,cnx->cx", shapes, offsets), axis=1)
+            better = gap < gaps[rows]
+            gaps[rows[better]], weights[rows[better]] = gap[better], 0.0
+            nodes[rows[better], : cell.node_count] = cells[better]
+            weights[rows[better], : cell.node_count] = shapes[better]
+            onward = neighbours[elements[rows], : beyond.shape[1]]
+            beyond[onward < 0] = -1
+            walking[rows] = beyond.max(axis=1) > _INSIDE
+            elements[rows] = onward[np.arange(len(rows)), beyond.argmax(axis=1)]
+    if gaps.max(initial=0) > reach:
+        raise MeshError(
+            f"The mesh strays {gaps.max():.2g} mm from the ball, which is too far to rate it. "
+            "Use a smaller mesh.size, and mesh.order = 2."
+        )
     starts = width * np.arange(len(points) + 1)
     return csr_array((weights.ravel(), nodes.ravel(), starts), (len(points), len(model.nodes)))
 
@@ -42,5 +60,53 @@ def sampler(model: Model, points: Floats) -> csr_array:
 def mirror_signs(model: Model, points: Floats) -> Floats:
     signs = np.ones_like(points)
     for plane in model.symmetry:
-        signs[points[:, plane.axis] < 0, plane.axis] = -1
+        signs[points[:, plane.axis] < -1e-9, plane.axis] = -1
     return signs
+
+
+def _first_guess(ball: Model, points: Floats) -> Indices:
+    element_at = np.full(len(ball.nodes), -1)
+    for block, start in zip(ball.blocks, ball.block_starts, strict=False):
+        element_at[block.nodes] = start + np.arange(len(block.nodes))[:, None]
+    used = element_at >= 0
+    return np.asarray(element_at[used][KDTree(ball.nodes[used]).query(points)[1]])
+
+
+def _neighbours(ball: Model) -> Indices:
+    """(element, face): the element across it, or -1."""
+    pairs, numbers = all_faces(ball)
+    others = np.bincount(numbers, pairs[:, 0] + 1)[numbers] - (pairs[:, 0] + 1)
+    neighbours = np.full((ball.element_count, 6), -1)
+    neighbours[pairs[:, 0], pairs[:, 1]] = others - 1
+    return neighbours
+
+
+def _reference_coordinates(cell: CellType, offsets: Floats) -> Floats:
+    """By Newton's method, kept near the cell, as farther out the mapping may fold."""
+    corners = np.array(cell.corners, dtype=float)
+    local = np.tile(corners.mean(axis=0), (len(offsets), 1))
+    rows = np.arange(len(offsets))
+    for _ in range(10):
+        miss = np.einsum("cn,cnx->cx", cell.shape(local[rows]), offsets[rows])
+        slopes = offsets[rows].transpose(0, 2, 1) @ cell.gradient(local[rows])
+        step = np.linalg.solve(slopes, miss[..., None])[..., 0]
+        moved = np.clip(local[rows] - step, corners.min() - 0.3, 1.3)
+        unsettled = np.abs(moved - local[rows]).max(axis=1) > 3e-3
+        local[rows], rows = moved, rows[unsettled]
+        if not len(rows):
+            break
+    return local
+
+
+def _beyond_faces(cell: CellType, local: Floats) -> Floats:
+    a, b, c = np.array(cell.corners, dtype=float)[[f[:3] for f in cell.face_corners]].swapaxes(0, 1)
+    normals = np.cross(b - a, c - a)
+    normals /= np.linalg.norm(normals, axis=1, keepdims=True)
+    return np.asarray(local @ normals.T - (a * normals).sum(axis=1))
+
+
+def _clamped(cell: CellType, local: Floats) -> Floats:
+    lowest = np.min(cell.corners, axis=0)
+    inside: Floats = np.clip(local, lowest, 1)
+    inside[:, lowest == 0] /= np.maximum(inside[:, lowest == 0].sum(axis=1, keepdims=True), 1)
+    return inside

@@ -46,7 +46,8 @@ class WallLines:
         self._mirrored = directions * mirror_signs(model, directions)
         walls = node.outer_radii(directions) - node.inner_radius
         radii = node.inner_radius + np.outer(walls, (1 + _DEPTHS) / 2)
-        self._sample = sampler(model, (directions[:, None] * radii[..., None]).reshape(-1, 3))
+        points = (directions[:, None] * radii[..., None]).reshape(-1, 3)
+        self._sample = sampler(model, points, reach=node.wall / 4)
 
     def linearise(self, nodal_stress: Floats) -> WallStress:
         stress = (self._sample @ nodal_stress).reshape(-1, len(_DEPTHS), 6)
@@ -89,7 +90,7 @@ def usable(node: Node, directions: Floats) -> Flags:
     return keep
 
 
-def survey_directions(node: Node) -> Floats:
+def survey_directions(node: Node, model: Model) -> Floats:
     """Rings about each bolt, and a lattice over the rest at a sixth of the bending length √(Rt)."""
     rings = [
         directions_about(bolt.axis, polar_angles(node, bolt)[:, None], _AZIMUTHS).reshape(-1, 3)
@@ -97,7 +98,7 @@ def survey_directions(node: Node) -> Floats:
     ]
     count = round(4 * np.pi * 36 * node.radius / node.wall)
     directions = np.vstack([*rings, even_directions(min(count, 12_000))])
-    return directions[usable(node, directions)]
+    return directions[usable(node, directions) & (mirror_signs(model, directions) > 0).all(axis=1)]
 
 
 def places(node: Node, directions: Floats) -> list[str]:
