@@ -1,0 +1,52 @@
+"""Warnings about answers that ccx got right for the deck, but that may mislead."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from geomgen.model import CELL_TYPES, CaseResult, Model
+from geomgen.plugin import warn
+from geomgen_calculix.deck.solids import face_size
+from geomgen_calculix.plan import has_large_displacement
+
+_DEEP = 0.05
+"""Penetration, over the width of a face."""
+_FAR = 0.05
+"""Displacement, over the size of the model."""
+
+
+def warn_of_results(model: Model, cases: Mapping[str, CaseResult]) -> None:
+    size = float(np.linalg.norm(np.ptp(model.nodes, axis=0)))
+    face = min((face_size(model, contact.secondary) for contact in model.contacts), default=0.0)
+    for name, case in cases.items():
+        farthest = float(np.linalg.norm(case.displacement, axis=1).max())
+        if farthest > _FAR * size and not has_large_displacement(model):
+            warn(
+                f"Case {name!r} moves the structure by {farthest:.4g} mm, too far for the theory "
+                "of small displacements. Check the loads and supports, or set "
+                "analysis.large_displacement."
+            )
+        if case.penetration and case.penetration > _DEEP * face:
+            warn(
+                f"In case {name!r} the parts in contact overlap by {case.penetration:.3g} mm. "
+                "Raise the interaction's stiffness."
+            )
+    if model.frame:
+        return
+    if any(CELL_TYPES[block.type].order == 1 for block in model.blocks):
+        warn("First-order elements are too stiff in bending. Set mesh.order = 2 to be sure.")
+    if cases and _has_material_interface(model):
+        warn(
+            "Where two materials share nodes CalculiX averages their stresses, so the stiffer "
+            "one's is too low there. Read it one element away."
+        )
+
+
+def _has_material_interface(model: Model) -> bool:
+    young = np.zeros(len(model.nodes))
+    for block in model.blocks:
+        own, before = model.materials[block.part].young, young[block.nodes]
+        if ((before > 0) & (np.abs(before / own - 1) > 0.05)).any():
+            return True
+        young[block.nodes] = own
+    return False

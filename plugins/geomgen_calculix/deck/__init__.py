@@ -1,0 +1,1 @@
+"""Writes CalculiX input, in mm, N, MPa, tonnes and seconds."""

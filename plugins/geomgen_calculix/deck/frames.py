@@ -1,0 +1,146 @@
+"""A frame: a B32R for each beam element, and a spring of EA/L for each truss bar.
+
+ccx's own truss element is an expanded brick, which makes a wrong joint with a beam.
+"""
+
+import numpy as np
+
+from geomgen.model import Floats, Indices, LoadCase, Model
+from geomgen_calculix.deck.cards import ALL_ELEMENTS, ALL_NODES, Cards
+from geomgen_calculix.deck.layout import Layout
+from geomgen_calculix.deck.sections import StandIn, stand_in
+
+
+class FrameLayout(Layout):
+    def __init__(self, model: Model) -> None:
+        assert model.frame is not None
+        self.model, self.frame = model, model.frame
+        self.lines = model.blocks[0].nodes
+        self.lengths = np.linalg.norm(np.diff(model.nodes[self.lines], axis=1)[:, 0], axis=1)
+        self.groups = self.frame.group_index[model.element_members]
+        self.axes = self.frame.axes[model.element_members]
+        pinned = self.frame.pinned[model.element_members]
+        self.beams, self.bars = np.flatnonzero(~pinned), np.flatnonzero(pinned)
+        self.has_bodies = bool(len(self.beams))
+        self.stand_ins = {
+            int(index): stand_in(self.frame.groups[index])
+            for index in np.unique(self.groups[self.beams])
+        }
+        rigidities = np.array([g.profile.area * g.material.young for g in self.frame.groups])
+        self.springs = (rigidities[self.groups] / self.lengths)[self.bars]
+        self.line_masses = (self.frame.masses / self.frame.lengths)[model.element_members]
+
+        self._beam_at = np.full(len(model.nodes), -1)
+        self._beam_at[self.lines[self.beams]] = self.beams[:, None]
+        self.held = model.held()
+        self.held[self._beam_at < 0, 3:] = False
+        self._knots = self._nodes_needing_knots()
+        beside = self._beam_at[self._knots]
+        reach = np.array([self.stand_ins[group].depth for group in self.groups[beside]])
+        stub_ends = model.nodes[self._knots] + reach[:, None] * self.axes[beside, 2]
+        self._middles = len(model.nodes) + np.arange(len(self.beams))
+        middles = model.nodes[self.lines[self.beams]].mean(axis=1)
+        self.nodes = np.vstack([model.nodes, middles, stub_ends])
+
+    def _nodes_needing_knots(self) -> Indices:
+        """ccx holds and loads a rotation rightly only at a rigid joint, which it calls a knot."""
+        turned = self.held[:, 3:].any(axis=1)
+        for case in self.model.cases.values():
+            for load in case.nodal:
+                turned[load.nodes[load.values[:, 3:].any(axis=1)]] = True
+        return np.flatnonzero(turned & (self._beam_at >= 0))
+
+    def line_loads(self, case: LoadCase, with_weight: bool) -> Floats:
+        """(element, 3) in N/mm, in global axes."""
+        on_members = np.zeros((len(self.frame.members), 3))
+        for load in case.member_loads:
+            np.add.at(on_members, load.members, load.values)
+        weight = np.outer(self.line_masses * 1e-3, case.gravity)
+        return np.asarray(on_members[self.model.element_members] + with_weight * weight)
+
+    def joint_forces(self, case: LoadCase) -> Floats:
+        """(node, 6): the loads that act at nodes, less those along the members."""
+        return super().point_forces(case)
+
+    def point_forces(self, case: LoadCase) -> Floats:
+        forces = self.joint_forces(case)
+        forces[np.flatnonzero(self._beam_at < 0), 3:] = 0.0
+        on_beams = (self.line_loads(case, False) * self.lengths[:, None])[self.beams]
+        np.add.at(forces[:, :3], self.lines[self.beams], on_beams[:, None] / 6)
+        forces[self._middles, :3] += on_beams * 2 / 3
+        on_bars = (self.line_loads(case, True) * self.lengths[:, None])[self.bars]
+        np.add.at(forces[:, :3], self.lines[self.bars], on_bars[:, None] / 2)
+        return forces
+
+    def point_masses(self) -> Floats:
+        masses = super().point_masses()
+        halves = (self.line_masses * self.lengths / 2)[self.bars]
+        np.add.at(masses, self.lines[self.bars], halves[:, None])
+        return masses
+
+    def write_elements(self, cards: Cards) -> None:
+        if self.has_bodies:
+            self._write_beams(cards)
+        if len(self.bars):
+            cards.comment("Truss bars are springs of EA/L, with half of their mass at each end.")
+            cards.elements("SPRINGA", cards.names.fresh("bars"), self.bars, self.lines[self.bars])
+            # The point keeps ccx from reading a whole number as a degree of freedom.
+            cards.rows(
+                "*ELSET,ELSET=_%d\n%d\n*SPRING,ELSET=_%d\n\n%.12e",
+                np.tile(self.bars[:, None] + 1, 3),
+                self.springs,
+            )
+        if len(self._knots):
+            self._write_stubs(cards)
+        self.write_point_masses(cards, len(self.lines) + len(self._knots))
+
+    def _write_beams(self, cards: Cards) -> None:
+        start, end = self.lines[self.beams].T
+        nodes = np.column_stack([start, self._middles, end])
+        cards.elements("B32R", ALL_ELEMENTS, self.beams, nodes)
+        members = self.model.element_members
+        for index, section in self.stand_ins.items():
+            group = self.frame.groups[index]
+            cards.comment(f'Group "{group.name}": a stand-in for {group.profile.name}')
+            material = cards.names.fresh(f"M_{group.name}")
+            _write_material(cards, material, section)
+            own = self.frame.group_members[index]
+            own = own[~self.frame.pinned[own]]
+            first, last = (np.searchsorted(members, own, side) for side in ("left", "right"))
+            name, axes = first + 1, self.frame.axes[own]
+            cards.rows(
+                "*ELSET,ELSET=_%d,GENERATE\n%d,%d\n*ORIENTATION,NAME=_%d\n%r,%r,%r,%r,%r,%r\n"
+                f"*BEAM SECTION,ELSET=_%d,MATERIAL={material},ORIENTATION=_%d,SECTION=RECT\n"
+                f"{section.width:.13g},{section.depth:.13g}\n%r,%r,%r",
+                *(name, name, last, name, axes[:, 0], axes[:, 1], name, name, axes[:, 1]),
+            )
+
+    def _write_stubs(self, cards: Cards) -> None:
+        cards.comment("Massless stubs with a free end. They carry nothing, and make ccx form the")
+        cards.comment("rigid joints without which it mishandles clamps and moments on skew beams.")
+        numbers = len(self.lines) + np.arange(len(self._knots))
+        ends = len(self.nodes) - len(self._knots) + np.arange(len(self._knots))
+        stubs, material = cards.names.fresh("stubs"), cards.names.fresh("M_stubs")
+        cards.elements("B31", stubs, numbers, np.column_stack([self._knots, ends]))
+        cards.lines(f"*MATERIAL,NAME={material}", "*ELASTIC", "1000,0", "*DENSITY", "1e-25")
+        beside = self._beam_at[self._knots]
+        sizes = np.array([self.stand_ins[group].depth for group in self.groups[beside]])
+        cards.rows(
+            f"*ELSET,ELSET=_%d\n%d\n*BEAM SECTION,ELSET=_%d,MATERIAL={material},SECTION=RECT\n"
+            "%r,%r\n%r,%r,%r",
+            *(np.tile(numbers[:, None] + 1, 3), sizes, sizes, self.axes[beside, 0]),
+        )
+
+    def write_outputs(self, cards: Cards, static: bool, option: str = "") -> None:
+        cards.lines(f"*NODE PRINT,NSET={ALL_NODES}{option}", "U")
+        if static and self.has_bodies:
+            cards.lines(f"*EL PRINT,ELSET={ALL_ELEMENTS},GLOBAL=YES{option}", "S")
+        cards.lines(f"*NODE FILE,OUTPUT=3D{option}", "U")
+
+
+def _write_material(cards: Cards, name: str, section: StandIn) -> None:
+    cards.lines(f"*MATERIAL,NAME={name}", "*ELASTIC,TYPE=ENGINEERING CONSTANTS")
+    cards.values(*[section.young] * 3, 0, 0, 0, section.shear, section.shear)
+    cards.values(section.shear, 0)
+    cards.lines("*DENSITY")
+    cards.values(section.density)

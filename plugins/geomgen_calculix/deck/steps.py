@@ -1,0 +1,95 @@
+"""The steps of a deck. Each states all of its loads, and so inherits none."""
+
+import numpy as np
+
+from geomgen.model import LoadCase
+from geomgen_calculix.deck.cards import ALL_ELEMENTS, Cards
+from geomgen_calculix.deck.layout import Layout
+from geomgen_calculix.deck.solids import SolidLayout
+from geomgen_calculix.options import CalculixOptions
+from geomgen_calculix.plan import Plan, has_large_displacement
+
+_LAST_ONLY = 9_999_999
+_SMALLEST_INCREMENT = 1e-4
+"""Over the first increment."""
+_BUCKLING_ACCURACY = 1e-9
+
+
+def write_steps(cards: Cards, layout: Layout, plan: Plan, options: CalculixOptions) -> None:
+    if plan.nonlinear:
+        _write_load_path(cards, layout, plan, options)
+        return
+    for case in plan.statics:
+        cards.comment(f'Case "{case.name}"')
+        cards.lines("*STEP", "*STATIC")
+        _write_loads(cards, layout, case)
+        layout.write_outputs(cards, static=True)
+        cards.lines("*END STEP")
+    if plan.modes:
+        cards.comment("Natural modes")
+        cards.lines("*STEP", "*FREQUENCY", str(plan.modes))
+        _write_loads(cards, layout, LoadCase(""))
+        layout.write_outputs(cards, static=False)
+        cards.lines("*END STEP")
+    for case, scale in plan.buckling:
+        cards.comment(f'Buckling under case "{case.name}"')
+        cards.comment("ccx can skip factors below 1. To be sure, run it again with smaller loads.")
+        cards.lines("*STEP", "*BUCKLE", f"{layout.model.analysis.buckling},{_BUCKLING_ACCURACY}")
+        _write_loads(cards, layout, case, scale)
+        layout.write_outputs(cards, static=False)
+        cards.lines("*END STEP")
+
+
+def _write_load_path(cards: Cards, layout: Layout, plan: Plan, options: CalculixOptions) -> None:
+    """Each step takes one unit of time."""
+    model = layout.model
+    cuts = layout.cuts if isinstance(layout, SolidLayout) else []
+
+    def begin(increments: int) -> None:
+        geometry = ",NLGEOM" if has_large_displacement(model) else ""
+        cards.lines(f"*STEP{geometry},INC={increments + options.max_increments}", "*STATIC")
+        cards.values(1 / increments, 1, _SMALLEST_INCREMENT / increments, 1 / increments)
+        option = f",FREQUENCY={1 if increments > 1 else _LAST_ONLY}"
+        layout.write_outputs(cards, static=True, option=option)
+
+    if cuts:
+        cards.comment("Tightening the bolts")
+        begin(1)
+        cards.lines("*CLOAD", *(f"{cut.nut + 1},1,{cut.force:.13g}" for cut in cuts), "*END STEP")
+    for case in plan.statics:
+        cards.comment(f'Case "{case.name}"')
+        begin(model.analysis.increments)
+        if cuts:
+            cards.lines("*BOUNDARY,FIXED", *(f"{cut.nut + 1},1,1" for cut in cuts))
+        _write_loads(cards, layout, case)
+        cards.lines("*END STEP")
+
+
+def _write_loads(cards: Cards, layout: Layout, case: LoadCase, scale: float = 1.0) -> None:
+    _write_movements(cards, layout, case, scale)
+    cards.lines("*CLOAD,OP=NEW")
+    cards.by_dof(scale * layout.point_forces(case))
+    cards.lines("*DLOAD,OP=NEW")
+    if layout.has_bodies and (size := float(np.linalg.norm(case.gravity))):
+        direction = [np.divide(case.gravity, size)]
+        cards.rows(f"{ALL_ELEMENTS},GRAV,%r,%r,%r,%r", [scale * size], direction)
+    if case.pressures:
+        # Regions may overlap, and ccx would keep only the last pressure on a face.
+        surfaces = [layout.model.face_sets[pressure.region] for pressure in case.pressures]
+        values = np.repeat([p.value for p in case.pressures], [len(faces) for faces in surfaces])
+        keys, places = np.unique(np.vstack(surfaces) @ [6, 1], return_inverse=True)
+        cards.rows("%d,P%d,%r", keys // 6 + 1, keys % 6 + 1, scale * np.bincount(places, values))
+
+
+def _write_movements(cards: Cards, layout: Layout, case: LoadCase, scale: float) -> None:
+    """Whatever any case moves is stated in every step, so that it goes back to 0."""
+    moved, amounts = np.zeros_like(layout.held), np.zeros(layout.held.shape)
+    for other in layout.model.cases.values():
+        for move in other.displacements:
+            moved[move.nodes, move.dof] = True
+    for move in case.displacements:
+        np.add.at(amounts[:, move.dof], move.nodes, scale * move.values)
+    nodes, dofs = np.nonzero(moved & layout.held)
+    if len(nodes):
+        cards.lines("*BOUNDARY")
+        cards.rows("%d,%d,%d,%r", nodes + 1, dofs + 1, dofs + 1, amounts[nodes, dofs])

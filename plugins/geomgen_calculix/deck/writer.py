@@ -1,0 +1,61 @@
+"""A whole deck, in order."""
+
+from pathlib import Path
+
+import numpy as np
+
+from geomgen.model import Model
+from geomgen.plugin import SafeNames
+from geomgen_calculix.deck.cards import ALL_NODES, Cards
+from geomgen_calculix.deck.frames import FrameLayout
+from geomgen_calculix.deck.layout import Layout
+from geomgen_calculix.deck.solids import SolidLayout
+from geomgen_calculix.deck.steps import write_steps
+from geomgen_calculix.options import CalculixOptions
+from geomgen_calculix.plan import Plan
+
+
+def lay_out(model: Model, plan: Plan) -> FrameLayout | SolidLayout:
+    return FrameLayout(model) if model.frame else SolidLayout(model, plan.nonlinear)
+
+
+def write_deck(path: Path, layout: Layout, plan: Plan, options: CalculixOptions) -> None:
+    model = layout.model
+    with path.open("w", encoding="utf-8", newline="\n") as file:
+        cards = Cards(file)
+        # Users' names are claimed first, so that it is ours that give way in a clash.
+        for name in (*model.node_sets, *model.element_sets, *model.face_sets):
+            cards.names[name]
+        cards.comment("Written by geomgen. Units: mm, N, MPa, tonne, s.")
+        cards.lines("*HEADING", SafeNames()[model.name], f"*NODE,NSET={ALL_NODES}")
+        cards.rows("%d,%r,%r,%r", np.arange(1, len(layout.nodes) + 1), layout.nodes)
+        layout.write_elements(cards)
+        _write_sets(cards, model)
+        if isinstance(layout, SolidLayout):
+            layout.write_interactions(cards)
+        _write_supports(cards, layout)
+        write_steps(cards, layout, plan, options)
+
+
+def _write_sets(cards: Cards, model: Model) -> None:
+    for kind, sets in (("NSET", model.node_sets), ("ELSET", model.element_sets)):
+        for name, indices in sets.items():
+            if len(indices):
+                cards.members(kind, cards.named(name), indices)
+    for name, faces in model.face_sets.items():
+        if len(faces):
+            cards.lines(f"*SURFACE,NAME={cards.named(name)},TYPE=ELEMENT")
+            cards.rows("%d,S%d", faces + 1)
+
+
+def _write_supports(cards: Cards, layout: Layout) -> None:
+    if layout.held.any():
+        cards.lines("*BOUNDARY")
+    for support in layout.model.supports:
+        nodes = layout.model.node_sets[support.region]
+        for dof in (dof for dof in support.dofs if dof < layout.held.shape[1]):
+            held = nodes[layout.held[nodes, dof]]
+            if 0 < len(held) == len(nodes):
+                cards.lines(f"{cards.names[support.region]},{dof + 1},{dof + 1}")
+            else:
+                cards.rows(f"%d,{dof + 1},{dof + 1}", held + 1)

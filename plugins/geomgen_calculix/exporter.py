@@ -1,0 +1,53 @@
+"""The exporter plugin."""
+
+from pathlib import Path
+
+from geomgen.model import Feature, Model
+from geomgen.plugin import Exporter, SafeNames, warn
+from geomgen_calculix.deck.writer import lay_out, write_deck
+from geomgen_calculix.limits import SUPPORTED, buckling_obstacle, check_model
+from geomgen_calculix.options import CalculixOptions
+from geomgen_calculix.plan import Plan, buckling_cases, is_nonlinear, nonlinear_plans
+
+
+class CalculixExporter(Exporter):
+    """Writes one deck, and for a non-linear model NAME.CASE.inp for each further load path."""
+
+    description = "CalculiX input deck (.inp) for frames and solids"
+    suffix = ".inp"
+    Options = CalculixOptions
+    supports = SUPPORTED
+    drops = frozenset({Feature.SPECTRUM})
+
+    def check(self, model: Model, options: CalculixOptions | None = None) -> None:
+        check_model(model)
+
+    def export(self, model: Model, path: Path, options: CalculixOptions | None = None) -> None:
+        check_model(model)
+        first, *others = _plans(model)
+        names = SafeNames(40)
+        decks = {path: first}
+        for plan in others:
+            label = names.fresh(plan.statics[-1].name if plan.nonlinear else "linear")
+            decks[path.with_suffix(f".{label}.inp")] = plan
+        if others:
+            warn(
+                "Each non-linear load path needs a CalculiX deck of its own, so there are "
+                f"{len(decks)}: {', '.join(deck.name for deck in decks)}."
+            )
+        for deck, plan in decks.items():
+            write_deck(deck, lay_out(model, plan), plan, options or CalculixOptions())
+
+
+def _plans(model: Model) -> list[Plan]:
+    buckling = tuple((case, 1.0) for case in buckling_cases(model))
+    if buckling and (obstacle := buckling_obstacle(model)):
+        warn(f"{obstacle} The deck has no buckling steps.")
+        buckling = ()
+    modes = model.analysis.modes
+    if not is_nonlinear(model):
+        return [Plan(tuple(model.loadings().values()), modes=modes, buckling=buckling)]
+    plans = nonlinear_plans(model)
+    if modes or buckling or not plans:
+        plans.append(Plan(modes=modes, buckling=buckling))
+    return plans

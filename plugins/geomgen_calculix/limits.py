@@ -1,0 +1,86 @@
+"""What CalculiX is given, and what is refused because it would come out wrong."""
+
+import numpy as np
+
+from geomgen.model import Feature, Model, Profile
+from geomgen.plugin import MechanismError, SpecError, UnsupportedError, warn
+from geomgen_calculix.deck.sections import excess_torsion
+from geomgen_calculix.deck.solids import ELEMENT_TYPES
+
+SUPPORTED = frozenset(Feature) - {Feature.END_RELEASES, Feature.FORCE_CAPS, Feature.SPECTRUM}
+
+
+def check_model(model: Model) -> None:
+    if model.frame:
+        _check_frame(model)
+    else:
+        _check_solid(model)
+    held = model.held()
+    for case in model.cases.values():
+        if not all(held[move.nodes, move.dof].all() for move in case.displacements):
+            raise SpecError(f"Case {case.name!r} moves a node that no support holds.")
+
+
+def buckling_obstacle(model: Model) -> str:
+    """Why ccx's buckling factors would be wrong for this model; empty where they hold."""
+    if model.frame and model.frame.pinned.any():
+        return "CalculiX cannot do buckling with truss bars: it leaves out their axial forces."
+    if model.contacts or model.preloads:
+        return "CalculiX's linear buckling cannot be combined with contact or bolt preload."
+    return ""
+
+
+def _check_solid(model: Model) -> None:
+    for block in model.blocks:
+        if block.type not in ELEMENT_TYPES:
+            raise UnsupportedError(
+                f"CalculiX has no element for the {block.type} cells of part {block.part!r}. "
+                'Mesh it with mesh.method = "tetrahedra".'
+            )
+    if model.contacts and model.analysis.modes:
+        raise UnsupportedError(
+            "CalculiX's natural modes cannot be combined with contact, as the parts would fly "
+            "apart. Tie or bond them, or set analysis.modes = 0."
+        )
+    if model.analysis.plasticity:
+        elastic = [p for p, m in model.materials.items() if not (m.hardening or m.yield_strength)]
+        if len(elastic) == len(model.materials):
+            raise SpecError("analysis.plasticity needs a material with a grade or yield strength.")
+        if elastic:
+            warn(f"With no yield strength, these stay elastic: {', '.join(map(repr, elastic))}.")
+
+
+def _check_frame(model: Model) -> None:
+    frame = model.frame
+    assert frame is not None
+    if model.analysis.plasticity:
+        raise UnsupportedError(
+            "CalculiX cannot do plasticity of a frame, as its beams are stand-in rectangles."
+        )
+    lines = model.blocks[0].nodes
+    turns = model.held()[:, 3:]
+    turns[lines[~frame.pinned[model.element_members]]] = True
+    for case in model.cases.values():
+        for load in case.nodal:
+            for node in load.nodes[((load.values[:, 3:] != 0) & ~turns[load.nodes]).any(axis=1)]:
+                raise MechanismError(
+                    f"The structure is a mechanism: case {case.name!r} puts a moment on node "
+                    f"{node + 1}, where only truss bars meet."
+                )
+    profiles = [frame.groups[i].profile for i in np.unique(frame.group_index[~frame.pinned])]
+    for profile in profiles:
+        if min(profile.iy, profile.iz, profile.j) <= 0:
+            raise SpecError(f"Profile {profile.name!r} needs iy, iz and j to be a beam.")
+    _warn_of_torsion(profiles)
+
+
+def _warn_of_torsion(profiles: list[Profile]) -> None:
+    stiff = {p.name: excess for p in profiles if (excess := excess_torsion(p)) > 1.02}
+    if stiff:
+        names = ", ".join(list(stiff)[:6]) + (", …" if len(stiff) > 6 else "")
+        warn(
+            f"CalculiX has no open beam sections. The rectangles that stand in for {names} are up "
+            f"to {max(stiff.values()):.0f} times too stiff in torsion. That matters little in a "
+            "braced lattice, but where members twist, its displacements are too low and its "
+            "frequencies and buckling factors too high."
+        )

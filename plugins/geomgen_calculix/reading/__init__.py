@@ -1,0 +1,1 @@
+"""Reads what ccx wrote, and turns it into results."""

@@ -1,0 +1,55 @@
+"""Natural modes and buckling modes."""
+
+from pathlib import Path
+
+import numpy as np
+
+from geomgen.model import Buckling, Floats, Model, Modes, nodal_masses
+from geomgen.plugin import SolverError
+from geomgen_calculix.reading.dat import Table, read_dat
+from geomgen_calculix.reading.frd import read_frd
+
+
+def read_modes(stem: Path, model: Model, rigid: int) -> Modes:
+    """`rigid` is the count of motions that strain nothing."""
+    tables = list(read_dat(stem.with_suffix(".dat")))
+    squares = _table(tables, "eigenvalueoutput").values(2)[:, 1]
+    squares[:rigid] = 0.0
+    if (squares < 0).any():
+        raise SolverError("CalculiX found an imaginary frequency, so its modes cannot be trusted.")
+    effective = _table(tables, "effectivemodalmass").values(4)[:, 1:]
+    mass = nodal_masses(model).sum() if model.frame is None else _frame_mass(model)
+    shapes = _shapes(stem, model, tables, len(squares))
+    return Modes(np.sqrt(squares) / (2 * np.pi), shapes, 1e3 * effective / mass)
+
+
+def read_buckling(stem: Path, model: Model) -> Buckling:
+    """As ccx gave them, negative factors included."""
+    tables = list(read_dat(stem.with_suffix(".dat")))
+    factors = _table(tables, "bucklingfactoroutput").values(2)[:, 1]
+    return Buckling(factors, _shapes(stem, model, tables, len(factors)))
+
+
+def _frame_mass(model: Model) -> float:
+    assert model.frame is not None
+    return float(model.frame.masses.sum() + sum(added.masses.sum() for added in model.masses))
+
+
+def _table(tables: list[Table], heading: str) -> Table:
+    for table in tables:
+        if heading in table.heading:
+            return table
+    raise SolverError("CalculiX found no modes.")
+
+
+def _shapes(stem: Path, model: Model, tables: list[Table], count: int) -> Floats:
+    """The last shapes written: in buckling, the static state comes before them."""
+    size = len(model.nodes)
+    if model.frame:
+        shapes = [table.at_nodes(size) for table in tables if "displacements" in table.heading]
+    else:
+        blocks = read_frd(stem.with_suffix(".frd"))
+        shapes = [block.at_nodes(size, 3) for block in blocks if block.name == "DISP"]
+    if len(shapes) < count:
+        raise SolverError("CalculiX's mode shapes are incomplete.")
+    return np.array(shapes[-count:])

@@ -1,0 +1,109 @@
+"""A solid's static results."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from itertools import groupby
+from pathlib import Path
+
+import numpy as np
+from scipy import sparse
+
+from geomgen.model import (
+    CaseResult,
+    Floats,
+    Increment,
+    LoadCase,
+    nodal_masses,
+    pressure_forces,
+)
+from geomgen.plugin import SolverError
+from geomgen_calculix.deck.solids import SolidLayout
+from geomgen_calculix.plan import Plan, has_large_displacement
+from geomgen_calculix.reading.frd import Block, read_frd
+from geomgen_calculix.reading.states import Step, place_in_run, require_all, steps_of
+
+
+class SolidReader:
+    """ccx's RF is the force of the elements at a node: the reaction, and any load there too."""
+
+    def __init__(self, layout: SolidLayout, plan: Plan, ties: sparse.csr_array) -> None:
+        self._layout, self._plan, self._ties = layout, plan, ties
+        self._model, self._count = layout.model, layout.original_nodes
+        self.forces: dict[str, Floats] = {}
+        """Each case's RF."""
+
+    def read(self, stem: Path) -> dict[str, CaseResult]:
+        steps = steps_of(self._plan, bool(self._layout.cuts))
+        keeps_history = self._plan.nonlinear and self._model.analysis.increments > 1
+        history: dict[Step, list[Increment]] = defaultdict(list)
+        results = {}
+        for time, fields in _states(stem.with_suffix(".frd")):
+            step, fraction = place_in_run(time, steps)
+            if not step.wanted or not (keeps_history or fraction == 1):
+                continue
+            if not fields.keys() >= {"DISP", "FORC", "STRESS"}:
+                raise SolverError(f"CalculiX's results for case {step.case.name!r} are incomplete.")
+            size = len(self._model.nodes)
+            moved, forces = (fields[name].at_nodes(size, 3) for name in ("DISP", "FORC"))
+            loads = fraction * self._loads(step.case, moved)
+            if fraction < 1:
+                loads += (1 - fraction) * self._loads(step.before, moved)
+            state = Increment(fraction, moved[: self._count], self._reaction(forces - loads))
+            history[step].append(state)
+            if fraction == 1:
+                self.forces[step.case.name] = forces
+                results[step.case.name] = self._result(fields, state, loads, history[step])
+        return require_all(results, steps)
+
+    def _result(
+        self, fields: dict[str, Block], state: Increment, loads: Floats, history: list[Increment]
+    ) -> CaseResult:
+        count = self._count
+        result = CaseResult(
+            state.displacement,
+            state.reaction,
+            loads.sum(axis=0),
+            stress=fields["STRESS"].at_nodes(count, 6),
+            history=tuple(history) if self._plan.nonlinear else (),
+        )
+        if "PE" in fields:
+            # Extrapolation to the nodes can overshoot below 0.
+            result = replace(result, plastic_strain=fields["PE"].at_nodes(count, 1)[:, 0].clip(0))
+        if self._model.contacts:
+            contact = fields["CONTACT"].at_nodes(count, 6) if "CONTACT" in fields else None
+            opening, pressure = np.zeros((2, count)) if contact is None else contact.T[[0, 3]]
+            deepest = max(0.0, -float(opening.min()))
+            result = replace(result, contact_pressure=pressure.clip(0), penetration=deepest)
+        return result
+
+    @cached_property
+    def _masses(self) -> Floats:
+        """In tonnes, of the material alone."""
+        return nodal_masses(replace(self._model, masses=())) * 1e-3
+
+    def _loads(self, case: LoadCase, moved: Floats) -> Floats:
+        """(node, 3). Under large displacement a pressure follows its faces."""
+        loads, model = self._layout.point_forces(case)[:, :3], self._model
+        if any(case.gravity):
+            loads += np.outer(self._masses, case.gravity)
+        if self._plan.nonlinear and has_large_displacement(model):
+            model = replace(model, nodes=model.nodes + moved)
+        for pressure in case.pressures:
+            pushed = pressure_forces(model, pressure)
+            loads[pushed.nodes] += pushed.values[:, :3]
+        return loads
+
+    def _reaction(self, unbalanced: Floats) -> Floats:
+        """What is left at a tied node, or at a cut, passes to the nodes that it follows."""
+        for cut in self._layout.cuts:
+            unbalanced[cut.behind] += unbalanced[cut.ahead]
+        held, unbalanced = self._layout.held[: self._count], unbalanced[: self._count]
+        return np.asarray(held * (unbalanced + self._ties.T @ (~held * unbalanced)))
+
+
+def _states(path: Path) -> Iterator[tuple[float, dict[str, Block]]]:
+    fields = (block for block in read_frd(path) if block.name not in ("NODES", "ELEMENTS"))
+    for time, blocks in groupby(fields, lambda block: block.time):
+        yield time, {block.name: block for block in blocks}

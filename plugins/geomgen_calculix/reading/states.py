@@ -1,0 +1,42 @@
+"""The states that a static run wrote, sorted into its steps."""
+
+from dataclasses import dataclass
+from math import ceil
+
+from geomgen.model import CaseResult, LoadCase
+from geomgen.plugin import SolverError
+from geomgen_calculix.plan import Plan
+
+_ROUNDING = 2e-6
+
+
+@dataclass(frozen=True)
+class Step:
+    case: LoadCase
+    before: LoadCase
+    """The loads at its start."""
+    wanted: bool = True
+
+
+def steps_of(plan: Plan, tightens: bool) -> list[Step]:
+    """Tightening the bolts is a case only in a model that has no other."""
+    unloaded = LoadCase("preload")
+    befores = (unloaded, *plan.statics) if plan.nonlinear else (unloaded,) * len(plan.statics)
+    steps = [Step(case, before) for case, before in zip(plan.statics, befores, strict=False)]
+    return [Step(unloaded, unloaded, wanted=not steps), *steps] if tightens else steps
+
+
+def place_in_run(time: float, steps: list[Step]) -> tuple[Step, float]:
+    """The step that a total time lies in, and the fraction of it that is done."""
+    index = max(ceil(time * (1 - _ROUNDING)) - 1, 0)
+    if index >= len(steps):
+        raise SolverError("CalculiX wrote results for a step that it was not given.")
+    fraction = time - index
+    return steps[index], 1.0 if fraction > 1 - _ROUNDING * time else fraction
+
+
+def require_all(results: dict[str, CaseResult], steps: list[Step]) -> dict[str, CaseResult]:
+    for step in steps:
+        if step.wanted and step.case.name not in results:
+            raise SolverError(f"CalculiX did not reach the end of case {step.case.name!r}.")
+    return results
