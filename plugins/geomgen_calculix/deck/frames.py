@@ -38,8 +38,8 @@ class FrameLayout(Layout):
         beside = self._beam_at[self._knots]
         reach = np.array([self.stand_ins[group].depth for group in self.groups[beside]])
         stub_ends = model.nodes[self._knots] + reach[:, None] * self.axes[beside, 2]
-        self._middles = len(model.nodes) + np.arange(len(self.beams))
-        middles = model.nodes[self.lines[self.beams]].mean(axis=1)
+        self._middles = len(model.nodes) + np.arange(len(self.lines))
+        middles = model.nodes[self.lines].mean(axis=1)
         self.nodes = np.vstack([model.nodes, middles, stub_ends])
 
     def _nodes_needing_knots(self) -> Indices:
@@ -67,36 +67,32 @@ class FrameLayout(Layout):
         forces[np.flatnonzero(self._beam_at < 0), 3:] = 0.0
         on_beams = (self.line_loads(case, False) * self.lengths[:, None])[self.beams]
         np.add.at(forces[:, :3], self.lines[self.beams], on_beams[:, None] / 6)
-        forces[self._middles, :3] += on_beams * 2 / 3
+        forces[self._middles[self.beams], :3] += on_beams * 2 / 3
         on_bars = (self.line_loads(case, True) * self.lengths[:, None])[self.bars]
         np.add.at(forces[:, :3], self.lines[self.bars], on_bars[:, None] / 2)
         return forces
 
     def point_masses(self) -> Floats:
         masses = super().point_masses()
-        halves = (self.line_masses * self.lengths / 2)[self.bars]
-        np.add.at(masses, self.lines[self.bars], halves[:, None])
+        if self.model.analysis.modes:
+            # Simpson's weights give a straight bar's inertia exactly.
+            sixths = (self.line_masses * self.lengths / 6)[self.bars]
+            np.add.at(masses, self.lines[self.bars], sixths[:, None])
+            masses[self._middles[self.bars]] = 4 * sixths
         return masses
 
     def write_elements(self, cards: Cards) -> None:
         if self.has_bodies:
             self._write_beams(cards)
         if len(self.bars):
-            cards.comment("Truss bars are springs of EA/L, with half of their mass at each end.")
-            cards.elements("SPRINGA", cards.names.fresh("bars"), self.bars, self.lines[self.bars])
-            # The point keeps ccx from reading a whole number as a degree of freedom.
-            cards.rows(
-                "*ELSET,ELSET=_%d\n%d\n*SPRING,ELSET=_%d\n\n%.12e",
-                np.tile(self.bars[:, None] + 1, 3),
-                self.springs,
-            )
+            self._write_bars(cards)
         if len(self._knots):
             self._write_stubs(cards)
         self.write_point_masses(cards, len(self.lines) + len(self._knots))
 
     def _write_beams(self, cards: Cards) -> None:
         start, end = self.lines[self.beams].T
-        nodes = np.column_stack([start, self._middles, end])
+        nodes = np.column_stack([start, self._middles[self.beams], end])
         cards.elements("B32R", ALL_ELEMENTS, self.beams, nodes)
         members = self.model.element_members
         for index, section in self.stand_ins.items():
@@ -114,6 +110,22 @@ class FrameLayout(Layout):
                 f"{section.width:.13g},{section.depth:.13g}\n%r,%r,%r",
                 *(name, name, last, name, axes[:, 0], axes[:, 1], name, name, axes[:, 1]),
             )
+
+    def _write_bars(self, cards: Cards) -> None:
+        cards.comment("Truss bars are springs of EA/L.")
+        cards.elements("SPRINGA", cards.names.fresh("bars"), self.bars, self.lines[self.bars])
+        # The decimal point keeps ccx from reading a whole number as a degree of freedom.
+        cards.rows(
+            "*ELSET,ELSET=_%d\n%d\n*SPRING,ELSET=_%d\n\n%.12e",
+            np.tile(self.bars[:, None] + 1, 3),
+            self.springs,
+        )
+        if self.model.analysis.modes:
+            cards.comment("A node that stays half-way along each bar carries some of its mass.")
+            cards.lines("*EQUATION")
+            for dof in (1, 2, 3):
+                terms = f"3\n%d,{dof},2,%d,{dof},-1,%d,{dof},-1"
+                cards.rows(terms, self._middles[self.bars] + 1, self.lines[self.bars] + 1)
 
     def _write_stubs(self, cards: Cards) -> None:
         cards.comment("Massless stubs with a free end. They carry nothing, and make ccx form the")
@@ -133,9 +145,9 @@ class FrameLayout(Layout):
 
     def write_outputs(self, cards: Cards, static: bool, option: str = "") -> None:
         cards.lines(f"*NODE PRINT,NSET={ALL_NODES}{option}", "U")
+        cards.lines(f"*NODE FILE,OUTPUT=3D{option}", "U", f"*EL FILE{option}")
         if static and self.has_bodies:
-            cards.lines(f"*EL PRINT,ELSET={ALL_ELEMENTS},GLOBAL=YES{option}", "S")
-        cards.lines(f"*NODE FILE,OUTPUT=3D{option}", "U")
+            cards.lines("S,NOE")
 
 
 def _write_material(cards: Cards, name: str, section: StandIn) -> None:

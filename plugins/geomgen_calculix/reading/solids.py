@@ -1,10 +1,8 @@
 """A solid's static results."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
-from itertools import groupby
 from pathlib import Path
 
 import numpy as np
@@ -18,11 +16,10 @@ from geomgen.model import (
     nodal_masses,
     pressure_forces,
 )
-from geomgen.plugin import SolverError
 from geomgen_calculix.deck.solids import SolidLayout
 from geomgen_calculix.plan import Plan, has_large_displacement
-from geomgen_calculix.reading.frd import Block, read_frd
-from geomgen_calculix.reading.states import Step, place_in_run, require_all, steps_of
+from geomgen_calculix.reading.frd import Block
+from geomgen_calculix.reading.states import Step, place_in_run, require_all, states, steps_of
 
 
 class SolidReader:
@@ -39,12 +36,10 @@ class SolidReader:
         keeps_history = self._plan.nonlinear and self._model.analysis.increments > 1
         history: dict[Step, list[Increment]] = defaultdict(list)
         results = {}
-        for time, fields in _states(stem.with_suffix(".frd")):
+        for time, fields in states(stem.with_suffix(".frd"), {"DISP", "FORC", "STRESS"}):
             step, fraction = place_in_run(time, steps)
             if not step.wanted or not (keeps_history or fraction == 1):
                 continue
-            if not fields.keys() >= {"DISP", "FORC", "STRESS"}:
-                raise SolverError(f"CalculiX's results for case {step.case.name!r} are incomplete.")
             size = len(self._model.nodes)
             moved, forces = (fields[name].at_nodes(size, 3) for name in ("DISP", "FORC"))
             loads = fraction * self._loads(step.case, moved)
@@ -101,9 +96,3 @@ class SolidReader:
             unbalanced[cut.behind] += unbalanced[cut.ahead]
         held, unbalanced = self._layout.held[: self._count], unbalanced[: self._count]
         return np.asarray(held * (unbalanced + self._ties.T @ (~held * unbalanced)))
-
-
-def _states(path: Path) -> Iterator[tuple[float, dict[str, Block]]]:
-    fields = (block for block in read_frd(path) if block.name not in ("NODES", "ELEMENTS"))
-    for time, blocks in groupby(fields, lambda block: block.time):
-        yield time, {block.name: block for block in blocks}

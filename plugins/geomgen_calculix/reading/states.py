@@ -1,11 +1,15 @@
 """The states that a static run wrote, sorted into its steps."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import groupby
 from math import ceil
+from pathlib import Path
 
 from geomgen.model import CaseResult, LoadCase
 from geomgen.plugin import SolverError
 from geomgen_calculix.plan import Plan
+from geomgen_calculix.reading.frd import Block, read_frd
 
 _ROUNDING = 2e-6
 
@@ -40,3 +44,13 @@ def require_all(results: dict[str, CaseResult], steps: list[Step]) -> dict[str, 
         if step.wanted and step.case.name not in results:
             raise SolverError(f"CalculiX did not reach the end of case {step.case.name!r}.")
     return results
+
+
+def states(path: Path, needed: set[str]) -> Iterator[tuple[float, dict[str, Block]]]:
+    """The fields of an .frd file by name, for each time."""
+    blocks = (block for block in read_frd(path) if block.name not in ("NODES", "ELEMENTS"))
+    for time, group in groupby(blocks, lambda block: block.time):
+        fields = {block.name: block for block in group}
+        if lacking := needed - fields.keys():
+            raise SolverError(f"CalculiX's results lack {', '.join(sorted(lacking))}.")
+        yield time, fields
