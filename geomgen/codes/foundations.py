@@ -58,6 +58,7 @@ def foundation_findings(
             basis = f"Node {node}, against checks.foundation_{name}"
             checks.append(Check(f"Foundation {name}", peak, capacity, "N", where, basis))
     note = "The largest of each on its own. Bearing pushes the foundation down; uplift pulls it up."
+    about = "Moments are about the supports' centre, at the lowest one's level."
     whole = ("Combination", "Down, kN", "Shear, kN", "Overturning, kN·m")
     notes = []
     if summary["uplift"]["value"] and not table.foundation_uplift:
@@ -68,12 +69,7 @@ def foundation_findings(
     return Findings(
         tuple(checks),
         (
-            DataTable(
-                "Foundations together",
-                whole,
-                totals,
-                "Moments are about the supports' centre, at the lowest one's level.",
-            ),
+            DataTable("Foundations together", whole, totals, about),
             DataTable("Foundations", _COLUMNS, rows, note, "foundations.csv"),
         ),
         assumptions=tuple(notes),

@@ -122,7 +122,7 @@ def ice_loads(structure: Structure, ice: IceTable) -> IceLoads:
             coating[members] = walls
             spread.append(MemberLoad(members, np.outer(weights, _DOWN)))
             lengths = frame.lengths[members]
-            record(section.name, heights, perimeters * lengths, weights @ lengths)
+            record(section.name, heights, perimeters * lengths, float(weights @ lengths))
     for name, nodes, surfaces in _surfaces(structure):
         heights = structure.heights[nodes]
         heights = structure.read_at(heights, heights.min(), heights.max())

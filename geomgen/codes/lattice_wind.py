@@ -1,7 +1,6 @@
 """The wind areas of a frame: member by member with shielding, or as a closed outline."""
 
 import numpy as np
-from scipy.spatial import ConvexHull
 
 from geomgen.codes.structure import Section, Structure
 from geomgen.codes.wind_areas import WindArea, closed_coefficients, cylinder_coefficients
@@ -57,7 +56,7 @@ def _lattice(
             "Every member takes wind on the area that it shows, those of side faces too, which "
             "errs on the safe side. Cladding takes none unless it is given as equipment."
         )
-        windward = 1.0 * (offsets <= (_WINDWARD_DEPTH - 0.5) * depth + 1e-6)
+        windward = (offsets <= (_WINDWARD_DEPTH - 0.5) * depth + 1e-6).astype(float)
         across = outline / max(section.top - section.bottom, 1.0)
         spacing = round(depth / max(min(across, np.ptp(structure.heights)), 1.0), 6)
     face = float(shown @ windward)
@@ -152,6 +151,8 @@ def _outline(structure: Structure, section: Section, direction: Floats) -> float
     """Its area as the wind sees it: the family's trapezoid, or else the convex hull."""
     if section.width is not None:
         return section.width * (section.top - section.bottom)
+    from scipy.spatial import ConvexHull  # Slow to import, and towers never need it.
+
     view = np.array([[-direction[1], direction[0], 0.0], [0.0, 0.0, 1.0]])
     points = _ends(structure, section).reshape(-1, 3) @ view.T
     points -= points.mean(axis=0)

@@ -174,7 +174,7 @@ def cylinder_pressure(angle: ArrayLike, reynolds_number: float, ends: float = 1.
     front = 1 + (peak - 1) * np.sin(np.pi / 2 * beta / peak_angle) ** 2
     behind = np.interp(beta, (peak_angle, wake_angle), (peak, wake))
     value = np.where(beta < peak_angle, front, behind)
-    return np.where(value < 0, ends * value, value)
+    return np.asarray(np.where(value < 0, ends * value, value))
 
 
 def snow_shape(slope: float) -> float:
@@ -210,7 +210,7 @@ def rod_ice_factor(diameter: ArrayLike) -> Floats:
 
 def ice_on_rod(wall: ArrayLike, diameter: ArrayLike, density: float = 900.0) -> Floats:
     """i = π·t·(d + t)·ρ·g (12.1) in N/mm, with `wall` t = b·k·μ1."""
-    return np.pi * np.add(diameter, wall) * ice_on_surface(wall, 1.0, density)
+    return np.asarray(np.pi * np.add(diameter, wall) * ice_on_surface(wall, 1.0, density))
 
 
 def ice_on_surface(wall: ArrayLike, share: float = 0.6, density: float = 900.0) -> Floats:

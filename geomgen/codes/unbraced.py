@@ -67,7 +67,7 @@ def unbraced_lengths(model: Model) -> UnbracedLengths:
         given = np.isfinite(frame.buckling_lengths)
         found, leaning = np.where(given, frame.buckling_lengths, found), leaning & ~given.ravel()
     spans = bracing.runs(np.where(passed, bracing.partner, -1))
-    return UnbracedLengths(found, spans, leaning.reshape(-1, 2).any(axis=1), len(bracing.rings))
+    return UnbracedLengths(found, spans, leaning[::2] | leaning[1::2], len(bracing.rings))
 
 
 def sway_factor(first: Floats, second: Floats) -> Floats:

@@ -10,6 +10,7 @@ from geomgen.codes.solid_wind import solid_areas
 from geomgen.codes.structure import Structure, forces_at
 from geomgen.codes.wind_areas import WindArea, equipment_areas
 from geomgen.codes.wind_code import Body, WindCode
+from geomgen.errors import SpecError
 from geomgen.model import Floats, LoadCase, MemberLoad
 from geomgen.model.findings import Cell
 from geomgen.spec.tables.wind import WindTable
@@ -214,20 +215,20 @@ def _row(
 ) -> tuple[Cell, ...]:
     """k and z are means by area, so that the reference pressure·k·c·A is the load exactly."""
     weights = area.drag_areas @ direction
-    total = weights.sum()
+    total, steady, gusty = weights.sum(), float(weights @ mean), float(weights @ gust)
     return (
         case,
         area.name,
         area.bottom / 1000,
         area.top / 1000,
         weights @ area.heights / total / 1000,
-        weights @ mean / total / code.reference_pressure,
+        steady / total / code.reference_pressure,
         area.outline and area.outline / 1e6,
         area.area / 1e6,
         area.solidity,
         area.shielding,
         total / area.area,
-        weights @ mean / 1000,
-        (weights @ gust) / (weights @ mean),
-        weights @ gust / 1000,
+        steady / 1000,
+        gusty / steady,
+        gusty / 1000,
     )

@@ -169,7 +169,7 @@ def test_en_peak_pressure_and_structural_factor_by_hand():
     # At 30 m and 1 Hz: vm = 31.60, Iv = 0.1563, L = 111.9, B² = 0.622, SL = 0.0584,
     # Rh = 0.1280, Rb = 0.4639, R² = 0.342, kp = 3.604: cscd = 2.106/2.094.
     assert wind.dynamic_factor(body, 1.0) == pytest.approx(1.006, abs=0.002)
-    with pytest.raises(SpecError, match="height of 210 m.*EN 1991"):
+    with pytest.raises(SpecError, match=r"height of 210 m.*EN 1991"):
         wind.mean_pressure(210_000)
 
 
