@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
-from cadquery import Shape, Solid
+from cadquery import Shape, Solid, Vertex
 
 from geomgen.cad.booleans import common
-from geomgen.cad.shapes import bounds_of, dimension_of, moments_of
+from geomgen.cad.shapes import bounds_of, dimension_of, moments_of, point_within, subshapes
 from geomgen.design import Part
 from geomgen.errors import SpecError
 from geomgen.events import warn
@@ -102,8 +102,24 @@ def _check_mirrored(whole: Sequence[Part], kept: Sequence[Part], axis: int, size
             "whole structure on that plane, or, if it is already cut, hold the cut face with "
             "[[supports]]."
         )
-    if worst > _CLOSE:
-        warn(f"The two sides of {plane} differ slightly. Only the positive side is analysed.")
+    odd = _unmirrored_point(whole, mirror[1:], _CLOSE * size)
+    if odd is not None or worst > _CLOSE:
+        where = "slightly" if odd is None else f"near {(np.round(odd, 2) + 0.0).tolist()}"
+        warn(f"The two sides of {plane} differ {where}. Only the positive side is analysed.")
+
+
+def _unmirrored_point(parts: Sequence[Part], mirror: Floats, slack: float) -> Floats | None:
+    """A point on a face whose image is on no face. Moments alone would miss a small hole."""
+    faces = [face for part in parts for face in subshapes(part.shape, 2)]
+    low, high = np.array([bounds_of(face) for face in faces]).swapaxes(0, 1)
+    for face in faces:
+        point = np.array(point_within(face).toTuple())
+        image = point * mirror
+        near = np.flatnonzero(((low <= image + slack) & (high >= image - slack)).all(axis=1))
+        vertex = Vertex.makeVertex(*image)
+        if not any(faces[index].distance(vertex) <= slack for index in near):
+            return point
+    return None
 
 
 def _physical(material: Material) -> Material:

@@ -8,7 +8,7 @@ import numpy as np
 from cadquery import Shape
 
 from geomgen.cad.booleans import common, imprint
-from geomgen.cad.shapes import bounds_of, moments_of
+from geomgen.cad.shapes import bounds_of, moments_of, subshapes
 from geomgen.design import Part
 from geomgen.errors import MeshError, SpecError
 from geomgen.events import warn
@@ -69,7 +69,7 @@ def _near_pairs(parts: Sequence[Part], gap: float) -> list[tuple[str, str]]:
         return []
     low, high = np.array([bounds_of(part.shape) for part in parts]).swapaxes(0, 1)
     return [
-        (part.name, parts[j].name)
+        (part.name, parts[int(j)].name)
         for i, part in enumerate(parts)
         for j in np.flatnonzero(((low <= high[i] + gap) & (high >= low[i] - gap)).all(axis=1))
         if j > i
@@ -96,7 +96,7 @@ def _imprinted(parts: list[Part], gap: float) -> Touching:
                 f"The CAD kernel changed the volume of {name!r} while {doing}. "
                 "Look for faces that nearly coincide, and try another mesh.gap."
             )
-        for face in (face for solid in own for face in solid.Faces()):
+        for face in (face for solid in own for face in subshapes(solid, 2)):
             owners.setdefault(face, []).append(name)
     faces: dict[Pair, list[Shape]] = {}
     for face, names in owners.items():
@@ -104,7 +104,7 @@ def _imprinted(parts: list[Part], gap: float) -> Touching:
             faces.setdefault(frozenset(names), []).append(face)
     # A part that shares no face keeps its own shape: a tangent line's imprint only harms a mesh.
     joined = {name for names in owners.values() if len(names) > 1 for name in names}
-    originals = {
+    originals: dict[tuple[str, Shape], Shape] = {
         (part.name, image): face
         for part in parts
         for face in part.shape.Faces()

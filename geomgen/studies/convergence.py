@@ -94,9 +94,13 @@ def _findings(job: Job, levels: Sequence[Level], tolerance: float, stopped: str)
         )
         warn(statement)
     peaks = [judge_peak(job, levels, case, tolerance) for case in levels[-1].peaks]
-    # Cases that peak at one place for one reason need only one warning.
-    for peak in {(p.verdict, p.point): p for p in peaks if p.verdict != "settled"}.values():
-        warn(peak.statement)
+    # Of the cases that peak at one place for one reason, the highest speaks for all.
+    rising = sorted(peaks, key=lambda peak: peak.history[-1])
+    told = list({(peak.verdict, peak.point): peak for peak in rising}.values())
+    for peak in told:
+        if peak.verdict != "settled":
+            warn(peak.statement)
+    statements = [statement, *(peak.statement for peak in told)]
     summary = {
         "converged": settled,
         "tolerance": tolerance,
@@ -107,29 +111,26 @@ def _findings(job: Job, levels: Sequence[Level], tolerance: float, stopped: str)
             for level in levels
         ],
         "peaks": {peak.case: peak.summary() for peak in peaks},
-        "statements": [statement, *(peak.statement for peak in peaks)],
+        "statements": statements,
     }
     return Findings(
-        tables=(_table(levels, errors, peaks, statement),),
+        tables=(_table(levels, errors, peaks, " ".join(statements)),),
         charts=(_chart(levels, errors, peaks),),
         summary={"convergence": summary},
     )
 
 
 def _table(
-    levels: Sequence[Level], errors: dict[str, float], peaks: Sequence[Peak], statement: str
+    levels: Sequence[Level], errors: dict[str, float], peaks: Sequence[Peak], note: str
 ) -> DataTable:
-    rows: list[list[str | float | None]] = [
-        [f"{name}, {levels[-1].values[name].unit}".removesuffix(", ")]
-        + [level.values[name].shown for level in levels]
-        + [100 * error]
-        for name, error in errors.items()
-    ]
+    rows: list[list[str | float]] = []
+    for name, estimate in errors.items():
+        label = f"{name}, {levels[-1].values[name].unit}".removesuffix(", ")
+        rows.append([label, *(level.values[name].shown for level in levels), 100 * estimate])
     for peak in peaks:
         error = peak.verdict if peak.error is None else 100 * peak.error
         rows.append([f"{peak.case}: peak stress, MPa", *peak.history, error])
     columns = ["Quantity", *(f"{level.nodes} nodes" for level in levels), "Estimated error, %"]
-    note = " ".join([statement, *(peak.statement for peak in peaks)])
     return DataTable("Mesh convergence", columns, rows, note, "convergence.csv")
 
 

@@ -15,7 +15,7 @@ from geomgen.studies.settling import Level, remaining_error, step
 _LEAST_POWER = 0.1
 """A singular peak goes as h^−λ: λ is 0.46 at a square inside corner, about 0.3 by a clamp."""
 _CREASE = np.cos(np.radians(25))
-_CORNER = "a sharp inside corner"
+_CORNER, _BY_CORNER = "at a sharp inside corner", "beside a sharp inside corner"
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ def judge_peak(job: Job, levels: Sequence[Level], case: str, tolerance: float) -
     cause = _cause(model, node) if recent[-1] > 1e-6 else None
     subject = f"The peak stress of {case!r}, {history[-1]:.4g} MPa at {list(point)},"
     if cause == _CORNER or (power > _LEAST_POWER and (cause or unslowed)):
-        verdict = f"is a singularity at {cause}" if cause else "behaves as a singularity"
+        verdict = f"is a singularity {cause}" if cause else "behaves as a singularity"
         statement = (
             f"{subject} {verdict}: it will not settle on any mesh. Do not design to it. "
             "Round the corner or spread the load or support, or read a probe a little way off."
@@ -61,13 +61,13 @@ def judge_peak(job: Job, levels: Sequence[Level], case: str, tolerance: float) -
         statement = f"{subject} has settled to about {100 * error:.2g} %."
         return Peak(case, "settled", history, point, error, statement)
     statement = f"{subject} has not settled: its error is about {100 * error:.2g} %. " + (
-        f"It is at {cause}, so it may be singular." if cause else "Use mesh.refine there."
+        f"It is {cause}, so it may be singular." if cause else "Use mesh.refine there."
     )
     return Peak(case, "unsettled", history, point, error, statement)
 
 
 def _cause(model: Model, node: int) -> str | None:
-    """What at this node, or at the elements around it, could make the stress infinite."""
+    """Where the node is, if something at it or in its elements could make the stress infinite."""
     around = {
         index: cells
         for index, block in enumerate(model.blocks)
@@ -80,21 +80,21 @@ def _cause(model: Model, node: int) -> str | None:
     outside = np.unique(np.concatenate([cells.ravel() for cells in surface.values()]))
     near = np.intersect1d(near, outside)
     if any(_is_inside_corner(model, surface, neighbour) for neighbour in near):
-        return f"the element beside {_CORNER}"
+        return _BY_CORNER
     loaded = {int(n) for c in model.cases.values() for load in c.nodal for n in load.nodes}
     for region, nodes in model.node_sets.items():
         sharp = region not in model.face_sets and region not in model.element_sets
         if sharp and np.isin(nodes, near).any() and loaded.issuperset(nodes.tolist()):
-            return "a load on a point or a line"
+            return "at a load on a point or a line"
     # A face that slides along its own plane, as on a symmetry cut, raises no singularity.
     for support in model.supports:
         held = np.isin(near, model.node_sets[support.region])
         sliding = len(support.dofs) == 1 and support.region in model.face_sets
         if held.any() and not held.all() and not sliding:
-            return "the edge of a support"
+            return "at the edge of a support"
     materials = (model.materials[model.blocks[index].part] for index in around)
     if node in outside and len({(m.young, m.poisson) for m in materials}) > 1:
-        return "the edge of a bond between materials"
+        return "at the edge of a bond between materials"
     return None
 
 

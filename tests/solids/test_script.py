@@ -177,6 +177,7 @@ def test_script_saved_by_notepad(tmp_path, encoding):
     assert list(parts_of(job)) == ["Куб"]
 
 
+@pytest.mark.slow
 def test_json_is_alone_on_standard_output(tmp_path):
     (tmp_path / "noisy.py").write_text(
         "import os\nprint('chatter')\nos.write(1, b'raw')\n"

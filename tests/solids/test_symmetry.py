@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import cadquery as cq
@@ -63,6 +64,13 @@ def test_mirrored_parts_keep_one():
 def test_asymmetric_structure_is_refused(parts):
     with pytest.raises(SpecError, match="not symmetric about x = 0"):
         mesh(parts, symmetry=["x"])
+
+
+def test_one_small_hole_on_the_removed_side_draws_a_warning():
+    plate = cq.Workplane().rect(200, 100).center(-60, 0).circle(0.5).extrude(20)
+    _, warnings = mesh([part("plate", plate)], size=50, symmetry=["x", "y"])
+    (warning,) = warnings
+    assert re.search(r"x = 0 differ near \[-(59|60)", warning)
 
 
 def test_contact_in_the_plane_is_refused():

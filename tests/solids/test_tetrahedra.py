@@ -163,6 +163,7 @@ def test_refining_an_unknown_region_is_an_error():
         mesh(DRILLED, NAMED, refine={"boer": 1})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("wall", "curvature"), [(2, 16), (8, 0)])
 def test_coarse_thin_ball_has_no_inverted_element(wall, curvature):
     model, warnings = mesh(hollow_sphere(80, wall), size=60, curvature=curvature)

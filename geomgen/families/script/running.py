@@ -89,7 +89,7 @@ def _is_users(file: str, script: Path) -> bool:
     path, package = Path(file), Path(__file__).parents[2]
     return path == script or (
         path.is_relative_to(script.parent)
-        and not any(map(path.is_relative_to, (package, sys.prefix, sys.base_prefix)))
+        and not any(path.is_relative_to(top) for top in (str(package), sys.prefix, sys.base_prefix))
         and "site-packages" not in path.parts
     )
 

@@ -46,7 +46,7 @@ def model_of(name: str, raw: RawMesh, parts: Sequence[MeshedPart], bonds: Sequen
                 if entity[0] == 1:
                     edge_sets.setdefault(region, []).append(numbers)
                 elif entity[0] == 2:
-                    face_sets.setdefault(region, []).append(faces[entity] + [start, 0])
+                    face_sets.setdefault(region, []).append(faces[entity] + np.array([start, 0]))
         start += len(own)
     return Model(
         name,

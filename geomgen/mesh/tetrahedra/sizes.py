@@ -6,7 +6,7 @@ from math import floor, log, pi, sqrt
 import numpy as np
 from cadquery import Face, Shape
 
-from geomgen.cad.shapes import bounds_of, dimension_of, moments_of
+from geomgen.cad.shapes import bounds_of, dimension_of, moments_of, subshapes
 from geomgen.cad.walls import Wall, walls_of
 from geomgen.design import Part
 from geomgen.errors import SpecError
@@ -24,7 +24,7 @@ _STEP = 1.2
 
 def choose_sizes(parts: Sequence[Part], settings: MeshTable) -> dict[Shape, float]:
     """A size for each solid, and for the faces, edges and vertices that need a smaller one."""
-    solids = [solid for part in parts for solid in part.shape.Solids()]
+    solids = [solid for part in parts for solid in subshapes(part.shape, 3)]
     if settings.size is None:
         sizes = _automatic(solids, settings)
     else:
