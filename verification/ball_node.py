@@ -13,8 +13,8 @@ from geomgen.families.ball_node.node import Node, directions_about
 from geomgen.job import Job
 from geomgen.model import Floats
 
-BRICKS: dict[str, Any] = {"mesh.divisions": 12}
-LIGHT: dict[str, Any] = {"mesh.divisions": 8, "mesh.layers": 6, "mesh.size": 6}
+BRICKS: dict[str, Any] = {"mesh.divisions": 16}
+LIGHT: dict[str, Any] = {"mesh.divisions": 16, "mesh.layers": 3, "mesh.size": 6}
 TETRAHEDRA: dict[str, Any] = {"mesh.method": "tetrahedra", "mesh.size": 3}
 PLACES = (
     # The place, the paper's figure, and the axisymmetric model's with 5 and 15 mm washers.
@@ -96,13 +96,14 @@ r/R is the sine of the angle from the bolts. "Axisymmetric" is an independent qu
 Our inner peak is {bricks[5] / 106.3 - 1:+.1%} from the paper's, at r/R = {sine:.2f} (paper: 0.65
 to 0.75). The paper gives no washer thickness, and thicker washers close most of the gap there and
 at r/R = 0.464. The rim is a sharp corner, so any figure for it, the paper's too, depends on the
-mesh. The linearised stress that rates the ball is {capacity(jobs[0])["stress"]:.0f} MPa."""
+mesh, and at r/R = 0.37, just 1.7 mm from it, some of that remains.
+The linearised stress that rates the ball is {capacity(jobs[0])["stress"]:.0f} MPa."""
 
 
 def _convergence() -> str:
     rows = []
     meshes = {
-        "Specimen, bricks": specimen(BRICKS),
+        "Specimen, three layers of bricks": specimen(LIGHT),
         "Specimen, tetrahedra": specimen({"mesh.method": "tetrahedra"}),
         "Eight bolts, tetrahedra": roof_joint(*LOADINGS["The same, and four chords push"]),
     }
@@ -142,8 +143,12 @@ A washer's rim governs in {at_rim} of these {len(found)} loadings. The governing
 
 
 def _washers() -> str:
-    diameters = (40, 48, 56, 64, 72, 88, 104)
-    common = {"geometry.bearing": "head", "geometry.washer_thickness": 8, **LIGHT}
+    diameters = (40, 56, 72, 88, 104)
+    common = {
+        "geometry.bearing": "head",
+        "geometry.washer_thickness": 8,
+        "mesh.method": "tetrahedra",
+    }
     rows = []
     for ball in BALLS:
         jobs = [

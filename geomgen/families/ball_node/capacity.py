@@ -139,19 +139,18 @@ def _chart_check(node: Node, model: Model, strength: float) -> Findings:
 
 
 def _warn_of_coarse_mesh(node: Node, model: Model) -> None:
-    blocks = [block for block in model.blocks if block.part == "ball"]
-    if any(CELL_TYPES[block.type].order == 1 for block in blocks):
-        warn("Linear elements understate bending in the wall, so Fmax may be too high.")
-    elif len(rims := model.edge_sets.get("washer_rims", ())):
-        rim_nodes = np.unique(rims)
-        cells = [b.nodes[np.isin(b.nodes, rim_nodes).any(axis=1)] for b in blocks]
-        sizes = [
-            np.linalg.norm(np.diff(model.nodes[own[:, CELL_TYPES[b.type].edges]], axis=2), axis=3)
-            for b, own in zip(blocks, cells, strict=True)
-        ]
-        shortest = np.concatenate([size.min(axis=(1, 2)) for size in sizes])
-        if len(shortest) and np.median(shortest) > 0.6 * node.wall:
+    rims = model.edge_sets.get("washer_rims", np.empty(0, dtype=np.int64))
+    for block in (block for block in model.blocks if block.part == "ball"):
+        cell = CELL_TYPES[block.type]
+        ends = model.nodes[block.nodes[:, np.array(cell.edges)]]
+        sides = np.linalg.norm(ends[:, :, 1] - ends[:, :, 0], axis=2)
+        at_rims = sides[np.isin(block.nodes, rims).any(axis=1)]
+        if cell.order == 1:
+            warn("Linear elements understate bending in the wall, so Fmax may be too high.")
+        elif at_rims.size and np.median(at_rims) > 0.8 * node.wall:
             warn("The mesh is too coarse at the washers for Fmax to hold. Reduce mesh.size.")
+        elif block.type == "hexahedron20" and sides.max() > 0.42 * node.radius:
+            warn("The bricks are too long for Fmax to hold. Make mesh.divisions 16 or more.")
 
 
 def _assumptions(node: Node, model: Model) -> tuple[str, ...]:

@@ -90,8 +90,8 @@ def _curve(
         method="swept",
         size=0.7 * node.wall,
         refine={"washer_rims": 0.3 * node.wall},
-        layers=4,
-        divisions=12,
+        layers=3,
+        divisions=16,
         symmetry=("x", "y", "z"),
         fineness=fineness,
     )

@@ -10,7 +10,7 @@ def mesh_defaults(node: Node, given: MeshTable, contact: bool) -> MeshTable:
     """The washers' rims take a share of the size, so that they follow a size of the user's."""
     if given.method == "swept":
         size = given.size or 0.4 * node.wall
-        settings, rim = MeshTable(size=size, layers=10, divisions=16), size / 4
+        settings, rim = MeshTable(size=size, layers=10, divisions=24), size / 4
     else:
         size = given.size or 0.9 * node.wall
         settings, rim = MeshTable(size=size), size / 2
