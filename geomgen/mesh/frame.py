@@ -58,7 +58,8 @@ def mesh_frame(
 
 
 def _ranges(starts: Indices, counts: Indices) -> Indices:
-    return np.repeat(starts - (np.cumsum(counts) - counts), counts) + np.arange(counts.sum())
+    offsets = np.repeat(starts - (np.cumsum(counts) - counts), counts)
+    return np.asarray(offsets + np.arange(len(offsets)))
 
 
 def _check_settings(settings: MeshTable) -> None:

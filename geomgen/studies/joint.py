@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from geomgen.codes.bolts import BOLTS, CLASSES, tension_capacity
+from geomgen.codes.steel import design_strength
 from geomgen.errors import SpecError
 from geomgen.events import warn
 from geomgen.families.ball_node.buildability import misfit
@@ -25,6 +26,7 @@ _BOLT_SIZES = ("M16", "M20", "M24", "M30", "M36", "M42", "M48")
 _BOLT_CLASSES = ("10.9", "12.9")
 _LARGE_DIAMETERS = (*range(220, 500, 10), *range(500, 2001, 50))
 _DIAMETER_TO_WALL = 14
+_THICKEST_PLATE = 40.0
 _BALL_STEEL = "09G2S"
 
 
@@ -46,7 +48,7 @@ def write_joint(job: Job, folder: Path, node: int | None, case: str | None) -> B
     with job.stage("checks", "Fitting a ball to the joint"):
         joint = extract_joint(model, results, node, case)
         parameters = _fit_ball(joint, frame.ball)
-    material = frame.ball.material if frame.ball else None
+    material = _own_steel(frame.ball, parameters.size[1])
     name = f"{file_stem(job.spec.name)}.joint-{joint.number}"
     with staging(folder, job.spec.source.inputs) as aside:
         text = _spec_text(job.spec.name, joint, parameters, material)
@@ -84,9 +86,21 @@ def _balls(own: JointBall | None) -> Iterator[tuple[float, float]]:
     if own and own.diameter <= _LARGE_DIAMETERS[-1] and 4 <= own.diameter / own.wall <= 200:
         yield own.diameter, own.wall
     large = (
-        (float(d), max(16.0, 2.0 * round(d / _DIAMETER_TO_WALL / 2))) for d in _LARGE_DIAMETERS
+        (float(diameter), min(2.0 * round(diameter / _DIAMETER_TO_WALL / 2), _THICKEST_PLATE))
+        for diameter in _LARGE_DIAMETERS
     )
     yield from (ball for ball in (*BALLS.values(), *large) if not own or ball[0] >= own.diameter)
+
+
+def _own_steel(own: JointBall | None, wall: float) -> Material | None:
+    """The frame's, if it has balls and their steel has a known strength as so thick a plate."""
+    if own is None or own.material.yield_strength is None:
+        return None
+    try:
+        design_strength(own.material, wall, "plate")
+    except SpecError:
+        return None
+    return own.material
 
 
 def _bolt_class(joint: Joint) -> str:
@@ -139,7 +153,7 @@ def _spec_text(
 
 
 def _material_lines(material: Material | None) -> list[str]:
-    if material is None or material.yield_strength is None:
+    if material is None:
         return ["[material]", f'grade = "{_BALL_STEEL}"  # assumed']
     keys = ("young", "poisson", "density", "yield_strength")
     usual = steel(material.grade) if material.grade else None

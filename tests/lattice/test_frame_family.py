@@ -22,7 +22,8 @@ start,end,profile,group,role,pinned,release_start,release_end,rotation,buckling_
 1,3,,,bracing,yes,,,,,
 """
 SPREADSHEET_NODES = (
-    "Узлы рамы\r\n\r\n№;X, м;Y, м;Z, м\r\n2;0;0;3,0\r\n1;0;0;0\r\n3;4;0;3\r\n4;4;0;0\r\n"
+    "Узлы рамы\r\n\r\n№;X, м;Y, м;Z, м;Примечание\r\n"
+    "2;0;0;3,0;карниз\r\n1;0;0;0\r\n3;4;0;3\r\n4;4;0;0\r\n"
 )
 SPREADSHEET_MEMBERS = """\
 Начало;Конец;Профиль;Group;ROLE;Pinned;Release start;Release end;Rotation;Buckling length Y (m);\

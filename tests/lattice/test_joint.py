@@ -130,6 +130,11 @@ def test_a_rigid_towers_joint_warns_of_the_bending_that_is_left_out(tmp_path):
     assert Job(written.path).design.parts
 
 
+def test_a_ball_too_thick_for_the_frames_steel_takes_another(tmp_path):
+    job = roof(ball_diameter=320, ball_wall=24).variant({"material.grade": "C245"})
+    assert Job(write_joint(job, tmp_path, 1, None).path).spec.material.grade == "09G2S"
+
+
 def test_a_force_beyond_every_bolt_is_written_with_a_warning(tmp_path):
     job = tripod(1.5e6)
     assert bolts_in(write_joint(job, tmp_path, 4, None).path)[2][-1] == "M48"

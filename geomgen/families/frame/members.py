@@ -8,7 +8,7 @@ from typing import TypeVar, get_args
 
 import numpy as np
 
-from geomgen.errors import SpecError, suggest
+from geomgen.errors import SpecError
 from geomgen.families.frame.parameters import MAX_COUNT, FrameParameters, MemberTable, Release, Role
 from geomgen.model import Flags, Floats, Indices, Vector
 from geomgen.spec.csv_tables import CsvTable, read_table
@@ -21,11 +21,14 @@ _BOOLEANS = dict.fromkeys(("true", "yes", "1", "да", "истина"), True) | 
     ("false", "no", "0", "нет", "ложь"), False
 )
 _NUMBER_HEADINGS = ("number", "no", "no.", "#", "№", "номер")
+_NOTE_HEADINGS = dict.fromkeys(("notes", "comment", "remarks", "примечание", "комментарий"), "note")
 _NODE_HEADINGS = {
+    **_NOTE_HEADINGS,
     **dict.fromkeys((*_NUMBER_HEADINGS, "node", "узел"), "id"),
     **{"х": "x", "у": "y"},
 }
 _MEMBER_HEADINGS = {
+    **_NOTE_HEADINGS,
     **dict.fromkeys((*_NUMBER_HEADINGS, "member", "element", "элемент", "стержень"), "id"),
     **dict.fromkeys(("node1", "node 1", "node i", "n1", "i", "from", "начало", "узел 1"), "start"),
     **dict.fromkeys(("node2", "node 2", "node j", "n2", "j", "to", "конец", "узел 2"), "end"),
@@ -34,6 +37,7 @@ _MEMBER_HEADINGS = {
 }
 _MEMBER_COLUMNS = (
     "id",
+    "note",
     *(key for key in MemberTable.model_fields if key != "nodes"),
     "buckling_length_y",
     "buckling_length_z",
@@ -60,7 +64,7 @@ class Members:
 def read_nodes(nodes: Sequence[Vector] | Path) -> Floats:
     if not isinstance(nodes, Path):
         return np.array(nodes, dtype=float)
-    table = _in_number_order(read_table(nodes, ("x", "y", "z"), ("id",), _NODE_HEADINGS))
+    table = _in_number_order(read_table(nodes, ("x", "y", "z"), ("id", "note"), _NODE_HEADINGS))
     joints = np.column_stack([table.numbers(axis, "mm") for axis in "xyz"])
     for row, axis in np.argwhere(np.abs(joints) > _FURTHEST)[:1]:
         table.refuse(row, "xyz"[axis], f"give a coordinate within {_FURTHEST:g} mm of the origin")
@@ -163,7 +167,7 @@ def _parsed(table: CsvTable, column: str, parse: Callable[[str], T]) -> list[T]:
 
 def _choice(word: str, meanings: Mapping[str, T]) -> T:
     if word not in meanings:
-        raise ValueError(f"{word[:40]!r} is not known. {suggest(word, meanings).rstrip('.')}")
+        raise ValueError(f"{word[:40]!r} is none of {', '.join(meanings)}")
     return meanings[word]
 
 

@@ -5,6 +5,7 @@ from math import degrees
 
 from geomgen.families.tower.lattice import Section
 from geomgen.model import DataTable, Findings, Wireframe
+from geomgen.model.findings import Cell
 
 _COLUMNS = (
     "Section",
@@ -21,7 +22,8 @@ _COLUMNS = (
 
 
 def describe(sections: Sequence[Section], wireframe: Wireframe) -> Findings:
-    rows, summary = [], []
+    rows: list[tuple[Cell, ...]] = []
+    summary = []
     for number, section in enumerate(sections, 1):
         shape = section.shape
         heights = [shape.bottom + at.share * shape.height for at in section.levels if at.ring]
