@@ -172,3 +172,11 @@ def ringed_tower(
         values[:, :3] = force
         cases[name] = LoadCase(name, (NodalLoad(nodes, values),))
     return replace(model, cases=cases)
+
+
+def swaying_tower() -> Model:
+    """A small tower under one heavy case, cut finely enough for any P-delta method."""
+    model = ringed_tower(10, 6, divisions=24)
+    factors = {"vertical": 0.2, "lateral": 0.2, "wind": 1.0}
+    storm = replace(model, combinations={"load": factors}).loadings()["load"]
+    return replace(model, cases={"load": storm})

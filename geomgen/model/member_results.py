@@ -22,15 +22,17 @@ def station_forces(model: Model, case: CaseResult) -> Floats:
     """
     if case.section_forces is None:
         raise SolverError("The solver gave no member forces.")
-    first, last = case.section_forces[:, 0], case.section_forces[:, 1]
+    terms = np.zeros((len(case.section_forces), 3, 6))
+    terms[:, :2] = case.section_forces
+    first, last = terms[:, 0, 4:], terms[:, 1, 4:]
+    terms[:, 2, 4:] = bulge = mid_moments(model, case) - (first + last) / 2
     change = last - first
-    bulge = mid_moments(model, case) - (first[:, 4:] + last[:, 4:]) / 2
-    places = np.tile([0.0, 0.5, 1.0, 0.5, 0.5], (len(first), 1))
-    inside = np.abs(change[:, 4:]) < 4 * np.abs(bulge)
-    places[:, 3:] += np.divide(change[:, 4:], 8 * bulge, out=np.zeros_like(bulge), where=inside)
-    forces = first[:, None] + places[:, :, None] * change[:, None]
-    forces[:, :, 4:] += (4 * places * (1 - places))[:, :, None] * bulge[:, None]
-    return np.asarray(forces)
+    inside = np.abs(change) < 4 * np.abs(bulge)
+    peaks = 0.5 + np.divide(change, 8 * bulge, out=np.zeros_like(bulge), where=inside)
+    weights = np.empty((len(terms), 5, 3))
+    weights[:, :3] = [[1, 0, 0], [0.5, 0.5, 1], [0, 1, 0]]
+    weights[:, 3:] = np.stack([1 - peaks, peaks, 4 * peaks * (1 - peaks)], axis=2)
+    return np.asarray(weights @ terms)
 
 
 def mid_moments(model: Model, case: CaseResult) -> Floats:

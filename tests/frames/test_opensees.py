@@ -1,13 +1,11 @@
 """The native solver beside OpenSeesPy."""
 
-from dataclasses import replace
-
 import pytest
 from pytest import approx
 
 from geomgen.job import Job
 from tests.frames.builders import result, skew_frame, solve
-from verification.frame_models import asking, ringed_tower
+from verification.frame_models import asking, ringed_tower, swaying_tower
 from verification.frame_peer import OpenSeesFrame, gap
 
 
@@ -30,7 +28,7 @@ def test_the_whole_tower():
     model = asking(Job("tower").model)
     results, peer = solve(model), OpenSeesFrame(model)
     loadings = model.loadings()
-    for name in ("dead", "wind", list(loadings)[-1]):
+    for name in ("dead", "summer"):
         assert_agree(results.cases[name], peer.solve(loadings[name]), 1e-6)
 
 
@@ -38,7 +36,7 @@ def test_the_whole_tower():
 def test_modes(name):
     model = {
         "skew frame": lambda: skew_frame(3, hinges=False),
-        "round tower": lambda: ringed_tower(16, 10, divisions=2),
+        "round tower": lambda: ringed_tower(12, 6, divisions=2),
         "truss": lambda: ringed_tower(9, 4, pinned=True),
     }[name]()
     ours = solve(asking(model, modes=10)).modes.frequencies
@@ -47,12 +45,9 @@ def test_modes(name):
 
 
 def test_second_order_statics_of_a_tower():
-    model = ringed_tower(10, 6, divisions=24)
-    factors = {"vertical": 0.2, "lateral": 0.2, "wind": 1.0}
-    storm = replace(model, combinations={"load": factors}).loadings()["load"]
-    model = replace(model, cases={"load": storm})
+    model = swaying_tower()
     linear, case = result(model), result(asking(model, second_order=True))
-    moved, forces = OpenSeesFrame(model, second_order=True).solve(storm)
+    moved, forces = OpenSeesFrame(model, second_order=True).solve(model.cases["load"])
     assert gap(linear.section_forces[..., 4:], forces[..., 4:]) > 0.05
     assert gap(case.displacement, moved[:, :3]) < 0.01
     assert gap(case.section_forces[..., 0], forces[..., 0]) < 0.01

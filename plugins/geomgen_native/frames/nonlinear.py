@@ -20,8 +20,9 @@ from geomgen_native.frames.structure import Structure
 _SETTLED = 1e-16
 """The energy of the last step, over that of the linear solution."""
 _MOST_STEPS = 200
-_YIELDED_STIFFNESS = 1e-8
-"""Left in the tangent only, so that it stays regular. The forces take no account of it."""
+_FIRST_STIFFNESS, _LAST_STIFFNESS = 1e-2, 1e-8
+"""The share of its stiffness that a yielded member keeps, in the tangent only. It falls as the
+steps succeed: with none at all, the first steps overshoot."""
 _COLLAPSE_STRAIN = 1.0
 
 
@@ -48,21 +49,22 @@ class NonlinearCase:
         if not (self._second_order or state.yielded.any()):
             return self._result(state)
         energy = structure.work(linear)
-        factor, factor_yielded, last_work = None, state.yielded, np.inf
+        factor, kept, last_work = None, _FIRST_STIFFNESS, np.inf
         for _ in range(_MOST_STEPS):
             if self._second_order:
                 self._geometric = elements.geometric(spans.element_lengths, self._axial(state))
                 state = self._state(state.values)
-            if factor is None or (state.yielded != factor_yielded).any():
-                factor, factor_yielded = self._tangent(state, linear), state.yielded
+            factor = factor or self._tangent(state, linear, kept)
             step = factor.solve(state.residual[:, None])[:, 0]
             work = float(step @ state.residual)
-            state = self._advance(state, step, work)
+            before, (state, taken) = state, self._advance(state, step, work)
             if work <= _SETTLED * energy:
                 if self._second_order:
-                    self._tangent(state, linear)
+                    self._tangent(state, linear, _LAST_STIFFNESS)
                 return self._result(state)
-            if work > 0.1 * last_work:
+            if taken == 1:
+                kept = max(kept / 5, _LAST_STIFFNESS)
+            if work > 0.1 * last_work or (state.yielded != before.yielded).any():
                 factor = None
             last_work = work
         raise SolverError(
@@ -102,20 +104,20 @@ class NonlinearCase:
         mean = state.span_forces[structure.spans.of_element, 0, 2:3]
         return np.asarray(mean + own[:, 0, ::2] * [-1, 1])
 
-    def _advance(self, state: _State, step: Floats, work: float) -> _State:
-        """The whole step, or the part of it that lowers the energy most where yielding changes."""
+    def _advance(self, state: _State, step: Floats, work: float) -> tuple[_State, float]:
+        """Take the whole step, or the share that lowers the energy most where yielding changes."""
         trial = self._state(state.values + step)
-        low, high = 0.0, 1.0
-        if state.yielded.any() and step @ trial.residual < -0.1 * work:
+        low, high, taken = 0.0, 1.0, 1.0
+        if state.yielded.any() and step @ trial.residual < -0.3 * work:
             for _ in range(60):
-                middle = (low + high) / 2 if low else high / 4
-                trial = self._state(state.values + middle * step)
+                taken = (low + high) / 2 if low else high / 3
+                trial = self._state(state.values + taken * step)
                 slope = step @ trial.residual
-                if abs(slope) < 0.1 * work:
+                if abs(slope) < 0.3 * work:
                     break
-                low, high = (middle, high) if slope > 0 else (low, middle)
+                low, high = (taken, high) if slope > 0 else (low, taken)
         self._refuse_collapse(trial)
-        return trial
+        return trial, taken
 
     def _refuse_collapse(self, state: _State) -> None:
         spans, unknowns = self._structure.spans, self._structure.unknowns
@@ -128,10 +130,10 @@ class NonlinearCase:
                 f"{spans.members[strains.argmax()] + 1} yields most. Raise the cap, or add members."
             )
 
-    def _tangent(self, state: _State, linear: Floats) -> Factor:
+    def _tangent(self, state: _State, linear: Floats, kept: float) -> Factor:
         structure = self._structure
         ends = structure.stiffness.ends.copy()
-        ends[state.yielded, 0, ::2, ::2] *= _YIELDED_STIFFNESS
+        ends[state.yielded, 0, ::2, ::2] *= kept
         matrix = replace(structure.stiffness, ends=ends)
         if self._geometric is not None:
             matrix = matrix.plus(assemble(structure.unknowns, self._geometric), 1.0)
