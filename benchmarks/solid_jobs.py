@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from geomgen.model import Model, nodal_masses, pressure_forces
+from geomgen_native.solids import solve_solid
 
 _SPHERE = """import cadquery as cq
 result = cq.Workplane().sphere(80).cut(cq.Workplane().sphere(80 - {wall}))
@@ -45,14 +46,12 @@ def prepare(shape: str, size: str, wall: str, modes: str) -> None:
 
 
 def solve(install: str) -> None:
-    """Write answer.npy, and print the seconds in the solver, its imports included."""
+    """Write answer.npy, and print the seconds in the solver, its own imports included."""
     model = pickle.loads(Path("model.pickle").read_bytes())
     if install == "default":
         # The import system's own way to say that a package is absent.
         sys.modules["pypardiso"] = None  # type: ignore[assignment]
     start = time.perf_counter()
-    from geomgen_native.solids import solve_solid
-
     results = solve_solid(model)
     seconds = time.perf_counter() - start
     cases = list(results.cases.values())

@@ -57,7 +57,8 @@ def pressure_forces(model: Model, pressure: Pressure) -> NodalLoad:
         )
     nodes, forces = [np.empty(0, dtype=np.int64)], [np.empty((0, 3))]
     for kind, cells in face_cells(model, model.face_sets[pressure.region]).items():
-        points, weights = quadrature_rule(kind)
+        # CalculiX's three points give the exact total, and keep the solvers in step when curved.
+        points, weights = quadrature_rule(kind, 2 if kind == "triangle6" else None)
         along = tangents(kind, model.nodes[cells], points)
         normals = np.cross(along[:, :, 0], along[:, :, 1])
         shares = CELL_TYPES[kind].shape(points).T * weights

@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 from geomgen.errors import SolverError, SpecError
 from geomgen.events import collecting_warnings
 from geomgen.model import Displacement, LoadCase, Pressure
-from geomgen_native.solids import equations, matrices, pardiso
+from geomgen_native.solids import equations, factorising, matrices, pardiso
 from geomgen_native.solids.cholesky import Cholesky, NotPositiveError
 from geomgen_native.solids.elimination import Elimination
 from geomgen_native.solids.ordering import dissect
@@ -139,6 +139,19 @@ def test_auto_turns_to_the_direct_method_when_iteration_is_slow(monkeypatch, ana
         assert ours.modes.frequencies == pytest.approx(direct.modes.frequencies)
     else:
         assert ours.cases["load"].displacement == pytest.approx(direct.cases["load"].displacement)
+
+
+@pytest.mark.parametrize("refinements", [40, 0])
+def test_a_single_precision_factor_loses_no_accuracy_on_a_thin_wall(monkeypatch, refinements):
+    wall = cantilever(counts=(10, 4, 1), size=(100, 40, 0.5))
+    model = asking(loaded(wall, "x1", (-1, 0, 0.01)), modes=3, buckling=1)
+    exact = solve(model, "direct")
+    monkeypatch.setattr(factorising, "_COMPACT_FROM", 0)
+    monkeypatch.setattr(equations, "_MOST_REFINEMENTS", refinements)
+    ours = solve(model, "direct")
+    assert ours.cases["load"].stress == pytest.approx(exact.cases["load"].stress, abs=1e-6)
+    assert ours.modes.frequencies == pytest.approx(exact.modes.frequencies)
+    assert ours.buckling["load"].factors == pytest.approx(exact.buckling["load"].factors)
 
 
 def test_a_factor_past_the_memory_limit_is_refused_or_avoided():

@@ -103,7 +103,7 @@ def _shifted(
     while True:
         matrix = equations.matrix - shift * softening
         try:
-            inverse = equations.factorise(matrix)
+            inverse = equations.inverse_of(matrix)
             break
         except NotPositiveError:
             shift /= 2

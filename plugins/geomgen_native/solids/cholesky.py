@@ -2,8 +2,10 @@
 
 from contextlib import nullcontext
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg import blas, lapack
 
 from geomgen.model import Floats, Indices
@@ -26,11 +28,17 @@ class NotPositiveError(Exception):
 
 
 class Cholesky:
-    """Solves with a symmetric positive definite matrix of 3 × 3 blocks."""
+    """Solves with a symmetric positive definite matrix of 3 × 3 blocks.
 
-    def __init__(self, matrix: Sparse, plan: Elimination) -> None:
+    A `compact` factor is worked out in double precision but kept in single, which halves its
+    memory and the time to use it. Rounding the factor loses only half the digits that rounding
+    the matrix would, and a few conjugate-gradient steps win them back.
+    """
+
+    def __init__(self, matrix: Sparse, plan: Elimination, compact: bool = False) -> None:
+        self._precision = np.float32 if compact else np.float64
         self._order = _unknowns(plan.order)
-        self._fronts: list[tuple[slice, Indices, Floats, Floats]] = []
+        self._fronts: list[tuple[slice, Indices, NDArray[Any], NDArray[Any]]] = []
         diagonal = matrix.diagonal()[self._order]
         stored, starts = stored_in(matrix, plan.order)
         rows = plan.rank[matrix.indices[stored]]
@@ -39,43 +47,43 @@ class Cholesky:
         stored, rows, columns = stored[lower], rows[lower], columns[lower]
         starts = np.searchsorted(lower, starts)
 
-        spaces = plan.update_spaces()
-        storage, work = np.zeros(plan.entries), np.zeros(max(space.stop for space in spaces))
+        storage = np.empty(plan.entries, dtype=self._precision)
         local = np.empty(len(plan.order), dtype=np.int64)
-        updates: list[Floats] = []
+        updates: dict[int, Floats] = {}
         for front, (first, last) in enumerate(plan.spans):
             boundary, span = plan.boundaries[front], slice(3 * first, 3 * last)
             own, outer = 3 * (last - first), 3 * len(boundary)
             local[first:last] = np.arange(last - first)
             local[boundary] = np.arange(last - first, last - first + len(boundary))
-            size = (own + outer) * own
-            panel, storage = storage[:size].reshape(-1, own), storage[size:]
-            update = work[spaces[front]].reshape(outer, outer)
-            update.fill(0)
+            panel, update = np.zeros((own + outer, own)), np.zeros((outer, outer))
 
             blocks = panel.reshape(-1, 3, last - first, 3).transpose(0, 2, 3, 1)
             mine = slice(starts[first], starts[last])
             blocks[local[rows[mine]], columns[mine] - first] = matrix.data[stored[mine]]
             for child in plan.children[front]:
-                _extend_add(panel, update, updates[child], local[plan.boundaries[child]])
+                _extend_add(panel, update, updates.pop(child), local[plan.boundaries[child]])
             with threaded_blas() if own * (own + outer) ** 2 > _THREADED_FROM else nullcontext():
                 failed = _eliminate(panel, update, diagonal[span])
             if failed is not None:
                 raise NotPositiveError(int(plan.order[first + failed // 3]))
-            updates.append(update)
-            self._fronts.append((span, _unknowns(boundary), panel[:own], panel[own:]))
+            updates[front] = update
+            kept, storage = storage[: panel.size].reshape(panel.shape), storage[panel.size :]
+            kept[:] = panel
+            self._fronts.append((span, _unknowns(boundary), kept[:own], kept[own:]))
 
     def __call__(self, loads: Floats) -> Floats:
+        scales = np.abs(loads).max(axis=0) + 1e-300
+        x = (loads / scales).astype(self._precision).take(self._order, axis=0)
         # Picking rows out of a vector is much faster than out of a one-column matrix.
-        x = loads[self._order, 0] if loads.shape[1] == 1 else loads[self._order]
+        x = x[:, 0] if loads.shape[1] == 1 else x
         for span, boundary, inverse, below in self._fronts:
             x[span] = solved = inverse @ x[span]
-            x[boundary] -= below @ solved
+            x[boundary] = x.take(boundary, axis=0) - below @ solved
         for span, boundary, inverse, below in reversed(self._fronts):
             x[span] = inverse.T @ (x[span] - below.T @ x.take(boundary, axis=0))
         solution = np.empty_like(x)
         solution[self._order] = x
-        return solution.reshape(loads.shape)
+        return np.asarray(solution.reshape(loads.shape) * scales)
 
 
 def _unknowns(nodes: Indices) -> Indices:

@@ -119,9 +119,14 @@ class _Basis:
     def add(self, new: Floats) -> None:
         size = len(self.projected)
         vectors, pushed = self._vectors[:size], self._pushed[:size]
+        before = column_dots(new, new)
         new = new - vectors.T @ (pushed @ new)
+        # What is left of a vector that the basis already spans is rounding error.
+        new *= column_dots(new, new) > 1e-14 * before
         # A plain orthonormal basis first: a slender part's corrections are nearly parallel.
-        new = new @ _orthonormaliser(new.T @ new, 1e-13)
+        new = new @ _orthonormaliser(new.T @ new, 1e-12)
+        if not new.size:
+            return
         new -= vectors.T @ (pushed @ new)
         new_pushed = self._pencil.stiffness(new)
         mixes = _orthonormaliser(new.T @ new_pushed, 1e-11).T

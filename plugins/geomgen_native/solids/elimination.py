@@ -42,34 +42,3 @@ class Elimination:
         own, outer = 3.0 * sizes, 3.0 * np.array([len(each) for each in self.boundaries])
         self.entries = int((own * (own + outer)).sum())
         self.operations = float((2 * own**3 / 3 + own**2 * outer + own * outer**2).sum())
-
-    @property
-    def gigabytes(self) -> float:
-        return 8e-9 * self.entries
-
-    def update_spaces(self) -> list[slice]:
-        """Where in one work array each update can wait for its parent.
-
-        Fresh memory for each would cost a page fault every 512 entries. Generations take turns
-        at two stacks, so that a parent is never built on top of its children.
-        """
-        sides = [0] * len(self.spans)
-        for front in reversed(range(len(sides))):
-            for child in self.children[front]:
-                sides[child] = 1 - sides[front]
-        stacks: tuple[list[int], list[int]] = [], []
-        spaces: list[slice] = []
-        added: set[int] = set()
-        for front, side in enumerate(sides):
-            stack = stacks[side]
-            while stack and stack[-1] in added:
-                stack.pop()
-            start = spaces[stack[-1]].stop if stack else 0
-            spaces.append(slice(start, start + 9 * len(self.boundaries[front]) ** 2))
-            stack.append(front)
-            added.update(self.children[front])
-        height = max(space.stop for space, side in zip(spaces, sides, strict=True) if not side)
-        return [
-            slice(space.start + side * height, space.stop + side * height)
-            for space, side in zip(spaces, sides, strict=True)
-        ]

@@ -2,12 +2,15 @@
 
 from functools import cached_property
 
+import numpy as np
+
 from geomgen.model import Floats
 from geomgen.plugin import SolverError, SpecError, progress
 from geomgen_native.solids import pardiso
-from geomgen_native.solids.cholesky import Cholesky, NotPositiveError
+from geomgen_native.solids.cholesky import NotPositiveError
 from geomgen_native.solids.effort import Effort
 from geomgen_native.solids.elimination import Elimination
+from geomgen_native.solids.factorising import Factoriser
 from geomgen_native.solids.matrices import Operator, Product, Sparse, graph_of
 from geomgen_native.solids.options import SolidOptions
 from geomgen_native.solids.ordering import dissect
@@ -16,14 +19,14 @@ from geomgen_native.solids.unknowns import Unknowns
 from geomgen_native.solids.wording import point_text
 
 _LEAF_NODES = 32
-_PARDISO_FROM = 2e11
-"""Operations. A smaller factorisation is over before MKL has loaded and ordered the matrix."""
+_MOST_REFINEMENTS = 40
 
 
 class Equations:
-    """`precondition` is the matrix's inverse: exact when `is_direct`, and otherwise rough."""
+    """`precondition` is the matrix's inverse: close when `is_direct`, and otherwise rough."""
 
     precondition: Operator
+    _factoriser: Factoriser
 
     def __init__(
         self, matrix: Sparse, unknowns: Unknowns, options: SolidOptions, effort: Effort
@@ -32,7 +35,6 @@ class Equations:
         self.product = Product(matrix)
         self.is_direct = False
         self.iterations = 0
-        self._factoriser = "multifrontal Cholesky"
         method = options.solid_method
         if method == "pardiso" and not pardiso.is_installed():
             raise SpecError('solid_method = "pardiso" needs: pip install "geomgen[pardiso]"')
@@ -40,29 +42,28 @@ class Equations:
         """Iterations after which factorising would have been the cheaper way."""
         if method == "auto":
             self.patience = effort.break_even(matrix, unknowns.corners, self._corner_plan)
-        iterate = method == "iterative" or (
-            method == "auto" and (self.patience > effort.iterations or not self.can_factorise)
-        )
-        try:
-            self.precondition = self._two_level() if iterate else self._direct()
-        except NotPositiveError as error:
-            raise self._singular(None if iterate else error.node) from None
+        worth_trying = self.patience > effort.iterations
+        if method == "iterative" or (method == "auto" and (worth_trying or not self.can_factorise)):
+            self._go_iterative()
+        else:
+            self.go_direct()
 
     @property
     def method(self) -> str:
+        name = self._factoriser.name
         if self.is_direct:
-            return self._factoriser
-        return f"two-level iteration ({self.iterations} iterations), {self._factoriser} below"
+            return name
+        return f"two-level iteration ({self.iterations} iterations, {name} on the coarse level)"
 
     @property
     def can_factorise(self) -> bool:
         allowed = self.options.solid_method != "iterative"
-        return allowed and self._plan.gigabytes <= self.options.solid_memory_gb
+        return allowed and Factoriser(self._plan, self.options).fits
 
     def solve(self, loads: Floats, tolerance: float | None = None) -> Floats:
-        limit = self.options.solid_max_iterations
-        if not self.is_direct:
-            tolerance = tolerance or self.options.solid_tolerance
+        tolerance = tolerance or self.options.solid_tolerance
+        while not self.is_direct or self._factoriser.rounds:
+            limit = _MOST_REFINEMENTS if self.is_direct else self.options.solid_max_iterations
             try:
                 solution, count = conjugate_gradients(
                     self.product, self.precondition, loads, tolerance, limit, self.gives_up_at
@@ -75,7 +76,7 @@ class Equations:
                         '[plugins.native], set solid_method = "direct", or raise '
                         "solid_max_iterations."
                     ) from None
-                self.go_direct()
+                self.go_direct(may_round=not self.is_direct)
             else:
                 self.iterations = max(self.iterations, count)
                 return solution
@@ -84,48 +85,31 @@ class Equations:
     def gives_up_at(self, iteration: int) -> bool:
         return not self.is_direct and iteration >= self.patience and self.can_factorise
 
-    def go_direct(self) -> None:
-        del self.precondition
+    def go_direct(self, may_round: bool = True) -> None:
+        progress(f"factorising {self.matrix.shape[0]:,} equations")
+        # The old preconditioner's memory is wanted for the new one.
+        self.precondition = np.copy
+        self.is_direct, self._factoriser = True, Factoriser(self._plan, self.options, may_round)
         try:
-            self.precondition = self._direct()
+            self.precondition = self._factoriser.inverse(self.matrix)
         except NotPositiveError as error:
             raise self._singular(error.node) from None
 
-    def factorise(self, matrix: Sparse) -> Operator:
-        """The inverse of a matrix that stores no more places than the stiffness does."""
-        return self._factorise(matrix, self._plan)
+    def inverse_of(self, matrix: Sparse) -> Operator:
+        """For another matrix on the same mesh. Raises NotPositiveError."""
+        return Factoriser(self._plan, self.options).inverse(matrix)
 
-    def _direct(self) -> Operator:
-        progress(f"factorising {self.matrix.shape[0]:,} equations")
-        self.is_direct = True
-        return self.factorise(self.matrix)
-
-    def _two_level(self) -> Operator:
+    def _go_iterative(self) -> None:
         progress(f"preparing to solve {self.matrix.shape[0]:,} equations by iteration")
         cycle = TwoLevel(self.matrix, self.product, self.unknowns)
-        coarse = cycle.coarse_matrix
-        plan = (
-            self._corner_plan
-            if cycle.on_corners
-            else _planned(graph_of(coarse), cycle.coarse_points)
-        )
-        cycle.solve_coarse = self._factorise(coarse, plan)
-        return cycle
-
-    def _factorise(self, matrix: Sparse, plan: Elimination) -> Operator:
-        if plan.gigabytes > self.options.solid_memory_gb:
-            raise SolverError(
-                f"Factorising {matrix.shape[0]:,} equations needs {plan.gigabytes:.3g} GB, and "
-                f"the limit is {self.options.solid_memory_gb:g} GB. Use a coarser mesh, or in "
-                '[plugins.native] raise solid_memory_gb or leave solid_method at "auto".'
-            )
-        method = self.options.solid_method
-        pays = method != "direct" and plan.operations > _PARDISO_FROM and pardiso.is_installed()
-        if method == "pardiso" or pays:
-            self._factoriser = "PARDISO"
-            return pardiso.Pardiso(matrix)
-        self._factoriser = "multifrontal Cholesky"
-        return Cholesky(matrix, plan)
+        coarse, points = cycle.coarse_matrix, cycle.coarse_points
+        plan = self._corner_plan if cycle.on_corners else _planned(graph_of(coarse), points)
+        self._factoriser = Factoriser(plan, self.options)
+        try:
+            cycle.solve_coarse = self._factoriser.inverse(coarse)
+        except NotPositiveError:
+            raise self._singular(None) from None
+        self.precondition = cycle
 
     @cached_property
     def _corner_graph(self) -> Sparse:
@@ -138,10 +122,8 @@ class Equations:
     @cached_property
     def _plan(self) -> Elimination:
         corners, points = self.unknowns.corners, self.unknowns.points
-        if len(corners.nodes) == len(points):
-            return self._corner_plan
         leaf_size = max(_LEAF_NODES * len(corners.nodes) // len(points), 1)
-        fronts = dissect(self._corner_graph, points[corners.nodes], leaf_size)
+        fronts = dissect(self._corner_graph, points[corners.nodes], leaf_size, thorough=True)
         # A middle node goes with the earlier of its edge's ends, which adds no fill.
         return Elimination(graph_of(self.matrix), fronts[corners.ends].min(axis=1))
 

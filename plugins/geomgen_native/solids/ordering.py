@@ -12,15 +12,19 @@ from scipy.sparse import csgraph
 from geomgen.model import Flags, Floats, Indices
 from geomgen_native.solids.matrices import Sparse, block_rows
 
+_LANDMARKS = 10
 _SHARES = np.array([0.5, 0.43, 0.57, 0.35, 0.65])
 """Of a piece's nodes, that a trial plane leaves on its first side."""
 
 
-def dissect(graph: Sparse, points: Floats, leaf_size: int) -> Indices:
+def dissect(graph: Sparse, points: Floats, leaf_size: int, thorough: bool = False) -> Indices:
     """Number the fronts: groups of nodes that are eliminated together, the lowest first.
 
     `graph` is symmetric, with its diagonal. Pieces of up to `leaf_size` nodes are not cut.
+    A `thorough` search takes twice as long, and saves up to a third of the work on a mesh that is
+    graded or swept.
     """
+    spaces = [points, _steps_from_landmarks(graph)] if thorough else [points]
     # A piece is known by where it ends in the final order, and so is the front made from it.
     ends = np.full(len(points), len(points))
     active = np.arange(len(points))
@@ -30,7 +34,7 @@ def dissect(graph: Sparse, points: Floats, leaf_size: int) -> Indices:
             return np.unique(ends, return_inverse=True)[1]
         piece = np.unique(ends[active], return_inverse=True)[1]
         inner = graph[active][:, active]
-        second = _best_sides(inner, points[active], piece)
+        second = _best_sides(inner, [space[active] for space in spaces], piece)
         separator = _separator(inner, second)
         first = ~second & ~separator
         after_first = np.bincount(piece, ~first).astype(np.int64)
@@ -39,31 +43,50 @@ def dissect(graph: Sparse, points: Floats, leaf_size: int) -> Indices:
         active = active[~separator]
 
 
-def _best_sides(graph: Sparse, points: Floats, piece: Indices) -> Flags:
+def _steps_from_landmarks(graph: Sparse) -> Floats:
+    """Coordinates in which planes follow the mesh's lines: edges walked from far-apart nodes."""
+    graph = graph.astype(float)
+    steps = np.empty((graph.shape[0], _LANDMARKS))
+    nearest = np.full(len(steps), np.inf)
+    for column in steps.T:
+        column[:] = csgraph.dijkstra(graph, indices=nearest.argmax(), unweighted=True)
+        nearest = np.minimum(nearest, column)
+    steps[np.isinf(steps)] = 0
+    for _ in range(3):
+        steps = graph @ steps / np.diff(graph.indptr)[:, None]
+    return steps
+
+
+def _along_own_axes(points: Floats, piece: Indices, means: Sparse) -> Floats:
+    """(3, node): coordinates along the three axes on which each piece spreads the most."""
+    centred = points - (means @ points)[piece]
+    spread = np.stack([means @ (centred * column[:, None]) for column in centred.T], axis=1)
+    axes = np.linalg.eigh(spread)[1][..., -3:]
+    return np.asarray(np.einsum("nx,nxa->an", centred, axes[piece]))
+
+
+def _best_sides(graph: Sparse, spaces: list[Floats], piece: Indices) -> Flags:
     """Try planes across the global axes and each piece's own; true on the best one's far side."""
     sizes = np.bincount(piece)
-    members = sparse.csr_array((1 / sizes[piece], (piece, np.arange(len(piece)))))
-    centred = points - (members @ points)[piece]
-    spread = members @ (centred[:, :, None] * centred[:, None, :]).reshape(-1, 9)
-    axes = np.linalg.eigh(spread.reshape(-1, 3, 3))[1]
-    heights = np.vstack([centred.T, np.einsum("nx,nxa->an", centred, axes[piece])])
+    means = sparse.csr_array((1 / sizes[piece], (piece, np.arange(len(piece)))))
+    heights = np.vstack([spaces[0].T, *(_along_own_axes(each, piece, means) for each in spaces)])
     heights = piece + heights / (2.1 * np.abs(heights).max() + 1e-300)
 
     # One bit for each trial plane, so that a single pass over the edges serves them all.
-    sides = np.zeros(len(piece), dtype=np.uint32)
+    sides = np.zeros(len(piece), dtype=np.uint64)
     grouped = np.sort(piece)
     rank = np.arange(len(piece)) - (np.cumsum(sizes) - sizes)[grouped]
     beyond = rank[:, None] >= np.maximum(np.floor(sizes[:, None] * _SHARES), 1)[grouped]
-    code = (beyond @ (1 << np.arange(len(_SHARES)))).astype(np.uint32)
+    code = (beyond @ (1 << np.arange(len(_SHARES)))).astype(np.uint64)
     for direction, height in enumerate(heights):
-        sides[np.argsort(height)] |= code << np.uint32(direction * len(_SHARES))
+        sides[np.argsort(height)] |= code << np.uint64(direction * len(_SHARES))
     differs = sides[graph.indices] ^ np.repeat(sides, np.diff(graph.indptr))
     at_cut = np.bitwise_or.reduceat(differs, graph.indptr[:-1])
 
-    bits = np.unpackbits(at_cut.astype("<u4").view(np.uint8), bitorder="little").reshape(-1, 32)
+    bits = np.unpackbits(at_cut.astype("<u8").view(np.uint8), bitorder="little").reshape(-1, 64)
     shares = np.tile(_SHARES, len(heights))
-    costs = (members @ bits[:, : len(shares)]) / (shares * (1 - shares))
-    return np.asarray(sides >> costs.argmin(axis=1).astype(np.uint32)[piece] & 1, dtype=bool)
+    costs = (means @ bits[:, : len(shares)]) / (shares * (1 - shares))
+    return np.asarray(sides >> costs.argmin(axis=1).astype(np.uint64)[piece] & 1, dtype=bool)
 
 
 def _separator(graph: Sparse, second: Flags) -> Flags:

@@ -9,9 +9,12 @@ import numpy as np
 from geomgen.model import CELL_TYPES, Flags, Floats, Indices, Model, von_mises
 from geomgen_native.solids.assembly import incidence
 from geomgen_native.solids.elements import Batch, batches, sampling_rule
+from geomgen_native.solids.rigid import cross_matrices
 from geomgen_native.solids.threads import in_parallel
 
 _ROWS, _COLUMNS = np.array([0, 1, 2, 0, 1, 2]), np.array([0, 1, 2, 1, 2, 0])
+_TENSOR = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])
+_SWEPT = ("hexahedron20", "wedge15")
 
 
 def nodal_stresses(model: Model, displacements: Floats, mixes: Floats) -> Floats:
@@ -54,7 +57,10 @@ def averaged(group: Iterable[Batch], displacements: Floats) -> Floats:
         nodes, local, shares = np.unique(batch.nodes, return_inverse=True, return_counts=True)
         gradients, _ = batch.gradients("sampling")
         samples = np.dstack([sampled(batch, gradients, each) for each in displacements])
-        at_nodes = (_extrapolation(batch.type) @ samples).reshape(-1, 6 * cases)
+        at_nodes = _extrapolation(batch.type) @ samples
+        if batch.type in _SWEPT:
+            at_nodes += _bowing(batch, at_nodes)
+        at_nodes = at_nodes.reshape(-1, 6 * cases)
         return nodes, shares, incidence([local.reshape(-1, 1)], len(nodes)).T @ at_nodes
 
     totals, counts = np.zeros((count, 6 * cases)), np.zeros(count)
@@ -68,6 +74,28 @@ def averaged(group: Iterable[Batch], displacements: Floats) -> Floats:
 def sampled(batch: Batch, gradients: Floats, displacement: Floats) -> Floats:
     """(element, point, 6) as xx, yy, zz, xy, yz, zx."""
     return np.ascontiguousarray(batch.stresses(gradients, displacement)[..., _ROWS, _COLUMNS])
+
+
+def _bowing(batch: Batch, linear: Floats) -> Floats:
+    """What a linear fit misses where stress turns with a curved edge, as a hoop stress does.
+
+    Along such an edge σ″ = Ω·σ′ − σ′·Ω, with Ω the edge's rate of turning. This vanishes for a
+    straight edge and for a uniform stress, and takes some 4 % of error off a 16-sided pipe.
+    """
+    cell = CELL_TYPES[batch.type]
+    corners, (first, second) = len(cell.corners), np.array(cell.edges).T
+    x = batch.coordinates
+    chords = x[:, second] - x[:, first]
+    sags = x[:, first] + x[:, second] - 2 * x[:, corners:]
+    turns = cross_matrices(2 * np.cross(chords, sags) / (chords**2).sum(axis=2, keepdims=True))
+    slopes = (linear[:, second] - linear[:, first]).reshape(*chords.shape[:2], -1, 6) / 2
+    half = turns[:, :, None] @ slopes[..., _TENSOR]
+    bulges = -(half[..., _ROWS, _COLUMNS] + half[..., _COLUMNS, _ROWS]) / 2
+    # A bulge at a middle node shows in the samples too, and that much is in the fit already.
+    missed = np.eye(cell.node_count) - _extrapolation(cell.name) @ cell.shape(
+        sampling_rule(cell.name)[0]
+    )
+    return np.asarray(missed[:, corners:] @ bulges.reshape(*chords.shape[:2], -1))
 
 
 @cache
