@@ -121,5 +121,6 @@ def _modes(ccx: Ccx, model: Model, freedom: Freedom) -> Modes:
     if freedom.count and (model.held().any() or freedom.count > 6):
         warn(f"Nothing resists it when {freedom.description}: such modes are listed at 0 Hz.")
     plan = Plan(modes=model.analysis.modes)
-    with ccx.run(lay_out(model, plan), plan) as stem:
-        return read_modes(stem, model, freedom.count)
+    layout = lay_out(model, plan)
+    with ccx.run(layout, plan) as stem:
+        return read_modes(stem, layout, freedom.count)

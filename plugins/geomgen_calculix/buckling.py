@@ -1,8 +1,8 @@
 """Buckling factors that include the lowest.
 
 ccx looks for factors near 1 and ranks those below it last, so under a load above the critical
-one it can return the second or third as the first. It is therefore given a load that is surely
-below critical, and then one closer to it; and the two answers must agree.
+one it can return the second or third as the first. Under a load far below it, rounding spoils the
+answer. So the load starts surely below critical and rises, staying below, until two answers agree.
 """
 
 import numpy as np
@@ -19,7 +19,11 @@ _SAFE_STRAIN = 1e-8
 _GREATEST_STRAIN = 0.5
 """A factor that needs more is the material turning inside out, and no buckling."""
 _MARGIN = 5.0
+_STRIDE = 1000.0
+_RUNS = 5
 _AGREEMENT = 0.01
+_FIRST_ACCURACY, _ACCURACY = 1e-9, 1e-4
+"""ccx's tolerance is on 1 + load / critical load, so a small load needs a small one."""
 
 
 def find_buckling(ccx: Ccx, model: Model, case: LoadCase, static: CaseResult) -> Buckling:
@@ -28,25 +32,26 @@ def find_buckling(ccx: Ccx, model: Model, case: LoadCase, static: CaseResult) ->
     if compression <= 1e-5 * peak:
         return none
 
-    def solved(scale: float) -> Buckling:
-        plan = Plan(buckling=((case, scale),))
-        with ccx.run(lay_out(model, plan), plan) as stem:
-            found = read_buckling(stem, model)
+    layout = lay_out(model, Plan())
+    scale, accuracy, before = _SAFE_STRAIN / peak, _FIRST_ACCURACY, np.inf
+    for _ in range(_RUNS):
+        plan = Plan(buckling=((case, scale),), accuracy=accuracy)
+        with ccx.run(layout, plan) as stem:
+            found = read_buckling(stem, layout)
         factors = scale * found.factors
         order = np.argsort(factors)
         order = order[(factors[order] > 0) & (factors[order] * peak < _GREATEST_STRAIN)]
-        return Buckling(factors[order], found.shapes[order])
-
-    rough = solved(_SAFE_STRAIN / peak)
-    if not len(rough.factors):
-        return none
-    fine = solved(float(rough.factors[0]) / _MARGIN)
-    if not len(fine.factors) or abs(fine.factors[0] / rough.factors[0] - 1) > _AGREEMENT:
-        raise SolverError(
-            f"CalculiX's lowest buckling factor for case {case.name!r} changes with the size of "
-            "the load, so it cannot be trusted. Use --solver native."
-        )
-    return fine
+        lowest = float(factors[order].min(initial=np.inf))
+        if len(order) and abs(before / lowest - 1) < _AGREEMENT:
+            return Buckling(factors[order], found.shapes[order])
+        if not len(order) and scale * peak * _STRIDE > _GREATEST_STRAIN / _STRIDE:
+            return none
+        scale, before = min(scale * _STRIDE, lowest / _MARGIN), lowest
+        accuracy = _ACCURACY * scale / min(lowest, _GREATEST_STRAIN / peak)
+    raise SolverError(
+        f"CalculiX's lowest buckling factor for case {case.name!r} changes with the size of the "
+        "load, so it cannot be trusted. Use --solver native."
+    )
 
 
 def _strains(model: Model, static: CaseResult) -> tuple[float, float]:

@@ -20,10 +20,10 @@ class CalculixExporter(Exporter):
     drops = frozenset({Feature.SPECTRUM})
 
     def check(self, model: Model, options: CalculixOptions | None = None) -> None:
-        check_model(model)
+        check_model(model, self.drops)
 
     def export(self, model: Model, path: Path, options: CalculixOptions | None = None) -> None:
-        check_model(model)
+        self.check(model)
         first, *others = _plans(model)
         names = SafeNames(40)
         decks = {path: first}

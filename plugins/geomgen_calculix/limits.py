@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from geomgen.model import Feature, Model, Profile
+from geomgen.model import Feature, Model, Profile, features_of
 from geomgen.plugin import MechanismError, SpecError, UnsupportedError, warn
 from geomgen_calculix.deck.sections import excess_torsion
 from geomgen_calculix.deck.solids import ELEMENT_TYPES
@@ -10,7 +10,9 @@ from geomgen_calculix.deck.solids import ELEMENT_TYPES
 SUPPORTED = frozenset(Feature) - {Feature.END_RELEASES, Feature.FORCE_CAPS, Feature.SPECTRUM}
 
 
-def check_model(model: Model) -> None:
+def check_model(model: Model, dropped: frozenset[Feature] = frozenset()) -> None:
+    if lacking := features_of(model) - SUPPORTED - dropped:
+        raise UnsupportedError(f"CalculiX cannot carry {', '.join(sorted(lacking))}.")
     if model.frame:
         _check_frame(model)
     else:

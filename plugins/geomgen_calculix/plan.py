@@ -16,6 +16,8 @@ class Plan:
     modes: int = 0
     buckling: tuple[tuple[LoadCase, float], ...] = ()
     """Each case, and a factor on its loads."""
+    accuracy: float = 1e-7
+    """Of buckling. With ccx's default, 0.01, it stops before the lowest mode has appeared."""
 
 
 def has_large_displacement(model: Model) -> bool:

@@ -10,6 +10,10 @@ from geomgen_calculix.deck.cards import ALL_ELEMENTS, ALL_NODES, Cards
 from geomgen_calculix.deck.layout import Layout
 from geomgen_calculix.deck.sections import StandIn, stand_in
 
+_MARK = 1e-7 * np.sqrt([[2, 3, 5], [7, 11, 13], [17, 19, 23]])
+"""ccx blends the axes of equal sections that meet at under 20°, which distorts them. Sizes that
+depend on the axes, by a millionth, keep them apart."""
+
 
 class FrameLayout(Layout):
     def __init__(self, model: Model) -> None:
@@ -73,12 +77,16 @@ class FrameLayout(Layout):
         return forces
 
     def point_masses(self) -> Floats:
-        masses = super().point_masses()
-        if self.model.analysis.modes:
-            # Simpson's weights give a straight bar's inertia exactly.
-            sixths = (self.line_masses * self.lengths / 6)[self.bars]
-            np.add.at(masses, self.lines[self.bars], sixths[:, None])
-            masses[self._middles[self.bars]] = 4 * sixths
+        return super().point_masses() + bool(self.model.analysis.modes) * self._masses_of(self.bars)
+
+    def nodal_masses(self) -> Floats:
+        return self.point_masses() + self._masses_of(self.beams)
+
+    def _masses_of(self, elements: Indices) -> Floats:
+        """Simpson's weights, which also give a straight bar's inertia exactly."""
+        masses, sixths = np.zeros(len(self.nodes)), (self.line_masses * self.lengths / 6)[elements]
+        np.add.at(masses, self.lines[elements], sixths[:, None])
+        masses[self._middles[elements]] = 4 * sixths
         return masses
 
     def write_elements(self, cards: Cards) -> None:
@@ -104,11 +112,12 @@ class FrameLayout(Layout):
             own = own[~self.frame.pinned[own]]
             first, last = (np.searchsorted(members, own, side) for side in ("left", "right"))
             name, axes = first + 1, self.frame.axes[own]
+            sizes = np.outer(1 + np.tensordot(axes, _MARK), [section.width, section.depth])
             cards.rows(
                 "*ELSET,ELSET=_%d,GENERATE\n%d,%d\n*ORIENTATION,NAME=_%d\n%r,%r,%r,%r,%r,%r\n"
                 f"*BEAM SECTION,ELSET=_%d,MATERIAL={material},ORIENTATION=_%d,SECTION=RECT\n"
-                f"{section.width:.13g},{section.depth:.13g}\n%r,%r,%r",
-                *(name, name, last, name, axes[:, 0], axes[:, 1], name, name, axes[:, 1]),
+                "%r,%r\n%r,%r,%r",
+                *(name, name, last, name, axes[:, 0], axes[:, 1], name, name, sizes, axes[:, 1]),
             )
 
     def _write_bars(self, cards: Cards) -> None:

@@ -26,6 +26,10 @@ class Layout(ABC):
     def write_outputs(self, cards: Cards, static: bool, option: str = "") -> None:
         """For a static step or for mode shapes. `option` follows each keyword."""
 
+    @abstractmethod
+    def nodal_masses(self) -> Floats:
+        """(node,): ∫ρN in kg, and the point masses."""
+
     def point_forces(self, case: LoadCase) -> Floats:
         """(node, 6): a case's nodal loads, and the weight of the point masses."""
         forces = np.zeros((len(self.nodes), 6))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from geomgen.model import Contact, Material, Model, face_cells
+from geomgen.model import Contact, Floats, Material, Model, face_cells, nodal_masses
 from geomgen_calculix.deck.cards import ALL_ELEMENTS, Cards
 from geomgen_calculix.deck.layout import Layout
 from geomgen_calculix.deck.preloads import Cut, cut_bolts, write_cuts
@@ -34,6 +34,9 @@ class SolidLayout(Layout):
         self.model, self.nodes, self.held = model, model.nodes, model.held()
         self.plastic = nonlinear and model.analysis.plasticity
         self.has_bodies = True
+
+    def nodal_masses(self) -> Floats:
+        return nodal_masses(self.model)
 
     def write_elements(self, cards: Cards) -> None:
         model = self.model

@@ -12,7 +12,8 @@ from geomgen_calculix.plan import Plan, has_large_displacement
 _LAST_ONLY = 9_999_999
 _SMALLEST_INCREMENT = 1e-4
 """Over the first increment."""
-_BUCKLING_ACCURACY = 1e-9
+_LANCZOS_VECTORS = 24
+"""With ccx's default of four for one factor, close factors take very long to separate."""
 
 
 def write_steps(cards: Cards, layout: Layout, plan: Plan, options: CalculixOptions) -> None:
@@ -31,10 +32,12 @@ def write_steps(cards: Cards, layout: Layout, plan: Plan, options: CalculixOptio
         _write_loads(cards, layout, LoadCase(""))
         layout.write_outputs(cards, static=False)
         cards.lines("*END STEP")
+    count = layout.model.analysis.buckling
+    vectors = max(4 * count, min(_LANCZOS_VECTORS, len(layout.nodes)))
     for case, scale in plan.buckling:
         cards.comment(f'Buckling under case "{case.name}"')
         cards.comment("ccx can skip factors below 1. To be sure, run it again with smaller loads.")
-        cards.lines("*STEP", "*BUCKLE", f"{layout.model.analysis.buckling},{_BUCKLING_ACCURACY}")
+        cards.lines("*STEP", "*BUCKLE", f"{count},{plan.accuracy:.3e},{vectors}")
         _write_loads(cards, layout, case, scale)
         layout.write_outputs(cards, static=False)
         cards.lines("*END STEP")
@@ -49,6 +52,10 @@ def _write_load_path(cards: Cards, layout: Layout, plan: Plan, options: Calculix
         geometry = ",NLGEOM" if has_large_displacement(model) else ""
         cards.lines(f"*STEP{geometry},INC={increments + options.max_increments}", "*STATIC")
         cards.values(1 / increments, 1, _SMALLEST_INCREMENT / increments, 1 / increments)
+        if not model.contacts:
+            # By default a residual of 0.5 % of the mean nodal force passes. In bending that mean
+            # is far above the load.
+            cards.lines("*CONTROLS,PARAMETERS=FIELD", "1e-5,0.01,,,1e-4,1e-5,1e-3,1e-8")
         option = f",FREQUENCY={1 if increments > 1 else _LAST_ONLY}"
         layout.write_outputs(cards, static=True, option=option)
 

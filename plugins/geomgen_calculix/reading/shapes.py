@@ -4,35 +4,36 @@ from pathlib import Path
 
 import numpy as np
 
-from geomgen.model import Buckling, Floats, Model, Modes, nodal_masses
+from geomgen.model import Buckling, Floats, Modes
 from geomgen.plugin import SolverError
+from geomgen_calculix.deck.layout import Layout
 from geomgen_calculix.reading.dat import Table, read_dat
 from geomgen_calculix.reading.frd import read_frd
 
 
-def read_modes(stem: Path, model: Model, rigid: int) -> Modes:
+def read_modes(stem: Path, layout: Layout, rigid: int) -> Modes:
     """`rigid` is the count of motions that strain nothing."""
     tables = list(read_dat(stem.with_suffix(".dat")))
     squares = _table(tables, "eigenvalueoutput").values(2)[:, 1]
     squares[:rigid] = 0.0
     if (squares < 0).any():
         raise SolverError("CalculiX found an imaginary frequency, so its modes cannot be trusted.")
-    effective = _table(tables, "effectivemodalmass").values(4)[:, 1:]
-    mass = nodal_masses(model).sum() if model.frame is None else _frame_mass(model)
-    shapes = _shapes(stem, model, tables, len(squares))
-    return Modes(np.sqrt(squares) / (2 * np.pi), shapes, 1e3 * effective / mass)
+    shapes = _shapes(stem, layout, tables, len(squares))
+    # ccx scales a mode to unit mass. Its own effective masses are wrong at rigid joints.
+    masses = layout.nodal_masses() * 1e-3
+    participation = (masses @ shapes) ** 2 / masses.sum()
+    return Modes(
+        np.sqrt(squares) / (2 * np.pi), shapes[:, : len(layout.model.nodes)], participation
+    )
 
 
-def read_buckling(stem: Path, model: Model) -> Buckling:
+def read_buckling(stem: Path, layout: Layout) -> Buckling:
     """As ccx gave them, negative factors included."""
     tables = list(read_dat(stem.with_suffix(".dat")))
     factors = _table(tables, "bucklingfactoroutput").values(2)[:, 1]
-    return Buckling(factors, _shapes(stem, model, tables, len(factors)))
-
-
-def _frame_mass(model: Model) -> float:
-    assert model.frame is not None
-    return float(model.frame.masses.sum() + sum(added.masses.sum() for added in model.masses))
+    return Buckling(
+        factors, _shapes(stem, layout, tables, len(factors))[:, : len(layout.model.nodes)]
+    )
 
 
 def _table(tables: list[Table], heading: str) -> Table:
@@ -42,10 +43,10 @@ def _table(tables: list[Table], heading: str) -> Table:
     raise SolverError("CalculiX found no modes.")
 
 
-def _shapes(stem: Path, model: Model, tables: list[Table], count: int) -> Floats:
+def _shapes(stem: Path, layout: Layout, tables: list[Table], count: int) -> Floats:
     """The last shapes written: in buckling, the static state comes before them."""
-    size = len(model.nodes)
-    if model.frame:
+    size = len(layout.nodes)
+    if layout.model.frame:
         shapes = [table.at_nodes(size) for table in tables if "displacements" in table.heading]
     else:
         blocks = read_frd(stem.with_suffix(".frd"))
