@@ -121,8 +121,10 @@ class Bracing:
         values = np.stack([-directions, directions], axis=1).ravel() * free.ravel()[columns]
         rows = np.repeat(np.arange(len(bars)), 6)
         strain = sparse.csr_array((values, (rows, columns)), (len(bars), 3 * count))
-        stiffness = (strain.T @ strain + _SHIFT * sparse.identity(3 * count)).tocsc()
-        factor = splu(stiffness, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
+        stiffness = strain.T @ strain + _SHIFT * sparse.identity(3 * count)
+        # Without whole 3×3 blocks and `relax`, SuperLU takes a hundred times as long on a grid.
+        blocks = stiffness.tobsr((3, 3)).tocsc()
+        factor = splu(blocks, "MMD_AT_PLUS_A", 0.0, relax=1, options={"SymmetricMode": True})
         random = np.random.default_rng(0)
         motions = random.standard_normal((3 * count, _SAMPLES)) * free.reshape(-1, 1)
         for _ in range(3):

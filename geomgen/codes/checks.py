@@ -20,6 +20,8 @@ from geomgen.model import Check, Findings, Model, Results
 from geomgen.spec.spec import Spec
 from geomgen.spec.tables.checks import ChecksTable
 
+_HARDER = 1.05
+STABILITY = "Stability of the whole frame"
 _FOR_SOLIDS = {"enabled", "combinations", "service", "design_strength", "service_factor", "probes"}
 _FOR_SOLIDS |= {"sway_limit", "sag_limit"}
 
@@ -92,14 +94,21 @@ def _stability(checker: MemberChecker, results: Results) -> tuple[Check, ...]:
         for n in analysed
         if len(results.buckling[n].factors)
     }
+    buckling = np.nan_to_num(checker.result.ratios[1])
     if not analysed:
-        pushed = np.nan_to_num(checker.result.ratios[1]).max(axis=0) > 0
+        pushed = buckling.max(axis=0) > 0
         if (checker.unbraced.leaning & pushed).any() or (checker.unbraced.rings and pushed.any()):
             warn(
                 "This frame stands by the bending of its members, so it may buckle as a whole "
                 "before any member does. That is not checked: set analysis.buckling = 1."
             )
     elif len(analysed) < len(checker.cases):
+        by_case = dict(zip(checker.cases, buckling.max(axis=1), strict=True))
+        hardest = max(by_case, key=lambda name: by_case[name])
+        if by_case[hardest] > _HARDER * max(by_case[name] for name in analysed):
+            warn(
+                f"{hardest!r} brings members nearest to buckling: add it to analysis.buckling_cases."
+            )
         checker.basis.assume(
             f"The whole frame's stability is checked under {', '.join(analysed)} only."
         )
@@ -109,7 +118,7 @@ def _stability(checker: MemberChecker, results: Results) -> tuple[Check, ...]:
     needed = checker.basis.value("Stability factor γs", given, 1.3, "SP 16 4.3.2", recalled=True)
     case = min(lowest, key=lambda name: lowest[name])
     rule = "γs ≤ the lowest elastic buckling factor (SP 16 4.3.2)"
-    return (Check("Stability of the whole frame", needed, lowest[case], "", case, rule),)
+    return (Check(STABILITY, needed, lowest[case], "", case, rule),)
 
 
 def _movements(

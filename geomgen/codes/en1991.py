@@ -25,9 +25,10 @@ def tower_drag(solidity: float) -> tuple[float, float]:
 
 class En1991Wind:
     formulas = (
-        "EN 1991-1-4 section 4. Mean = qb·k·c·A, with k = (kr·co·ln(z/z0))². "
-        "Gust = mean·(cscd·(1 + 7·Iv) − 1), so that the two add up to cscd·qp·c·A (5.3). "
-        "On a lattice A is the windward members' area, and φ = A/outline."
+        "EN 1991-1-4 section 4. Mean = qb·k·cx·(A + η·A′), with k = (kr·co·ln(z/z0))². "
+        "Gust = mean·(cscd·(1 + 7·Iv) − 1), so that the two add up to cscd·qp·cf·A (5.3). "
+        "On a lattice A is the windward members' area, A′ the others', and φ = A/outline. "
+        "A tower's cx is half its cf, which covers both faces."
     )
 
     def __init__(self, wind: WindTable, basis: Basis) -> None:

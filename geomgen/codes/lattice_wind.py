@@ -85,10 +85,8 @@ def _lattice(
     if wind.plan_factor is not None:
         drag *= basis.value("k1", wind.plan_factor, 1.0, "")
     drag_areas = scale * drag * shown * (windward + shielding * (1 - windward))
-    area = scale * face or float(shown.sum())
-    return _area(
-        structure, section, np.outer(drag_areas, direction), area, outline, solidity, shielding
-    )
+    for_sheet = scale * face, outline, scale * (shown.sum() - face), solidity, shielding
+    return _area(structure, section, np.outer(drag_areas, direction), *for_sheet)
 
 
 def _closed(

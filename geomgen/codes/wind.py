@@ -24,9 +24,10 @@ SHEET_COLUMNS = (
     "k",
     "Outline, m²",
     "Area A, m²",
+    "Leeward A′, m²",
     "φ",
     "η",
-    "c",
+    "cx",
     "Mean, kN",
     "Gust / mean",
     "Gust, kN",
@@ -135,7 +136,7 @@ def wind_loads(
                 heights = structure.heights[part] / 1000
                 span = heights.min(), heights.max(), np.average(heights, weights=extra[part])
                 total = extra[part].sum() / 1000
-                rows.append((mean_case.name, f"higher modes, {label}", *span, *[None] * 8, total))
+                rows.append((mean_case.name, f"higher modes, {label}", *span, *[None] * 9, total))
     return WindLoads(mean_case, gust_case, body, frequency, rows, mode_rows)
 
 
@@ -213,7 +214,7 @@ def _nodal(structure: Structure, case: LoadCase) -> Floats:
 def _row(
     case: str, code: WindCode, direction: Floats, area: WindArea, mean: Floats, gust: Floats
 ) -> tuple[Cell, ...]:
-    """k and z are means by area, so that the reference pressure·k·c·A is the load exactly."""
+    """k and z are means by area, so that the sheet's formula gives the load exactly."""
     weights = area.drag_areas @ direction
     total, steady, gusty = weights.sum(), float(weights @ mean), float(weights @ gust)
     return (
@@ -225,9 +226,10 @@ def _row(
         steady / total / code.reference_pressure,
         area.outline and area.outline / 1e6,
         area.area / 1e6,
+        area.leeward and area.leeward / 1e6,
         area.solidity,
         area.shielding,
-        total / area.area,
+        total / (area.area + (area.shielding or 0) * (area.leeward or 0)),
         steady / 1000,
         gusty / steady,
         gusty / 1000,

@@ -25,8 +25,9 @@ class WindArea:
     drag_areas: Floats
     """(target, 3): coefficient times area, in mm², in the direction of the force."""
     area: float
-    """The area that the sheet's coefficient refers to."""
+    """Of a lattice's windward members; of anything else, the whole."""
     outline: float | None = None
+    leeward: float | None = None
     solidity: float | None = None
     shielding: float | None = None
 

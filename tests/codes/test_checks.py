@@ -150,6 +150,14 @@ def test_the_whole_frame_is_checked_where_buckling_is_analysed():
     assert any("analysis.buckling" in text for text in job.warnings)
 
 
+def test_a_harder_combination_left_out_of_the_buckling_analysis_is_warned_of():
+    combinations = {"light": {"load": 1}, "heavy": {"load": 2}}
+    analysis = {"buckling": 1, "buckling_cases": ["light"]}
+    job = Job(strut(-1000, combinations=combinations, analysis=analysis))
+    assert check(job, "Stability").case == "light"
+    assert any("'heavy' brings members nearest" in text for text in job.warnings)
+
+
 def test_what_is_not_checked_is_said():
     job = Job(strut(-1000) | {"material": {}})
     assert not job.findings.checks

@@ -102,10 +102,11 @@ def test_load_totals_do_not_depend_on_the_mesh_and_the_sheet_adds_up():
     rows = [
         row for row in sheet(fine.findings_so_far(), "Load sheet: wind") if row["Case"] == "wind"
     ]
-    by_hand = sum(300 * row["k"] * row["c"] * row["Area A, m²"] for row in rows if row["k"])
+    by_hand = 300 * rows[0]["k"] * 1.4 * rows[0]["Area A, m²"] * (1 + rows[0]["η"])
     assert by_hand == pytest.approx(total(fine, "wind")[0])
     assert 1000 * sum(row["Gust, kN"] for row in rows) == pytest.approx(total(fine, "gust")[0])
-    assert rows[0]["c"] == pytest.approx(1.4 * (1 + rows[0]["η"]))
+    assert rows[0]["cx"] == pytest.approx(1.4)
+    assert rows[0]["Leeward A′, m²"] == pytest.approx(rows[0]["Area A, m²"])
 
 
 def test_ice_weighs_and_widens():
