@@ -5,6 +5,7 @@ A plugin is a subclass named by an entry point in one of the groups `geomgen.fam
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar
@@ -100,6 +101,13 @@ class Family(Plugin, ABC):
     @abstractmethod
     def design(self, parameters: Any, context: Context) -> Design:
         """Import CadQuery only inside the design's `parts`, as it takes two seconds."""
+
+    def sizes(self, parameters: Any) -> Sequence[Sequence[Mapping[str, Any]]]:
+        """What `geomgen size` tries: lists of overrides, each list from light to heavy.
+
+        A lattice needs none, as its member groups are sized from the catalogue.
+        """
+        return ()
 
 
 class Reader(Plugin, ABC):

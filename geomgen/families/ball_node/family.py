@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cache, partial
+from typing import Any
 
 from geomgen.design import Solve
 from geomgen.errors import SpecError, UnsupportedError
@@ -13,6 +14,7 @@ from geomgen.families.ball_node.drilling import describe
 from geomgen.families.ball_node.meshing import mesh_defaults, washer_contacts
 from geomgen.families.ball_node.node import Node
 from geomgen.families.ball_node.parameters import BallNodeParameters
+from geomgen.families.ball_node.sizes import size_ladders
 from geomgen.families.ball_node.weld import warn_of_weld
 from geomgen.model import Feature, Findings, Material, Model, Results
 from geomgen.model.materials import steel
@@ -22,6 +24,9 @@ from geomgen.plugin import Context, Design, Family, Part, Table
 class BallNodeFamily(Family):
     description = "A hollow ball joint of a space frame, with its bolts and washers"
     Parameters: type[Table] = BallNodeParameters
+
+    def sizes(self, parameters: BallNodeParameters) -> list[list[dict[str, Any]]]:
+        return size_ladders(parameters)
 
     def design(self, parameters: BallNodeParameters, context: Context) -> Design:
         node, spec = Node(parameters), context.spec

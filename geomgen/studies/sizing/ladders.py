@@ -1,0 +1,42 @@
+"""The lightest of a family's own sizes that passes."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from geomgen.errors import SpecError
+from geomgen.events import progress
+from geomgen.job import Job
+from geomgen.studies.sizing.trial import NothingPassesError, Trial
+
+
+def size_by_ladders(base: Job, ladders: Sequence[Sequence[Mapping[str, Any]]]) -> Trial:
+    """Solves in order of mass, and leaves a ladder once a heavier rung no longer helps."""
+    refusals: list[str] = []
+
+    def buildable(ladder: Sequence[Mapping[str, Any]]) -> Iterator[Trial]:
+        for changes in ladder:
+            try:
+                trial = Trial(changes, base.variant(changes))
+                _ = trial.mass
+            except SpecError as error:
+                refusals.append(str(error))
+            else:
+                yield trial
+
+    climbs = [buildable(ladder) for ladder in ladders]
+    rungs = {index: rung for index, climb in enumerate(climbs) if (rung := next(climb, None))}
+    reached: dict[int, float] = {}
+    nearest: Trial | None = None
+    while rungs:
+        index = min(rungs, key=lambda index: rungs[index].mass)
+        trial = rungs.pop(index)
+        progress(f"Trying a design of {trial.mass:.4g} kg")
+        if trial.passed:
+            return trial
+        ratio = trial.governing.utilisation
+        if nearest is None or ratio < nearest.governing.utilisation:
+            nearest = trial
+        if ratio < reached.get(index, float("inf")) and (rung := next(climbs[index], None)):
+            rungs[index], reached[index] = rung, ratio
+    reason = f"at best, {nearest.shortfall()}." if nearest else f"none can be built. {refusals[-1]}"
+    raise NothingPassesError(f"Nothing in the catalogue passes: {reason}")

@@ -1,0 +1,176 @@
+"""A profile for each member group of a frame.
+
+Each round picks every group's lightest profile for the last solve's forces, and solves again, so
+that self weight, wind area and stiffness follow. A check of the whole frame that still fails then
+stiffens the groups that matter most to it. Last, each group tries lighter profiles by real solves.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from geomgen.codes.checks import member_checker
+from geomgen.errors import SolverError, SpecError
+from geomgen.events import progress, warn
+from geomgen.job import Job
+from geomgen.model import Floats, Profile
+from geomgen.model.catalogue import ANGLES, TUBES, profile_named
+from geomgen.studies.sizing.importance import group_importance
+from geomgen.studies.sizing.trial import NothingPassesError, Trial
+
+CATALOGUES = {"angle": ANGLES, "tube": TUBES}
+_FREE_ROUNDS, _MOST_ROUNDS = 8, 40
+# A lighter member draws less force, so one that fails by this much on the old forces may pass.
+_WORTH_A_SOLVE = 1.15
+_MOST_LIGHTER_TRIES = 30
+
+Choice = tuple[Profile, ...]
+
+
+class _Solved:
+    def __init__(self, base: Job, groups: Sequence[int], choice: Choice) -> None:
+        assert base.design.wireframe
+        self.groups, self.choice = groups, choice
+        keys = (base.design.wireframe.groups[group].profile_keys for group in groups)
+        changes = {key: p.name for own, p in zip(keys, choice, strict=True) for key in own}
+        self.trial = Trial(changes, base.variant(changes))
+        job = self.trial.job
+        with job.stage("checks", "Checking"):
+            self._checker = member_checker(job.model, job.results, job.design, job.spec)
+        self._ratios: dict[tuple[int, Profile], float] = {}
+
+    def ratio(self, place: int, profile: Profile) -> float:
+        """The worst utilisation in a group, were this its profile under the same forces."""
+        if (place, profile) not in self._ratios:
+            try:
+                with self.trial.job.stage("checks", "Trying profiles"):
+                    worst = float(np.nanmax(self._checker.recheck(self.groups[place], profile)))
+            except SpecError:  # Its thickness is outside the steel's table.
+                worst = np.inf
+            self._ratios[place, profile] = worst
+        return self._ratios[place, profile]
+
+    @cached_property
+    def importance(self) -> Floats:
+        job = self.trial.job
+        return group_importance(job.model, job.results, self.trial.governing)[list(self.groups)]
+
+
+def size_members(base: Job, shape: str | None = None) -> Trial:
+    """Groups keep their kind of profile, unless `shape` names one for them all."""
+    groups, catalogues, start = _sizable(base, shape)
+    solved = _Solved(base, groups, start)
+    floors = [0.0] * len(groups)
+    seen: dict[Choice, float] = {}
+    best: _Solved | None = None
+    only_upward = False
+    for round_number in range(1, _MOST_ROUNDS + 1):
+        seen[solved.choice] = solved.trial.mass
+        if solved.trial.passed and (best is None or solved.trial.mass < best.trial.mass):
+            best = solved
+        choice = _lightest(solved, catalogues, floors)
+        # A group that sheds force as it shrinks can send the search round in a circle.
+        only_upward |= round_number >= _FREE_ROUNDS or (choice in seen and choice != solved.choice)
+        if only_upward:
+            choice = _lightest(solved, catalogues, floors, keep_passing=True)
+        if choice == solved.choice:
+            if solved.trial.passed:
+                break
+            choice = _stiffened(solved, catalogues, floors)
+            if choice == solved.choice:
+                break
+        progress(f"Sizing, round {round_number + 1}")
+        solved = _Solved(base, groups, choice)
+    if best is None:
+        profiles = ", ".join(dict.fromkeys(profile.name for profile in solved.choice))
+        raise NothingPassesError(
+            f"Nothing in the catalogue passes: with {profiles}, {solved.trial.shortfall()}."
+        )
+    return _lightened(base, best, catalogues).trial
+
+
+def _sizable(base: Job, shape: str | None) -> tuple[list[int], list[list[Profile]], Choice]:
+    frame = base.design.wireframe
+    assert frame
+    groups, catalogues, start = [], [], []
+    for index, group in enumerate(frame.groups):
+        names = CATALOGUES.get(shape or group.profile.shape)
+        if not len(frame.group_members[index]):
+            continue
+        if not (names and group.profile_keys):
+            warn(f"Group {group.name!r} keeps its profile, being of no catalogue. See --catalogue.")
+            continue
+        if group.material.yield_strength is None and base.spec.checks is None:
+            raise SpecError(f"Group {group.name!r} cannot be checked. Give its steel a grade.")
+        profiles = sorted(map(profile_named, names), key=lambda profile: profile.area)
+        groups.append(index)
+        catalogues.append(profiles)
+        start.append(min(profiles, key=lambda profile: abs(profile.area - group.profile.area)))
+    if not groups:
+        raise SpecError(
+            "No member group has a catalogue's profile. Give --catalogue angle or tube."
+        )
+    return groups, catalogues, tuple(start)
+
+
+def _lightest(
+    solved: _Solved,
+    catalogues: Sequence[Sequence[Profile]],
+    floors: Sequence[float],
+    keep_passing: bool = False,
+) -> Choice:
+    """Where no profile passes, the one that comes nearest."""
+    choice = []
+    for place, (profiles, present) in enumerate(zip(catalogues, solved.choice, strict=True)):
+        least = max(floors[place], present.area if keep_passing else 0.0)
+        allowed = [profile for profile in profiles if profile.area >= least]
+        passing = (profile for profile in allowed if solved.ratio(place, profile) <= 1)
+        choice.append(next(passing, None) or min(allowed, key=lambda p: solved.ratio(place, p)))
+    return tuple(choice)
+
+
+def _stiffened(
+    solved: _Solved, catalogues: Sequence[Sequence[Profile]], floors: list[float]
+) -> Choice:
+    """Raises the floor under the most important groups that can still grow."""
+    if max(solved.ratio(place, profile) for place, profile in enumerate(solved.choice)) > 1:
+        return solved.choice
+    tops = [
+        next((p.area for p in profiles[::-1] if solved.ratio(place, p) <= 1), 0.0)
+        for place, profiles in enumerate(catalogues)
+    ]
+    room = np.array([profile.area < top for profile, top in zip(solved.choice, tops, strict=True)])
+    weights = np.where(room, solved.importance, 0.0)
+    growth = np.clip(solved.trial.governing.utilisation**0.5, 1.01, 1.6)
+    for place in np.flatnonzero(room & (weights >= 0.6 * weights.max())):
+        floors[place] = min(growth * solved.choice[place].area, tops[place])
+    return _lightest(solved, catalogues, floors, keep_passing=True)
+
+
+def _lightened(base: Job, best: _Solved, catalogues: Sequence[Sequence[Profile]]) -> _Solved:
+    refused: set[tuple[int, Profile]] = set()
+    for _ in range(_MOST_LIGHTER_TRIES):
+        tries = [
+            (place, p)
+            for place, profiles in enumerate(catalogues)
+            if (p := _next_lighter(best, place, profiles))
+        ]
+        place, profile = next((pair for pair in tries if pair not in refused), (0, None))
+        if profile is None:
+            break
+        progress(f"Trying {profile.name}")
+        try:
+            lighter = _Solved(
+                base, best.groups, (*best.choice[:place], profile, *best.choice[place + 1 :])
+            )
+            best = lighter if lighter.trial.passed else best
+        except SolverError:  # A second-order run gives no answer past the critical load.
+            pass
+        refused.add((place, profile))
+    return best
+
+
+def _next_lighter(solved: _Solved, place: int, profiles: Sequence[Profile]) -> Profile | None:
+    lighter = (p for p in profiles[::-1] if p.area < solved.choice[place].area)
+    return next((p for p in lighter if solved.ratio(place, p) <= _WORTH_A_SOLVE), None)

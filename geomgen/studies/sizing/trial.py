@@ -1,0 +1,37 @@
+"""One design that was tried."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from geomgen.errors import GeomgenError, SpecError
+from geomgen.job import Job
+from geomgen.model import Check
+
+
+class NothingPassesError(GeomgenError):
+    """No design in the catalogue was found to pass every check."""
+
+
+@dataclass(frozen=True)
+class Trial:
+    changes: Mapping[str, Any]
+    job: Job
+
+    @property
+    def mass(self) -> float:
+        return float(self.job.geometry["mass"])
+
+    @property
+    def governing(self) -> Check:
+        if not self.job.findings.checks:
+            raise SpecError("This spec makes no design check to size by. Give its steel a grade.")
+        return max(self.job.findings.checks, key=lambda check: check.utilisation)
+
+    @property
+    def passed(self) -> bool:
+        return self.governing.passed
+
+    def shortfall(self) -> str:
+        check = self.governing
+        return f"{check.name} is at a utilisation of {check.utilisation:.3g}"
