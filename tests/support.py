@@ -1,5 +1,6 @@
 """What tests in every folder share."""
 
+import csv
 import json
 import os
 import shutil
@@ -44,6 +45,11 @@ def run_cli(*arguments, cwd, status=0, env=None):
 
 def cli_summary(*arguments, cwd):
     return json.loads(run_cli(*arguments, "--json", cwd=cwd).stdout)
+
+
+def csv_rows(path):
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
 
 
 def wait_for(condition):

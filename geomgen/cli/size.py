@@ -42,8 +42,7 @@ def size(
         print_table(
             ("Key", "Sized"), [(k, str(v)) for k, v in proof.changes.items() if v is not None]
         )
-        typer.echo(
-            f"\n{shown(proof.mass)} kg. A fresh solve passes every check. Governing: "
-            f"{shown(proof.governing.name)}, at a utilisation of {shown(proof.governing.utilisation)}."
-        )
+        check = proof.governing
+        typer.echo(f"\n{shown(proof.mass)} kg. A fresh solve passes every check.")
+        typer.echo(f"Governing: {shown(check.name)}, utilisation {shown(check.utilisation)}.")
         typer.echo(f"Written:\n  {printable(str(sized.path))}")

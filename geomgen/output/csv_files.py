@@ -3,6 +3,7 @@
 import codecs
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -53,7 +54,10 @@ def _line(cells: Sequence[Any]) -> str:
 def _cell(value: Any) -> str:
     if isinstance(value, float):
         return f"{value + 0.0:.9g}" if value == value else ""
-    if not isinstance(value, str):
-        return "" if value is None else str(value)
+    return _text(value) if isinstance(value, str) else "" if value is None else str(value)
+
+
+@lru_cache(maxsize=1024)
+def _text(value: str) -> str:
     text = _FORMULA_START.sub(r"\1'", value)
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text

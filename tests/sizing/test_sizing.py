@@ -47,7 +47,7 @@ def test_a_limit_on_sway_stiffens_what_strength_would_allow(tmp_path):
     changes = {
         "geometry.nodes.1": [0, 0, 4000],
         "loads.0.force": [1000, 0, 0],
-        "checks.sway_limit": 5,
+        "checks.sway_limit": 800,
     }
     spec = sized(write_spec(tmp_path, HANGER), tmp_path / "out", changes)
     expected = next(tube for tube in BY_AREA if 1000 * 4000**3 / (3 * 206_000 * tube.iy) <= 5)

@@ -1,4 +1,3 @@
-import csv
 import json
 import os
 import signal
@@ -14,7 +13,7 @@ from geomgen.studies.sweep.grid import sweep_grid
 from geomgen.studies.sweep.study import Sweep
 from geomgen.studies.sweep.tasks import Work
 from tests.browsing import HOSTILE
-from tests.support import CANTILEVER, CANTILEVER_TIP, gone, run_cli, wait_for, write_spec
+from tests.support import CANTILEVER, CANTILEVER_TIP, csv_rows, gone, run_cli, wait_for, write_spec
 
 LOADS = "loads.0.force.2"
 NODES = "x,y,z\n0,0,0\n2000,0,0\n"
@@ -37,8 +36,7 @@ class Trouble(FrameFamily):
 
 
 def rows_of(folder):
-    with (folder / "sweep.csv").open(encoding="utf-8-sig", newline="") as file:
-        return list(csv.DictReader(file))
+    return csv_rows(folder / "sweep.csv")
 
 
 @pytest.fixture
