@@ -16,6 +16,7 @@ from geomgen.model.features import Feature, features_of
 from geomgen.model.findings import Chart, Check, DataTable, Findings, Series
 from geomgen.model.interactions import Contact, Preload, Tie
 from geomgen.model.materials import GRAVITY, Material
+from geomgen.model.member_results import member_forces, member_stress, mid_moments, normal_stress
 from geomgen.model.model import CellBlock, Model, SymmetryPlane
 from geomgen.model.probes import interpolate, project
 from geomgen.model.profiles import Profile
@@ -70,7 +71,11 @@ __all__ = [
     "face_cells",
     "features_of",
     "interpolate",
+    "member_forces",
+    "member_stress",
+    "mid_moments",
     "nodal_masses",
+    "normal_stress",
     "point_measures",
     "pressure_forces",
     "project",
