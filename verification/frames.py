@@ -75,7 +75,7 @@ def _closed_forms() -> Iterator[Row]:
     tip = _solve(loaded(post, spread={0: [0, 0.1, 0]})).cases["load"].displacement[1, 1]
     yield "Cantilever, line load: tip, mm", 0.1 * length**4 / (8 * _BENDING), tip, "round-off"
 
-    free = frame([[0, 0, 0], [length, 0, 0]], [[0, 1]], {}, divisions=8)
+    free = frame([[0.0, 0.0, 0.0], [length, 0.0, 0.0]], [[0, 1]], {}, divisions=8)
     for name, model, mode, root in (
         ("Cantilever: first frequency, Hz", post, 1, 1.875104069),
         ("Free beam: first elastic frequency, Hz", free, 7, 4.730040745),

@@ -3,6 +3,8 @@
 Forces are N, Qy, Qz, T, My, Mz, with the signs of `CaseResult.section_forces`.
 """
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 
 from geomgen.errors import SolverError
@@ -12,6 +14,8 @@ from geomgen.model.profiles import Profile
 from geomgen.model.results import CaseResult
 
 _ROWS_AT_ONCE = 8192
+_known_peaks: WeakKeyDictionary[CaseResult, tuple[Model, Floats]] = WeakKeyDictionary()
+"""Kept as long as each result is: the summary and every output file ask for the same peaks."""
 
 
 def station_forces(model: Model, case: CaseResult) -> Floats:
@@ -59,26 +63,12 @@ def member_maximum(model: Model, values: Floats) -> Floats:
 
 def member_forces(model: Model, case: CaseResult) -> Floats:
     """(member, 6): the signed extreme of each force. The six need not act at one place."""
-    forces = station_forces(model, case)
-    starts = forces.shape[1] * _first_elements(model)
-    highest = np.maximum.reduceat(forces.reshape(-1, 6), starts)
-    lowest = np.minimum.reduceat(forces.reshape(-1, 6), starts)
-    # Equal extremes of opposite sign are common, and round-off must not choose between them.
-    return np.where(highest >= -lowest * (1 - 1e-9), highest, lowest)
+    return _peaks(model, case)[:, :6].copy()
 
 
 def member_stress(model: Model, case: CaseResult) -> Floats:
     """(member,): the peak of `section_stress` along each member, in MPa."""
-    forces = station_forces(model, case)
-    assert model.frame is not None
-    numbers: dict[Profile, int] = {}
-    kinds = np.array([numbers.setdefault(g.profile, len(numbers)) for g in model.frame.groups])
-    kinds = kinds[model.frame.group_index[model.element_members]]
-    by_kind = np.split(np.argsort(kinds, kind="stable"), np.cumsum(np.bincount(kinds))[:-1])
-    stress = np.empty(forces.shape[:2])
-    for profile, elements in zip(numbers, by_kind, strict=False):
-        stress[elements] = section_stress(profile, forces[elements], any_sign=case.enveloped)
-    return member_maximum(model, stress)
+    return _peaks(model, case)[:, 6].copy()
 
 
 def section_stress(profile: Profile, forces: Floats, any_sign: bool = False) -> Floats:
@@ -116,6 +106,31 @@ def normal_stress(profile: Profile, forces: Floats, any_sign: bool = False) -> F
         rows = slice(start, start + _ROWS_AT_ONCE)
         peaks[rows] = np.abs(weights @ acting[rows].T).max(axis=0)
     return peaks.reshape(axial.shape)
+
+
+def _peaks(model: Model, case: CaseResult) -> Floats:
+    if case not in _known_peaks or _known_peaks[case][0] is not model:
+        forces = station_forces(model, case)
+        starts = forces.shape[1] * _first_elements(model)
+        highest = np.maximum.reduceat(forces.reshape(-1, 6), starts)
+        lowest = np.minimum.reduceat(forces.reshape(-1, 6), starts)
+        # Equal extremes of opposite sign are common, and round-off must not choose between them.
+        extremes = np.where(highest >= -lowest * (1 - 1e-9), highest, lowest)
+        stress = member_maximum(model, _station_stress(model, forces, case.enveloped))
+        _known_peaks[case] = model, np.column_stack([extremes, stress])
+    return _known_peaks[case][1]
+
+
+def _station_stress(model: Model, forces: Floats, any_sign: bool) -> Floats:
+    assert model.frame is not None
+    numbers: dict[Profile, int] = {}
+    kinds = np.array([numbers.setdefault(g.profile, len(numbers)) for g in model.frame.groups])
+    kinds = kinds[model.frame.group_index[model.element_members]]
+    by_kind = np.split(np.argsort(kinds, kind="stable"), np.cumsum(np.bincount(kinds))[:-1])
+    stress = np.empty(forces.shape[:2])
+    for profile, elements in zip(numbers, by_kind, strict=False):
+        stress[elements] = section_stress(profile, forces[elements], any_sign)
+    return stress
 
 
 def _fibres(profile: Profile) -> Floats:

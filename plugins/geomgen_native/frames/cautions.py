@@ -6,8 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from geomgen.model import CaseResult, Floats, LoadCase, Wireframe
-from geomgen.model.member_results import normal_stress
+from geomgen.model import CaseResult, Floats, LoadCase, Wireframe, normal_stress
 from geomgen.plugin import warn
 from geomgen_native.frames.loads import line_loads
 from geomgen_native.frames.spans import Spans

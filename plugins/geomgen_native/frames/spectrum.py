@@ -4,8 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from geomgen.model import CaseResult, Floats, Model, Spectrum
-from geomgen.model.member_results import mid_moments
+from geomgen.model import CaseResult, Floats, Model, Spectrum, mid_moments
 from geomgen.plugin import SpecError, warn
 from geomgen_native.frames import elements
 from geomgen_native.frames.loads import Loads, place_loads
