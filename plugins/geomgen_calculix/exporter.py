@@ -35,6 +35,7 @@ class CalculixExporter(Exporter):
                 "Each non-linear load path needs a CalculiX deck of its own, so there are "
                 f"{len(decks)}: {', '.join(deck.name for deck in decks)}."
             )
+        _warn_of_mechanism(model)
         for deck, plan in decks.items():
             write_deck(deck, lay_out(model, plan), plan, options or CalculixOptions())
 
@@ -44,6 +45,11 @@ def _plans(model: Model) -> list[Plan]:
     if buckling and (obstacle := buckling_obstacle(model)):
         warn(f"{obstacle} The deck has no buckling steps.")
         buckling = ()
+    if buckling:
+        warn(
+            "Run by hand, ccx can skip buckling factors below 1. Check them with smaller loads, "
+            "or use --solver calculix, which does."
+        )
     modes = model.analysis.modes
     if not is_nonlinear(model):
         return [Plan(tuple(model.loadings().values()), modes=modes, buckling=buckling)]
@@ -51,3 +57,15 @@ def _plans(model: Model) -> list[Plan]:
     if modes or buckling or not plans:
         plans.append(Plan(modes=modes, buckling=buckling))
     return plans
+
+
+def _warn_of_mechanism(model: Model) -> None:
+    """A solid's bodies take as long to find as its deck to write, so only the solver does that."""
+    consequence = "ccx may print numbers for this deck, but they mean nothing."
+    if model.cases and not model.supports:
+        warn(f"The model has no supports. {consequence}")
+    elif model.cases and model.frame:
+        from geomgen_calculix.mechanisms import freedom_of
+
+        if (freedom := freedom_of(model)).count:
+            warn(f"The structure is a mechanism: {freedom.description}. {consequence}")

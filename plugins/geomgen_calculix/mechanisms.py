@@ -27,7 +27,8 @@ class Freedom:
     description: str = ""
 
 
-def freedom_of(model: Model, ties: sparse.csr_array) -> Freedom:
+def freedom_of(model: Model, ties: sparse.csr_array | None = None) -> Freedom:
+    """`ties` holds, for each tied node, its weights on the nodes that it follows."""
     bodies = _Bodies(model)
     moves = bodies.motions(np.arange(len(model.nodes)), bodies.at_node)
     held = model.held()
@@ -45,9 +46,10 @@ def freedom_of(model: Model, ties: sparse.csr_array) -> Freedom:
         nodes, others = bodies.memberships
         hinge = others != bodies.at_node[nodes]
         gaps += [moves[_rows(nodes[hinge])] - bodies.motions(nodes[hinge], others[hinge])]
-        tied = np.flatnonzero(np.diff(ties.indptr))
-        leaders = bodies.at_node[abs(ties[tied]).argmax(axis=1)] if len(tied) else tied
-        gaps += [moves[_rows(tied)] - bodies.motions(tied, leaders)]
+        if ties is not None and ties.nnz:
+            tied = np.flatnonzero(np.diff(ties.indptr))
+            leaders = bodies.at_node[abs(ties[tied]).argmax(axis=1)]
+            gaps += [moves[_rows(tied)] - bodies.motions(tied, leaders)]
         for contact in model.contacts:
             found = facing(model, contact.secondary, contact.primary)
             opposite = bodies.motions(found.nodes, bodies.at_node[found.corners[:, 0]])

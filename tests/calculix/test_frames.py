@@ -176,10 +176,9 @@ def test_a_mechanism_gives_no_numbers(model, words):
         ccx(loaded(model, gravity=DOWN))
 
 
-def test_the_pinned_tower_is_a_mechanism_with_an_even_count():
+def test_the_pinned_tower_is_a_mechanism():
     with pytest.raises(MechanismError):
         ccx(ringed_tower(40, 25, pinned=True))
-    assert imbalance(ccx(ringed_tower(9, 3, pinned=True)).cases["wind"]) < 1e-4
 
 
 def test_what_ccx_would_get_wrong_is_refused_by_name(tmp_path):
@@ -195,3 +194,26 @@ def test_what_ccx_would_get_wrong_is_refused_by_name(tmp_path):
         choose_solver("calculix", geomgen.load_spec("hyperboloid")).solve(hinged)
     with pytest.raises(UnsupportedError, match="end releases"):
         exported(hinged, tmp_path)
+
+
+def test_a_truss_case_does_not_feel_the_one_before():
+    model = ringed_tower(9, 3, pinned=True)
+    found = ccx(model).cases
+    for name, case in native(model).cases.items():
+        assert gap(found[name].displacement, case.displacement) < 1e-5
+        assert gap(axial(found[name]), axial(case)) < 1e-5
+
+
+def test_large_displacement_of_a_shallow_truss():
+    joints, rise, drop = [[-1000, 0, 0], [0, 0, 100], [1000, 0, 0]], 100, 30
+    model = frame(joints, [[0, 1], [2, 1]], {0: PIN, 1: (1,), 2: PIN}, pinned=True)
+    before, after = np.hypot(1000, rise), np.hypot(1000, rise - drop)
+    thrust = STEEL.young * BAR.area * (1 - after / before)
+    model = loaded(model, {1: [0, 0, -2 * thrust * (rise - drop) / after]})
+    case = ccx(asking(model, large_displacement=True, increments=4)).cases["load"]
+    assert case.displacement[1, 2] == pytest.approx(-drop, rel=2e-3)
+    assert axial(case) == pytest.approx(-thrust, rel=2e-3)
+
+
+def test_exporting_a_mechanism_is_warned_of(tmp_path):
+    assert "mechanism" in exported(loaded(beam(PIN, PIN), gravity=DOWN), tmp_path)[1]

@@ -32,6 +32,7 @@ def bar(**material):
     return grid("hexahedron20", (2, 1, 1), (100, 10, 10), material=replace(STEEL, **material))
 
 
+@pytest.mark.slow
 def test_hertz_roller():
     model = roller()
     case = ccx(model).cases["press"]
@@ -126,7 +127,7 @@ def test_a_pressure_follows_its_face_and_still_balances():
 
 
 def test_elastica_of_a_beam():
-    model = frame([[0, 0, 0], [9000, 0, 0]], [[0, 1]], {0: CLAMP}, divisions=8)
+    model = frame([[0, 0, 0], [9000, 0, 0]], [[0, 1]], {0: CLAMP}, divisions=32)
     force = FRAME_STEEL.young * BAR.iy / 9000**2
     case = ccx(asking(loaded(model, {1: [0, 0, -force]}), large_displacement=True)).cases["load"]
     assert case.displacement[1] / 9000 == pytest.approx(ELASTICA, abs=1e-3)

@@ -10,7 +10,7 @@ from geomgen.plugin import SafeNames, one_line, write_rows
 
 REAL = "%.13g"
 """At its widest, -1.730253548547e-100."""
-ALL_NODES, ALL_ELEMENTS = "NALL", "EALL"
+ALL_NODES, ALL_ELEMENTS, ALL_BARS = "NALL", "EALL", "EBARS"
 _ENTRIES = 16
 
 
@@ -19,7 +19,7 @@ class Cards:
 
     def __init__(self, file: TextIO) -> None:
         self._file = file
-        self.names = SafeNames(60, reserved=(ALL_NODES, ALL_ELEMENTS))
+        self.names = SafeNames(60, reserved=(ALL_NODES, ALL_ELEMENTS, ALL_BARS))
 
     def lines(self, *lines: str) -> None:
         self._file.write("".join(f"{line}\n" for line in lines))

@@ -6,19 +6,20 @@ ccx's own truss element is an expanded brick, which makes a wrong joint with a b
 import numpy as np
 
 from geomgen.model import Floats, Indices, LoadCase, Model
-from geomgen_calculix.deck.cards import ALL_ELEMENTS, ALL_NODES, Cards
+from geomgen_calculix.deck.cards import ALL_BARS, ALL_ELEMENTS, ALL_NODES, Cards
 from geomgen_calculix.deck.layout import Layout
 from geomgen_calculix.deck.sections import StandIn, stand_in
 
+_AXES = "*ORIENTATION,NAME=_%d\n%r,%r,%r,%r,%r,%r"
 _MARK = 1e-7 * np.sqrt([[2, 3, 5], [7, 11, 13], [17, 19, 23]])
 """ccx blends the axes of equal sections that meet at under 20°, which distorts them. Sizes that
 depend on the axes, by a millionth, keep them apart."""
 
 
 class FrameLayout(Layout):
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, large: bool) -> None:
         assert model.frame is not None
-        self.model, self.frame = model, model.frame
+        self.model, self.frame, self.large = model, model.frame, large
         self.lines = model.blocks[0].nodes
         self.lengths = np.linalg.norm(np.diff(model.nodes[self.lines], axis=1)[:, 0], axis=1)
         self.groups = self.frame.group_index[model.element_members]
@@ -114,7 +115,7 @@ class FrameLayout(Layout):
             name, axes = first + 1, self.frame.axes[own]
             sizes = np.outer(1 + np.tensordot(axes, _MARK), [section.width, section.depth])
             cards.rows(
-                "*ELSET,ELSET=_%d,GENERATE\n%d,%d\n*ORIENTATION,NAME=_%d\n%r,%r,%r,%r,%r,%r\n"
+                f"*ELSET,ELSET=_%d,GENERATE\n%d,%d\n{_AXES}\n"
                 f"*BEAM SECTION,ELSET=_%d,MATERIAL={material},ORIENTATION=_%d,SECTION=RECT\n"
                 "%r,%r\n%r,%r,%r",
                 *(name, name, last, name, axes[:, 0], axes[:, 1], name, name, sizes, axes[:, 1]),
@@ -122,13 +123,17 @@ class FrameLayout(Layout):
 
     def _write_bars(self, cards: Cards) -> None:
         cards.comment("Truss bars are springs of EA/L.")
-        cards.elements("SPRINGA", cards.names.fresh("bars"), self.bars, self.lines[self.bars])
+        # SPRINGA turns with its nodes, even by what the step before did to them in a linear deck.
+        kind = "SPRINGA" if self.large else "SPRING2"
+        cards.elements(kind, ALL_BARS, self.bars, self.lines[self.bars])
+        name, axes = self.bars + 1, self.axes[self.bars]
         # The decimal point keeps ccx from reading a whole number as a degree of freedom.
-        cards.rows(
-            "*ELSET,ELSET=_%d\n%d\n*SPRING,ELSET=_%d\n\n%.12e",
-            np.tile(self.bars[:, None] + 1, 3),
-            self.springs,
-        )
+        if self.large:
+            card = "*ELSET,ELSET=_%d\n%d\n*SPRING,ELSET=_%d\n\n%.12e"
+            cards.rows(card, name, name, name, self.springs)
+        else:
+            card = f"*ELSET,ELSET=_%d\n%d\n{_AXES}\n*SPRING,ELSET=_%d,ORIENTATION=_%d\n1,1\n%.12e"
+            cards.rows(card, name, name, name, axes[:, 0], axes[:, 1], name, name, self.springs)
         if self.model.analysis.modes:
             cards.comment("A node that stays half-way along each bar carries some of its mass.")
             cards.lines("*EQUATION")
@@ -154,6 +159,8 @@ class FrameLayout(Layout):
 
     def write_outputs(self, cards: Cards, static: bool, option: str = "") -> None:
         cards.lines(f"*NODE PRINT,NSET={ALL_NODES}{option}", "U")
+        if static and len(self.bars):
+            cards.lines(f"*EL PRINT,ELSET={ALL_BARS}{option}", "ELSE")
         cards.lines(f"*NODE FILE,OUTPUT=3D{option}", "U", f"*EL FILE{option}")
         if static and self.has_bodies:
             cards.lines("S,NOE")

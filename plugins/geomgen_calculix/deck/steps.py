@@ -52,10 +52,6 @@ def _write_load_path(cards: Cards, layout: Layout, plan: Plan, options: Calculix
         geometry = ",NLGEOM" if has_large_displacement(model) else ""
         cards.lines(f"*STEP{geometry},INC={increments + options.max_increments}", "*STATIC")
         cards.values(1 / increments, 1, _SMALLEST_INCREMENT / increments, 1 / increments)
-        if not model.contacts:
-            # By default a residual of 0.5 % of the mean nodal force passes. In bending that mean
-            # is far above the load.
-            cards.lines("*CONTROLS,PARAMETERS=FIELD", "1e-5,0.01,,,1e-4,1e-5,1e-3,1e-8")
         option = f",FREQUENCY={1 if increments > 1 else _LAST_ONLY}"
         layout.write_outputs(cards, static=True, option=option)
 
@@ -65,7 +61,9 @@ def _write_load_path(cards: Cards, layout: Layout, plan: Plan, options: Calculix
         cards.lines("*CLOAD", *(f"{cut.nut + 1},1,{cut.force:.13g}" for cut in cuts), "*END STEP")
     for case in plan.statics:
         cards.comment(f'Case "{case.name}"')
-        begin(model.analysis.increments)
+        # A case that only leads up to another needs no small steps, unless it can yield.
+        leads_up = case is not plan.statics[-1] and not model.analysis.plasticity
+        begin(1 if leads_up else model.analysis.increments)
         if cuts:
             cards.lines("*BOUNDARY,FIXED", *(f"{cut.nut + 1},1,1" for cut in cuts))
         _write_loads(cards, layout, case)

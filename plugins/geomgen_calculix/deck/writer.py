@@ -16,7 +16,7 @@ from geomgen_calculix.plan import Plan
 
 
 def lay_out(model: Model, plan: Plan) -> FrameLayout | SolidLayout:
-    return FrameLayout(model) if model.frame else SolidLayout(model, plan.nonlinear)
+    return FrameLayout(model, plan.nonlinear) if model.frame else SolidLayout(model, plan.nonlinear)
 
 
 def write_deck(path: Path, layout: Layout, plan: Plan, options: CalculixOptions) -> None:

@@ -7,6 +7,7 @@ resultants exactly. The member's known load carries those to its ends.
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
@@ -15,8 +16,8 @@ from scipy.spatial.transform import Rotation
 from geomgen.model import CaseResult, Floats, Increment, applied_total
 from geomgen.plugin import SolverError
 from geomgen_calculix.deck.frames import FrameLayout
-from geomgen_calculix.plan import Plan, has_large_displacement
-from geomgen_calculix.reading.dat import read_dat
+from geomgen_calculix.plan import Plan
+from geomgen_calculix.reading.dat import Table, read_dat
 from geomgen_calculix.reading.frd import read_frd
 from geomgen_calculix.reading.states import Step, place_in_run, require_all, states, steps_of
 
@@ -32,7 +33,7 @@ _SIGNS = np.array([[1], [-1]])
 class FrameReader:
     def __init__(self, layout: FrameLayout, plan: Plan) -> None:
         self._layout, self._plan, self._model = layout, plan, layout.model
-        self._large = plan.nonlinear and has_large_displacement(layout.model)
+        self._large = layout.large
         sizes = np.zeros((len(layout.frame.groups), 2))
         for group, section in layout.stand_ins.items():
             sizes[group] = section.width, section.depth
@@ -43,12 +44,14 @@ class FrameReader:
         history: dict[Step, list[Increment]] = defaultdict(list)
         results = {}
         bricks = self._bricks(stem.with_suffix(".frd"))
-        for table in read_dat(stem.with_suffix(".dat")):
-            step, fraction = place_in_run(table.time, steps)
-            moved = table.at_nodes(len(self._model.nodes))
+        for time, tables in groupby(read_dat(stem.with_suffix(".dat")), lambda table: table.time):
+            step, fraction = place_in_run(time, steps)
+            movements, *energies = tables
+            moved = movements.at_nodes(len(self._model.nodes))
+            tension = self._bar_forces(moved, energies)
             corners, stress = next(bricks)
             turns, axes = self._turned(corners, moved)
-            forces, reaction = self._equilibrium(step, fraction, moved, axes, stress)
+            forces, reaction = self._equilibrium(step, fraction, moved, axes, stress, tension)
             history[step].append(Increment(fraction, moved, reaction[:, :3]))
             if fraction == 1:
                 results[step.case.name] = CaseResult(
@@ -100,7 +103,13 @@ class FrameReader:
         return rotation / np.bincount(nodes, minlength=len(rotation)).clip(1)[:, None], axes
 
     def _equilibrium(
-        self, step: Step, fraction: float, moved: Floats, axes: Floats, stress: Floats
+        self,
+        step: Step,
+        fraction: float,
+        moved: Floats,
+        axes: Floats,
+        stress: Floats,
+        tension: Floats,
     ) -> tuple[Floats, Floats]:
         """The section forces as (element, end, 6), and the reactions as (node, 6)."""
         layout, beams = self._layout, self._layout.beams
@@ -111,7 +120,7 @@ class FrameReader:
         # Force and moment in global axes, which the part ahead puts on the part behind.
         acting = np.zeros((len(layout.lines), 2, 2, 3))
         acting[:, :, 0] = loads / 2 * _SIGNS
-        acting[layout.bars, :, 0] += self._bar_forces(moved) * axes[layout.bars, :, 0]
+        acting[layout.bars, :, 0] += tension[:, None, None] * axes[layout.bars, :, 0]
         force, moment = self._beam_resultants(stress, axes[beams])
         acting[beams, :, 0] += force
         # From dM/dx = −e × F and dF/dx = −q.
@@ -124,15 +133,19 @@ class FrameReader:
         forces[layout.bars, :, 1:] = 0.0
         return forces, np.asarray(self._model.held() * unbalanced)
 
-    def _bar_forces(self, moved: Floats) -> Floats:
+    def _bar_forces(self, moved: Floats, energies: list[Table]) -> Floats:
+        """From each bar's energy, as its stretch can be lost in the digits of its ends' moves."""
         layout = self._layout
+        printed = energies[0].values(2) if energies else np.empty((0, 2))
+        if not np.array_equal(printed[:, 0], layout.bars + 1):
+            raise SolverError("CalculiX's results for the truss bars are incomplete.")
         lines, along = layout.lines[layout.bars], layout.axes[layout.bars, 0]
         apart, lengths = np.diff(moved[lines], axis=1)[:, 0], layout.lengths[layout.bars]
         if self._large:
             stretch = np.linalg.norm(lengths[:, None] * along + apart, axis=1) - lengths
         else:
             stretch = (apart * along).sum(axis=1)
-        return np.asarray((layout.springs * stretch)[:, None, None])
+        return np.asarray(np.sign(stretch) * np.sqrt(2 * layout.springs * np.abs(printed[:, 1])))
 
     def _beam_resultants(self, stress: Floats, axes: Floats) -> tuple[Floats, Floats]:
         """Each beam's mean force and mean moment, as (beam, 1, 3). The stress is bilinear."""

@@ -1,0 +1,103 @@
+import os
+import sys
+import tempfile
+
+import pytest
+
+import geomgen
+from geomgen.errors import SolverError
+from geomgen.events import reporting_progress
+from geomgen_calculix import CalculixOptions, CalculixSolver
+from geomgen_calculix.running import thread_count
+from tests.calculix.builders import cantilever, ccx, exported, run_deck
+from tests.support import CANTILEVER, CANTILEVER_TIP, require_program, write_spec
+
+
+@pytest.fixture
+def stub(tmp_path, monkeypatch):
+    """Puts a shell script on the PATH as ccx, and checks that its folder is removed."""
+    if sys.platform == "win32":
+        pytest.skip("the stub is a shell script")
+    scratch, programs = tmp_path / "scratch", tmp_path / "bin"
+    scratch.mkdir()
+    programs.mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(scratch))
+
+    def install(script):
+        (programs / "ccx").write_text(f"#!/bin/sh\n{script}\n")
+        (programs / "ccx").chmod(0o755)
+        monkeypatch.setenv("PATH", f"{programs}{os.pathsep}{os.environ['PATH']}")
+
+    yield install
+    assert not list(scratch.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("script", "words"),
+    [
+        ("echo ' *ERROR in calinput: no'; echo '   good'; echo Job finished", "calinput: no good"),
+        ("kill -9 $$", "killed by signal 9 in case 'load'"),
+        ("echo out of luck; exit 3", "status 3: out of luck"),
+        ("exit 0", "stopped early"),
+        ("echo Job finished; echo ' 9999' > job.frd", "did not reach the end of case 'load'"),
+    ],
+)
+def test_a_failure_is_a_failure(stub, script, words):
+    stub(script)
+    with pytest.raises(SolverError, match=words):
+        CalculixSolver().solve(cantilever())
+
+
+def test_an_old_result_file_is_never_read(stub, tmp_path, monkeypatch):
+    exported(cantilever(), tmp_path)
+    run_deck((tmp_path / "model.inp").rename(tmp_path / "job.inp"))
+    monkeypatch.chdir(tmp_path)
+    stub("echo Job finished")
+    with pytest.raises(SolverError, match="wrote no results"):
+        CalculixSolver().solve(cantilever())
+
+
+def test_the_time_limit_stops_ccx(stub):
+    stub("exec sleep 60")
+    with pytest.raises(SolverError, match=r"after 0\.2 s.*plugins\.calculix\.time_limit"):
+        CalculixSolver().solve(cantilever(), CalculixOptions(time_limit=0.2))
+
+
+def test_a_missing_ccx_names_the_install_command(tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    with pytest.raises(SolverError, match=r"install .*calculix"):
+        CalculixSolver().solve(cantilever())
+    assert "*STEP" in exported(cantilever(), tmp_path)[0]
+
+
+def test_threads_follow_the_environment_but_not_into_eigenvalues(stub, monkeypatch):
+    stub('echo "*ERROR $OMP_NUM_THREADS $CCX_NPROC_EQUATION_SOLVER"')
+    monkeypatch.setenv("OMP_NUM_THREADS", "3")
+    with pytest.raises(SolverError, match="ERROR 3 3"):
+        CalculixSolver().solve(cantilever())
+    unloaded = cantilever(modes=1)
+    unloaded.cases.clear()
+    with pytest.raises(SolverError, match="ERROR 3 1"):
+        CalculixSolver().solve(unloaded)
+    monkeypatch.delenv("OMP_NUM_THREADS")
+    assert 1 <= thread_count() <= os.cpu_count()
+
+
+def test_progress_follows_the_increments():
+    seen = []
+    with reporting_progress(lambda message, fraction: seen.append((message, fraction))):
+        results = ccx(cantilever(large_displacement=True, increments=4))
+    assert {("CalculiX: case 'load'", done) for done in (0, 0.25, 0.5, 0.75)} <= set(seen)
+    assert results.method.startswith("CalculiX 2.")
+
+
+def test_from_a_spec_in_an_awkward_folder(tmp_path, monkeypatch):
+    require_program("ccx")
+    folder = tmp_path / "Проект 1"
+    folder.mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    spec = write_spec(folder, CANTILEVER + '[plugins.calculix]\ntime_limit = "2 min"\n')
+    summary = geomgen.solve(spec, out=folder / "out", solver="calculix").summary
+    # The stand-in's shear modulus is 3/4 of steel's, which makes its torsion exact.
+    tip = CANTILEVER_TIP + 1000 * 2000 / (0.75 * 200_000 / 2.6 * 1000)
+    assert summary["cases"]["service"]["max_displacement"] == pytest.approx(tip, rel=1e-3)
