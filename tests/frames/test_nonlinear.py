@@ -137,3 +137,13 @@ def test_capped_rings_of_a_tower(share, both):
     by_law[rings] = by_law[rings].clip(-cap, cap)
     assert member_forces(model, case)[:, 0] == approx(by_law, abs=1e-6 * cap)
     assert case.reaction.sum(axis=0) == approx(-case.applied, abs=1e-3)
+
+
+@pytest.mark.parametrize("order", [False, True])
+def test_supports_pulled_apart_so_that_nothing_between_them_moves(order):
+    along = np.array([0.3, -0.5, 0.7]) / 0.83**0.5
+    joints = np.outer([-L, 0, L], along) + 123.4
+    model = frame(joints, [[0, 1], [1, 2]], {0: CLAMP, 2: CLAMP}, divisions=3)
+    moves = (Displacement(np.array([0, 2]), d, along[d] * np.array([-0.1, 0.1])) for d in range(3))
+    case = result(asking(loaded(model, displacements=tuple(moves)), second_order=order))
+    assert case.section_forces[:, :, 0] == approx(0.1 * EA / L)

@@ -48,7 +48,7 @@ class NonlinearCase:
         state = self._state(linear)
         if not (self._second_order or state.yielded.any()):
             return self._result(state)
-        energy = structure.work(linear)
+        energy = structure.work(linear) + structure.least_work(self._loads.moved)
         factor, kept, last_work = None, _FIRST_STIFFNESS, np.inf
         for _ in range(_MOST_STEPS):
             if self._second_order:

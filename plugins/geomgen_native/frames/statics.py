@@ -32,7 +32,8 @@ def solve_linear(structure: Structure, cases: Sequence[Loads]) -> Floats:
         step = structure.factor.solve(residuals.T).T
         values += step
         work = np.abs((step * residuals).sum(axis=1))
-        first_work = work if first_work is None else first_work
+        if first_work is None:
+            first_work = work + [structure.least_work(loads.moved) for loads in cases]
         if (work <= _SETTLED * first_work).all():
             return values
     raise structure.ill_conditioned()

@@ -56,6 +56,13 @@ class Structure:
             + np.vdot(inner, elements.times(self.element_stiffness, inner))
         )
 
+    def least_work(self, moved: Floats) -> float:
+        """A yardstick for solutions that are only round-off, as where support movements cancel."""
+        if not moved.any():
+            return 0.0
+        ends = self.unknowns.at_span_ends(moved)
+        return 1e-10 * float(np.einsum("spii,spi->", self.spans.stiffness, ends**2))
+
     def ill_conditioned(self) -> SolverError:
         stiffest = int(self.spans.stiffness[:, :, 0, 0].max(axis=1).argmax())
         return SolverError(
