@@ -6,7 +6,7 @@ The free body is nearly a mechanism, so a point of it is moved, and the force is
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import atan2, cos, degrees, radians, sin
+from math import atan2, cos, degrees, pi, radians, sin, sqrt
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from geomgen.families.stele import sections
 from geomgen.families.stele.rocking.restraints import Pose
 from geomgen.families.stele.rocking.rocker import Rocker, State
 from geomgen.families.stele.rocking.statics import PIN_TOUCHES, ROLLS, LoadCurve, load_curve
+from geomgen.families.stele.stability import limit_height
 from geomgen.families.stele.stele import Stele
 from geomgen.model import (
     GRAVITY,
@@ -24,6 +25,7 @@ from geomgen.model import (
     DataTable,
     Displacement,
     Findings,
+    Floats,
     Increment,
     LoadCase,
     Model,
@@ -132,6 +134,7 @@ class ContactModel:
         push = Displacement(drive, 0, np.array(moves))
         return replace(
             model,
+            nodes=self._pressed_together(model),
             node_sets={**model.node_sets, "drive": drive},
             supports=(*model.supports, Support("drive", (0,))),
             cases={
@@ -139,6 +142,20 @@ class ContactModel:
                 "tilt": LoadCase("tilt", displacements=(push,), gravity=gravity, follows="dead"),
             },
         )
+
+    def _pressed_together(self, model: Model) -> Floats:
+        """Raise the stand by as much as the weight sinks into the seat.
+
+        A cap that only touches the rim is held by nothing in the solver's first iteration.
+        """
+        given, layout = self.stele.given, self.stele.layout
+        opening = given.stand.hole / 2 / limit_height(layout.radius, given.support_radius)
+        per_length = self._rocker.mass * GRAVITY / (pi * given.stand.hole)
+        nodes = model.nodes.copy()
+        nodes[model.node_sets["stand"], 2] += sqrt(
+            2 * opening * per_length / given.contact.stiffness
+        )
+        return nodes
 
     def _review(self, model: Model, results: Results, solve: Solve) -> Findings:
         case = results.cases["tilt"]

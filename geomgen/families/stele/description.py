@@ -5,7 +5,7 @@ from geomgen.families.stele.ballast import ballast_space
 from geomgen.families.stele.hand_checks import hand_checks
 from geomgen.families.stele.pushes import push_of
 from geomgen.families.stele.rocking.history import simulate
-from geomgen.families.stele.rocking.statics import load_curve, resting_state
+from geomgen.families.stele.rocking.statics import equilibrium, load_curve
 from geomgen.families.stele.rocking_findings import history_findings, static_findings
 from geomgen.families.stele.stability import largest_cup, limit_height, nearest_stable_ballast
 from geomgen.families.stele.stele import Stele
@@ -20,7 +20,7 @@ def describe(stele: Stele) -> Findings:
         warn("[[masses]] act on the mesh only: the rocking and the hand checks leave them out.")
     rocker = stele.rocker(rocking.load_height or (wind.height if wind else stele.layout.height / 2))
     curves = load_curve(rocker), load_curve(rocker, -1)
-    rest = resting_state(rocker, *curves)
+    rest = equilibrium(*curves, 0.0)
     found = [
         _stability(stele, weather),
         static_findings(rocker, curves, rest, wind and wind.design),

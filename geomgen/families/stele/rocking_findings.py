@@ -10,7 +10,7 @@ from geomgen.families.stele.rocking import statics
 from geomgen.families.stele.rocking.history import History
 from geomgen.families.stele.rocking.regimes import Motion
 from geomgen.families.stele.rocking.rocker import OVERTURNED_TILT, Rocker, State
-from geomgen.families.stele.rocking.statics import Balance, LoadCurve, load_curve
+from geomgen.families.stele.rocking.statics import Balance, LoadCurve, equilibrium, load_curve
 from geomgen.model import Chart, Check, DataTable, Findings, Series
 
 _LEAST_CAPACITY = 1e-3
@@ -44,12 +44,12 @@ def static_findings(
     if rest is None:
         warn("The stele falls over under its own weight.")
     if wind:
-        held = forward.under(wind) if rest else None
-        marks |= {"design wind": held} if held else {}
+        held = equilibrium(*curves, wind) if rest else None
+        marks |= {"design wind": Balance(held, wind, 0.0, 0.0, 0.0, 0.0)} if held else {}
         summary |= {
             "static_force": wind,
-            "static_tilt": held and degrees(held.state.tilt),
-            "static_top_shift": held and rocker.top_shift(held.state, start),
+            "static_tilt": held and degrees(held.tilt),
+            "static_top_shift": held and rocker.top_shift(held, start),
             "overturning_margin": overturning / wind,
         }
         basis = "the greatest steady load that it holds without its cable, and with its pin elastic"

@@ -6,7 +6,7 @@ import numpy as np
 
 from geomgen.codes.basis import Basis
 from geomgen.codes.combinations import code_combinations
-from geomgen.codes.site import _included, _warn_of_loose_cases
+from geomgen.codes.site import included_cases, warn_of_loose_cases
 from geomgen.errors import SpecError
 from geomgen.families.stele.weather import Weather, Wind
 from geomgen.model import CELL_TYPES, Floats, Indices, LoadCase, Model, NodalLoad, Pressure
@@ -35,10 +35,10 @@ def with_site(model: Model, spec: Spec, weather: Weather) -> Model:
     for name, load in loads.items():
         case = cases.get(name, LoadCase(name))
         cases[name] = replace(case, nodal=(*case.nodal, load))
-    directions, included = [""] * ("wind" in cases), _included(model, spec.site.include)
+    directions, included = [""] * ("wind" in cases), included_cases(model, spec.site.include)
     combinations = code_combinations(spec.site, Basis(), cases, directions, [], included, False)
     combinations |= {name: dict(factors) for name, factors in model.combinations.items()}
-    _warn_of_loose_cases(spec, combinations)
+    warn_of_loose_cases(spec, combinations)
     return replace(model, cases=cases, combinations=combinations)
 
 

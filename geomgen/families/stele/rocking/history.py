@@ -26,7 +26,7 @@ from geomgen.model import Floats
 OVERTURNS, LIFTS_OFF = "overturns", "jumps off the cup"
 MAX_EVENTS = 100_000
 SAMPLE_INTERVAL = 0.02
-_RELATIVE_ERROR, _ABSOLUTE_ERRORS = 1e-9, (1e-7, 1e-10, 1e-6, 1e-9)
+_RELATIVE_ERROR, _ABSOLUTE_ERRORS = 1e-8, (1e-6, 1e-9, 1e-5, 1e-8)
 # A regime starts on its own limit, so it ends only this far beyond it.
 _OVERSHOOT = 1e-9
 

@@ -10,7 +10,7 @@ from geomgen.model import GRAVITY
 
 OVERTURNED_TILT = radians(45)
 # A spring's loss fades out below this speed of release, mm/s, so that its force is continuous.
-_CREEP_SPEED = 1.0
+_CREEP_SPEED = 5.0
 
 
 class State(NamedTuple):
@@ -96,10 +96,3 @@ class Rocker:
 
     def top_shift(self, state: State, start: State) -> float:
         return self.axis_point(state, self.height)[0] - self.axis_point(start, self.height)[0]
-
-    def kinetic_energy(self, state: State) -> float:
-        track = self.track
-        _, _, slope = track.arcs[track.index_at(state.travel)].place(state.travel)
-        swing = (self.centre_height - track.foot_radius) * state.spin
-        squared = state.speed**2 + swing**2 + 2 * state.speed * swing * cos(state.tilt + slope)
-        return (self.mass * squared + self.inertia * state.spin**2) / 2

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
+from geomgen.errors import SolverError
 from geomgen.families.stele.rocking.equations import sliding_pushes
 from geomgen.families.stele.rocking.rocker import OVERTURNED_TILT, Rocker, State
 from geomgen.families.stele.rocking.track import CUP, EDGE, OBJECT
@@ -85,13 +86,15 @@ def load_curve(rocker: Rocker, direction: int = 1) -> LoadCurve:
                 rocker, points[-1].state, _turn(points[-1], point) - direction * _HAIR
             )
             points += [before] if before else []
+    if not points:
+        raise SolverError("The cap slides out of its cup at the least tilt: nothing holds it.")
     ordered = sorted(marks.items(), key=lambda mark: direction * mark[1].state.tilt)
     return LoadCurve(direction, points, dict(ordered))
 
 
-def resting_state(rocker: Rocker, forward: LoadCurve, backward: LoadCurve) -> State | None:
-    """Where the body stands under its weight alone; None where it falls over."""
-    found = (forward if forward.points[0].force < 0 else backward).under(0.0)
+def equilibrium(forward: LoadCurve, backward: LoadCurve, force: float) -> State | None:
+    """Where the body stands under a steady force; None where it falls over."""
+    found = (forward if forward.points[0].force < force else backward).under(force)
     return found.state if found else None
 
 

@@ -6,6 +6,7 @@ Every piece is a circular arc, and on each of them rolling means travel = foot r
 from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise, product
 from math import asin, cos, hypot, sin, sqrt
 
@@ -43,16 +44,20 @@ class Arc:
     def height_above(self, x: float) -> float:
         return self.z - self.radius * cos(self.slope_above(x))
 
+    @cached_property
+    def _first_slope(self) -> float:
+        return self.slope_above(self.left)
+
     @property
     def end(self) -> float:
         return self.travel_above(self.right)
 
     def travel_above(self, x: float) -> float:
-        return self.start + self.radius * (self.slope_above(x) - self.slope_above(self.left))
+        return self.start + self.radius * (self.slope_above(x) - self._first_slope)
 
     def place(self, travel: float) -> tuple[float, float, float]:
         """The centre's x and z, and the slope of its path."""
-        slope = self.slope_above(self.left) + (travel - self.start) / self.radius
+        slope = self._first_slope + (travel - self.start) / self.radius
         return self.x + self.radius * sin(slope), self.z - self.radius * cos(slope), slope
 
 
