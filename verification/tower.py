@@ -84,11 +84,12 @@ def section() -> str:
             *rows,
             "",
             "Ours follow the paper's own formula. Its printed wind has two digits, and rounding "
-            "the pressures on the way is the likely cause of the gaps. Its ice factors by height "
+            "on the way, or a slip, is the likely cause of the gaps. Its ice factors by height "
             "are an input here, so the ice columns test only the formula.",
             "",
             "The paper prints no results, so the figures below have no reference. The last four "
-            "columns are the SP 16 checks of its profiles, in the steel that we assume, C245.",
+            "columns are the SP 16 checks of its profiles, in the steel that we assume, C245. "
+            "Members are counted for one wind direction.",
             "",
             "| Template | Design wind, kN | Top sway, mm | Uplift on one foot, kN | "
             "Buckling factor | Strength | Member buckling | Slenderness | Members that fail |",

@@ -106,9 +106,7 @@ def _stability(checker: MemberChecker, results: Results) -> tuple[Check, ...]:
         by_case = dict(zip(checker.cases, buckling.max(axis=1), strict=True))
         hardest = max(by_case, key=lambda name: by_case[name])
         if by_case[hardest] > _HARDER * max(by_case[name] for name in analysed):
-            warn(
-                f"{hardest!r} brings members nearest to buckling: add it to analysis.buckling_cases."
-            )
+            warn(f"{hardest!r} is nearest to buckling: add it to analysis.buckling_cases.")
         checker.basis.assume(
             f"The whole frame's stability is checked under {', '.join(analysed)} only."
         )

@@ -15,7 +15,11 @@ _WINDWARD_DEPTH = 0.15
 
 def frame_body(structure: Structure, direction: Floats) -> Body:
     rises = np.array([max(s.top - s.bottom, 1.0) for s in structure.sections])
-    widths = [_outline(structure, section, direction) for section in structure.sections] / rises
+    shown = structure.projected_widths(direction) * structure.frame.lengths
+    areas = [
+        _outline(structure, s, direction) or shown[s.members].sum() for s in structure.sections
+    ]
+    widths = np.array(areas) / rises
     width = max(float(np.average(widths, weights=rises)), 1.0)
     return Body(width, float(structure.heights.max()))
 

@@ -14,7 +14,7 @@ from geomgen.spec.tables.wind import WindTable
 
 class Sp20Wind:
     formulas = (
-        "SP 20 section 11. Mean = w0·k·cx·(A + η·A′) (11.2, В.1.14), with k = k10·(z/10 m)^2α (11.4). "
+        "SP 20: mean = w0·k·cx·(A + η·A′) (11.2, В.1.14), with k = k10·(z/10 m)^2α (11.4). "
         "Gust = mean·ζ·ν·ξ (clause 11.1.8), with ζ = ζ10·(z/10 m)^−α (11.6). "
         "On a lattice A is the windward members' area, A′ the others', and φ = A/outline."
     )

@@ -155,7 +155,7 @@ def test_a_harder_combination_left_out_of_the_buckling_analysis_is_warned_of():
     analysis = {"buckling": 1, "buckling_cases": ["light"]}
     job = Job(strut(-1000, combinations=combinations, analysis=analysis))
     assert check(job, "Stability").case == "light"
-    assert any("'heavy' brings members nearest" in text for text in job.warnings)
+    assert any("'heavy' is nearest to buckling" in text for text in job.warnings)
 
 
 def test_what_is_not_checked_is_said():
