@@ -215,4 +215,4 @@ def ice_on_rod(wall: ArrayLike, diameter: ArrayLike, density: float = 900.0) -> 
 
 def ice_on_surface(wall: ArrayLike, share: float = 0.6, density: float = 900.0) -> Floats:
     """i′ = b·k·μ2·ρ·g (12.2) in MPa of the whole surface, with `wall` = b·k and `share` = μ2."""
-    return np.asarray(wall, dtype=float) * share * density * 1e-12 * GRAVITY
+    return np.asarray(np.multiply(wall, share * density * 1e-12 * GRAVITY), dtype=float)
