@@ -59,7 +59,9 @@ def main() -> None:
     parser.add_argument("rows", nargs="*", metavar="ROW", help=f"of {', '.join(ROWS)}; default all")
     parser.add_argument("--repeats", type=int, default=3, help="runs of the native solver")
     parser.add_argument("--peer-repeats", type=int, default=1, help="runs of CalculiX; 0 skips it")
-    parser.add_argument("--pardiso", type=Path, help="a folder that pip's --target put it in")
+    parser.add_argument(
+        "--pardiso", type=Path, help="a folder that `pip install --prefix` put it in"
+    )
     arguments = parser.parse_args()
     if unknown := set(arguments.rows) - set(ROWS):
         parser.error(f"no such row: {', '.join(sorted(unknown))}")
@@ -116,10 +118,10 @@ def _figures(run: Measured) -> str:
     return f"{run.seconds:.1f} s ({told['seconds']:.1f} s solving; {how}), {run.gigabytes:.2f} GB"
 
 
-def _with_pardiso(paths: dict[str, str], target: Path) -> dict[str, str]:
-    library = next(target.rglob("libmkl_rt*"))
+def _with_pardiso(paths: dict[str, str], prefix: Path) -> dict[str, str]:
+    library, package = next(prefix.rglob("libmkl_rt*")), next(prefix.rglob("pypardiso"))
     return {
-        "PYTHONPATH": os.pathsep.join([paths["PYTHONPATH"], str(target)]),
+        "PYTHONPATH": os.pathsep.join([paths["PYTHONPATH"], str(package.parent)]),
         "PYPARDISO_MKL_RT": str(library),
         "LD_LIBRARY_PATH": str(library.parent),
     }

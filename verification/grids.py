@@ -65,7 +65,9 @@ def grid(
 
 def joined(**parts: Model) -> Model:
     """Grids side by side, sharing no nodes. The set "x0" of the part "left" becomes "left.x0"."""
-    blocks, materials, node_sets, face_sets = [], {}, {}, {}
+    blocks, materials = [], {}
+    node_sets: dict[str, Indices] = {}
+    face_sets: dict[str, Indices] = {}
     nodes = elements = 0
     for name, part in parts.items():
         blocks.append(CellBlock(part.blocks[0].type, part.blocks[0].nodes + nodes, name))

@@ -39,7 +39,8 @@ def plan_for(matrix, points, leaf_size):
 
 @pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize(("leaf_size", "columns"), [(1, 1), (8, 3), (1000, 2)])
-def test_cholesky_equals_superlu(seed, leaf_size, columns):
+def test_cholesky_equals_superlu(monkeypatch, seed, leaf_size, columns):
+    monkeypatch.setattr("geomgen_native.solids.cholesky._ENTRIES_PER_SLICE", 30)
     matrix, points = random_matrix(seed)
     loads = np.random.default_rng(0).normal(size=(450, columns))
     ours = Cholesky(matrix, plan_for(matrix, points, leaf_size))(loads)
@@ -63,7 +64,7 @@ def test_dissection_cuts_a_skew_bar_across():
     assert np.sum(fronts == fronts.max()) == 16
 
 
-@pytest.mark.parametrize("columns", [1, 4])
+@pytest.mark.parametrize("columns", [1, 3, 7])
 def test_threads_do_not_change_a_product(monkeypatch, columns):
     monkeypatch.setattr(matrices, "_BLOCKS_PER_THREAD", 10)
     matrix, _ = random_matrix(2)

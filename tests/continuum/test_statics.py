@@ -175,6 +175,12 @@ def test_fine_first_order_bricks_are_not_warned_of_unless_incompressible():
     assert "incompressible" in warnings[0]
 
 
+def test_a_displacement_beyond_linear_theory_is_warned_of():
+    with collecting_warnings() as warnings:
+        solve(loaded(cantilever(), "x1", (0, 0, 1000)))
+    assert "too far for linear theory" in warnings[0]
+
+
 @pytest.mark.parametrize("force", [0, 1e-200, 1e100])
 @pytest.mark.parametrize("method", ["direct", "iterative"])
 def test_any_size_of_load_scales(force, method):

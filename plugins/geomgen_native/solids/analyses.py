@@ -6,7 +6,11 @@ from geomgen.model import Buckling, CaseResult, Feature, Indices, Model, Results
 from geomgen.plugin import MechanismError, SpecError, UnsupportedError, progress, warn
 from geomgen_native.solids.assembly import Assembler
 from geomgen_native.solids.buckling import solve_buckling
-from geomgen_native.solids.cautions import warn_of_locking, warn_of_probes_at_interfaces
+from geomgen_native.solids.cautions import (
+    warn_of_large_displacement,
+    warn_of_locking,
+    warn_of_probes_at_interfaces,
+)
 from geomgen_native.solids.effort import effort_for
 from geomgen_native.solids.eigen import basis_gigabytes
 from geomgen_native.solids.equations import Equations
@@ -48,6 +52,7 @@ def run_analyses(model: Model, options: SolidOptions) -> Results:
     shapes += [shape for each in buckling.values() for shape in each.shapes[:1]]
     shapes += list(modes.shapes[modes.frequencies > 0][:1]) if modes else []
     warn_of_locking(model, shapes)
+    warn_of_large_displacement(model, cases)
     warn_of_probes_at_interfaces(model)
     return Results(
         {name: _as_numbered(case, numbers) for name, case in cases.items()},

@@ -1,8 +1,10 @@
 """Warnings about answers that are right for the mesh, but may mislead about the structure."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
-from geomgen.model import CELL_TYPES, Floats, Material, Model, interpolate
+from geomgen.model import CELL_TYPES, CaseResult, Floats, Material, Model, interpolate
 from geomgen.plugin import warn
 from geomgen_native.solids.elements import sampling_rule
 from geomgen_native.solids.stress import averaged, by_stiffness, interface_nodes, sampled
@@ -11,6 +13,8 @@ from geomgen_native.solids.wording import parts_text
 _ROUGH = 0.05
 """The estimated error in strain energy from which first-order elements are called too stiff."""
 _NEARLY_INCOMPRESSIBLE = 0.45
+_FAR = 0.05
+"""Displacement, over the diagonal of the model's bounds."""
 
 
 def warn_of_locking(model: Model, shapes: list[Floats]) -> None:
@@ -30,11 +34,23 @@ def warn_of_locking(model: Model, shapes: list[Floats]) -> None:
         )
 
 
+def warn_of_large_displacement(model: Model, cases: Mapping[str, CaseResult]) -> None:
+    farthest = {name: np.linalg.norm(c.displacement, axis=1).max() for name, c in cases.items()}
+    worst = max(farthest, key=lambda name: farthest[name], default=None)
+    if worst and farthest[worst] > _FAR * np.linalg.norm(np.ptp(model.nodes, axis=0)):
+        warn(
+            f"Case {worst!r} moves the structure by {farthest[worst]:.4g} mm, too far for linear "
+            "theory. Check the loads and supports, or set analysis.large_displacement and use "
+            "--solver calculix."
+        )
+
+
 def warn_of_probes_at_interfaces(model: Model) -> None:
     if not model.probes or not model.cases or not (shared := interface_nodes(model)).any():
         return
     points = np.array(list(model.probes.values()), dtype=float)
-    for name, share in zip(model.probes, interpolate(model, points, 1.0 * shared), strict=True):
+    shares = interpolate(model, points, shared.astype(float))
+    for name, share in zip(model.probes, shares, strict=True):
         if abs(share) > 1e-6:
             warn(
                 f"Probe {name!r} is within an element of where two materials meet. Its stress "

@@ -17,6 +17,8 @@ _SMALLEST_PIVOT = 1e-14
 """As a share of its diagonal entry. Below this a pivot is rounding error."""
 _THREADED_FROM = 3e8
 """Operations in a front: some milliseconds of work."""
+_ENTRIES_PER_SLICE = 2000
+"""From this size, adding slice by slice beats picking out the rows."""
 _AXES = np.arange(3)
 
 
@@ -96,10 +98,15 @@ def _extend_add(panel: Floats, update: Floats, child: Floats, nodes: Indices) ->
     breaks = np.flatnonzero((nodes[1:] != nodes[:-1] + 1) | (nodes[1:] == own // 3))
     rows = _unknowns(nodes)
     outer_rows = rows - own
-    for first, last in pairwise([0, *(3 * breaks + 3).tolist(), len(rows)]):
-        target, where = (panel, rows) if rows[first] < own else (update, outer_rows)
-        column = where[first]
-        target[where[first:], column : column + last - first] += child[first:, first:last]
+    runs = list(pairwise([0, *(3 * breaks + 3).tolist(), len(rows)]))
+    for index, (first, last) in enumerate(runs):
+        whole, where = (panel, rows) if rows[first] < own else (update, outer_rows)
+        target, source = whole[:, where[first] : where[first] + last - first], child[:, first:last]
+        if source[first:].size < _ENTRIES_PER_SLICE * (len(runs) - index):
+            target[where[first:]] += source[first:]
+            continue
+        for top, bottom in runs[index:]:
+            target[where[top] : where[top] + bottom - top] += source[top:bottom]
 
 
 def _eliminate(panel: Floats, update: Floats, diagonal: Floats) -> int | None:

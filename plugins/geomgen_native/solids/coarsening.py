@@ -49,7 +49,8 @@ def clumps(graph: Sparse, points: Floats, free: Flags) -> tuple[Sparse, Floats]:
     turns = -cross_matrices(points - centres[clump])
     blocks = np.stack([np.broadcast_to(np.eye(3), turns.shape), turns], axis=1)
     blocks *= free[:, None, :, None]
-    rows, columns = np.repeat(np.arange(len(clump)), 2), (2 * clump[:, None] + [0, 1]).ravel()
+    rows = np.repeat(np.arange(len(clump)), 2)
+    columns = np.column_stack([2 * clump, 2 * clump + 1]).ravel()
     prolongation = from_blocks(
         rows, columns, blocks.reshape(-1, 3, 3), (len(clump), 2 * len(centres))
     )

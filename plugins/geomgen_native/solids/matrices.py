@@ -18,6 +18,7 @@ Sparse: TypeAlias = Any
 """A scipy sparse array; they carry no types."""
 Operator = Callable[[Floats], Floats]
 
+_FEW_COLUMNS = 4
 _BLOCKS_PER_THREAD = 100_000
 
 
@@ -73,7 +74,9 @@ class Product:
 
     def __call__(self, vectors: Floats) -> Floats:
         vectors = np.ascontiguousarray(vectors)
-        # scipy's blocked product is the faster for one column, but half as fast for many.
+        # scipy's blocked product is slow for several columns; only many repay an unblocked copy.
+        if 1 < vectors.shape[1] <= _FEW_COLUMNS:
+            return np.hstack([self(column[:, None]) for column in vectors.T])
         bands = self._bands if vectors.shape[1] == 1 else self._unblocked
         if len(bands) == 1:
             return np.asarray(bands[0] @ vectors)

@@ -102,7 +102,7 @@ class _Bodies:
         blocks = _rigid_shapes(levers).reshape(-1, 3, 2, 3).swapaxes(1, 2).reshape(-1, 3, 3)
         rows = np.arange(len(nodes)) if listed else nodes
         shape = len(nodes) if listed else len(self._model.nodes), 2 * self.count
-        columns = (2 * bodies[:, None] + [0, 1]).ravel()
+        columns = np.column_stack([2 * bodies, 2 * bodies + 1]).ravel()
         return from_blocks(np.repeat(rows, 2), columns, blocks, shape).tocsr()
 
     def describe(self, free: Floats) -> str:

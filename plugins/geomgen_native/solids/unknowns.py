@@ -54,7 +54,7 @@ class Unknowns:
 
     def hold(self, matrix: Sparse, diagonal: float) -> None:
         """Clear the rows and columns that are not free, in place, but for their diagonal."""
-        rows, partly = block_rows(matrix), ~self.free.all(axis=1)
+        rows, partly = block_rows(matrix), np.asarray(~self.free.all(axis=1))
         stored = np.flatnonzero(partly[rows] | partly[matrix.indices])
         keep = self.free[rows[stored], :, None] & self.free[matrix.indices[stored], None, :]
         matrix.data[stored] *= keep
