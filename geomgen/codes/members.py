@@ -92,18 +92,21 @@ class MemberChecker:
                 found.ratios[:, index, batch.members] = batch.ratios(forces, any_sign)
         return found
 
-    def recheck(self, group: int, profile: Profile) -> Floats:
+    def recheck(self, group: int, profile: Profile, give_up_above: float = np.inf) -> Floats:
         """The utilisation of `frame.group_members[group]`, were this their profile.
 
-        Forces and buckling lengths stay. A profile outside the steel's table is refused.
+        Forces and buckling lengths stay. A profile outside the steel's table is refused. The worst
+        cases come first, and once a member passes `give_up_above` the rest are left out.
         """
         rules = self._rules(replace(self.frame.groups[group], profile=profile), Basis())
-        batch = self._batch(rules, self.frame.group_members[group])
-        ratios = [
-            batch.ratios(forces, self._results.cases[case].enveloped)
-            for case, forces in zip(self.cases, self._kept_forces, strict=True)
-        ]
-        return np.asarray(np.fmax.reduce(np.vstack(ratios), axis=0))
+        members = self.frame.group_members[group]
+        batch, worst = self._batch(rules, members), np.full(len(members), np.nan)
+        for index in np.argsort(-np.fmax.reduce(self.result.by_case[:, members], axis=1)):
+            any_sign = self._results.cases[self.cases[index]].enveloped
+            worst = np.fmax(worst, np.fmax.reduce(batch.ratios(self._kept_forces[index], any_sign)))
+            if (worst > give_up_above).any():
+                break
+        return worst
 
     @cached_property
     def _kept_forces(self) -> list[Floats]:

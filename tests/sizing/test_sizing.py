@@ -95,7 +95,6 @@ def test_a_node_gets_a_heavier_ball_only_for_a_heavier_load(tmp_path):
         changes = {
             "geometry.bolts.*.force": force,
             "mesh.fineness": 0.5,
-            "mesh.symmetry": ["x", "y"],
         }
         spec = sized("ball-node-test", tmp_path, changes)
         outcome = geomgen.solve(spec, tmp_path)

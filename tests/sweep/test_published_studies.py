@@ -33,7 +33,7 @@ def test_a_flatter_cup_rocks_more_slowly(tmp_path):
 
 @pytest.mark.slow
 def test_a_thicker_ball_and_a_wider_washer_carry_more(tmp_path):
-    coarse = "mesh.fineness=0.5", "mesh.symmetry=['x','y']"
+    coarse = ("mesh.fineness=0.5",)
     thin_narrow, thin_wide, thick_narrow, thick_wide = study("ball-node-test", tmp_path, *coarse)(
         "capacity.fmax"
     )

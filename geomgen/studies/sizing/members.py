@@ -12,7 +12,7 @@ import numpy as np
 
 from geomgen.codes.checks import member_checker
 from geomgen.errors import SolverError, SpecError
-from geomgen.events import progress, warn
+from geomgen.events import collecting_warnings, progress, warn
 from geomgen.job import Job
 from geomgen.model import Floats, Profile
 from geomgen.model.catalogue import ANGLES, TUBES, profile_named
@@ -44,8 +44,9 @@ class _Solved:
         """The worst utilisation in a group, were this its profile under the same forces."""
         if (place, profile) not in self._ratios:
             try:
-                with self.trial.job.stage("checks", "Trying profiles"):
-                    worst = float(np.nanmax(self._checker.recheck(self.groups[place], profile)))
+                with collecting_warnings():
+                    ratios = self._checker.recheck(self.groups[place], profile, _WORTH_A_SOLVE)
+                worst = float(np.nanmax(ratios))
             except SpecError:  # Its thickness is outside the steel's table.
                 worst = np.inf
             self._ratios[place, profile] = worst
