@@ -13,6 +13,7 @@ from typing import Any, ClassVar
 from geomgen.design import Design, Part
 from geomgen.errors import MechanismError, SolverError, SpecError, UnsupportedError
 from geomgen.events import progress, warn
+from geomgen.lookalikes import find_name
 from geomgen.model import Feature, Model, Results
 from geomgen.processes import run_program
 from geomgen.safe_names import SafeNames, one_line
@@ -20,6 +21,7 @@ from geomgen.spec.base import Table
 from geomgen.spec.quantities import Unit
 from geomgen.spec.spec import Spec
 from geomgen.spec.tables.conditions import LoadTable, SupportTable
+from geomgen.spec.text_files import read_text
 from geomgen.text_rows import write_rows
 
 __all__ = [
@@ -40,8 +42,10 @@ __all__ = [
     "Table",
     "Unit",
     "UnsupportedError",
+    "find_name",
     "one_line",
     "progress",
+    "read_text",
     "run_program",
     "warn",
     "write_rows",

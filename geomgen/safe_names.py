@@ -30,12 +30,16 @@ class SafeNames:
             self._given[name] = self.fresh(name)
         return self._given[name]
 
-    def fresh(self, name: str) -> str:
-        """A new identifier on every call, for what an exporter adds of its own."""
+    def spell(self, name: str) -> str:
+        """The name in the format's letters, never empty. Override it where more are allowed."""
         spelt = unicodedata.normalize("NFKD", unicodedata.normalize("NFC", name).translate(_LATIN))
         plain = "".join(letter for letter in spelt if not unicodedata.combining(letter))
         stem = "_".join(re.findall("[A-Za-z0-9]+", plain)) or "name"
-        stem = found = (stem if stem[0].isalpha() else f"n{stem}")[: self._max_length]
+        return stem if stem[0].isalpha() else f"n{stem}"
+
+    def fresh(self, name: str) -> str:
+        """A new identifier on every call, for what an exporter adds of its own."""
+        stem = found = self.spell(name)[: self._max_length].rstrip()
         while found.upper() in self._taken:
             count = self._clashes[stem.upper()] = self._clashes.get(stem.upper(), 1) + 1
             found = f"{stem[: self._max_length - len(str(count)) - 1]}_{count}"

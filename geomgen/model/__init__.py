@@ -23,6 +23,7 @@ from geomgen.model.profiles import Profile
 from geomgen.model.quadrature import point_measures, quadrature_rule
 from geomgen.model.resultants import applied_total, nodal_masses
 from geomgen.model.results import Buckling, CaseResult, Increment, Modes, Results, von_mises
+from geomgen.model.shapes import rectangle, tube
 from geomgen.model.surfaces import all_faces, boundary_faces, face_cells, pressure_forces
 from geomgen.model.wireframe import MemberGroup, Wireframe, default_y_axes
 
@@ -80,5 +81,7 @@ __all__ = [
     "pressure_forces",
     "project",
     "quadrature_rule",
+    "rectangle",
+    "tube",
     "von_mises",
 ]

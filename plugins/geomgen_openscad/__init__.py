@@ -1,0 +1,36 @@
+"""A model's shape as an OpenSCAD program."""
+
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import Field
+
+from geomgen.model import Feature, Model
+from geomgen.plugin import Exporter, Table, one_line
+from geomgen_openscad.lattice import write_lattice
+from geomgen_openscad.solids import write_solids
+
+__all__ = ["OpenScadExporter"]
+
+
+class OpenScadOptions(Table):
+    """[plugins.openscad]."""
+
+    sides: Annotated[int, Field(ge=3, le=360)] = 48
+    """Flats round a lattice's tubes and balls. With 48, a tube lacks 0.3 % of its volume."""
+
+
+class OpenScadExporter(Exporter):
+    description = "OpenSCAD program (.scad): lattices as modules, solids as polyhedra"
+    suffix = ".scad"
+    Options = OpenScadOptions
+    supports = frozenset({Feature.BEAMS, Feature.TRUSS_BARS, Feature.SOLIDS})
+    drops = frozenset(Feature) - supports
+
+    def export(self, model: Model, path: Path, options: OpenScadOptions) -> None:
+        with path.open("w", encoding="utf-8", newline="\n") as file:
+            file.write(f"// Model: {one_line(model.name)}\n// Written by geomgen. Units: mm.\n\n")
+            if model.frame:
+                write_lattice(file, model.frame, options.sides)
+            else:
+                write_solids(file, model)

@@ -1,0 +1,36 @@
+"""What the formats share."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from geomgen.model import Feature, Model
+from geomgen.plugin import Exporter, SafeNames, warn
+
+
+class MeshExporter(Exporter):
+    supports = frozenset({Feature.BEAMS, Feature.TRUSS_BARS, Feature.SOLIDS})
+    drops = frozenset(Feature) - supports
+
+    def check(self, model: Model, options: Any) -> None:
+        if model.symmetry:
+            warn(f"The {self.suffix} file holds only the side that mesh.symmetry keeps.")
+
+
+def load_meshio() -> Any:
+    """Imported late, so that listing the exporters stays quick."""
+    import meshio
+
+    # meshio 5.3.5 writes this cell, but lacks it in the table that it checks cells against.
+    meshio._mesh.topological_dimension.setdefault("wedge15", 3)
+    return meshio
+
+
+def labels(regions: Iterable[str], names: SafeNames, suffix: str) -> dict[str, str]:
+    """Each region's name in the file, with a warning of those that differ."""
+    written = {region: names[region] for region in regions}
+    if changed := [f"{old[:40]!r} is {new!r}" for old, new in written.items() if old != new]:
+        more = f" and {len(changed) - 4} more" if len(changed) > 4 else ""
+        warn(
+            f"Some names are spelt otherwise in the {suffix} file: {', '.join(changed[:4])}{more}."
+        )
+    return written

@@ -1,0 +1,108 @@
+"""MED, for Salome and code_aster. Regions are groups of nodes, edges, faces and elements."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from geomgen.model import CELL_TYPES, Indices, Model, face_cells
+from geomgen.plugin import SafeNames
+from geomgen_meshio.base import MeshExporter, labels, load_meshio
+
+_LONGEST_GROUP_NAME = 24  # code_aster's limit
+_NAME_FIELD = 80
+# MED winds a solid's base the other way, and meshio passes nodes through as they are.
+_ORDERS = {
+    "tetra": [0, 2, 1, 3],
+    "tetra10": [0, 2, 1, 3, 6, 5, 4, 7, 9, 8],
+    "wedge": [0, 2, 1, 3, 5, 4],
+    "wedge15": [0, 2, 1, 3, 5, 4, 8, 7, 6, 11, 10, 9, 12, 14, 13],
+    "hexahedron": [0, 3, 2, 1, 4, 7, 6, 5],
+    "hexahedron20": [0, 3, 2, 1, 4, 7, 6, 5, 11, 10, 9, 8, 15, 14, 13, 12, 16, 19, 18, 17],
+}
+Sets = Mapping[str, Indices]
+
+
+class MedExporter(MeshExporter):
+    description = "MED mesh (.med) for Salome and code_aster, with regions as groups"
+    suffix = ".med"
+
+    def export(self, model: Model, path: Path, options: Any) -> None:
+        import h5py
+
+        meshio = load_meshio()
+        regions = [*model.node_sets, *model.edge_sets, *model.face_sets, *model.element_sets]
+        written = labels(regions, SafeNames(_LONGEST_GROUP_NAME), self.suffix)
+        node_families: list[list[str]] = []
+        cell_families: list[list[str]] = []
+        node_tags = _tags(len(model.nodes), model.node_sets, node_families)
+        cells, cell_tags = [], []
+        for kind, (nodes, sets) in (_elements(model) | _boundaries(model)).items():
+            cells.append((kind, nodes[:, _ORDERS.get(kind, slice(None))]))
+            cell_tags.append(-_tags(len(nodes), sets, cell_families))
+        mesh = meshio.Mesh(model.nodes, cells, {"point_tags": node_tags}, {"cell_tags": cell_tags})
+        meshio.write(path, mesh, file_format="med")
+        # meshio would name each family after all its groups, past MED's limit of 64 characters.
+        with h5py.File(path, "r+") as file:
+            for folder, sign, families in ("NOEUD", 1, node_families), ("ELEME", -1, cell_families):
+                for number, groups in enumerate(families, 1):
+                    family = file.create_group(f"FAS/mesh/{folder}/FAM_{sign * number}")
+                    _describe(family, sign * number, [written[group] for group in groups])
+
+
+def _elements(model: Model) -> dict[str, tuple[Indices, Sets]]:
+    """MED holds one block of each cell type."""
+    types = np.array([block.type for block in model.blocks])
+    merged: dict[str, tuple[Indices, Sets]] = {}
+    for kind in dict.fromkeys(types.tolist()):
+        chosen = np.repeat(types == kind, np.diff(model.block_starts))
+        places = np.cumsum(chosen) - 1
+        sets = {name: places[found[chosen[found]]] for name, found in model.element_sets.items()}
+        merged[kind] = np.vstack([b.nodes for b in model.blocks if b.type == kind]), sets
+    return merged
+
+
+def _boundaries(model: Model) -> dict[str, tuple[Indices, Sets]]:
+    """The named faces and edges of a solid as cells, each once however many regions hold it."""
+    by_type: dict[str, dict[str, Indices]] = {}
+    for name, faces in model.face_sets.items():
+        for kind, nodes in face_cells(model, faces).items():
+            by_type.setdefault(kind, {})[name] = nodes
+    for name, nodes in model.edge_sets.items():
+        by_type.setdefault("line" if nodes.shape[1] == 2 else "line3", {})[name] = nodes
+    merged: dict[str, tuple[Indices, Sets]] = {}
+    for kind, regions in by_type.items():
+        nodes = np.vstack(list(regions.values()))
+        corners = np.sort(nodes[:, : len(CELL_TYPES[kind].corners)], axis=1)
+        _, firsts, places = np.unique(corners, axis=0, return_index=True, return_inverse=True)
+        ends = np.cumsum([len(cells) for cells in regions.values()])[:-1]
+        merged[kind] = (
+            nodes[firsts],
+            dict(zip(regions, np.split(places.ravel(), ends), strict=True)),
+        )
+    return merged
+
+
+def _tags(count: int, sets: Sets, families: list[list[str]]) -> Indices:
+    """Each item's family, or 0. A family is one combination of groups, and is added to the list."""
+    tags = np.zeros(count, dtype=np.int64)
+    combinations: list[list[str]] = [[]]
+    for name, items in sets.items():
+        earlier, places = np.unique(tags[items], return_inverse=True)
+        tags[items] = len(combinations) + places
+        combinations += [[*combinations[tag], name] for tag in earlier]
+    numbers = np.zeros(len(combinations), dtype=np.int64)
+    for tag in np.unique(tags[tags > 0]):
+        families.append(combinations[tag])
+        numbers[tag] = len(families)
+    return numbers[tags]
+
+
+def _describe(family: Any, number: int, groups: list[str]) -> None:
+    family.attrs.create("NUM", number)
+    listed = family.create_group("GRO")
+    listed.attrs.create("NBR", len(groups))
+    names = listed.create_dataset("NOM", (len(groups),), dtype=f"{_NAME_FIELD}int8")
+    for place, group in enumerate(groups):
+        names[place] = np.frombuffer(group.encode().ljust(_NAME_FIELD, b"\0"), dtype=np.int8)

@@ -1,0 +1,60 @@
+"""Each part of a solid as one closed polyhedron: the skin of its mesh."""
+
+from collections.abc import Iterator
+from typing import TextIO
+
+import numpy as np
+
+from geomgen.model import Indices, Model, all_faces, face_cells
+from geomgen.plugin import SafeNames, one_line, write_rows
+from geomgen_openscad.assembly import write_assembly
+
+# Anticlockwise from outside. Mid-side nodes are kept, so curved faces stay rounder.
+_TRIANGLES = {
+    "triangle": [(0, 1, 2)],
+    "quad": [(0, 1, 2), (0, 2, 3)],
+    "triangle6": [(0, 3, 5), (3, 1, 4), (5, 4, 2), (3, 4, 5)],
+    "quad8": [(0, 4, 7), (4, 1, 5), (5, 2, 6), (6, 3, 7), (4, 5, 6), (4, 6, 7)],
+}
+_MIRRORED = """\
+// Only one side of a plane of symmetry was meshed.
+module mirrored(normal, offset) {
+  children();
+  translate(2 * offset * normal) mirror(normal) children();
+}
+
+"""
+
+
+def write_solids(file: TextIO, model: Model) -> None:
+    names, modules = SafeNames(), []
+    for part, triangles in _skins(model):
+        used, corners = np.unique(triangles.ravel(), return_inverse=True)
+        modules.append(names.fresh(f"part_{part}"))
+        file.write(f"// Part: {one_line(part)}\nmodule {modules[-1]}() {{\n  points = [\n")
+        # Rounding puts the nodes of a plane of symmetry exactly on it, so the halves fuse.
+        write_rows(file, "    [%.12g, %.12g, %.12g],\n", model.nodes[used].round(7) + 0.0)
+        file.write("  ];\n  faces = [\n")
+        # OpenSCAD lists a face clockwise as seen from outside.
+        write_rows(file, "    [%d, %d, %d],\n", corners.reshape(-1, 3)[:, ::-1])
+        file.write("  ];\n  polyhedron(points, faces, convexity = 10);\n}\n\n")
+    mirrors = "".join(
+        f"mirrored({np.eye(3, dtype=int)[plane.axis].tolist()}, {round(plane.offset, 7):.12g}) "
+        for plane in model.symmetry
+    )
+    file.write(_MIRRORED if mirrors else "")
+    write_assembly(file, modules, mirrors)
+
+
+def _skins(model: Model) -> Iterator[tuple[str, Indices]]:
+    """A face between two bonded parts is in the skin of both."""
+    parts = list(dict.fromkeys(block.part for block in model.blocks))
+    of_blocks = [parts.index(block.part) for block in model.blocks]
+    faces, numbers = all_faces(model)
+    owners = np.repeat(of_blocks, np.diff(model.block_starts))[faces[:, 0]]
+    inner = np.bincount(numbers, owners)[numbers] == 2 * owners
+    exposed = ~inner | (np.bincount(numbers)[numbers] == 1)
+    faces, owners = faces[exposed], owners[exposed]
+    for index, part in enumerate(parts):
+        cells = face_cells(model, faces[owners == index]).items()
+        yield part, np.vstack([nodes[:, _TRIANGLES[kind]].reshape(-1, 3) for kind, nodes in cells])

@@ -1,0 +1,56 @@
+"""The exporter plugin."""
+
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import Field
+
+from geomgen.model import Feature, Model
+from geomgen.plugin import Exporter, Table, warn
+from geomgen_scad.writing.documents import write_documents
+from geomgen_scad.writing.loads import check_loads
+from geomgen_scad.writing.records import Records
+from geomgen_scad.writing.sections import catalogue_references
+
+_CatalogueName = Annotated[str, Field(pattern=r"^[A-Za-z0-9_]{1,30}$")]
+
+
+class ScadOptions(Table):
+    """[plugins.scad]."""
+
+    sections: dict[str, tuple[_CatalogueName, _CatalogueName, Annotated[int, Field(ge=1)]]] = Field(
+        default={}
+    )
+    """Rolled sections from SCAD's catalogue, by profile or group name: [base, table, row]."""
+
+
+class ScadExporter(Exporter):
+    description = "SCAD Office text input (.scad.txt) for frames and trusses"
+    suffix = ".scad.txt"
+    Options = ScadOptions
+    supports = frozenset(
+        {Feature.BEAMS, Feature.TRUSS_BARS, Feature.SUPPORTS, Feature.LOADS, Feature.POINT_MASSES}
+    )
+    drops = frozenset(
+        {
+            Feature.MODES,
+            Feature.BUCKLING,
+            Feature.SPECTRUM,
+            Feature.SECOND_ORDER,
+            Feature.LARGE_DISPLACEMENT,
+        }
+    )
+
+    def check(self, model: Model, options: ScadOptions) -> None:
+        assert model.frame is not None
+        catalogue_references(model.frame, options.sections)
+        check_loads(model)
+        if model.masses:
+            warn(
+                "SCAD gets point masses only as their weight, in the cases that have self weight. "
+                "Give them again for a dynamic analysis."
+            )
+
+    def export(self, model: Model, path: Path, options: ScadOptions) -> None:
+        with path.open("w", encoding="cp1251", newline="\r\n") as file:
+            write_documents(Records(file), model, options.sections)

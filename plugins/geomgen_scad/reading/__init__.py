@@ -1,0 +1,1 @@
+"""From a SCAD text file to a design."""

@@ -1,0 +1,199 @@
+"""Documents 6, 7 and 36. In the file, a positive force or moment acts against its axis."""
+
+import re
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from geomgen.model import (
+    GRAVITY,
+    Floats,
+    Indices,
+    LoadCase,
+    MemberLoad,
+    Model,
+    NodalLoad,
+    Wireframe,
+)
+from geomgen.plugin import find_name, warn
+from geomgen_scad.reading.bars import Bars
+from geomgen_scad.reading.header import Header
+from geomgen_scad.reading.names import DistinctNames
+from geomgen_scad.reading.syntax import Record, Source
+from geomgen_scad.vocabulary import Document, LoadKind, some_of
+
+MOST_CASES = 1000
+"""Of load cases, and of combinations."""
+
+_CASE = re.compile(r"\bLoad\s*(?:=\s*)?(\S+)", re.IGNORECASE)
+_RELIABILITY = re.compile(r"\bReliabilityFactor\s*=\s*(\S+)", re.IGNORECASE)
+# These act on rigid offsets too. Offsets are not read, so they are the plain kinds.
+_WITH_OFFSETS = {46: LoadKind.UNIFORM_LOCAL, 56: LoadKind.UNIFORM, 116: LoadKind.SELF_WEIGHT}
+_OTHER_LOADS = {
+    "prescribed displacements": (1, 2),
+    "point loads on elements": (5, 15, 45, 55),
+    "varying loads": (7, 17, 47, 57),
+    "temperature": (8, 18, 88),
+    "masses": (85, 86),
+    "distributed moments": (6, 16),
+}
+Pieces = list[tuple[Indices, Floats]]
+
+
+@dataclass
+class _Case:
+    name: str
+    nodal: Pieces = field(default_factory=list)
+    along: Pieces = field(default_factory=list)
+    weighed: Pieces = field(default_factory=list)
+    """Members, and the multiple of their weight that acts along each axis."""
+
+
+@dataclass(frozen=True)
+class FileLoads:
+    cases: list[_Case]
+    combinations: dict[str, dict[str, float]]
+
+
+def read_loads(source: Source, header: Header, bars: Bars, frame: Wireframe) -> FileLoads:
+    names = DistinctNames()
+    cases = _cases(source, names)
+    case: _Case | None = None
+    left_out: dict[str, None] = {}
+    for record in source.records(Document.LOADS):
+        head, targets = record.halves()
+        if opening := _CASE.search(head):
+            case = cases.get(record.whole(opening[1]))
+            head = head.replace(opening[0], " ")
+        if case is None:
+            raise record.fault("it needs Load=N, with N a case of document 6")
+        fields = head.split()
+        if len(fields) < 2:
+            raise record.fault("a load is its kind, its direction, values, a colon and a list")
+        kind, direction = record.whole(fields[0]), record.whole(fields[1])
+        kind = _WITH_OFFSETS.get(kind, kind)
+        width = 6 if kind == LoadKind.NODAL else 3
+        if kind not in set(LoadKind) or width < direction <= 6:
+            what = next((name for name, kinds in _OTHER_LOADS.items() if kind in kinds), "loads")
+            left_out[f"{what} (kind {kind}) in {case.name!r}"] = None
+            continue
+        if len(fields) != 3 or not 1 <= direction <= width:
+            raise record.fault("this load takes a direction from 1 to 6 and one value")
+        value = np.zeros(width)
+        value[direction - 1] = -record.number(fields[2])
+        listed = bars.listed_joints if kind == LoadKind.NODAL else bars.listed_members
+        items = listed(source, record, targets)
+        if (items < 0).any():
+            left_out[f"loads off the bars in {case.name!r}"] = None
+        _add(case, kind, items[items >= 0], value, header, frame)
+    if left_out:
+        warn(
+            f"These loads of the SCAD file are left out: {some_of(left_out, 12)}. The results of "
+            "those cases are incomplete until you give the loads under [[loads]]."
+        )
+    ordered = [cases[number] for number in sorted(cases)]
+    return FileLoads(ordered, _combinations(source, [case.name for case in ordered], names))
+
+
+def with_loads(loads: FileLoads, model: Model) -> Model:
+    """The file's cases, with the spec's loads added to any of the same name."""
+    frame, given, cases = model.frame, dict(model.cases), {}
+    assert frame is not None
+    for case in loads.cases:
+        own = given.pop(find_name(case.name, given) or case.name, LoadCase(case.name))
+        along, gravity = list(case.along), own.gravity
+        if case.weighed:
+            if any(gravity):
+                warn(f"Case {case.name!r} has self weight in the SCAD file. It is counted once.")
+            members, factors = _summed(case.weighed)
+            gravity = (0.0, 0.0, 0.0)
+            if len(members) == len(frame.members) and (factors == factors[0]).all():
+                gravity = tuple((GRAVITY * factors[0]).tolist())
+            else:
+                weights = (frame.masses / frame.lengths)[members, None] * GRAVITY / 1000
+                along.append((members, factors * weights))
+        cases[case.name] = replace(
+            own,
+            name=case.name,
+            nodal=own.nodal + ((NodalLoad(*_summed(case.nodal)),) if case.nodal else ()),
+            member_loads=own.member_loads + ((MemberLoad(*_summed(along)),) if along else ()),
+            gravity=gravity,
+        )
+    return replace(model, cases=cases | given)
+
+
+def _cases(source: Source, names: DistinctNames) -> dict[int, _Case]:
+    cases: dict[int, _Case] = {}
+    factored = []
+    for record in source.records(Document.CASES):
+        _check_count(record)
+        number = record.whole([*record.text.split(), ""][0])
+        if number in cases:
+            raise record.fault("an earlier case has this number")
+        cases[number] = _Case(names.fresh(record.name or f"case {number}"))
+        if (found := _RELIABILITY.search(record.text)) and record.number(found[1]) != 1:
+            factored.append(repr(cases[number].name))
+    if factored:
+        warn(
+            f"The reliability factors of the SCAD cases {some_of(factored)} are not applied: their "
+            "loads are taken as written, and may be design values already."
+        )
+    return cases
+
+
+def _add(
+    case: _Case, kind: int, items: Indices, value: Floats, header: Header, frame: Wireframe
+) -> None:
+    if not len(items):
+        return
+    if kind == LoadKind.NODAL:
+        pieces, scaled = case.nodal, value * header.force * np.repeat([1.0, header.length], 3)
+    elif kind == LoadKind.SELF_WEIGHT:
+        pieces, scaled = case.weighed, value
+    else:
+        pieces, scaled = case.along, value * header.force / header.length
+    if kind == LoadKind.UNIFORM_LOCAL:
+        pieces.append((items, scaled @ frame.axes[items]))
+    else:
+        pieces.append((items, np.broadcast_to(scaled, (len(items), len(scaled)))))
+
+
+def _summed(pieces: Pieces) -> tuple[Indices, Floats]:
+    items, places = np.unique(np.concatenate([items for items, _ in pieces]), return_inverse=True)
+    totals = [
+        np.bincount(places, np.concatenate([values[:, axis] for _, values in pieces]))
+        for axis in range(pieces[0][1].shape[1])
+    ]
+    return items, np.column_stack(totals).astype(float)
+
+
+def _combinations(
+    source: Source, cases: list[str], names: DistinctNames
+) -> dict[str, dict[str, float]]:
+    rows = list(np.eye(len(cases)))
+    combinations = {}
+    for record in source.records(Document.COMBINATIONS):
+        _check_count(record)
+        name = names.fresh(record.name or f"combination {record.position}")
+        factors = np.trim_zeros(np.array([record.number(f) for f in record.text.split()]), "b")
+        if len(factors) > len(rows):
+            raise record.fault(f"it has more factors than the file's {len(cases)} load cases")
+        if len(factors) > len(cases):
+            warn(
+                f"The SCAD combination {name!r} has more factors than there are cases. The rest "
+                "are taken to apply to earlier combinations."
+            )
+        terms = (factor * rows[place] for place, factor in enumerate(factors) if factor)
+        rows.append(sum(terms, np.zeros(len(cases))))
+        if np.abs(rows[-1]).max(initial=0) > 1e9:
+            raise record.fault("a factor is over a thousand million")
+        if rows[-1].any():
+            combinations[name] = {c: f for c, f in zip(cases, rows[-1].tolist(), strict=True) if f}
+        else:
+            warn(f"The SCAD combination {name!r} has no factor but 0, and is left out.")
+    return combinations
+
+
+def _check_count(record: Record) -> None:
+    if record.position > MOST_CASES:
+        raise record.fault(f"there are more than the limit of {MOST_CASES:,}")

@@ -1,0 +1,64 @@
+"""Documents 5, 47 and 48: restraints and named groups."""
+
+from typing import Literal
+
+import numpy as np
+
+from geomgen.model import Flags, Indices
+from geomgen.plugin import SupportTable, warn
+from geomgen_scad.reading.bars import Bars
+from geomgen_scad.reading.header import Header
+from geomgen_scad.reading.names import DistinctNames
+from geomgen_scad.reading.syntax import Source
+from geomgen_scad.vocabulary import Document
+
+Sets = dict[str, Indices]
+_DOFS: tuple[Literal["x", "y", "z", "rx", "ry", "rz"], ...] = ("x", "y", "z", "rx", "ry", "rz")
+_ABSENT_DOFS = {1: [1], 2: [1, 3, 5], 3: [0, 1, 5]}
+
+
+def read_regions(
+    source: Source, header: Header, bars: Bars
+) -> tuple[Sets, Sets, tuple[SupportTable, ...]]:
+    """Sets of joints, sets of members, and a support for each pattern of restraints."""
+    names = DistinctNames()
+    member_sets: Sets = {}
+    joint_sets: Sets = {}
+    for document, listed, sets in (
+        (Document.ELEMENT_GROUPS, bars.listed_members, member_sets),
+        (Document.NODE_GROUPS, bars.listed_joints, joint_sets),
+    ):
+        for record in source.records(document):
+            items = np.unique(listed(source, record, record.halves()[1]))
+            if (items >= 0).any():
+                sets[names.fresh(record.name or f"group {record.position}")] = items[items >= 0]
+    held = _held(source, header, bars)
+    patterns = np.packbits(held, axis=1)[:, 0]
+    supports = []
+    for pattern in np.unique(patterns[patterns > 0]):
+        joints = np.flatnonzero(patterns == pattern)
+        fix = tuple(_DOFS[dof] for dof in np.flatnonzero(held[joints[0]]))
+        name = names.fresh("_".join(("held", *fix)))
+        joint_sets[name] = joints
+        supports.append(SupportTable(region=name, fix=fix))
+    return joint_sets, member_sets, tuple(supports)
+
+
+def _held(source: Source, header: Header, bars: Bars) -> Flags:
+    held = np.zeros((len(bars.joints), 6), dtype=bool)
+    for record in source.records(Document.RESTRAINTS):
+        dofs, nodes = record.halves()
+        joints = bars.listed_joints(source, record, nodes)
+        directions = np.unique(source.numbers(record, dofs, 6, "direction"))
+        held[np.ix_(joints[joints >= 0], directions)] = True
+    if absent := _ABSENT_DOFS.get(header.scheme):
+        held[:, absent] = True
+        warn(
+            f"The SCAD file is a plane scheme of type {header.scheme}, so every joint is held in "
+            f"{', '.join(_DOFS[dof] for dof in absent)}."
+        )
+    # Where only truss bars meet there are no rotations, and a joint held in them is no support.
+    idle = ~held[:, :3].any(axis=1)
+    idle[bars.members[~bars.pinned]] = False
+    held[idle] = False
+    return held

@@ -1,0 +1,43 @@
+"""The numbers that mean something in a SCAD text file."""
+
+from collections.abc import Iterable
+from enum import IntEnum
+
+TONNE_FORCE = 9810.0
+"""In N."""
+
+
+class Document(IntEnum):
+    HEADER = 0
+    ELEMENTS = 1
+    STIFFNESSES = 3
+    NODES = 4
+    RESTRAINTS = 5
+    CASES = 6
+    LOADS = 7
+    COMBINATIONS = 36
+    ELEMENT_GROUPS = 47
+    NODE_GROUPS = 48
+
+
+class Bar(IntEnum):
+    PLANE_TRUSS = 1
+    PLANE_FRAME = 2
+    GRILLAGE = 3
+    TRUSS = 4
+    FRAME = 5
+    UNIVERSAL = 10
+
+
+class LoadKind(IntEnum):
+    NODAL = 0
+    UNIFORM_LOCAL = 6
+    UNIFORM = 16
+    SELF_WEIGHT = 96
+
+
+def some_of(items: Iterable[str], most: int = 6) -> str:
+    """A list for a message, cut short."""
+    listed = list(items)
+    more = f" and {len(listed) - most:,} more" if len(listed) > most else ""
+    return ", ".join(listed[:most]) + more

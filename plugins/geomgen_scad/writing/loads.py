@@ -1,0 +1,99 @@
+"""Load cases, loads and combinations. A positive force or moment acts against its axis."""
+
+import numpy as np
+
+from geomgen.model import GRAVITY, Flags, Floats, Indices, LoadCase, Model
+from geomgen.plugin import MechanismError, warn, write_rows
+from geomgen_scad.vocabulary import TONNE_FORCE, Document, LoadKind, some_of
+from geomgen_scad.writing.records import QuotedNames, Records, number_list
+
+_NODAL_SCALE = -np.repeat([1.0, 1e-3], 3) / TONNE_FORCE
+_LINE_SCALE = -1e3 / TONNE_FORCE
+
+
+def hinge_nodes(model: Model) -> Flags:
+    """Where only truss bars meet, so that nothing resists a rotation."""
+    assert model.frame is not None
+    hinges = np.ones(len(model.nodes), dtype=bool)
+    hinges[model.blocks[0].nodes[~model.frame.pinned[model.element_members]]] = False
+    return hinges
+
+
+def check_loads(model: Model) -> None:
+    free = hinge_nodes(model)[:, None] & ~model.held()[:, 3:]
+    for case in model.cases.values():
+        for load in case.nodal:
+            for node in load.nodes[((load.values[:, 3:] != 0) & free[load.nodes]).any(axis=1)]:
+                raise MechanismError(
+                    f"Case {case.name!r} puts a moment on node {node + 1}, where only truss bars "
+                    "meet, so the structure is a mechanism."
+                )
+
+
+def write_loads(records: Records, model: Model) -> None:
+    if not model.cases:
+        return
+    names = QuotedNames()
+    with records.document(Document.CASES):
+        for number, name in enumerate(model.cases, 1):
+            plain = ("Type=0", "Mode=1", "LongTime=1", "ReliabilityFactor=1")
+            records.record(str(number), f"Name={records.quoted(name, names)}", *plain)
+    with records.document(Document.LOADS):
+        for number, case in enumerate(model.cases.values(), 1):
+            _write_case(records, model, case, f"Load={number} ")
+    static = {n: f for n, f in model.combinations.items() if f.keys() <= model.cases.keys()}
+    if seismic := [name for name in model.combinations if name not in static]:
+        warn(f"SCAD gets no combination that holds a response spectrum: {some_of(seismic)}.")
+    if static:
+        with records.document(Document.COMBINATIONS):
+            for name, factors in static.items():
+                row = (f"{factors.get(case, 0):.10g}" for case in model.cases)
+                records.record(f"Name={records.quoted(name, names)}", *row)
+
+
+def _write_case(records: Records, model: Model, case: LoadCase, opening: str) -> None:
+    """`opening` goes in the first record, and stays in force for the rest."""
+    if case.gravity[2]:
+        factor = f"{-case.gravity[2] / GRAVITY:.10g}"
+        every = number_list(np.arange(model.element_count))
+        records.record(f"{LoadKind.SELF_WEIGHT} 3 {opening}{factor} :", *every)
+        opening = ""
+    nodal, along = _gathered(model, case)
+    nodes = np.arange(1, len(nodal) + 1)
+    counts = np.bincount(model.element_members, minlength=len(along))
+    lasts = np.cumsum(counts)
+    spans = np.column_stack([lasts - counts + 1, lasts])
+    whole = counts == 1
+    batches: list[tuple[LoadKind, Floats, str, Indices]] = [
+        (LoadKind.NODAL, nodal * _NODAL_SCALE, "%d", nodes),
+        (LoadKind.UNIFORM, along[whole] * _LINE_SCALE, "%d", lasts[whole]),
+        (LoadKind.UNIFORM, along[~whole] * _LINE_SCALE, "%d-%d", spans[~whole]),
+    ]
+    for kind, values, target, numbers in batches:
+        for direction, column in enumerate(values.T, 1):
+            loaded = np.flatnonzero(column)
+            for rows in (loaded[:1], loaded[1:]):
+                if len(rows):
+                    row = f"{kind} {direction} {opening}%.10g : {target} /\n"
+                    write_rows(records.file, row, column[rows], numbers[rows])
+                    opening = ""
+
+
+def _gathered(model: Model, case: LoadCase) -> tuple[Floats, Floats]:
+    """(node, 6) and (member, 3) loads, less the members' weight along z."""
+    frame = model.frame
+    assert frame is not None
+    nodal, along = np.zeros((len(model.nodes), 6)), np.zeros((len(frame.members), 3))
+    for load in case.nodal:
+        np.add.at(nodal, load.nodes, load.values)
+    for added in model.masses:
+        np.add.at(nodal[:, :3], added.nodes, np.outer(added.masses / 1000, case.gravity))
+    for spread in case.member_loads:
+        np.add.at(along, spread.members, spread.values)
+    along[:, :2] += np.outer(frame.masses / 1000 / frame.lengths, case.gravity[:2])
+    # A truss bar cannot bend, so its joints take what acts along it.
+    bars = np.flatnonzero(frame.pinned & along.any(axis=1))
+    halves = along[bars] * frame.lengths[bars, None] / 2
+    np.add.at(nodal[:, :3], frame.members[bars], halves[:, None])
+    along[bars] = 0.0
+    return nodal, along

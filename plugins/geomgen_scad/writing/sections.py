@@ -1,0 +1,142 @@
+"""Member groups as stiffness records. Sizes are in cm, moduli in T/m² and weights in T/m³."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from math import sqrt
+
+import numpy as np
+
+from geomgen.model import (
+    Flags,
+    Indices,
+    MemberGroup,
+    Profile,
+    Wireframe,
+    default_y_axes,
+    rectangle,
+)
+from geomgen.plugin import SpecError, find_name, warn
+from geomgen_scad.vocabulary import TONNE_FORCE, some_of
+
+References = Mapping[str, tuple[str, str, int]]
+_SQUARE_WITHIN = np.radians(0.5)
+
+
+@dataclass(frozen=True)
+class Stiffness:
+    name: str
+    fields: tuple[str, ...]
+
+
+def catalogue_references(frame: Wireframe, typed: References) -> dict[int, tuple[str, ...]]:
+    """The fields for each group that the user took from SCAD's catalogue."""
+    known = {name for group in frame.groups for name in (group.name, group.profile.name)}
+    given = {}
+    for key, (base, table, row) in typed.items():
+        name = find_name(key, known)
+        if name is None:
+            raise SpecError(
+                f"plugins.scad.sections: there is no profile or group {key[:80]!r}. "
+                f"Choose from: {some_of(sorted(known), 20)}."
+            )
+        given[name] = ("STZ", base, table, str(row))
+    chosen = (given.get(group.name) or given.get(group.profile.name) for group in frame.groups)
+    return {index: fields for index, fields in enumerate(chosen) if fields}
+
+
+def stiffnesses(frame: Wireframe, typed: References) -> tuple[list[Stiffness], Indices]:
+    """The records, and each member's index among them. Warns of all that is not exact."""
+    references = catalogue_references(frame, typed)
+    parametric = ~np.isin(frame.group_index, list(references))
+    lopsided = np.array([not np.isclose(g.profile.iy, g.profile.iz) for g in frame.groups])
+    oriented = ~frame.pinned & (lopsided[frame.group_index] | ~parametric)
+    upright = default_y_axes(frame.joints, frame.members)
+    turns = np.arccos(np.abs(np.einsum("ij,ij->i", upright, frame.y_axes)).clip(max=1))
+    # A section's rotation has no known syntax, but a quarter turn swaps a rectangle's sides.
+    swapped = oriented & parametric & (turns > np.pi / 4)
+    lost = np.where(swapped, np.pi / 2 - turns, turns) * oriented
+    _warn_of_orientation(frame, oriented, lost > _SQUARE_WITHIN, float(np.degrees(lost.max())))
+    _warn_of_sections(frame, parametric)
+    keys = 2 * frame.group_index + swapped
+    used = np.bincount(keys) > 0
+    records = []
+    for key in np.flatnonzero(used).tolist():
+        index, turned = divmod(key, 2)
+        group = frame.groups[index]
+        name = group.name + (f": {group.profile.name}" if group.profile.name != group.name else "")
+        fields = references.get(index) or _parametric(group, bool(turned))
+        records.append(Stiffness(name + (" turned" if turned else ""), fields))
+    return records, (np.cumsum(used) - 1)[keys]
+
+
+def _parametric(group: MemberGroup, turned: bool) -> tuple[str, ...]:
+    profile, material = group.profile, group.material
+    if profile.shape == "tube":
+        diameter, wall = profile.dimensions
+        keyword, sizes, filled = "S6", (diameter, diameter - 2 * wall), 1.0
+    else:
+        width, depth = _rectangle_sides(profile)
+        keyword, sizes = "S0", (depth, width) if turned else (width, depth)
+        filled = profile.area / (width * depth)
+    return (
+        keyword,
+        f"{filled * material.young * 1e6 / TONNE_FORCE:.10g}",
+        *(f"{size / 10:.10g}" for size in sizes),
+        f"NU {material.poisson:.10g}",
+        f"RO {filled * material.density / 1000:.10g}",
+    )
+
+
+def _rectangle_sides(profile: Profile) -> tuple[float, float]:
+    """With the same radii of gyration, so that one factor on E matches EA and both EI."""
+    if min(profile.iy, profile.iz) <= 0:
+        return sqrt(profile.area), sqrt(profile.area)
+    return sqrt(12 * profile.iz / profile.area), sqrt(12 * profile.iy / profile.area)
+
+
+def _torsion_ratio(profile: Profile) -> float:
+    stand_in = rectangle(*_rectangle_sides(profile))
+    return stand_in.j * profile.area / stand_in.area / profile.j
+
+
+def _groups_of(frame: Wireframe, members: Flags) -> list[MemberGroup]:
+    return [
+        frame.groups[index] for index in np.flatnonzero(np.bincount(frame.group_index[members]))
+    ]
+
+
+def _warn_of_sections(frame: Wireframe, parametric: Flags) -> None:
+    if rolled := _groups_of(frame, ~parametric):
+        warn(
+            f"SCAD takes the stiffness, weight and axes of {some_of(g.name for g in rolled)} from "
+            "its own catalogue. Check there that each row is the profile you meant."
+        )
+    foreign = np.array([group.profile.shape not in ("tube", "rect") for group in frame.groups])
+    standing_in = parametric & foreign[frame.group_index]
+    if not standing_in.any():
+        return
+    names = dict.fromkeys(group.profile.name for group in _groups_of(frame, standing_in))
+    beams = _groups_of(frame, standing_in & ~frame.pinned)
+    ratios = [_torsion_ratio(group.profile) for group in beams if group.profile.j > 0]
+    worst = max(ratios, key=lambda ratio: abs(np.log(ratio)), default=1.0)
+    torsion = f" Torsional stiffness is off by a factor of up to {worst:.3g}." if ratios else ""
+    warn(
+        f"SCAD gets {some_of(names)} as solid rectangles with the same EA, both EI and weight, so "
+        f"use its forces but not its stresses or steel checks.{torsion} "
+        "plugins.scad.sections names rolled sections instead."
+    )
+
+
+def _warn_of_orientation(frame: Wireframe, oriented: Flags, lost: Flags, degrees: float) -> None:
+    if groups := _groups_of(frame, lost):
+        warn(
+            f"A section's rotation cannot be written for SCAD: {lost.sum():,} members of "
+            f"{some_of(g.name for g in groups)} are turned up to {degrees:.0f}° from their true "
+            "axes. Set their local axes in SCAD."
+        )
+    spans = frame.joints[frame.members[:, 1], :2] - frame.joints[frame.members[:, 0], :2]
+    if groups := _groups_of(frame, oriented & (np.hypot(*spans.T) < 1e-6 * frame.lengths)):
+        warn(
+            f"The vertical members of {some_of(g.name for g in groups)} are written for Y1 along "
+            "global Y. That rule is not confirmed for SCAD, so check their local axes there."
+        )
