@@ -1,11 +1,10 @@
 """Runs a user's script, and explains its failures by file and line."""
 
 import ast
-import os
 import sys
 import traceback
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager
 from importlib import invalidate_caches
 from pathlib import Path
 from types import ModuleType
@@ -38,13 +37,7 @@ def run_script(path: Path, parameters: Mapping[str, Any]) -> Shown:
         debug=lambda *_, **__: None,
         log=print,
     )
-    with (
-        quiet_kernel(),
-        recording_tools(),
-        _printing_to_stderr(),
-        _beside(path, module),
-        _explained(path),
-    ):
+    with quiet_kernel(), recording_tools(), _beside(path, module), _explained(path):
         tree = ast.parse(_source(path), str(path))
         if not defines_build(tree):
             assign_parameters(tree, parameters, path.name)
@@ -111,21 +104,3 @@ def _beside(path: Path, module: ModuleType) -> Iterator[None]:
         for name in set(sys.modules) - loaded:
             if _is_users(getattr(sys.modules[name], "__file__", None) or "", path):
                 del sys.modules[name]
-
-
-@contextmanager
-def _printing_to_stderr() -> Iterator[None]:
-    """Standard output belongs to the caller, even against C code and child processes."""
-    if sys.stdout is None or sys.stderr is None:
-        yield
-        return
-    sys.stdout.flush()
-    saved = os.dup(1)
-    os.dup2(2, 1)
-    try:
-        with redirect_stdout(sys.stderr):
-            yield
-    finally:
-        sys.stdout.flush()
-        os.dup2(saved, 1)
-        os.close(saved)
