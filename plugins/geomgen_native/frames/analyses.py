@@ -72,7 +72,8 @@ class FrameAnalyses:
         if analysis.spectra:
             shaking = {s.name: spectrum_result(model, inertia, basis, s) for s in analysis.spectra}
             cases = _with_spectra(model, cases, shaking)
-            method += f"; spectra by CQC of {len(basis.squares)} modes with {share:.0%} of the mass"
+            used, percent = len(basis.squares), int(100 * share)
+            method += f"; spectra by CQC of {used} modes with {percent}% of the mass"
         modes = reported_modes(structure, basis, analysis.modes or count)
         return Results(cases, modes, buckling, method)
 

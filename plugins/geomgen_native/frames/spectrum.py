@@ -29,9 +29,9 @@ def spectrum_result(
     """Magnitudes. `applied` is the base shear, which is less than the sum of the reactions."""
     if (share := captured_mass(inertia, basis, spectrum)) < ENOUGH_MASS:
         warn(
-            f"Spectrum {spectrum.name!r}: the {len(basis.squares)} modes hold {share:.0%} of the "
-            f"mass, short of {ENOUGH_MASS:.0%}. The rest is applied as a static load, which is "
-            "only an estimate. Raise analysis.modes."
+            f"Spectrum {spectrum.name!r}: the {len(basis.squares)} modes hold "
+            f"{int(100 * share)}% of the mass, short of {ENOUGH_MASS:.0%}. The rest is applied as "
+            "a static load, which is only an estimate. Raise analysis.modes."
         )
     rates = np.sqrt(basis.squares)
     shares = basis.excitation @ _direction(spectrum)
