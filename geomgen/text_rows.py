@@ -18,7 +18,11 @@ def write_rows(file: TextIO, row_format: str, *columns: ArrayLike) -> None:
     tables = [array[:, None] if array.ndim == 1 else array for array in arrays]
     if len({len(table) for table in tables}) != 1:
         raise ValueError("The columns differ in length.")
-    step = max(1, _VALUES_AT_ONCE // sum(table.shape[1] for table in tables))
+    fields = [field for table in tables for field in table.T]
+    step = max(1, _VALUES_AT_ONCE // len(fields))
     for start in range(0, len(tables[0]), step):
-        rows = np.hstack([table[start : start + step].astype(object) for table in tables])
-        file.write(row_format * len(rows) % tuple(rows.ravel().tolist()))
+        count = min(step, len(tables[0]) - start)
+        values: list[object] = [None] * (count * len(fields))
+        for place, field in enumerate(fields):
+            values[place :: len(fields)] = field[start : start + count].tolist()
+        file.write(row_format * count % tuple(values))

@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from geomgen.model import CaseResult, Floats, Model, Modes, Results
-from geomgen.plugin import MechanismError, warn
+from geomgen.plugin import MechanismError, SpecError, warn
 from geomgen_calculix.buckling import find_buckling
 from geomgen_calculix.cautions import warn_of_results
 from geomgen_calculix.deck.frames import FrameLayout
@@ -93,7 +94,7 @@ def _linear_cases(ccx: Ccx, model: Model, ties: sparse.csr_array) -> dict[str, C
 
 def _combined(cases: Mapping[str, CaseResult], factors: Mapping[str, float]) -> CaseResult:
     first = cases[next(iter(factors))]
-    sums = {
+    sums: dict[str, Any] = {
         field: sum(factor * getattr(cases[case], field) for case, factor in factors.items())
         for field in _SUMMED
         if getattr(first, field) is not None
@@ -120,7 +121,13 @@ def _nonlinear_cases(ccx: Ccx, model: Model, ties: sparse.csr_array) -> dict[str
 def _modes(ccx: Ccx, model: Model, freedom: Freedom) -> Modes:
     if freedom.count and (model.held().any() or freedom.count > 6):
         warn(f"Nothing resists it when {freedom.description}: such modes are listed at 0 Hz.")
-    plan = Plan(modes=model.analysis.modes)
-    layout = lay_out(model, plan)
+    layout = lay_out(model, Plan())
+    free = np.ones((len(layout.nodes), 3), dtype=bool)
+    free[: len(model.nodes)] = ~layout.held[:, :3]
+    plan = Plan(modes=min(model.analysis.modes, int(free[layout.nodal_masses() != 0].sum())))
+    if not plan.modes:
+        raise SpecError("Natural modes need mass that is free to move. Give a density or a mass.")
+    if plan.modes < model.analysis.modes:
+        warn(f"The mesh has only {plan.modes} natural modes, not {model.analysis.modes}.")
     with ccx.run(layout, plan) as stem:
         return read_modes(stem, layout, freedom.count)

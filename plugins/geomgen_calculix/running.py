@@ -22,10 +22,11 @@ _NOT_CONVERGED = ("increment size smaller than minimum", "too many cutbacks", "d
 def find_ccx() -> str:
     if found := shutil.which("ccx"):
         return str(Path(found).absolute())
-    remedy = {
-        "linux": "On Debian or Ubuntu run: sudo apt-get install calculix-ccx",
-        "darwin": "Run: conda install -c conda-forge calculix",
-    }.get(sys.platform, "Run: conda install -c conda-forge calculix")
+    remedy = (
+        "On Debian or Ubuntu run: sudo apt-get install calculix-ccx"
+        if sys.platform == "linux"
+        else "With conda, run: conda install -c conda-forge calculix"
+    )
     raise SolverError(f"CalculiX's program ccx is not on the PATH. {remedy}")
 
 
@@ -121,11 +122,13 @@ def _raise_on_failure(status: int, output: str, watch: _Watch) -> None:
             )
         if "max. # of increments" in complaint:
             complaint += ". Raise plugins.calculix.max_increments."
+        if "info=-3" in complaint:
+            complaint += ". The mesh has too few unknowns: ask for fewer modes, or refine it."
         raise SolverError(f"CalculiX failed in {watch.step}: {complaint}")
     if status < 0:
         raise SolverError(
-            f"CalculiX was killed by signal {-status} in {watch.step}. The usual cause is a lack "
-            "of memory: use a coarser mesh, or the native solver."
+            f"CalculiX was killed by signal {-status} in {watch.step}. If it ran out of "
+            "memory, use a coarser mesh, or the native solver."
         )
     if status or "Job finished" not in output:
         last = " ".join(output.split()[-40:])

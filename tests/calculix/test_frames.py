@@ -6,13 +6,13 @@ from scipy.spatial.transform import Rotation
 
 import geomgen
 from geomgen.consumers import choose_solver
-from geomgen.errors import MechanismError, UnsupportedError
+from geomgen.errors import MechanismError, SolverError, SpecError, UnsupportedError
 from geomgen.job import Job
 from geomgen.model import Analysis, Displacement
 from geomgen.model.catalogue import profile_named
 from geomgen.model.wireframe import default_y_axes, turned_y_axes
 from tests.calculix.builders import DOWN, ccx, ccx_noting, exported, imbalance, native, run_deck
-from tests.frames.builders import beam, releases, skew_frame
+from tests.frames.builders import WEIGHTLESS, beam, releases, skew_frame, with_masses
 from verification.calculix import axial, gap, with_stand_in_torsion
 from verification.frame_models import (
     BAR,
@@ -217,3 +217,14 @@ def test_large_displacement_of_a_shallow_truss():
 
 def test_exporting_a_mechanism_is_warned_of(tmp_path):
     assert "mechanism" in exported(loaded(beam(PIN, PIN), gravity=DOWN), tmp_path)[1]
+
+
+def test_more_modes_than_the_mesh_has():
+    weightless = asking(beam(material=WEIGHTLESS, divisions=4), modes=5)
+    found, notes = ccx_noting(with_masses(weightless, {1: 10}))
+    sway = (3 * STEEL.young * BAR.iz / 2000**3 / 0.01) ** 0.5 / (2 * np.pi)
+    assert "only 3" in notes and found.modes.frequencies[0] == pytest.approx(sway, rel=1e-3)
+    with pytest.raises(SpecError, match="need mass"):
+        ccx(weightless)
+    with pytest.raises(SolverError, match="fewer modes"):
+        ccx(asking(beam(CLAMP, (1, 2), pinned=True), modes=3))

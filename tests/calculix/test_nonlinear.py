@@ -74,6 +74,7 @@ def test_contact_with_no_friction_does_not_hold_sideways():
         ccx(given(model, {"base.z0": XYZ}, LoadCase("own", gravity=DOWN)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("force", [(0, 0, 1000), (600, 0, -1000)])
 def test_a_part_that_lifts_or_slides_off_gives_no_numbers(force):
     model = replace(stack((1, 1, 1), (1, 1, 1)), contacts=(Contact("top.z0", "base.z1", 0.2),))

@@ -2,7 +2,6 @@
 
 from typing import TextIO
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from geomgen.model import Indices
@@ -53,9 +52,3 @@ class Cards:
         fields = ["%d"] * (nodes.shape[1] + 1)
         parts = [",".join(fields[at : at + _ENTRIES]) for at in range(0, len(fields), _ENTRIES)]
         self.rows(",\n".join(parts), numbers + 1, nodes + 1)
-
-    def by_dof(self, values: ArrayLike, row_format: str = "%d,%d,%r") -> None:
-        """A row of node, degree of freedom and value for each value that is not 0."""
-        table = np.asarray(values)
-        nodes, dofs = np.nonzero(table)
-        self.rows(row_format, nodes + 1, dofs + 1, table[nodes, dofs])

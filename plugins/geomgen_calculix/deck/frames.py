@@ -49,7 +49,7 @@ class FrameLayout(Layout):
 
     def _nodes_needing_knots(self) -> Indices:
         """ccx holds and loads a rotation rightly only at a rigid joint, which it calls a knot."""
-        turned = self.held[:, 3:].any(axis=1)
+        turned = np.asarray(self.held[:, 3:].any(axis=1))
         for case in self.model.cases.values():
             for load in case.nodal:
                 turned[load.nodes[load.values[:, 3:].any(axis=1)]] = True

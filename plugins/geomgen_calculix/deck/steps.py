@@ -73,7 +73,9 @@ def _write_load_path(cards: Cards, layout: Layout, plan: Plan, options: Calculix
 def _write_loads(cards: Cards, layout: Layout, case: LoadCase, scale: float = 1.0) -> None:
     _write_movements(cards, layout, case, scale)
     cards.lines("*CLOAD,OP=NEW")
-    cards.by_dof(scale * layout.point_forces(case))
+    for dof, forces in enumerate(scale * layout.point_forces(case).T, 1):
+        nodes = np.flatnonzero(forces)
+        cards.rows(f"%d,{dof},%r", nodes + 1, forces[nodes])
     cards.lines("*DLOAD,OP=NEW")
     if layout.has_bodies and (size := float(np.linalg.norm(case.gravity))):
         direction = [np.divide(case.gravity, size)]
