@@ -91,6 +91,9 @@ _NAMES = {line.split()[0]: line.split()[0] for line in _DEFINITIONS} | {
 _ANY_CASE = {name.casefold(): unit for name, unit in _NAMES.items()}
 _CASE_MATTERS = {"mPa", "mN", "Mm", "Ms", "nm", "мПа", "мН", "Мм", "нм", "mn", "мн"}
 
+# Most specs need no other, and importing pint is a tenth of the tower's whole solve.
+EVERYDAY = {("m", "mm"): 1e3, ("m^2", "mm²"): 1e6, ("kN", "N"): 1e3, ("GPa", "MPa"): 1e3}
+
 _NUMBER = re.compile(
     r"(?P<sign>[-+]?)\s*(?P<digits>\d{1,3}(?:[ _']\d{3})+(?!\d)[\d.,]*|[\d.,]+)"
     r"(?P<exponent>[eE][-+]?\d+)?"
@@ -116,6 +119,8 @@ def parse_quantity(text: str, unit: str, decimal_comma: bool = False) -> float:
 
 @lru_cache(maxsize=256)
 def conversion_factor(given: str, wanted: str) -> float:
+    if (given, wanted) in EVERYDAY:
+        return EVERYDAY[given, wanted]
     source, target = _unit(given), _unit(wanted)
     if source.dimensionality != target.dimensionality:
         weight = (source * _unit("N") / _unit("kg")).dimensionality == target.dimensionality
