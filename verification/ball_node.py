@@ -112,7 +112,8 @@ def _convergence() -> str:
         rows.append(
             (name, f"{first / 1e3:.1f}", f"{second / 1e3:.1f}", f"{second / first - 1:+.1%}")
         )
-    return f"### Fmax and the mesh\n\n{_table(('Fmax, kN', 'Default', 'Half the size', 'Change'), rows)}"
+    head = ("Fmax, kN", "First mesh", "Half the size", "Change")
+    return f"### Fmax and the mesh\n\n{_table(head, rows)}"
 
 
 def _loadings() -> str:
@@ -171,19 +172,23 @@ a best diameter for each ball.
 def _contact() -> str:
     if not shutil.which("ccx"):
         return "### Contact and yielding\n\nNot run, as `ccx` is not installed."
-    rows = []
-    for washers in ("bonded", "contact"):
-        light = {**LIGHT, "geometry.load_curves": True}
-        job = specimen({**light, "geometry.washers": washers}, "calculix")
-        found, curves = capacity(job), job.findings.summary["load_curves"]
-        plastic = (f"{curve['plastic_load'] / 1e3:.0f}" for curve in curves.values())
-        rows.append((washers, f"{found['fmax'] / 1e3:.0f}", found["governs"], *plastic))
-    head = ("Washers", "Fmax, kN", "Where", "Plastic load, tension, kN", "Compression, kN")
+    bonded = capacity(specimen(LIGHT))
+    job = specimen({**LIGHT, "geometry.load_curves": True}, "calculix")
+    loose, curves = capacity(job), job.findings.summary["load_curves"]
+    rows = [
+        (f"Fmax, bonded ({bonded['governs']})", f"{bonded['fmax'] / 1e3:.0f}"),
+        (f"Fmax, in contact ({loose['governs']})", f"{loose['fmax'] / 1e3:.0f}"),
+        *(
+            (f"Plastic load in {k}, in contact", f"{c['plastic_load'] / 1e3:.0f}")
+            for k, c in curves.items()
+        ),
+    ]
     return f"""### Contact and yielding
 
-The specimen through CalculiX, perfectly plastic at 345 MPa. The paper has no figures to compare.
+The specimen through CalculiX, with friction 0.2, and perfectly plastic at 345 MPa for the plastic
+loads. The paper has no figures to compare.
 
-{_table(head, rows)}"""
+{_table(("Force", "kN"), rows)}"""
 
 
 def section() -> str:

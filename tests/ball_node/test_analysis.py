@@ -140,6 +140,15 @@ def test_an_unbalanced_set_is_reported_and_meets_no_reaction():
     assert not checks_of(made)["Balance of the rod forces", "rods"].passed
 
 
+def test_loads_of_your_own_that_lean_on_the_hold_are_reported():
+    loads = [{"region": "outer_seat_1", "force": [0, 0, 8000]}]
+    mesh = {**LIGHT_BRICKS, "layers": 1, "symmetry": ["x", "y"]}
+    made = axial(tables={"mesh": mesh, "loads": loads})
+    assert made.findings
+    (warning,) = made.warnings
+    assert "case 'load' do not balance" in warning and "2,000 N" in warning
+
+
 def test_supports_of_your_own_take_the_place_of_the_hold():
     supports = [{"region": "outer_seat_2", "fix": ["z"]}]
     made = job(
@@ -182,12 +191,23 @@ def test_calculix_puts_the_washers_in_contact_and_agrees_when_they_are_bonded(pu
 
 
 @pytest.mark.slow
-def test_load_curves_start_elastic_and_flatten():
+def test_friction_alone_holds_skew_washers_on_a_free_ball():
     require_program("ccx")
-    made = axial(solver="calculix", washers="bonded", load_curves=True, travel=1.5)
-    curves, fmax = made.findings.summary["load_curves"], capacity(made)["fmax"]
-    seat = made.model.node_sets["inner_seat_1"]
-    stretch = made.results.cases["rods"].displacement[seat, 2].mean()
+    made = job(bolts([(1, 2, 3), (-1, -2, -3)], -50e3), {"mesh": COARSE}, "calculix")
+    case = made.results.cases["rods"]
+    assert np.abs(case.reaction).max() < 50
+    assert 0 < case.penetration < 0.01
+    assert np.linalg.norm(case.displacement, axis=1).max() < 0.2
+
+
+@pytest.mark.slow
+def test_load_curves_start_elastic_and_flatten(pulled):
+    require_program("ccx")
+    coarse = {"mesh": {**LIGHT_BRICKS, "layers": 3, "fineness": 0.5}}
+    made = axial(100e3, coarse, "calculix", washers="bonded", load_curves=True, travel=1.5)
+    curves, fmax = made.findings.summary["load_curves"], capacity(pulled)["fmax"]
+    seat = pulled.model.node_sets["inner_seat_1"]
+    stretch = pulled.results.cases["rods"].displacement[seat, 2].mean()
     assert curves["tension"]["stiffness"] == pytest.approx(100e3 / stretch, rel=0.05)
     # Shearing the wall at the washer's rim is a mechanism, so it bounds the collapse load.
     punching = 2 * np.pi * 28 * 10 / np.cos(np.radians(22)) * 345 / np.sqrt(3)

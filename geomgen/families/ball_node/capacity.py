@@ -8,7 +8,13 @@ from geomgen.codes.bolts import BOLTS, CLASSES, tension_capacity
 from geomgen.codes.steel import design_strength, strength_caveat
 from geomgen.design import Solve
 from geomgen.events import progress, warn
-from geomgen.families.ball_node.loading import BALANCE, CASE, is_balanced, resultant
+from geomgen.families.ball_node.loading import (
+    BALANCE,
+    CASE,
+    is_balanced,
+    resultant,
+    warn_of_reactions,
+)
 from geomgen.families.ball_node.meridian import meridian
 from geomgen.families.ball_node.node import Bolt, Node
 from geomgen.families.ball_node.wall_stress import WallLines, WallStress, places, survey_directions
@@ -19,6 +25,7 @@ _BASIS = "von Mises of membrane plus bending stress through the wall ≤ Ry·γc
 
 def rate(node: Node, model: Model, results: Results, solve: Solve, free: bool) -> Findings:
     findings = Findings(checks=_bolt_checks(node, model) + _balance_check(node, free))
+    warn_of_reactions(node, model, results)
     material = model.materials["ball"]
     if material.yield_strength is None:
         warn("The ball is not rated, as its material has no grade and no yield_strength.")
@@ -51,13 +58,11 @@ def rate(node: Node, model: Model, results: Results, solve: Solve, free: bool) -
 
 def _capacity(node: Node, wall: WallStress, where: list[str], strength: float) -> Findings:
     names = np.array(where)
-    spots = sorted(
-        (
-            (name, *(float(s[names == name].max()) for s in (wall.outside, wall.inside)))
-            for name in dict.fromkeys(where)
-        ),
-        key=lambda spot: -max(spot[1:]),
-    )
+    spots = [
+        (name, float(wall.outside[names == name].max()), float(wall.inside[names == name].max()))
+        for name in dict.fromkeys(where)
+    ]
+    spots.sort(key=lambda spot: -max(spot[1:]))
     place, outside, inside = spots[0]
     stress, force = max(outside, inside), abs(node.most_loaded.force)
     governs = f"{place}, {'outside' if outside >= inside else 'inside'}"

@@ -61,6 +61,7 @@ def _rows(node: Node) -> list[list[str | float]]:
         sphere = np.hypot(node.radius, node.offset)
         arc = sphere * np.arcsin(min(radius * np.sin(polar) / sphere, 1))
         figures = [np.degrees(polar), azimuth, arc, clear, *(radius * bolt.axis)]
-        names = [bolt.number, bolt.size, "upper" if upper else "lower", 2 * bolt.hole_radius]
-        rows.append([*names, *(np.round(figures, 2) + 0.0).tolist()])
+        half = "upper" if upper else "lower"
+        rounded: list[float] = (np.round(figures, 2) + 0.0).tolist()
+        rows.append([bolt.number, bolt.size, half, 2 * bolt.hole_radius, *rounded])
     return sorted(rows, key=lambda row: row[2] != "upper")

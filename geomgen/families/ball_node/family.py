@@ -18,12 +18,12 @@ from geomgen.families.ball_node.sizes import size_ladders
 from geomgen.families.ball_node.weld import warn_of_weld
 from geomgen.model import Feature, Findings, Material, Model, Results
 from geomgen.model.materials import steel
-from geomgen.plugin import Context, Design, Family, Part, Table
+from geomgen.plugin import Context, Design, Family, Part
 
 
 class BallNodeFamily(Family):
     description = "A hollow ball joint of a space frame, with its bolts and washers"
-    Parameters: type[Table] = BallNodeParameters
+    Parameters = BallNodeParameters
 
     def sizes(self, parameters: BallNodeParameters) -> list[list[dict[str, Any]]]:
         return size_ladders(parameters)

@@ -25,7 +25,7 @@ from geomgen.model import (
 )
 from geomgen.spec.tables.mesh import MeshTable
 
-_INCREMENTS = 20
+_INCREMENTS = 16
 
 
 def load_curves(

@@ -7,13 +7,14 @@ import numpy as np
 from geomgen.errors import SpecError
 from geomgen.events import warn
 from geomgen.families.ball_node.node import Bolt, Node
-from geomgen.model import Floats, LoadCase, Model, NodalLoad, Support
+from geomgen.model import Floats, LoadCase, Model, NodalLoad, Results, Support
 from geomgen.model.surfaces import distribute, node_weights
 
 CASE = "rods"
 BALANCE = 0.01
 """The resultant that passes as rounding, over the largest force."""
 SIDES = ("inner", "outer")
+_HOLDS = ("held_x", "held_y", "held_z")
 
 
 def modelled_washers(node: Node, contact: bool) -> list[tuple[Bolt, str]]:
@@ -47,6 +48,19 @@ def warn_of_imbalance(node: Node) -> None:
             f"{(left.round() + 0.0).tolist()}. It is spread over the ball's volume, so the "
             "stresses miss whatever really carries it. Add that load or reaction as a bolt."
         )
+
+
+def warn_of_reactions(node: Node, model: Model, results: Results) -> None:
+    """Loads of the user's own may be out of balance too."""
+    allowed = max([1.0, *(BALANCE * abs(bolt.force) for bolt in node.bolts)])
+    holds = [support for support in model.supports if support.region in _HOLDS]
+    for name, case in results.cases.items():
+        forces = [np.abs(case.reaction[model.node_sets[s.region], s.dofs[0]]).max() for s in holds]
+        if max(forces, default=0) > allowed:
+            warn(
+                f"The loads of case {name!r} do not balance, so a single node that holds the ball "
+                f"takes {max(forces):,.0f} N. Balance them, or add [[supports]]."
+            )
 
 
 def check_symmetry(node: Node, symmetry: tuple[str, ...]) -> None:
@@ -83,10 +97,11 @@ def apply_rods(model: Model, node: Node, free: bool) -> Model:
             share = model.region_shares.get(seat, 1.0)
             loads.append(distribute(model, seat, tuple(share * bolt.force * bolt.axis)))
     if loads:
+        case = model.cases.get(CASE, LoadCase(CASE))
+        loads += case.nodal
         if free:
             loads.append(_relief(model, loads))
-        case = model.cases.get(CASE, LoadCase(CASE))
-        rods = replace(case, nodal=(*case.nodal, *loads))
+        rods = replace(case, nodal=tuple(loads))
         model = replace(model, cases={**model.cases, CASE: rods})
     return _held(model, node) if free and model.cases else model
 
@@ -123,8 +138,8 @@ def _held(model: Model, node: Node) -> Model:
         return model
     motions = _rigid_motions(model.nodes[band] / node.radius).reshape(-1, 6) @ free
     places, dofs = np.divmod(qr(motions.T, mode="r", pivoting=True)[1][: free.shape[1]], 3)
-    sets = {f"held_{'xyz'[dof]}": np.sort(band[places[dofs == dof]]) for dof in np.unique(dofs)}
-    supports = tuple(Support(name, ("xyz".index(name[-1]),)) for name in sets)
+    sets = {_HOLDS[dof]: np.sort(band[places[dofs == dof]]) for dof in np.unique(dofs)}
+    supports = tuple(Support(name, (_HOLDS.index(name),)) for name in sets)
     return replace(model, node_sets={**model.node_sets, **sets}, supports=model.supports + supports)
 
 

@@ -92,4 +92,4 @@ def _washer_regions(
 
 def _distance(bolt: Bolt, point: Floats) -> float:
     """From the bolt's axis. Behind the centre, from the centre."""
-    return float(np.linalg.norm(point - max(point @ bolt.axis, 0) * bolt.axis))
+    return float(np.linalg.norm(point - max(float(point @ bolt.axis), 0) * bolt.axis))

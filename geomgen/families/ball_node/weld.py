@@ -49,7 +49,7 @@ def bolts_on_ring(node: Node) -> list[Bolt]:
     return [
         bolt
         for bolt in node.bolts
-        if np.arcsin(min(abs(bolt.axis @ node.normal), 1))
+        if np.arcsin(min(abs(float(bolt.axis @ node.normal)), 1))
         < ring + np.arcsin(min((bolt.washer_radius + 1) / bore, 1))
     ]
 

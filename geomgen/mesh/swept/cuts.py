@@ -35,7 +35,7 @@ class _Cut:
     """Its start needs no second cut."""
 
     def edge(self) -> cq.Edge:
-        return cq.Edge.makeLine((*self.start, 0), (*self.end, 0))
+        return cq.Edge.makeLine(cq.Vector(*self.start), cq.Vector(*self.end))
 
 
 def cut_walls(layout: Layout, tolerance: float) -> Layout:

@@ -137,7 +137,7 @@ def _check_cover(mesh: SectionMesh, patch: Patch, blocks: list[Indices], subject
 
 
 def _with_middles(mesh: SectionMesh, patch: Patch, blocks: list[Indices]) -> list[Indices]:
-    middles = {}
+    middles: dict[frozenset[int], int] = {}
     for side in patch.sides:
         nodes = mesh.along(side).tolist()
         middles |= dict(zip(map(frozenset, pairwise(nodes[::2])), nodes[1::2], strict=True))

@@ -139,4 +139,4 @@ def _section(body: Body, sweep: Sweep, station: float) -> list[cq.Face]:
     knife = cq.Face.makeFromWires(cq.Wire.makePolygon(corners, close=True))
     plane = _plane(sweep, station)
     cut = knife.transformShape(plane.rG).intersect(body.part.shape)
-    return [face.transformShape(plane.fG) for face in cut.Faces()]
+    return cut.transformShape(plane.fG).Faces()
