@@ -1,16 +1,13 @@
 """The stele beside the paper that describes it, and beside a separate rigid-body calculation."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from math import degrees, pi, radians
+from math import degrees, pi
 
 from geomgen.codes import sp20
 from geomgen.families.stele.hand_checks import hand_checks
 from geomgen.families.stele.rocking import statics
-from geomgen.families.stele.rocking.history import History
-from geomgen.families.stele.rocking.regimes import Motion
 from geomgen.families.stele.rocking.rocker import Rocker
-from geomgen.families.stele.rocking.track import Obstacle
 from geomgen.families.stele.stele import Stele
 from geomgen.job import Job
 from geomgen.loading import load_spec
@@ -21,14 +18,12 @@ from verification.stele_cases import (
     LOAD_HEIGHT,
     ROLLING_TABLE,
     UPRIGHT,
-    pulse,
     rolling_row,
     template,
 )
+from verification.stele_pulses import Row, pulse_rows, variant_rows
 
 KGF = 9.80665
-Row = tuple[str, float | str, float | str | None, str]
-"""The quantity, the published value, ours, and the likely cause of a gap."""
 
 
 def section() -> str:
@@ -45,16 +40,17 @@ def section() -> str:
             "### Mass and hand checks",
             _table(_by_hand(stele)),
             "### Rigid rolling",
-            "A separate calculation / ours, for 2800 kg at 584 mm and 1080 kg·m², with no pin, slip "
-            f"or loss. The load is {DESIGN_FORCE:g} N at {LOAD_HEIGHT:g} mm, but in the last two "
-            "columns 519 N at 1400 mm. The pulse rises for 1 s, holds for 1 s, and drops.",
+            "A separate calculation / ours, for 2800 kg at 584 mm and 1080 kg·m², with no pin, "
+            f"slip or loss. The load is {DESIGN_FORCE:g} N at {LOAD_HEIGHT:g} mm, but in "
+            "the last two columns 519 N at 1400 mm. The pulse rises for 1 s, holds for 1 s, "
+            "and drops.",
             _rolling_table(),
             "### Steady loads",
             f"The force acts at {LOAD_HEIGHT:g} mm, the middle of the wind strip.",
             _table(_steady(stele, rocker)),
             "### Pulses",
-            f"Multiples of {DESIGN_FORCE:g} N at {LOAD_HEIGHT:g} mm. Shifts are the top's greatest.",
-            _table([*_pulses(rocker), *_variants(rocker)]),
+            f"Multiples of {DESIGN_FORCE:g} N at {LOAD_HEIGHT:g} mm. Shifts are the top's peak.",
+            _table([*pulse_rows(rocker), *variant_rows(rocker)]),
             "### Contact in CalculiX",
             _contact(),
         ]
@@ -102,7 +98,8 @@ def _by_hand(stele: Stele) -> list[Row]:
             "Limit frequency, Hz",
             "0.06",
             limit,
-            f"The paper puts kPa where the formula takes Pa. So a dynamic factor applies, and our static checks use {1e3 * ours['dynamic_wind']:.2f} kPa",
+            f"The paper puts kPa where the formula takes Pa. So a dynamic factor applies, "
+            f"and our static checks use {1e3 * ours['dynamic_wind']:.2f} kPa",
         ),
         ("Bearing on the seat, MPa", 34.9, ours["seat_bearing"], ""),
         ("The same with snow, MPa", 35.6, ours["seat_bearing_with_snow"], ""),
@@ -167,102 +164,6 @@ def _steady(stele: Stele, rocker: Rocker) -> Iterator[Row]:
     yield "55 kgf: stand, MPa", 28, None, "No counterpart: the stand's shape is not published"
 
 
-def _shift(rocker: Rocker, history: History) -> float | str:
-    if history.fell:
-        return "falls"
-    return max(abs(rocker.top_shift(s.state, history.samples[0].state)) for s in history.samples)
-
-
-def _pulses(rocker: Rocker) -> Iterator[Row]:
-    past = "Ours slips past its pin, and then pulls on its cable"
-    for factor, shift, cause in (
-        (
-            1,
-            140,
-            "The load barely lifts the cap off its seat, so its size and height matter greatly: see the last columns of the rolling table",
-        ),
-        (2, 343, "The paper's pin touches sooner"),
-        (3, 410, past),
-        (5, 470, past),
-        (7, 500, "Our cable breaks"),
-    ):
-        yield (
-            f"× {factor}: shift, mm",
-            shift,
-            _shift(rocker, pulse(rocker, factor * DESIGN_FORCE, 4.0)),
-            cause,
-        )
-    yield "× 1: frequency, Hz", 0.4, pulse(rocker).frequency_after(2.0), "Published to one digit"
-    yield "× 1: cap, MPa", 136, None, "No counterpart: a rigid impact has no finite force"
-    yield "× 7: plastic strain, %", 5, None, "No counterpart: the body is rigid"
-    earlier = "An earlier design, and the seat as above"
-    for cup, shift, frequency in (
-        (600, 16.5, 2.2),
-        (700, 80, 0.55),
-        (800, 108, 0.42),
-        (1000, 173, 0.3),
-    ):
-        other = template({"geometry.support_radius": cup}).rocker(LOAD_HEIGHT)
-        history = pulse(other, duration=10.0)
-        yield f"Cup {cup} mm: shift, mm", shift, _shift(other, history), earlier
-        cause = (
-            "No rigid rolling is so fast; it may never have left its seat"
-            if cup == 600
-            else "Smaller swings on the seat are faster"
-        )
-        yield f"Cup {cup} mm: frequency, Hz", frequency, history.frequency_after(2.0), cause
-
-
-def _variants(rocker: Rocker) -> Iterator[Row]:
-    for friction, published, cause in (
-        (0.05, 1.8, "The rim's slope alone takes 0.056, so ours slips as it leaves the seat"),
-        (0.2, 5.5, "Ours slips when its pin strikes"),
-        (0.5, "never", "The same"),
-    ):
-        factor = _least_factor(
-            replace(rocker, friction=friction),
-            lambda h: bool(h.first(Motion.SLIDING, Motion.TURNING)),
-        )
-        yield f"Friction {friction}: slips at ×", published, factor, cause
-    loose = replace(rocker, friction=0.5, cable=None)
-    yield (
-        "Friction 0.5: overturns at ×",
-        7,
-        _least_factor(loose, lambda h: h.fell),
-        "Without the cable; the cup's width is assumed",
-    )
-    level = _shift(rocker, pulse(rocker))
-    assert not isinstance(level, str)
-    washer = template().layout.track(Obstacle(110.0, 20.0, 5.0))
-    for name, published, other, cause in (
-        (
-            "Stand tilted 1°",
-            340,
-            replace(rocker, stand_tilt=radians(1)),
-            "The paper's level case barely leaves the seat, so it gains more",
-        ),
-        (
-            "Washer in the cup",
-            75,
-            replace(rocker, track=washer),
-            "It stops ours too. Its place is not published; ours is 110 mm from the axis",
-        ),
-    ):
-        shift = _shift(other, pulse(other))
-        yield f"{name}: shift, mm", published, shift, cause
-        ratio = None if isinstance(shift, str) else shift / level
-        yield f"{name}: over the plain shift", published / 130, ratio, "The same"
-
-
-def _least_factor(rocker: Rocker, happens: Callable[[History], bool]) -> float:
-    low, high = 0.0, 12.8
-    while high - low > 0.06:
-        middle = (low + high) / 2
-        found = happens(pulse(rocker, middle * DESIGN_FORCE, 3.5))
-        low, high = (low, middle) if found else (middle, high)
-    return high
-
-
 def _contact() -> str:
     job = Job(load_spec("stele", COARSE_CONTACT), "calculix")
     rows = next(table.rows for table in job.findings.tables if table.file == "contact.csv")
@@ -275,9 +176,8 @@ def _contact() -> str:
     ]
     for row in rows:
         tilt, _, _, ours, rigid = (float(cell or 0) for cell in row)
-        lines.append(
-            f"| {tilt:.2f} | {ours / 1e3:.0f} | {rigid / 1e3:.0f} | {100 * (ours / rigid - 1):+.1f} % |"
-        )
+        gap = 100 * (ours / rigid - 1)
+        lines.append(f"| {tilt:.2f} | {ours / 1e3:.0f} | {rigid / 1e3:.0f} | {gap:+.1f} % |")
     return "\n".join(lines)
 
 

@@ -78,7 +78,12 @@ def test_hertzs_pressure_is_roarks_for_a_ball_in_a_socket():
 
 @pytest.mark.parametrize("remedy", ["support_radius", "ballast.mass"])
 def test_an_unstable_design_says_what_would_mend_it(remedy):
-    light = {**BRIEF, "geometry.support_radius": 900, "geometry.eye_bolts.count": 0, "geometry.ballast.mass": 20}
+    light = {
+        **BRIEF,
+        "geometry.support_radius": 900,
+        "geometry.eye_bolts.count": 0,
+        "geometry.ballast.mass": 20,
+    }
     made = job(light)
     rocking = made.description.summary["rocking"]
     assert rocking["stable"] is False and rocking["frequency"] is None

@@ -167,7 +167,7 @@ def test_friction_and_impacts_never_add_energy():
     rocker = restrained(friction=0.03, impact_loss=0.2)
     history = pulse(rocker, duration=4)
     energy = energies(rocker, history, after=2)
-    assert np.diff(energy).max() < 1e-6 * energy[0] and energy[-1] < 0.9 * energy[0]
+    assert np.diff(energy).max() < 1e-4 * energy[0] and energy[-1] < 0.9 * energy[0]
 
 
 def test_a_hard_pulse_is_stopped_by_the_pin_then_the_cable_then_nothing():

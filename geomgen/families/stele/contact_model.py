@@ -74,7 +74,7 @@ class ContactModel:
                 size=scale / 3,
                 layers=1,
                 divisions=16,
-                refine={"track": scale / 30, "pole": scale / 15},
+                refine={"track": scale / 18, "pole": scale / 10},
             ),
             analysis=AnalysisTable(large_displacement=True, increments=given.contact.steps),
             prepare=self._prepare,

@@ -1,5 +1,7 @@
 """All that is known of a stele with no mesh: its stability, its rocking, and the hand checks."""
 
+from dataclasses import replace
+
 from geomgen.events import warn
 from geomgen.families.stele.ballast import ballast_space
 from geomgen.families.stele.hand_checks import hand_checks
@@ -23,25 +25,19 @@ def describe(stele: Stele) -> Findings:
     rest = equilibrium(*curves, 0.0)
     found = [
         _stability(stele, weather),
-        static_findings(rocker, curves, rest, wind and wind.design),
+        static_findings(rocker, curves, rest, wind.design if wind else None),
     ]
-    push, duration = push_of(rocking, wind and wind.pulse)
+    push, duration = push_of(rocking, wind.pulse if wind else None)
     pressing = rocker.mass * GRAVITY
     if push and rest:
         history = simulate(rocker, push, duration, rest)
         found.append(history_findings(rocker, history, push[-1][0]))
         pressing = max(pressing, *(sample.normal for sample in history.samples))
-    merged = {key: value for findings in found for key, value in findings.summary.items()}
-    return sum(
-        (hand_checks(stele, weather, pressing), weather.basis.findings("Load sheet: coefficients")),
-        Findings(
-            *(
-                sum((getattr(f, kind) for f in found), ())
-                for kind in ("checks", "tables", "charts")
-            ),
-            _assumptions(stele),
-            {"rocking": merged},
-        ),
+    rigid = sum(found, Findings(assumptions=_assumptions(stele)))
+    return (
+        replace(rigid, summary={"rocking": rigid.summary})
+        + hand_checks(stele, weather, pressing)
+        + weather.basis.findings("Load sheet: coefficients")
     )
 
 

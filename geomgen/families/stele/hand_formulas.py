@@ -51,4 +51,4 @@ def dimple_stress(force: float, radius: float, wall: float, patch: float, poisso
         patch = sqrt(1.6 * patch**2 + wall**2) - 0.675 * wall
     spread = patch * (12 * (1 - poisson**2)) ** 0.25 / sqrt(radius * wall)
     bending = 3 * (1 + poisson) / pi * abs(float(keip(spread))) / spread
-    return force / wall**2 * (bending + sqrt(3 * (1 - poisson**2)) / 8)
+    return float(force / wall**2 * (bending + sqrt(3 * (1 - poisson**2)) / 8))

@@ -56,8 +56,9 @@ class Layout:
     @cached_property
     def inner_radii(self) -> list[float]:
         """Of the lower cap, each adapter and the top cap."""
-        pieces = (self.given.lower_cap, *self.given.adapters, self.given.top_cap)
-        return [self.given.diameter / 2 - piece.wall for piece in pieces]
+        given = self.given
+        walls = (given.lower_cap.wall, *(a.wall for a in given.adapters), given.top_cap.wall)
+        return [given.diameter / 2 - wall for wall in walls]
 
     @cached_property
     def joints(self) -> list[Joint]:

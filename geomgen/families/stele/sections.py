@@ -46,7 +46,7 @@ def lower_cap(layout: Layout, bearing: Sequence[float], with_seat: bool) -> list
                 Corner(*inside),
             ]
         )
-    return patches + _ring_below(layout, 0, *cuts[-1], outer, ("foot",))
+    return patches + _ring_below(layout, 0, cuts[-1][0], cuts[-1][1], outer, ("foot",))
 
 
 def adapter(layout: Layout, number: int) -> list[Patch]:

@@ -80,7 +80,7 @@ class ContactTable(Table):
     """With false, every solver gets the linear model, held at the seat."""
     tilt: Annotated[Angle, Field(gt=0, le=30)] | None = None
     """Default: just past the tilt at which the pin touches."""
-    steps: Annotated[Count, Field(ge=1, le=1000)] = 10
+    steps: Annotated[Count, Field(ge=1, le=1000)] = 7
     """The least number of increments."""
     stiffness: Annotated[float, Field(gt=0), Unit("MPa/mm")] = 1000.0
     """Contact pressure per penetration. A soft contact suits a coarse mesh."""

@@ -72,7 +72,7 @@ class Stele:
             body.centre_height,
             body.inertia * 1e3,
             layout.height,
-            layout.track(found and Obstacle(found.distance, found.width, found.thickness)),
+            layout.track(Obstacle(found.distance, found.width, found.thickness) if found else None),
             load_height,
             rocking.friction,
             rocking.impact_loss,

@@ -129,7 +129,9 @@ def _wind(
         plain = mean * code.quasi_static(heights, body)
     basis.assume("The wind is an even pressure on the windward side; suction is part of its drag.")
     return Wind(
-        *(float(forces.sum()) for forces in (mean, gust, plain)),
+        mean=float(mean.sum()),
+        gust=float(gust.sum()),
+        plain_gust=float(plain.sum()),
         factor=load_factor(site, "importance", basis) * load_factor(site, "wind", basis),
         area=float(areas.sum()),
         height=float(np.average(levels, weights=mean + gust)),

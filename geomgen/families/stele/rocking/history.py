@@ -231,10 +231,10 @@ class _Run:
             self._note(CABLE_TAUT if self.cable_taut else "cable goes slack")
         else:
             self.regime, self.state, struck = next_regime(rocker, regime, state, force)
-            place = rocker.track.arcs[self.regime.index].name
+            place = rocker.track.arcs[self.regime.arc].name
             if struck:
                 self._note(f"strikes the {place}")
-            elif self.regime.index != regime.index and not self.regime.in_kink:
+            elif self.regime.arc != regime.arc and not self.regime.in_kink:
                 self._note(f"moves onto the {place}")
             if self.regime.motion is not regime.motion:
                 self._note(self.regime.motion.value)

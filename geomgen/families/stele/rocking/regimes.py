@@ -21,8 +21,8 @@ class Motion(StrEnum):
 
 class Regime(NamedTuple):
     motion: Motion
-    index: int
-    """The arc; in a kink, the arc before it."""
+    arc: int
+    """In a kink, the one before it."""
     sense: int = 0
     """Of the sliding or turning."""
 
@@ -33,8 +33,8 @@ class Regime(NamedTuple):
 
 def respond(rocker: Rocker, regime: Regime, state: State, force: float) -> Response:
     if regime.motion is Motion.TURNING:
-        return in_kink(rocker, regime.index, state, force, regime.sense)[0]
-    response = on_arc(rocker, regime.index, state, force, regime.sense)
+        return in_kink(rocker, regime.arc, state, force, regime.sense)[0]
+    response = on_arc(rocker, regime.arc, state, force, regime.sense)
     if regime.motion is Motion.RESTING:
         return Response(0.0, 0.0, -response.loading.z, 0.0, response.loading)
     return response
@@ -42,7 +42,7 @@ def respond(rocker: Rocker, regime: Regime, state: State, force: float) -> Respo
 
 def reserve(rocker: Rocker, regime: Regime, state: State, force: float, now: Response) -> float:
     """Positive while the regime lasts. It has no unit: only its sign and its roots matter."""
-    track, index = rocker.track, regime.index
+    track, index = rocker.track, regime.arc
     if regime.motion is Motion.RESTING:
         return min(
             on_arc(rocker, index, state, force).spin_rate,
@@ -70,7 +70,7 @@ def next_regime(
     rocker: Rocker, regime: Regime, state: State, force: float
 ) -> tuple[Regime, State, bool]:
     """What follows a regime that has ended, the state it starts from, and whether by impact."""
-    track, index = rocker.track, regime.index
+    track, index = rocker.track, regime.arc
     if regime.in_kink:
         if regime.sense * state.spin <= 0:
             state = state._replace(spin=0.0)
@@ -133,7 +133,7 @@ def _after_impact(rocker: Rocker, regime: Regime, index: int, state: State) -> S
     inertia = rocker.inertia + mass * offset**2
     before, after = (
         mass * offset * cos(state.tilt + rocker.track.arcs[i].place(state.travel)[2])
-        for i in (regime.index, index)
+        for i in (regime.arc, index)
     )
     kept = 1 - rocker.impact_loss
     if regime.motion is Motion.ROLLING:
