@@ -23,8 +23,6 @@ from benchmarks.measure import Measured, measure, report
 
 _JOBS = (sys.executable, "-m", "benchmarks.solid_jobs")
 _AGREEMENT = 1e-4
-_MODE_AGREEMENT = 1e-3
-"""CalculiX integrates a tetrahedron's mass with only four points."""
 
 
 @dataclass(frozen=True)
@@ -59,9 +57,7 @@ def main() -> None:
     parser.add_argument("rows", nargs="*", metavar="ROW", help=f"of {', '.join(ROWS)}; default all")
     parser.add_argument("--repeats", type=int, default=3, help="runs of the native solver")
     parser.add_argument("--peer-repeats", type=int, default=1, help="runs of CalculiX; 0 skips it")
-    parser.add_argument(
-        "--pardiso", type=Path, help="a folder that `pip install --prefix` put it in"
-    )
+    parser.add_argument("--pardiso", type=Path, help="where `pip install --prefix` put it")
     arguments = parser.parse_args()
     if unknown := set(arguments.rows) - set(ROWS):
         parser.error(f"no such row: {', '.join(sorted(unknown))}")
@@ -130,7 +126,7 @@ def _with_pardiso(paths: dict[str, str], prefix: Path) -> dict[str, str]:
 def _gap(ours: NDArray[np.float64], theirs: NDArray[np.float64], row: Row) -> float:
     scale = theirs if row.modes else np.abs(theirs).max()
     gap = float((np.abs(ours - theirs) / scale).max())
-    if not gap < (_MODE_AGREEMENT if row.modes else _AGREEMENT):
+    if not gap < _AGREEMENT:
         raise SystemExit(f"{row.title}: the answers differ by {gap:.1e}.")
     return gap
 

@@ -32,7 +32,8 @@ def spliced(kind, root_counts, tip_counts, length=500, gap=0.0):
 def test_a_nested_tie_passes_the_patch_test_with_rollers_along_it(kind, method):
     model = spliced(kind, (2, 1, 1), (3, 2, 2), length=30)
     model = held(model, root_x0=(0,), root_y0=(1,), tip_y0=(1,), root_z0=(2,), tip_z0=(2,))
-    result = solve(pressed(model, "tip.x1", -10.0), method).cases["load"]
+    with collecting_warnings():
+        result = solve(pressed(model, "tip.x1", -10.0), method).cases["load"]
     assert np.abs(result.stress - [10, 0, 0, 0, 0, 0]).max() < 1e-5
     assert result.reaction.sum(axis=0) == pytest.approx([-4000, 0, 0], abs=1e-3)
 
@@ -50,6 +51,17 @@ def test_a_cantilever_spliced_from_unlike_meshes_bends_rings_and_buckles_as_one(
     assert results.modes.frequencies == pytest.approx([first, first], rel=0.01)
     euler = np.pi**2 * rigidity / 800**2
     assert results.buckling["load"].factors * 1000 == pytest.approx([euler], rel=0.01)
+
+
+@pytest.mark.parametrize("counts", [(2, 2, 2), (2, 3, 3)])
+def test_a_false_peak_between_unlike_meshes_is_warned_of(counts):
+    model = held(
+        spliced("hexahedron20", (2, 2, 2), counts, 30), root_x0=(0,), root_y0=(1,), root_z0=(2,)
+    )
+    with collecting_warnings() as warnings:
+        stress = solve(pressed(model, "tip.x1", -10.0)).cases["load"].stress
+    assert (stress[:, 0].max() > 10.1) == any("lies at the tie" in each for each in warnings)
+    assert (stress[:, 0].max() > 10.1) == (counts[1] == 3)
 
 
 def test_curved_surfaces_that_do_not_quite_meet_still_turn_freely_together():

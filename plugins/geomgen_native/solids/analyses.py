@@ -9,6 +9,7 @@ from geomgen_native.solids.buckling import solve_buckling
 from geomgen_native.solids.cautions import (
     warn_of_large_displacement,
     warn_of_locking,
+    warn_of_peaks_at_ties,
     warn_of_probes_at_interfaces,
 )
 from geomgen_native.solids.effort import effort_for
@@ -53,6 +54,7 @@ def run_analyses(model: Model, options: SolidOptions) -> Results:
     shapes += list(modes.shapes[modes.frequencies > 0][:1]) if modes else []
     warn_of_locking(model, shapes)
     warn_of_large_displacement(model, cases)
+    warn_of_peaks_at_ties(model, cases)
     warn_of_probes_at_interfaces(model)
     return Results(
         {name: _as_numbered(case, numbers) for name, case in cases.items()},

@@ -4,8 +4,19 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from geomgen.model import CELL_TYPES, CaseResult, Floats, Material, Model, interpolate
+from geomgen.model import (
+    CELL_TYPES,
+    CaseResult,
+    Floats,
+    Indices,
+    Material,
+    Model,
+    face_cells,
+    interpolate,
+    von_mises,
+)
 from geomgen.plugin import warn
+from geomgen_native.solids.assembly import incidence
 from geomgen_native.solids.elements import sampling_rule
 from geomgen_native.solids.stress import averaged, by_stiffness, interface_nodes, sampled
 from geomgen_native.solids.wording import parts_text
@@ -43,6 +54,28 @@ def warn_of_large_displacement(model: Model, cases: Mapping[str, CaseResult]) ->
             "theory. Check the loads and supports, or set analysis.large_displacement and use "
             "--solver calculix."
         )
+
+
+def warn_of_peaks_at_ties(model: Model, cases: Mapping[str, CaseResult]) -> None:
+    """Nodes that follow an unlike mesh pass on the right force in all, but unevenly."""
+    if not model.ties:
+        return
+    peaks = [von_mises(c.stress).argmax() for c in cases.values() if c.stress is not None]
+    touching = incidence([block.nodes for block in model.blocks], len(model.nodes))
+    for tie in model.ties:
+        sides = [model.face_sets[region] for region in (tie.secondary, tie.primary)]
+        beside = touching[np.concatenate(sides)[:, 0]].indices
+        if np.isin(peaks, beside).any() and not np.array_equal(*(_places(model, s) for s in sides)):
+            warn(
+                f"The peak stress lies at the tie of {tie.secondary!r} to {tie.primary!r}, where "
+                "the meshes differ and stress can be out by half. Read it two elements away, or "
+                "bond the parts."
+            )
+
+
+def _places(model: Model, faces: Indices) -> Floats:
+    nodes = np.concatenate([cells.ravel() for cells in face_cells(model, faces).values()])
+    return np.unique(np.round(model.nodes[nodes], 4) + 0.0, axis=0)
 
 
 def warn_of_probes_at_interfaces(model: Model) -> None:

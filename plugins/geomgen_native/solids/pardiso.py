@@ -10,10 +10,10 @@ from geomgen.model import Floats
 from geomgen.plugin import SolverError
 from geomgen_native.solids.cholesky import NotPositiveError
 from geomgen_native.solids.matrices import Sparse
+from geomgen_native.solids.threads import threaded_blas
 
 _POSITIVE_DEFINITE = 2
 _ZERO_PIVOT = -4
-_SOLVE_PHASE = 33
 
 
 def is_installed() -> bool:
@@ -29,16 +29,18 @@ class Pardiso:
                 f"pypardiso is installed but does not load: {error}. Reinstall or remove it, or "
                 'set plugins.native.solid_method = "direct".'
             ) from error
-        # A size limit of 0 has it keep a hash of the matrix, not a copy.
-        self._solver = PyPardisoSolver(mtype=_POSITIVE_DEFINITE, size_limit_storage=0)
+        # Past its size limit it hashes the matrix before every solve, which is slower.
+        self._solver = PyPardisoSolver(mtype=_POSITIVE_DEFINITE, size_limit_storage=np.inf)
         self._upper = sparse.csr_matrix(sparse.triu(matrix, format="csr"))
         weakref.finalize(self, self._solver.free_memory, everything=True)
         try:
-            self._solver.factorize(self._upper)
+            with threaded_blas():
+                self._solver.factorize(self._upper)
         except PyPardisoError as error:
             if error.value == _ZERO_PIVOT:
                 raise NotPositiveError from error
             raise SolverError(f"PARDISO failed with its error code {error.value}.") from error
 
     def __call__(self, loads: Floats) -> Floats:
-        return np.ascontiguousarray(self._solver.solve(self._upper, loads))
+        with threaded_blas():
+            return np.ascontiguousarray(self._solver.solve(self._upper, loads))
