@@ -5,6 +5,9 @@ TEST_PROGRAMS := calculix-ccx openscad chromium libblas3 liblapack3 libquadmath0
 # The tests run side by side, so each keeps to one thread.
 PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
 
+# Without its bytecode, an editable install is compiled anew by every command that a test runs.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test test-slow lint bench verification reference pictures libraries programs
 
 demo: .venv/.runtime libraries
