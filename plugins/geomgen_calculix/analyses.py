@@ -26,6 +26,7 @@ from geomgen_calculix.plan import (
 from geomgen_calculix.reading.frames import FrameReader
 from geomgen_calculix.reading.shapes import read_modes
 from geomgen_calculix.reading.solids import SolidReader
+from geomgen_calculix.rescaling import in_millimetres, length_scale, rescaled
 from geomgen_calculix.running import Ccx
 
 _SUMMED = (
@@ -44,7 +45,14 @@ def run_analyses(model: Model, options: CalculixOptions) -> Results:
     freedom = freedom_of(model, ties)
     if freedom.count and (model.cases or model.preloads):
         raise _mechanism(model, freedom)
-    ccx = Ccx(options)
+    scale = length_scale(model)
+    results = _solve(Ccx(options), rescaled(model, scale), ties, freedom)
+    cases = {name: in_millimetres(case, scale) for name, case in results.cases.items()}
+    warn_of_results(model, cases)
+    return replace(results, cases=cases)
+
+
+def _solve(ccx: Ccx, model: Model, ties: sparse.csr_array, freedom: Freedom) -> Results:
     linear: dict[str, CaseResult] = {}
     if model.cases and (buckling_cases(model) or not is_nonlinear(model)):
         linear = _linear_cases(ccx, model, ties)
@@ -54,7 +62,6 @@ def run_analyses(model: Model, options: CalculixOptions) -> Results:
         case.name: find_buckling(ccx, model, case, linear[case.name])
         for case in buckling_cases(model)
     }
-    warn_of_results(model, cases)
     kind = "non-linear" if is_nonlinear(model) else "linear"
     return Results(cases, modes, buckling, f"CalculiX {ccx.version}: {kind}, direct solver")
 

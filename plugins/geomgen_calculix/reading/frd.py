@@ -60,7 +60,7 @@ class Block:
         cells: dict[int, list[int]] = {}
         nodes: list[int] = []
         try:
-            for line in self.text.splitlines():
+            for line in map(bytes.rstrip, self.text.splitlines()):
                 if line.startswith(b" -1"):
                     nodes = cells[int(line[3 : 3 + width]) - 1] = []
                 else:

@@ -1,0 +1,66 @@
+"""A frame in another unit of length, with forces and times as they were.
+
+In mm, a joint's stiffnesses against turning and against moving differ so much that ccx's equation
+solver keeps rejecting pivots, and runs many times slower.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from geomgen.model import CaseResult, LoadCase, MemberGroup, Model
+
+
+def length_scale(model: Model) -> float:
+    """New units for each mm, such that the longest member measures 1 to 10. A solid keeps mm."""
+    return float(10 ** -np.floor(np.log10(model.frame.lengths.max()))) if model.frame else 1.0
+
+
+def rescaled(model: Model, scale: float) -> Model:
+    if model.frame is None:
+        return model
+    groups = tuple(_group(group, scale) for group in model.frame.groups)
+    return replace(
+        model,
+        nodes=model.nodes * scale,
+        frame=replace(model.frame, joints=model.frame.joints * scale, groups=groups),
+        masses=tuple(replace(added, masses=added.masses / scale) for added in model.masses),
+        cases={name: _case(case, scale) for name, case in model.cases.items()},
+    )
+
+
+def in_millimetres(case: CaseResult, scale: float) -> CaseResult:
+    if case.section_forces is None or case.reaction_moment is None:
+        return case
+    return replace(
+        case,
+        displacement=case.displacement / scale,
+        reaction_moment=case.reaction_moment / scale,
+        section_forces=case.section_forces / np.repeat([1, scale], 3),
+        history=tuple(replace(s, displacement=s.displacement / scale) for s in case.history),
+    )
+
+
+def _group(group: MemberGroup, scale: float) -> MemberGroup:
+    profile, material = group.profile, group.material
+    iy, iz, j = (value * scale**4 for value in (profile.iy, profile.iz, profile.j))
+    young, density = material.young / scale**2, material.density / scale**4
+    return replace(
+        group,
+        profile=replace(profile, area=profile.area * scale**2, iy=iy, iz=iz, j=j),
+        material=replace(material, young=young, density=density),
+    )
+
+
+def _case(case: LoadCase, scale: float) -> LoadCase:
+    x, y, z = (scale * part for part in case.gravity)
+    return replace(
+        case,
+        nodal=tuple(replace(n, values=n.values * np.repeat([1, scale], 3)) for n in case.nodal),
+        member_loads=tuple(replace(load, values=load.values / scale) for load in case.member_loads),
+        displacements=tuple(
+            replace(move, values=move.values * (scale if move.dof < 3 else 1))
+            for move in case.displacements
+        ),
+        gravity=(x, y, z),
+    )
