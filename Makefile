@@ -36,7 +36,7 @@ reference: .venv/.runtime
 
 pictures: .venv/.runtime libraries
 	$(BIN)/geomgen preview tower --no-mesh --png docs/pictures/tower.png
-	$(BIN)/geomgen preview ball-node --no-mesh --png docs/pictures/ball-node.png
+	$(BIN)/geomgen preview ball-node --no-mesh --cut --png docs/pictures/ball-node.png
 	$(BIN)/geomgen preview stele --no-mesh --cut --png docs/pictures/stele.png
 
 libraries:

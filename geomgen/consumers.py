@@ -1,6 +1,6 @@
 """Calls exporters and solvers: refuses what they cannot carry, and doubts what they return."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -42,7 +42,8 @@ class _Chosen(Generic[C]):
     def _alternative(self, needed: frozenset[Feature]) -> str:
         load = registry.solver if self.kind == "solver" else registry.exporter
         able = [name for name in registry.working(self.kind) if needed <= load(name).supports]
-        return f" Use {'--solver' if self.kind == 'solver' else '--to'} {able[0]}." if able else ""
+        flag = "--solver" if self.kind == "solver" else "--to"
+        return f" Use {flag} {' or '.join(able)}." if able else ""
 
     @contextmanager
     def _blamed(self, failure: type[GeomgenError]) -> Iterator[None]:
@@ -50,7 +51,7 @@ class _Chosen(Generic[C]):
             yield
         except (GeomgenError, OSError, MemoryError):
             raise
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             message = f"The {self.kind} {self.name!r} failed: {type(error).__name__}: {error}"
             raise failure(message) from error
 
@@ -78,6 +79,20 @@ class ChosenSolver(_Chosen[Solver]):
 def choose_exporter(name: str, spec: Spec) -> ChosenExporter:
     name, plugin = registry.proper_name("exporter", name), registry.exporter(name)
     return ChosenExporter("exporter", name, plugin, _options(name, plugin, spec))
+
+
+def choose_exporters(names: Iterable[str], spec: Spec) -> list[ChosenExporter]:
+    """Each once, however it was spelt, and no two that would write the same file."""
+    by_suffix: dict[str, ChosenExporter] = {}
+    for name in names:
+        chosen = choose_exporter(name, spec)
+        first = by_suffix.setdefault(chosen.plugin.suffix.casefold(), chosen)
+        if first.name != chosen.name:
+            raise SpecError(
+                f"The exporters {first.name!r} and {chosen.name!r} both write "
+                f"NAME{chosen.plugin.suffix}. Export them one at a time, each with its own -o."
+            )
+    return list(by_suffix.values())
 
 
 def choose_solver(name: str, spec: Spec) -> ChosenSolver:

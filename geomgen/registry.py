@@ -1,13 +1,16 @@
 """Finds plugins by entry point, and loads one only when it is asked for."""
 
+import re
 from dataclasses import dataclass
 from functools import cache
-from importlib.metadata import EntryPoint, entry_points
-from typing import Any, cast
+from importlib.metadata import EntryPoint, distributions
+from typing import cast
 
 from geomgen.errors import SpecError, suggest
-from geomgen.lookalikes import find_name
-from geomgen.plugin import API_VERSION, Exporter, Family, Plugin, Reader, Solver
+from geomgen.events import warn
+from geomgen.lookalikes import find_name, fold_name
+from geomgen.model import Feature
+from geomgen.plugin import API_VERSION, Consumer, Exporter, Family, Plugin, Reader, Solver, Table
 
 KINDS: dict[str, type[Plugin]] = {
     "family": Family,
@@ -21,6 +24,7 @@ _GROUPS = {
     "solver": "geomgen.solvers",
     "reader": "geomgen.readers",
 }
+_SUFFIX = re.compile(r"[-._][-.\w]*\w")
 
 
 @dataclass(frozen=True)
@@ -33,19 +37,19 @@ class Listing:
 
 
 def family(name: str) -> Family:
-    return cast(Family, _load("family", name))
+    return cast(Family, load("family", name))
 
 
 def exporter(name: str) -> Exporter:
-    return cast(Exporter, _load("exporter", name))
+    return cast(Exporter, load("exporter", name))
 
 
 def solver(name: str) -> Solver:
-    return cast(Solver, _load("solver", name))
+    return cast(Solver, load("solver", name))
 
 
-def readers() -> list[Reader]:
-    return [cast(Reader, _load("reader", name)) for name in working("reader")]
+def reader(name: str) -> Reader:
+    return cast(Reader, load("reader", name))
 
 
 def working(kind: str) -> list[str]:
@@ -77,8 +81,34 @@ def listings(kind: str) -> list[Listing]:
     return found
 
 
-def _load(kind: str, name: str) -> Plugin:
-    return _instance(kind, _declared(kind)[proper_name(kind, name)][0])
+def load(kind: str, name: str) -> Plugin:
+    first, *others = _declared(kind)[proper_name(kind, name)]
+    if others and not _bundled(first):
+        warn(
+            f"The {kind} {first.name!r} from {_origin(first)} is used, and not the one from "
+            f"{_origin(others[0])}. Uninstall one of them."
+        )
+    return _instance(kind, first)
+
+
+def declaration_fault(kind: str, plugin: object) -> str:
+    """What is wrong with a plugin's class attributes; empty where nothing is."""
+    if not isinstance(plugin, KINDS[kind]):
+        return f"it is not an instance of a subclass of geomgen.plugin.{KINDS[kind].__name__}"
+    if not isinstance(plugin.description, str):
+        return "its `description` is not text"
+    if isinstance(plugin, Family | Consumer):
+        key = "Parameters" if isinstance(plugin, Family) else "Options"
+        table = getattr(plugin, key, None)
+        if not (isinstance(table, type) and issubclass(table, Table)):
+            return f"its `{key}` is not a subclass of geomgen.plugin.Table"
+    for key in ("supports", "drops") if isinstance(plugin, Consumer) else ():
+        declared = getattr(plugin, key)
+        if not (isinstance(declared, set | frozenset) and declared <= set(Feature)):
+            return f"its `{key}` is not a set of geomgen.model.Feature"
+    if isinstance(plugin, Exporter) and not _SUFFIX.fullmatch(str(getattr(plugin, "suffix", ""))):
+        return 'its `suffix` is not the end of a file\'s name, such as ".inp"'
+    return ""
 
 
 @cache
@@ -86,17 +116,33 @@ def _declared(kind: str) -> dict[str, list[EntryPoint]]:
     """Rivals for each name, ours first, so that an install cannot take a bundled name."""
     declared: dict[str, list[EntryPoint]] = {}
     ranked = sorted(
-        _entry_points().select(group=_GROUPS[kind]),
-        key=lambda entry: (entry.name, not entry.dist or entry.dist.name != "geomgen", entry.value),
+        (entry for entry in _entry_points() if entry.group == _GROUPS[kind]),
+        key=lambda entry: (fold_name(entry.name), not _bundled(entry), entry.value),
     )
     for entry in ranked:
-        declared.setdefault(entry.name, []).append(entry)
+        declared.setdefault(find_name(entry.name, declared) or entry.name, []).append(entry)
     return declared
 
 
 @cache
-def _entry_points() -> Any:
-    return entry_points()
+def _entry_points() -> list[EntryPoint]:
+    """One by one, since `entry_points()` fails altogether on one package's damaged metadata."""
+    found: list[EntryPoint] = []
+    seen = set()
+    for distribution in distributions():
+        try:
+            ours = [entry for entry in distribution.entry_points if entry.group in _GROUPS.values()]
+            if ours and fold_name(distribution.name) not in seen:
+                seen.add(fold_name(distribution.name))
+                found += ours
+        except (ValueError, TypeError, AttributeError, KeyError) as error:
+            name = distribution.metadata.get("Name") or "an unnamed package"
+            warn(f"Any plugins of {name} are skipped, as its metadata is damaged: {error}")
+    return found
+
+
+def _bundled(entry: EntryPoint) -> bool:
+    return entry.dist is not None and entry.dist.name == "geomgen"
 
 
 def _origin(entry: EntryPoint) -> str:
@@ -115,9 +161,6 @@ def _instance(kind: str, entry: EntryPoint) -> Plugin:
         raise broken(f"is broken: {type(error).__name__}: {error}") from error
     if version > API_VERSION:
         raise broken(f"is too new: it needs plugin API {version}, and this is {API_VERSION}")
-    if not isinstance(plugin, KINDS[kind]):
-        raise broken(f"is broken: it is not a subclass of geomgen.plugin.{KINDS[kind].__name__}")
-    needed = {"family": "Parameters", "exporter": "suffix"}.get(kind)
-    if needed and not hasattr(plugin, needed):
-        raise broken(f"is broken: it has no `{needed}`")
-    return plugin
+    if fault := declaration_fault(kind, plugin):
+        raise broken(f"is broken: {fault}")
+    return cast(Plugin, plugin)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from geomgen.consumers import ChosenExporter, choose_exporter
+from geomgen.consumers import ChosenExporter, choose_exporters
 from geomgen.errors import SpecError, UnsupportedError
 from geomgen.job import Job
 from geomgen.model import Findings
@@ -58,7 +58,7 @@ def write_mesh_file(job: Job, folder: Path) -> None:
 
 def admitted_exporters(job: Job, names: Sequence[str]) -> list[ChosenExporter]:
     with job.stage("export", "Checking the exporters"):
-        exporters = [choose_exporter(name, job.spec) for name in names]
+        exporters = choose_exporters(names, job.spec)
         for exporter in exporters:
             exporter.admit(job.model)
     return exporters

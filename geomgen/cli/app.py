@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from geomgen import __version__
-from geomgen.cli import doctor, joint, listing, new, preview, size, stages, sweep
+from geomgen.cli import doctor, joint, listing, new, plugin, preview, size, stages, sweep
 from geomgen.cli.failures import show_tracebacks
 from geomgen.cli.options import DebugOption
 
@@ -45,3 +45,4 @@ app.command()(joint.joint)
 app.command()(size.size)
 app.command()(doctor.doctor)
 app.command()(listing.schema)
+app.add_typer(plugin.app, name="plugin")

@@ -41,7 +41,8 @@ def test_a_pages_examples(page, tmp_path):
             (tmp_path / title).write_text(text, encoding="utf-8")
         elif kind == "toml" and is_whole_spec(text):
             (tmp_path / "shown.toml").write_text(text, encoding="utf-8")
-            run_cli("solve", "shown.toml", cwd=tmp_path)
+            only_a_shape = tomllib.loads(text).keys() == {"geometry"}
+            run_cli("build" if only_a_shape else "solve", "shown.toml", cwd=tmp_path)
         elif kind == "python":
             subprocess.run([sys.executable, "-c", text], cwd=tmp_path, check=True)
         elif kind == "console":
