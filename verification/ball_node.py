@@ -140,7 +140,9 @@ much the same stress, and that diagonals of mixed sign raise a further hot spot 
 {_table(head, rows)}
 
 A washer's rim governs in {at_rim} of these {len(found)} loadings. The governing stress runs from
-{min(stresses):.0f} to {max(stresses):.0f} MPa."""
+{min(stresses):.0f} to {max(stresses):.0f} MPa.
+So the inner hot spot is borne out, and it can govern. The steady level holds for the chord loadings
+only. Our diagonals carry as much as the chords, which a real roof's seldom do."""
 
 
 def _washers() -> str:
@@ -166,7 +168,10 @@ def _washers() -> str:
 Two opposite M24 bolts, with bonded washers 8 mm thick and the force under the head. The paper finds
 a best diameter for each ball.
 
-{_table(head, rows)}"""
+{_table(head, rows)}
+
+We find no such optimum with bonded washers in tension: Fmax rises with the diameter throughout. What
+limits it is the room between bolts, and the bolt itself (257 kN for M24, class 10.9)."""
 
 
 def _contact() -> str:
@@ -188,7 +193,10 @@ def _contact() -> str:
 The specimen through CalculiX, with friction 0.2, and perfectly plastic at 345 MPa for the plastic
 loads. The paper has no figures to compare.
 
-{_table(("Force", "kN"), rows)}"""
+{_table(("Force", "kN"), rows)}
+
+A loose washer does not brace the hole, so its edge yields well before the bonded model's Fmax. That
+yielding is local: the plastic loads lie above both figures."""
 
 
 def section() -> str:

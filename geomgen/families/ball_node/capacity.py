@@ -163,7 +163,8 @@ def _assumptions(node: Node, model: Model) -> tuple[str, ...]:
         "Each loaded washer is in frictional contact with the ball, and the other lies loose."
         if model.contacts
         else "Both washers of each bolt are bonded to the ball, which they stiffen. "
-        "Loose washers give a lower Fmax: check with --solver calculix."
+        "With loose washers the edge of a hole may yield at half this Fmax: "
+        "check with --solver calculix."
     )
     caveat = strength_caveat(model.materials["ball"])
     return (
