@@ -1,4 +1,4 @@
-"""CalculiX beside closed forms and the native solver. The whole tower takes minutes."""
+"""CalculiX beside closed forms and the native solver. The whole tower needs about 3 GB."""
 
 import sys
 from dataclasses import replace
