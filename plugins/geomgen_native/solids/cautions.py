@@ -65,7 +65,8 @@ def warn_of_peaks_at_ties(model: Model, cases: Mapping[str, CaseResult]) -> None
     for tie in model.ties:
         sides = [model.face_sets[region] for region in (tie.secondary, tie.primary)]
         beside = touching[np.concatenate(sides)[:, 0]].indices
-        if np.isin(peaks, beside).any() and not np.array_equal(*(_places(model, s) for s in sides)):
+        alike = np.array_equal(_places(model, sides[0]), _places(model, sides[1]))
+        if not alike and np.isin(peaks, beside).any():
             warn(
                 f"The peak stress lies at the tie of {tie.secondary!r} to {tie.primary!r}, where "
                 "the meshes differ and stress can be out by half. Read it two elements away, or "
