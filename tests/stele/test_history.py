@@ -6,7 +6,6 @@ import pytest
 from scipy.integrate import quad, solve_ivp
 
 from geomgen.families.stele.rocking.history import simulate
-from geomgen.families.stele.rocking.restraints import Pose
 from geomgen.families.stele.rocking.rocker import State
 from geomgen.families.stele.rocking.track import Obstacle, Track
 from tests.stele.builders import WEIGHT, restrained
@@ -32,9 +31,7 @@ def kinetic_energy(rocker, state):
 
 
 def pin_energy(rocker, state):
-    x, z, _ = rocker.track.arcs[rocker.track.index_at(state.travel)].place(state.travel)
-    pose = Pose(x, z, sin(state.tilt), cos(state.tilt))
-    touches = rocker.pin.touches(rocker.track, pose) if rocker.pin else []
+    touches = rocker.pin.touches(rocker.track, rocker.pose(state)) if rocker.pin else []
     return sum(50_000 * max(touch.squeeze, 0) ** 2 / 2 for touch in touches)
 
 

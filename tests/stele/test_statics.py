@@ -81,6 +81,8 @@ def test_the_cable_holds_more_until_it_breaks():
     tied, free = load_curve(restrained()), load_curve(restrained(cable=None))
     assert tied.points[-1] is tied.marks[statics.CABLE_BREAKS]
     assert tied.points[-1].cable_force == pytest.approx(60_000)
+    assert free.points[-1] is free.marks[statics.PIN_ESCAPES]
+    assert free.peak.state.tilt == pytest.approx(free.marks["reaches the cup's edge"].state.tilt)
     assert tied.peak.force > 3 * free.peak.force
 
 

@@ -59,7 +59,7 @@ def static_findings(
         return (
             point.force,
             round(degrees(point.state.tilt), 6),
-            rocker.top_shift(point.state, start),
+            round(rocker.top_shift(point.state, start), 3),
         )
 
     columns = ("Force, N", "Tilt, °", "Top's shift, mm")
@@ -112,7 +112,9 @@ def history_findings(rocker: Rocker, history: History, load_end: float) -> Findi
     times, drive = history.times, np.array(forces)
     rows = np.column_stack([times, drive, tilts, shifts, pin, cable]).tolist()
     columns = ("Time, s", "Force, N", "Tilt, °", "Top's shift, mm", "On the pin, N", "Cable, N")
-    shown = [(event.time, event.name, degrees(event.tilt)) for event in events[:_EVENTS_SHOWN]]
+    shown = [
+        (event.time, event.name, round(degrees(event.tilt), 6)) for event in events[:_EVENTS_SHOWN]
+    ]
     note = f"The first {_EVENTS_SHOWN} of {len(events)}." if len(events) > _EVENTS_SHOWN else ""
     return Findings(
         tuple(checks),

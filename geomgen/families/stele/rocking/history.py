@@ -234,7 +234,7 @@ class _Run:
             place = rocker.track.arcs[self.regime.arc].name
             if struck:
                 self._note(f"strikes the {place}")
-            elif self.regime.arc != regime.arc and not self.regime.in_kink:
+            elif self.regime.arc != regime.arc and not regime.in_kink:
                 self._note(f"moves onto the {place}")
             if self.regime.motion is not regime.motion:
                 self._note(self.regime.motion.value)

@@ -50,6 +50,11 @@ class Pin:
             touch(track, pose, side) for side in (-1.0, 1.0) for touch in (self._tip, self._rim)
         ]
 
+    def depth(self, track: Track, pose: Pose) -> float:
+        """How far the higher corner of its tip is below the hole's rim."""
+        _, middle = pose.point(0.0, track.foot_radius + self.length)
+        return track.rim_height - middle - self.tip_radius * abs(pose.sine)
+
     def _tip(self, track: Track, pose: Pose, side: float) -> Touch:
         x, z = pose.point(side * self.tip_radius, track.foot_radius + self.length)
         into_wall = side * x - track.hole_radius

@@ -84,15 +84,15 @@ class Rocker:
             self.cable.stiffness * max(loading.cable_stretch, 0.0) if self.cable else 0.0,
         )
 
+    def pose(self, state: State) -> Pose:
+        x, z, _ = self.track.arcs[self.track.index_at(state.travel)].place(state.travel)
+        return Pose(x, z, sin(state.tilt), cos(state.tilt))
+
     def axis_point(self, state: State, height: float) -> tuple[float, float]:
         """The true horizontal and vertical position of a point of the body's axis."""
-        track, lean = self.track, self.stand_tilt
-        x, z, _ = track.arcs[track.index_at(state.travel)].place(state.travel)
-        above = height - track.foot_radius
-        return (
-            x * cos(lean) + z * sin(lean) + above * sin(state.tilt + lean),
-            z * cos(lean) - x * sin(lean) + above * cos(state.tilt + lean),
-        )
+        x, z = self.pose(state).point(0.0, self.track.foot_radius - height)
+        cosine, sine = cos(self.stand_tilt), sin(self.stand_tilt)
+        return x * cosine + z * sine, z * cosine - x * sine
 
     def top_shift(self, state: State, start: State) -> float:
         return self.axis_point(state, self.height)[0] - self.axis_point(start, self.height)[0]

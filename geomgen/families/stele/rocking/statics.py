@@ -14,9 +14,10 @@ from geomgen.families.stele.rocking.rocker import OVERTURNED_TILT, Rocker, State
 from geomgen.families.stele.rocking.track import CUP, EDGE, OBJECT
 
 LEAVES_SEAT, ROLLS, SLIPS = "leaves the seat", "rolls", "slips"
-PIN_TOUCHES, PIN_YIELDS = "pin touches", "pin yields"
+PIN_TOUCHES, PIN_YIELDS, PIN_ESCAPES = "pin touches", "pin yields", "pin leaves the hole"
 CABLE_TAUT, CABLE_BREAKS = "cable goes taut", "cable breaks"
 _ARC_MARKS = {CUP: ROLLS, EDGE: "reaches the cup's edge", OBJECT: "meets the object"}
+_LAST_MARKS = {PIN_YIELDS, PIN_ESCAPES, CABLE_BREAKS}
 _STEP, _HAIR = radians(0.1), 1e-9
 
 
@@ -34,7 +35,7 @@ class Balance(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class LoadCurve:
-    """From upright until the body overturns, the pin yields or the cable breaks."""
+    """From upright until the body overturns, the pin yields or escapes, or the cable breaks."""
 
     direction: int
     points: list[Balance]
@@ -77,7 +78,7 @@ def load_curve(rocker: Rocker, direction: int = 1) -> LoadCurve:
     while point:
         points.append(point)
         marks = {**dict.fromkeys(_happening(rocker, point), point), **marks}
-        if marks.keys() & {PIN_YIELDS, CABLE_BREAKS} or abs(point.state.tilt) >= OVERTURNED_TILT:
+        if marks.keys() & _LAST_MARKS or abs(point.state.tilt) >= OVERTURNED_TILT:
             break
         point = _next_point(rocker, point, direction, marks)
         if point and _arc_name(rocker, point) != _arc_name(rocker, points[-1]):
@@ -119,10 +120,16 @@ def _happening(rocker: Rocker, point: Balance) -> Iterator[str]:
         yield SLIPS
     if rocker.pin and point.pin_force > 0:
         yield PIN_TOUCHES
-        yield from [PIN_YIELDS] * (point.pin_force >= rocker.pin.strength)
+        if point.pin_force >= rocker.pin.strength:
+            yield PIN_YIELDS
+        # Corner against corner, the springs would give forces that mean nothing.
+        squeeze = point.pin_force / rocker.pin.stiffness
+        if rocker.pin.depth(rocker.track, rocker.pose(point.state)) < 3 * squeeze:
+            yield PIN_ESCAPES
     if rocker.cable and point.cable_force > 0:
         yield CABLE_TAUT
-        yield from [CABLE_BREAKS] * (point.cable_force >= rocker.cable.strength)
+        if point.cable_force >= rocker.cable.strength:
+            yield CABLE_BREAKS
 
 
 def _next_point(
