@@ -4,10 +4,13 @@ from pathlib import Path
 
 from geomgen.model import Feature, Model
 from geomgen.plugin import Exporter, SafeNames, warn
-from geomgen_calculix.deck.writer import lay_out, write_deck
+from geomgen_calculix.deck.writer import METRES, MILLIMETRES, lay_out, write_deck
 from geomgen_calculix.limits import SUPPORTED, buckling_obstacle, check_model
 from geomgen_calculix.options import CalculixOptions
 from geomgen_calculix.plan import Plan, buckling_cases, is_nonlinear, nonlinear_plans
+from geomgen_calculix.rescaling import rescaled
+
+_MANY_BEAMS = 5000
 
 
 class CalculixExporter(Exporter):
@@ -24,6 +27,12 @@ class CalculixExporter(Exporter):
 
     def export(self, model: Model, path: Path, options: CalculixOptions | None = None) -> None:
         self.check(model)
+        _warn_of_mechanism(model)
+        options = options or CalculixOptions()
+        if in_metres := model.frame is not None and options.frames_in == "m":
+            model = rescaled(model, 1e-3)
+        elif model.frame and (~model.frame.pinned[model.element_members]).sum() > _MANY_BEAMS:
+            warn('ccx is slow on so many beams in mm. Set plugins.calculix.frames_in = "m".')
         first, *others = _plans(model)
         names = SafeNames(40)
         decks = {path: first}
@@ -35,9 +44,10 @@ class CalculixExporter(Exporter):
                 "Each non-linear load path needs a CalculiX deck of its own, so there are "
                 f"{len(decks)}: {', '.join(deck.name for deck in decks)}."
             )
-        _warn_of_mechanism(model)
         for deck, plan in decks.items():
-            write_deck(deck, lay_out(model, plan), plan, options or CalculixOptions())
+            write_deck(
+                deck, lay_out(model, plan), plan, options, METRES if in_metres else MILLIMETRES
+            )
 
 
 def _plans(model: Model) -> list[Plan]:

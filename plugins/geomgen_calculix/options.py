@@ -1,6 +1,6 @@
 """The keys of [plugins.calculix]."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -12,3 +12,5 @@ class CalculixOptions(Table):
     """A run of ccx is stopped after this long."""
     max_increments: int = Field(default=1000, ge=1, le=1_000_000, strict=True)
     """A non-linear case fails after this many increments, beyond `analysis.increments`."""
+    frames_in: Literal["mm", "m"] = "mm"
+    """The length unit of a frame's exported deck. ccx runs a large frame far faster in m."""

@@ -8,10 +8,12 @@ from hypothesis import given as for_any
 from hypothesis import settings
 from hypothesis import strategies as st
 
+import geomgen
 from geomgen.errors import UnsupportedError
 from geomgen.model import CellBlock, LoadCase, NodalLoad, Pressure, Support
 from geomgen.plugin import SafeNames, write_rows
 from tests.calculix.builders import XYZ, cantilever, ccx, exported, given, run_deck
+from tests.support import CANTILEVER, CANTILEVER_TIP, write_spec
 from verification.frame_models import CLAMP, frame, loaded
 from verification.grids import SOLID_TYPES, STEEL, grid
 
@@ -147,3 +149,14 @@ def test_rows_keep_whole_numbers_whole_across_pieces():
     assert file.getvalue() == "".join(f"{number} 0.5 -2\n" for number in numbers)
     with pytest.raises(ValueError, match="length"):
         write_rows(file, "%d %d\n", [1], [1, 2])
+
+
+def test_a_frame_exported_in_metres_bends_as_far(tmp_path):
+    spec = write_spec(tmp_path, CANTILEVER)
+    geomgen.export(
+        geomgen.load_spec(spec, ["plugins.calculix.frames_in=m"]), tmp_path, to=["calculix"]
+    )
+    assert "Units: m, N, Pa, kg, s" in (tmp_path / "model.inp").read_text(encoding="utf-8")
+    rows = [line.split() for line in run_deck(tmp_path / "model.inp").splitlines()]
+    tip = next(float(row[3]) for row in rows if row[:1] == ["2"])
+    assert tip == pytest.approx(-CANTILEVER_TIP / 1000, rel=0.01)

@@ -14,19 +14,23 @@ from geomgen_calculix.deck.steps import write_steps
 from geomgen_calculix.options import CalculixOptions
 from geomgen_calculix.plan import Plan
 
+MILLIMETRES, METRES = "mm, N, MPa, tonne, s", "m, N, Pa, kg, s"
+
 
 def lay_out(model: Model, plan: Plan) -> FrameLayout | SolidLayout:
     return FrameLayout(model, plan.nonlinear) if model.frame else SolidLayout(model, plan.nonlinear)
 
 
-def write_deck(path: Path, layout: Layout, plan: Plan, options: CalculixOptions) -> None:
+def write_deck(
+    path: Path, layout: Layout, plan: Plan, options: CalculixOptions, units: str = MILLIMETRES
+) -> None:
     model = layout.model
     with path.open("w", encoding="utf-8", newline="\n") as file:
         cards = Cards(file)
         # Users' names are claimed first, so that it is ours that give way in a clash.
         for name in (*model.node_sets, *model.element_sets, *model.face_sets):
             cards.names[name]
-        cards.comment("Written by geomgen. Units: mm, N, MPa, tonne, s.")
+        cards.comment(f"Written by geomgen. Units: {units}.")
         cards.lines("*HEADING", SafeNames()[model.name], f"*NODE,NSET={ALL_NODES}")
         cards.rows("%d,%r,%r,%r", np.arange(1, len(layout.nodes) + 1), layout.nodes)
         layout.write_elements(cards)
