@@ -6,13 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from geomgen.codes.basis import Basis
+from geomgen.codes.blind_spots import warn_of_unknown_fibres
 from geomgen.codes.combinations import is_service
 from geomgen.codes.foundations import foundation_findings
 from geomgen.codes.member_report import member_findings
 from geomgen.codes.members import MemberChecker
 from geomgen.codes.solid_checks import solid_findings
+from geomgen.codes.stability import STABILITY, stability_checks
 from geomgen.codes.structure import is_tower
-from geomgen.design import Design
+from geomgen.design import Design, Solve
 from geomgen.errors import SpecError, suggest
 from geomgen.events import warn
 from geomgen.lookalikes import find_name
@@ -20,14 +22,19 @@ from geomgen.model import Check, Findings, Model, Results
 from geomgen.spec.spec import Spec
 from geomgen.spec.tables.checks import ChecksTable
 
-_HARDER = 1.05
-STABILITY = "Stability of the whole frame"
+__all__ = ["STABILITY", "check_design", "member_checker"]
+
 _FOR_SOLIDS = {"enabled", "combinations", "service", "design_strength", "service_factor", "probes"}
 _FOR_SOLIDS |= {"sway_limit", "sag_limit"}
 
 
-def check_design(model: Model, results: Results, design: Design, spec: Spec) -> Findings:
+def check_design(
+    model: Model, results: Results, design: Design, spec: Spec, solve: Solve | None = None
+) -> Findings:
+    """`solve` screens a frame's stability, unless the spec says how many factors to find."""
     table = spec.checks or ChecksTable()
+    if model.frame:
+        warn_of_unknown_fibres(model, results)
     if not table.enabled:
         return Findings(assumptions=("The design-code checks are turned off.",))
     if model.frame is None and design.review is not None and spec.checks is None:
@@ -43,7 +50,8 @@ def check_design(model: Model, results: Results, design: Design, spec: Spec) -> 
         checker = MemberChecker(model, results, design, spec, cases)
         basis = checker.basis
         if any(checker.rules):
-            found = member_findings(checker) + Findings(_stability(checker, results))
+            screen = None if "buckling" in spec.analysis.model_fields_set else solve
+            found = member_findings(checker) + Findings(stability_checks(checker, screen))
     elif cases:
         found = solid_findings(model, results, cases, table, basis)
     if not found.tables:
@@ -85,38 +93,6 @@ def _chosen_cases(model: Model, results: Results, spec: Spec) -> tuple[list[str]
     combined = {case for factors in model.combinations.values() for case in factors}
     left_out = {*combined, *service, *unfactored}
     return [name for name in results.cases if name not in left_out], service
-
-
-def _stability(checker: MemberChecker, results: Results) -> tuple[Check, ...]:
-    analysed = [name for name in checker.cases if name in results.buckling]
-    lowest = {
-        n: float(results.buckling[n].factors[0])
-        for n in analysed
-        if len(results.buckling[n].factors)
-    }
-    buckling = np.nan_to_num(checker.result.ratios[1])
-    if not analysed:
-        pushed = buckling.max(axis=0) > 0
-        if (checker.unbraced.leaning & pushed).any() or (checker.unbraced.rings and pushed.any()):
-            warn(
-                "This frame stands by the bending of its members, so it may buckle as a whole "
-                "before any member does. That is not checked: set analysis.buckling = 1."
-            )
-    elif len(analysed) < len(checker.cases):
-        by_case = dict(zip(checker.cases, buckling.max(axis=1), strict=True))
-        hardest = max(by_case, key=lambda name: by_case[name])
-        if by_case[hardest] > _HARDER * max(by_case[name] for name in analysed):
-            warn(f"{hardest!r} is nearest to buckling: add it to analysis.buckling_cases.")
-        checker.basis.assume(
-            f"The whole frame's stability is checked under {', '.join(analysed)} only."
-        )
-    if not lowest:
-        return ()
-    given = checker.table.stability_factor
-    needed = checker.basis.value("Stability factor γs", given, 1.3, "SP 16 4.3.2", recalled=True)
-    case = min(lowest, key=lambda name: lowest[name])
-    rule = "γs ≤ the lowest elastic buckling factor (SP 16 4.3.2)"
-    return (Check(STABILITY, needed, lowest[case], "", case, rule),)
 
 
 def _movements(

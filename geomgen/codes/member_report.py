@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from geomgen.codes.blind_spots import some_of, warn_of_blind_spots
 from geomgen.codes.members import KINDS, MemberChecker
 from geomgen.events import warn
 from geomgen.model import Check, DataTable, Findings, Floats, Indices
@@ -87,14 +88,10 @@ def member_findings(checker: MemberChecker) -> Findings:
 def _state_limits(checker: MemberChecker) -> None:
     groups = list(zip(checker.frame.groups, checker.rules, strict=True))
     if weak := [g.name for g, rules in groups if rules is None and not g.material.yield_strength]:
-        warn(f"Not checked, as their material has no strength: {_some(weak)}.")
+        warn(f"Not checked, as their material has no strength: {some_of(weak)}.")
     if bare := [g.name for g, rules in groups if rules and not (g.profile.iy and g.profile.iz)]:
-        warn(f"Buckling and slenderness are not checked, for want of iy and iz: {_some(bare)}.")
-    if vague := [g.name for g, rules in groups if rules and g.profile.iy and not g.profile.outline]:
-        warn(
-            f"The bending stress of {_some(vague)} is that of a rectangle with the same radii of "
-            "gyration, and may be too low. Give the profile's width and depth."
-        )
+        warn(f"Buckling and slenderness are not checked, for want of iy and iz: {some_of(bare)}.")
+    warn_of_blind_spots(checker)
     checker.basis.assume(
         "Buckling with bending adds the largest bending stress of the unbraced length, magnified "
         "by 1/(1 − N/Ncr). It stands in for SP 16's φe tables and for EN 1993-1-1 6.3.3."
@@ -108,10 +105,6 @@ def _state_limits(checker: MemberChecker) -> None:
             "Rings are taken to keep their shape, and so to brace what they meet. Only a buckling "
             "analysis of the whole frame tests that."
         )
-
-
-def _some(names: list[str]) -> str:
-    return ", ".join(names[:8]) + (f" and {len(names) - 8} more" if len(names) > 8 else "")
 
 
 def _check(checker: MemberChecker, kind: int, name: str, members: Indices) -> Check | None:

@@ -58,7 +58,7 @@ class MemberChecker:
         self.table = spec.checks or ChecksTable()
         european = spec.site is not None and spec.site.code == "EN1991"
         self.code = self.table.code or ("EN1993" if european else "SP16")
-        self._results = results
+        self.results = results
         tower = is_tower(model, design.exposure)
         self._tower_height = float(np.ptp(model.nodes[:, 2])) if tower else 0.0
         self._given = self._group_tables()
@@ -82,7 +82,7 @@ class MemberChecker:
             found.slenderness[batch.members] = batch.slenderness
             found.buckling_factors[batch.members] = batch.factors
         for index, case in enumerate(self.cases):
-            forces, any_sign = self._forces(case), self._results.cases[case].enveloped
+            forces, any_sign = self._forces(case), self.results.cases[case].enveloped
             starts = forces.shape[1] * np.searchsorted(self.model.element_members, np.arange(count))
             axial, moment = forces[..., 0].ravel(), np.hypot(forces[..., 4], forces[..., 5]).ravel()
             found.axial[0, index] = np.minimum.reduceat(axial, starts)
@@ -102,7 +102,7 @@ class MemberChecker:
         members = self.frame.group_members[group]
         batch, worst = self._batch(rules, members), np.full(len(members), np.nan)
         for index in np.argsort(-np.fmax.reduce(self.result.by_case[:, members], axis=1)):
-            any_sign = self._results.cases[self.cases[index]].enveloped
+            any_sign = self.results.cases[self.cases[index]].enveloped
             worst = np.fmax(worst, np.fmax.reduce(batch.ratios(self._kept_forces[index], any_sign)))
             if (worst > give_up_above).any():
                 break
@@ -114,7 +114,7 @@ class MemberChecker:
 
     def _forces(self, name: str) -> Floats:
         """At the stations of each element. A truss bar gains the bending of its own load."""
-        forces = station_forces(self.model, self._results.cases[name])
+        forces = station_forces(self.model, self.results.cases[name])
         if not np.isfinite(forces).all():
             raise SolverError(
                 f"The member forces of {name!r} are not finite, so cannot be checked."

@@ -41,7 +41,7 @@ def apply_site(model: Model, design: Design, spec: Spec, solve: Solve) -> tuple[
     if site is None or design.exposure.family_loads:
         return model, Findings()
     basis = Basis()
-    structure = _with_equipment(Structure(model, design.exposure, site, basis))
+    structure = _with_equipment(Structure(_respelt(model), design.exposure, site, basis))
     model = structure.model
     _check_placement(structure)
     made, sheet, directions = _weights(structure), Findings(), [""] * ("wind" in model.cases)
@@ -91,6 +91,26 @@ def apply_site(model: Model, design: Design, spec: Spec, solve: Solve) -> tuple[
         + basis.findings("Load sheet: coefficients")
     )
     return replace(model, cases=cases, combinations=combinations), findings
+
+
+def _respelt(model: Model) -> Model:
+    """A case typed as "Snow" or "DEAD" is the code's own, and must join its combinations."""
+    names = {name: find_name(name, _JOINED) or name for name in model.cases}
+    for typed, name in names.items():
+        if typed != name and list(names.values()).count(name) > 1:
+            raise SpecError(f"The load case {typed!r} is also spelt another way. Write {name!r}.")
+    chosen = model.analysis.buckling_cases
+    return replace(
+        model,
+        cases={names[typed]: replace(c, name=names[typed]) for typed, c in model.cases.items()},
+        combinations={
+            name: {names.get(case, case): factor for case, factor in factors.items()}
+            for name, factors in model.combinations.items()
+        },
+        analysis=replace(
+            model.analysis, buckling_cases=chosen and tuple(names.get(c, c) for c in chosen)
+        ),
+    )
 
 
 def _with_equipment(structure: Structure) -> Structure:

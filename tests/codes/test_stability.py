@@ -1,0 +1,56 @@
+"""A frame can buckle as a whole while every member passes."""
+
+import numpy as np
+import pytest
+
+from geomgen.codes.checks import check_design
+from geomgen.job import Job
+from tests.codes.builders import frame, load
+
+LEG = np.pi * 3 * 45
+EULER = np.pi**2 * 206_000 * (LEG * 400**2 / 2) / (2 * 20_000) ** 2
+"""Of the mast as a cantilever, with I = A·b²/2."""
+
+
+def mast(force, joints="rigid", **tables):
+    """Three legs 400 mm apart, 20 m tall, and fully braced."""
+    corners = [(0, 0), (400, 0), (200, 200 * 3**0.5)]
+    nodes = [[x, y, 500 * level] for level in range(41) for x, y in corners]
+    members = []
+    for first in range(1, 121, 3):
+        for leg in range(3):
+            beside = first + 3 + (leg + 1) % 3
+            members.append([first + leg, first + leg + 3])
+            members += [
+                {"nodes": [start, beside], "profile": "tube 20x2"}
+                for start in (first + leg, first + leg + 3)
+            ]
+    loads = [load(node, [0, 0, -force / 3]) for node in (121, 122, 123)]
+    held = dict.fromkeys((1, 2, 3), "all")
+    return frame(nodes, members, held, "tube 48x3", joints, loads=loads, **tables)
+
+
+def screened(spec):
+    job = Job(spec)
+    return check_design(job.model, job.results, job.design, job.spec, job.solve)
+
+
+@pytest.mark.parametrize("joints", ["rigid", "pinned"])
+def test_a_slim_mast_fails_though_no_buckling_analysis_was_asked_for(joints):
+    (failed,) = [
+        check for check in screened(mast(2 * EULER, joints)).checks if check.utilisation > 1
+    ]
+    assert failed.name.startswith("Stability")
+    assert failed.capacity == pytest.approx(0.5, rel=0.02)
+
+
+def test_a_stable_mast_passes_and_its_factor_is_stated():
+    findings = screened(mast(EULER / 2))
+    assert max(check.utilisation for check in findings.checks) < 1
+    assert any("buckling factor is 2" in text for text in findings.assumptions)
+
+
+def test_screening_can_be_turned_off():
+    findings = screened(mast(2 * EULER, analysis={"buckling": 0}))
+    assert not any(check.name.startswith("Stability") for check in findings.checks)
+    assert any("stability is not checked" in text for text in findings.assumptions)
