@@ -14,6 +14,8 @@ from geomgen_native.frames.spans import Spans
 _LARGE_ROTATION, _LARGE_STRAIN = 0.1, 0.05
 _NOTABLE_BENDING = 25.0
 """MPa: a tenth of the yield stress of mild steel."""
+_NOTABLE_SOFTENING = 0.1
+"""A buckling factor under 10. A shallow two-bar truss snaps through at 0.19."""
 _COARSE_WAVE = 2.0
 """An element's length × √(|N|/EI). At 2, its buckling load is about 2 % too high."""
 
@@ -41,6 +43,35 @@ def warn_of_large_movement(spans: Spans, cases: Mapping[str, CaseResult]) -> Non
             f"{spans.place(int(travel.argmax()))} moves {travel.max():.4g} mm, and members turn by "
             f"over {_LARGE_ROTATION} rad or stretch by over {_LARGE_STRAIN:.0%}. Check the units "
             "of the loads, and whether the frame is nearly a mechanism."
+        )
+
+
+def warn_of_softened_truss(spans: Spans, cases: Mapping[str, CaseResult]) -> None:
+    """Compares the work of a truss's forces on its bars' turning with that on their stretching.
+
+    The ratio, −Σ N·θ²·L / Σ N·ΔL, is Rayleigh's quotient for 1/λ on the deflected shape.
+    """
+    if not spans.pinned.all():
+        return
+    start, end = spans.lines.T
+    axes = spans.directions[spans.of_element, :, 0]
+    softening = {}
+    for name, case in cases.items():
+        if case.enveloped or case.section_forces is None:
+            continue
+        local = np.einsum("epx,ex->pe", axes, case.displacement[end] - case.displacement[start])
+        axial = case.section_forces[:, :, 0].mean(axis=1)
+        turning = -axial @ ((local[1] ** 2 + local[2] ** 2) / spans.element_lengths)
+        # Round-off alone strains a truss that its supports move as a whole.
+        if np.abs(local[0]).max() > 1e-9 * np.abs(case.displacement).max():
+            softening[name] = float(turning / max(axial @ local[0], np.finfo(float).tiny))
+    if softening and max(softening.values()) > _NOTABLE_SOFTENING:
+        worst = max(softening, key=softening.__getitem__)
+        warn(
+            f"In case {worst!r} the truss loses {min(softening[worst], 1):.0%} of its stiffness as "
+            "it deflects, so it may snap through or sway over below this load. A shallow truss "
+            "snaps at about 19%, which neither buckling factors nor second order show. Deepen or "
+            "brace it."
         )
 
 
