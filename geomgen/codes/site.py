@@ -1,6 +1,6 @@
 """Adds a site's loads and their combinations to a model, and writes the load sheet."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -10,6 +10,7 @@ from geomgen.codes.basis import Basis
 from geomgen.codes.combinations import code_combinations
 from geomgen.codes.gust import Vibration
 from geomgen.codes.ice import ice_loads
+from geomgen.codes.own_cases import JOINED, joined_cases, respelt
 from geomgen.codes.seismic import spectra_of
 from geomgen.codes.snow import UP, Deck, decks_of, snow_loads, vertical_case
 from geomgen.codes.structure import Structure, forces_at
@@ -27,12 +28,8 @@ from geomgen.errors import SpecError, suggest
 from geomgen.events import warn
 from geomgen.lookalikes import find_name
 from geomgen.model import GRAVITY, DataTable, Findings, Floats, LoadCase, Model, PointMasses
-from geomgen.model.conditions import combine
 from geomgen.spec.spec import Spec
 from geomgen.spec.tables.wind import WindTable
-
-_JOINED = ("dead", "wind", "gust", "snow", "ice")
-"""A case of the user's with one of these names is added to the code's."""
 
 
 def apply_site(model: Model, design: Design, spec: Spec, solve: Solve) -> tuple[Model, Findings]:
@@ -41,7 +38,7 @@ def apply_site(model: Model, design: Design, spec: Spec, solve: Solve) -> tuple[
     if site is None or design.exposure.family_loads:
         return model, Findings()
     basis = Basis()
-    structure = _with_equipment(Structure(_respelt(model), design.exposure, site, basis))
+    structure = _with_equipment(Structure(respelt(model), design.exposure, site, basis))
     model = structure.model
     _check_placement(structure)
     made, sheet, directions = _weights(structure), Findings(), [""] * ("wind" in model.cases)
@@ -63,7 +60,7 @@ def apply_site(model: Model, design: Design, spec: Spec, solve: Solve) -> tuple[
         model = replace(model, analysis=replace(model.analysis, spectra=spectra))
         sheet += Findings(charts=(chart,))
 
-    cases = _joined(model.cases, made, directions)
+    cases = joined_cases(model.cases, made, directions)
     shaken = [spectrum.name for spectrum in model.analysis.spectra]
     combinations = code_combinations(
         site,
@@ -91,26 +88,6 @@ def apply_site(model: Model, design: Design, spec: Spec, solve: Solve) -> tuple[
         + basis.findings("Load sheet: coefficients")
     )
     return replace(model, cases=cases, combinations=combinations), findings
-
-
-def _respelt(model: Model) -> Model:
-    """A case typed as "Snow" or "DEAD" is the code's own, and must join its combinations."""
-    names = {name: find_name(name, _JOINED) or name for name in model.cases}
-    for typed, name in names.items():
-        if typed != name and list(names.values()).count(name) > 1:
-            raise SpecError(f"The load case {typed!r} is also spelt another way. Write {name!r}.")
-    chosen = model.analysis.buckling_cases
-    return replace(
-        model,
-        cases={names[typed]: replace(c, name=names[typed]) for typed, c in model.cases.items()},
-        combinations={
-            name: {names.get(case, case): factor for case, factor in factors.items()}
-            for name, factors in model.combinations.items()
-        },
-        analysis=replace(
-            model.analysis, buckling_cases=chosen and tuple(names.get(c, c) for c in chosen)
-        ),
-    )
 
 
 def _with_equipment(structure: Structure) -> Structure:
@@ -219,30 +196,13 @@ def _suction(
     return vertical_case(structure, "suction", decks, pressures), table
 
 
-def _joined(
-    own: Mapping[str, LoadCase], made: Sequence[LoadCase], directions: Sequence[str]
-) -> dict[str, LoadCase]:
-    cases = {}
-    for case in made:
-        if case.name in own and case.name not in _JOINED:
-            raise SpecError(f"The load case {case.name!r} has a name that [site] uses. Rename it.")
-        plain = case.name.removesuffix("-iced")
-        cases[case.name] = case
-        if plain in own:
-            both = {"own": own[plain], "code": case}
-            cases[case.name] = combine(case.name, both, dict.fromkeys(both, 1.0))
-    if len(directions) > 1 and own.keys() & {"wind", "gust"}:
-        warn("Your own wind loads join the first of the wind's directions only.")
-    return cases | {name: case for name, case in own.items() if name not in cases}
-
-
 def included_cases(model: Model, include: Mapping[str, float]) -> dict[str, float]:
     found = {}
     for typed, factor in include.items():
         name = find_name(typed, model.cases)
         if name is None:
             raise SpecError(f"site.include.{typed}: no such case. {suggest(typed, model.cases)}")
-        if name in _JOINED:
+        if name in JOINED:
             raise SpecError(f"site.include.{typed}: it is already combined. See [site.factors].")
         if any(model.cases[name].gravity):
             raise SpecError(f"site.include.{typed}: it holds self weight, and so does 'dead'.")

@@ -145,7 +145,7 @@ def test_the_whole_frame_is_checked_where_buckling_is_analysed():
     job = Job(strut(-200e3, analysis={"buckling": 1}))
     euler = np.pi**2 * 206_000 * INERTIA / LENGTH**2
     assert check(job, "Stability").utilisation == pytest.approx(1.3 * 200e3 / euler, rel=1e-3)
-    job = Job(small_tower(8, site={}))
+    job = Job(small_tower(8, site={}, analysis={"buckling": 0}))
     assert job.findings.checks
     assert any("analysis.buckling" in text for text in job.warnings)
 

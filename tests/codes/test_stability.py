@@ -32,7 +32,7 @@ def mast(force, joints="rigid", **tables):
 
 def screened(spec):
     job = Job(spec)
-    return check_design(job.model, job.results, job.design, job.spec, job.solve)
+    return check_design(job.model, job.results, job.design, job.spec, job.solver.solve)
 
 
 @pytest.mark.parametrize("joints", ["rigid", "pinned"])

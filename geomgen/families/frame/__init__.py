@@ -1,12 +1,11 @@
 """The `frame` family: the user's own nodes and members."""
 
 from dataclasses import replace
-from pathlib import Path
 
-from geomgen import registry
 from geomgen.design import Design
 from geomgen.errors import SpecError
 from geomgen.families.frame.connectivity import check_connectivity, check_scale
+from geomgen.families.frame.foreign import read_foreign
 from geomgen.families.frame.groups import group_members, with_group_settings
 from geomgen.families.frame.members import read_members, read_nodes
 from geomgen.families.frame.parameters import FrameParameters
@@ -21,7 +20,7 @@ class FrameFamily(Family):
 
     def design(self, parameters: FrameParameters, context: Context) -> Design:
         if parameters.file:
-            design = _read_foreign(parameters.file, context)
+            design = read_foreign(parameters.file, context)
         else:
             design = Design(_wireframe(parameters, context.spec))
         if design.wireframe is None:
@@ -46,15 +45,4 @@ def _wireframe(parameters: FrameParameters, spec: Spec) -> Wireframe:
         members.pinned,
         releases=members.releases if members.releases.any() else None,
         buckling_lengths=members.buckling_lengths,
-    )
-
-
-def _read_foreign(path: Path, context: Context) -> Design:
-    for reader in registry.readers():
-        if reader.recognises(path):
-            return reader.read(path, context)
-    raise SpecError(
-        f"geometry.file: no installed reader recognises {path.name} "
-        f"(readers: {', '.join(registry.names('reader')) or 'none'}). "
-        "For CSV files, use geometry.nodes and geometry.members."
     )

@@ -22,7 +22,7 @@ class Spans:
         self.nodes, self.lines = model.nodes, model.blocks[0].nodes
         starts, ends = self.lines.T
         owner, held = model.element_members, model.held()
-        is_junction = held.any(axis=1)
+        is_junction = np.asarray(held.any(axis=1))
         is_junction[: len(frame.joints)] = True
         step = np.arange(len(owner)) - np.searchsorted(owner, owner)
         is_junction[starts[step % _LONGEST_SPAN == 0]] = True

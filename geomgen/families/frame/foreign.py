@@ -1,0 +1,30 @@
+"""Hands another program's file to the reader plugin that recognises it."""
+
+from pathlib import Path
+
+from geomgen import registry
+from geomgen.design import Design
+from geomgen.errors import GeomgenError, SpecError
+from geomgen.plugin import Context
+
+
+def read_foreign(path: Path, context: Context) -> Design:
+    """A reader that fails stops no other from trying."""
+    failures = []
+    for name in registry.working("reader"):
+        reader = registry.reader(name)
+        try:
+            if reader.recognises(path):
+                return reader.read(path, context)
+        except (GeomgenError, MemoryError):
+            raise
+        except (Exception, SystemExit) as error:
+            failures.append((name, error))
+    for name, failure in failures:
+        message = f"The reader {name!r} failed on {path.name}: {type(failure).__name__}: {failure}"
+        raise SpecError(message) from failure
+    raise SpecError(
+        f"geometry.file: no installed reader recognises {path.name} "
+        f"(readers: {', '.join(registry.names('reader')) or 'none'}). "
+        "For CSV files, use geometry.nodes and geometry.members."
+    )
