@@ -169,8 +169,9 @@ def _contact() -> str:
     rows = next(table.rows for table in job.findings.tables if table.file == "contact.csv")
     lines = [
         f"A coarse half model of {job.model.element_count} second-order elements, tilted through "
-        "frictional contact, beside our rigid body. The cap leaves the rim at 1.4°; the soft "
-        "contact rounds that corner off.\n",
+        "frictional contact, beside our rigid body. Its pin is cut to touch at 4.5°. The first "
+        "row is on the rim, where the soft contact rounds off the kink at 1.4°. In the last the "
+        "pin bears: there the rigid model's stiffness is assumed, and its pin has no friction.\n",
         "| Tilt, ° | CalculiX, N·m | Rigid, N·m | Gap |",
         "|---|---|---|---|",
     ]

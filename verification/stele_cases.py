@@ -22,12 +22,13 @@ ROLLING_TABLE = {
     800: (0.378, 4.12, 7.33, 5.37, 1.81, 0.42),
     1000: (0.273, 7.87, 14.25, 7.65, 1.98, 0.33),
 }
+# The pin is cut to touch early, so that few steps reach it.
 COARSE_CONTACT = {
     "mesh.size": 220,
     "mesh.divisions": 8,
     "mesh.refine.track": 30,
     "mesh.refine.pole": 60,
-    "geometry.contact.tilt": 6,
+    "geometry.pin.tilt_limit": 4.5,
     "geometry.contact.steps": 4,
 }
 

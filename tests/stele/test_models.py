@@ -1,5 +1,5 @@
 from functools import cache
-from math import pi
+from math import pi, radians, sin
 
 import numpy as np
 import pytest
@@ -86,6 +86,15 @@ def test_calculix_tilts_it_through_contact_as_the_rigid_model_does():
         assert case.reaction.sum(axis=0) == pytest.approx(-case.applied, abs=1)
         assert 0 < case.penetration < 0.5
     contact = made.findings.summary["contact"]
-    assert contact["tilt"] == pytest.approx(COARSE_CONTACT["geometry.contact.tilt"], rel=0.02)
-    assert contact["moment"] == pytest.approx(contact["rigid_moment"], rel=0.1)
+    rows = next(table.rows for table in made.findings.tables if table.file == "contact.csv")
+    rolling = [row for row in rows if 2 < row[0] < 4.4]
+    assert len(rolling) >= 2
+    for tilt, _, _, moment, rigid_moment in rolling:
+        slope = radians(tilt - 1.43) * 445 / 355 + 25 / 800
+        by_hand = stele().body.mass * 9.81 * (445 * sin(slope) - 141.8 * sin(radians(tilt)))
+        assert moment == pytest.approx(rigid_moment, rel=0.1)
+        assert rigid_moment == pytest.approx(by_hand, rel=0.005)
     assert contact["rolling_gap"] < 0.1
+    # The pin bears: rolling alone gives a moment in proportion to the tilt.
+    assert contact["tilt"] == pytest.approx(5, rel=0.02)
+    assert contact["moment"] > 1.3 * moment * contact["tilt"] / tilt

@@ -39,7 +39,8 @@ from geomgen.spec.tables.interactions import InteractionTable
 from geomgen.spec.tables.mesh import MeshTable
 
 AGREEMENT = 0.1
-_PAST_THE_PIN = radians(0.1)
+_PAST_THE_PIN = radians(0.5)
+"""Far enough for the pin to bear in spite of the soft contact."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -181,7 +182,8 @@ class ContactModel:
         columns = ("Tilt, °", "Force, N", "Rigid force, N", "Moment, N·mm", "Rigid moment, N·mm")
         note = (
             f"For the whole stele, pushed {self._rocker.load_height:.0f} mm above its pole. "
-            "The moment is about the place where the rigid cap touches."
+            "The moment is about the place where the rigid cap touches. The two differ where the "
+            "cap leaves the rim, and once the pin bears: the rigid model's pin has no friction."
         )
         series = (Series("Rigid body", *rigid), Series("Contact", tilts, forces, markers=True))
         return Findings(

@@ -79,7 +79,7 @@ class ContactTable(Table):
     enabled: bool = True
     """With false, every solver gets the linear model, held at the seat."""
     tilt: Annotated[Angle, Field(gt=0, le=30)] | None = None
-    """Default: just past the tilt at which the pin touches."""
+    """Default: 0.5° past the tilt at which the pin touches."""
     steps: Annotated[Count, Field(ge=1, le=1000)] = 7
     """The least number of increments."""
     stiffness: Annotated[float, Field(gt=0), Unit("MPa/mm")] = 1000.0
