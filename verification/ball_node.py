@@ -170,8 +170,8 @@ a best diameter for each ball.
 
 {_table(head, rows)}
 
-We find no such optimum with bonded washers in tension: Fmax rises with the diameter throughout. What
-limits it is the room between bolts, and the bolt itself (257 kN for M24, class 10.9)."""
+We find no such optimum with bonded washers in tension: Fmax rises with the diameter throughout.
+What limits it is the room between bolts, and the bolt itself (257 kN for M24, class 10.9)."""
 
 
 def _contact() -> str:

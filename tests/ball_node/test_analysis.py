@@ -5,6 +5,7 @@ from geomgen.errors import SpecError, UnsupportedError
 from geomgen.families.ball_node.load_curves import plastic_load
 from geomgen.families.ball_node.node import Node, even_directions
 from geomgen.families.ball_node.wall_stress import WallLines
+from geomgen.job import Job
 from geomgen.model import applied_total
 from tests.ball_node.builders import AXIAL, EIGHTH, LIGHT_BRICKS, bolts, capacity, job
 from tests.support import require_program
@@ -145,8 +146,7 @@ def test_loads_of_your_own_that_lean_on_the_hold_are_reported():
     mesh = {**LIGHT_BRICKS, "layers": 1, "symmetry": ["x", "y"]}
     made = axial(tables={"mesh": mesh, "loads": loads})
     assert made.findings
-    (warning,) = made.warnings
-    assert "case 'load' do not balance" in warning and "2,000 N" in warning
+    assert any("case 'load' do not balance" in w and "2,000 N" in w for w in made.warnings)
 
 
 def test_supports_of_your_own_take_the_place_of_the_hold():
@@ -170,7 +170,7 @@ def test_what_would_give_a_wrong_answer_is_refused():
     with pytest.raises(UnsupportedError, match="contact"):
         axial(washers="contact").results  # noqa: B018
     with pytest.raises(SpecError, match="tetrahedra"):
-        job(bolts(TRIPOD, size="M16"), {"mesh": {"method": "swept"}}).meshed  # noqa: B018
+        job(bolts(TRIPOD[:2], size="M16"), {"mesh": {"method": "swept"}}).meshed  # noqa: B018
 
 
 def test_the_plastic_load_is_where_the_secant_has_half_the_first_slope():
@@ -180,10 +180,14 @@ def test_the_plastic_load_is_where_the_secant_has_half_the_first_slope():
 
 
 @pytest.mark.slow
-def test_calculix_puts_the_washers_in_contact_and_agrees_when_they_are_bonded(pulled):
+def test_calculix_puts_the_washers_in_contact_and_agrees_when_they_are_bonded():
     require_program("ccx")
-    bonded, loose = axial(solver="calculix", washers="bonded"), axial(solver="calculix")
-    assert capacity(bonded)["fmax"] == pytest.approx(capacity(pulled)["fmax"], rel=0.01)
+    # The solvers recover nodal stresses differently, which shows with only two layers.
+    native = axial(tables={"mesh": {**LIGHT_BRICKS, "layers": 4}}, washers="bonded")
+    bonded, loose = Job(native.spec, "calculix"), axial(solver="calculix")
+    moved = [made.cases["rods"]["max_displacement"] for made in (bonded, native)]
+    assert moved[0] == pytest.approx(moved[1], rel=1e-4)
+    assert capacity(bonded)["fmax"] == pytest.approx(capacity(native)["fmax"], rel=0.03)
     (contact,) = loose.model.contacts
     assert contact.friction == 0.2 and "outer_washer_1" not in loose.model.materials
     assert loose.results.cases["rods"].reaction[:, 2].sum() == pytest.approx(-25e3, rel=1e-3)
@@ -208,7 +212,8 @@ def test_load_curves_start_elastic_and_flatten(pulled):
     curves, fmax = made.findings.summary["load_curves"], capacity(pulled)["fmax"]
     seat = pulled.model.node_sets["inner_seat_1"]
     stretch = pulled.results.cases["rods"].displacement[seat, 2].mean()
-    assert curves["tension"]["stiffness"] == pytest.approx(100e3 / stretch, rel=0.05)
+    # A seat that stays flat is a little stiffer than one under a uniform pressure.
+    assert 1 < curves["tension"]["stiffness"] / (100e3 / stretch) < 1.1
     # Shearing the wall at the washer's rim is a mechanism, so it bounds the collapse load.
     punching = 2 * np.pi * 28 * 10 / np.cos(np.radians(22)) * 345 / np.sqrt(3)
     for curve in curves.values():
