@@ -6,6 +6,16 @@ from typing import Any
 from geomgen.model import Feature, Model
 from geomgen.plugin import Exporter, SafeNames, warn
 
+REWOUND = {
+    "tetra": [0, 2, 1, 3],
+    "tetra10": [0, 2, 1, 3, 6, 5, 4, 7, 9, 8],
+    "wedge": [0, 2, 1, 3, 5, 4],
+    "wedge15": [0, 2, 1, 3, 5, 4, 8, 7, 6, 11, 10, 9, 12, 14, 13],
+    "hexahedron": [0, 3, 2, 1, 4, 7, 6, 5],
+    "hexahedron20": [0, 3, 2, 1, 4, 7, 6, 5, 11, 10, 9, 8, 15, 14, 13, 12, 16, 19, 18, 17],
+}
+"""Each solid's nodes with its base wound the other way."""
+
 
 class MeshExporter(Exporter):
     supports = frozenset({Feature.BEAMS, Feature.TRUSS_BARS, Feature.SOLIDS})

@@ -8,19 +8,10 @@ import numpy as np
 
 from geomgen.model import CELL_TYPES, Indices, Model, face_cells
 from geomgen.plugin import SafeNames
-from geomgen_meshio.base import MeshExporter, labels, load_meshio
+from geomgen_meshio.base import REWOUND, MeshExporter, labels, load_meshio
 
 _LONGEST_GROUP_NAME = 24  # code_aster's limit
 _NAME_FIELD = 80
-# MED winds a solid's base the other way, and meshio passes nodes through as they are.
-_ORDERS = {
-    "tetra": [0, 2, 1, 3],
-    "tetra10": [0, 2, 1, 3, 6, 5, 4, 7, 9, 8],
-    "wedge": [0, 2, 1, 3, 5, 4],
-    "wedge15": [0, 2, 1, 3, 5, 4, 8, 7, 6, 11, 10, 9, 12, 14, 13],
-    "hexahedron": [0, 3, 2, 1, 4, 7, 6, 5],
-    "hexahedron20": [0, 3, 2, 1, 4, 7, 6, 5, 11, 10, 9, 8, 15, 14, 13, 12, 16, 19, 18, 17],
-}
 Sets = Mapping[str, Indices]
 
 
@@ -39,7 +30,8 @@ class MedExporter(MeshExporter):
         node_tags = _tags(len(model.nodes), model.node_sets, node_families)
         cells, cell_tags = [], []
         for kind, (nodes, sets) in (_elements(model) | _boundaries(model)).items():
-            cells.append((kind, nodes[:, _ORDERS.get(kind, slice(None))]))
+            # MED winds every solid the other way, which meshio does not allow for.
+            cells.append((kind, nodes[:, REWOUND.get(kind, slice(None))]))
             cell_tags.append(-_tags(len(nodes), sets, cell_families))
         mesh = meshio.Mesh(model.nodes, cells, {"point_tags": node_tags}, {"cell_tags": cell_tags})
         meshio.write(path, mesh, file_format="med")

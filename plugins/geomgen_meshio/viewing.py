@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from geomgen.model import Indices, Model
 from geomgen.plugin import SafeNames, one_line
-from geomgen_meshio.base import MeshExporter, labels, load_meshio
+from geomgen_meshio.base import REWOUND, MeshExporter, labels, load_meshio
 
 
 class _FieldNames(SafeNames):
@@ -26,7 +26,8 @@ class _FieldNames(SafeNames):
 
 class _FieldExporter(MeshExporter):
     _max_name_bytes: ClassVar[int] = 200
-    _orders: ClassVar[Mapping[str, list[int]]] = {}
+    # VTK winds both wedges the other way, and meshio turns only the linear one.
+    _rewound: ClassVar[tuple[str, ...]] = ("wedge15",)
     _settings: ClassVar[Mapping[str, str]] = {}
 
     def _escaped(self, name: str) -> str:
@@ -46,7 +47,10 @@ class _FieldExporter(MeshExporter):
             )
             for region, elements in model.element_sets.items()
         }
-        cells = [(b.type, b.nodes[:, self._orders.get(b.type, slice(None))]) for b in model.blocks]
+        cells = [
+            (b.type, b.nodes[:, REWOUND[b.type]] if b.type in self._rewound else b.nodes)
+            for b in model.blocks
+        ]
         meshio.write(path, meshio.Mesh(model.nodes, cells, at_nodes, at_cells), **self._settings)
 
 
@@ -79,5 +83,5 @@ class VtkExporter(_FieldExporter):
 class XdmfExporter(_FieldExporter):
     description = "XDMF mesh (.xdmf and .h5), with regions as fields"
     suffix = ".xdmf"
-    # XDMF takes VTK's node order, to which meshio turns wedges only in VTK's own formats.
-    _orders: ClassVar[Mapping[str, list[int]]] = {"wedge": [0, 2, 1, 3, 5, 4]}
+    # XDMF has VTK's node order, and here meshio turns neither.
+    _rewound = ("wedge", "wedge15")

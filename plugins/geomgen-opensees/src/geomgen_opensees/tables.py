@@ -1,0 +1,106 @@
+"""The model as tables of numbers. They are text, which Python reads faster than literals."""
+
+from typing import TextIO
+
+import numpy as np
+from geomgen.model import Flags, Floats, LoadCase, Model, Wireframe
+from geomgen.plugin import MechanismError, warn, write_rows
+from numpy.typing import ArrayLike
+
+
+def write_tables(file: TextIO, model: Model) -> None:
+    frame, owners = model.frame, model.element_members
+    assert frame is not None
+    _table(file, "NODES", "x y z", "%.15g %.15g %.15g", model.nodes)
+    held = model.held()
+    held[_hinges(model, frame), 3:] = True
+    _table(file, "SUPPORTS", "node, 1 where held", "%d" + " %d" * 6, *_filled(held))
+    _table(file, "MASSES", "node, mass", "%d %.15g", *_filled(_tonnes(model)[:, None]))
+    sections = [
+        (p.area, m.young, m.shear_modulus, p.j, p.iy, p.iz, p.area * m.density * 1e-12)
+        for p, m in ((group.profile, group.material) for group in frame.groups)
+    ]
+    _table(file, "SECTIONS", "A E G J Iy Iz, mass per length", "%.15g " * 7, sections)
+    _table(
+        file,
+        "ELEMENTS",
+        "two nodes, section, 1 for a truss bar, release codes about y and z, local z",
+        "%d %d %d %d %d %d %.15g %.15g %.15g",
+        model.blocks[0].nodes + 1,
+        frame.group_index[owners] + 1,
+        frame.pinned[owners],
+        _release_codes(model, frame),
+        frame.axes[owners, 2],
+    )
+    file.write("CASES = {}\n\n")
+    for name, case in model.cases.items():
+        nodal, along = _loads(model, frame, case)
+        _table(file, "nodal", "node, forces, moments", "%d" + " %.15g" * 6, *_filled(nodal))
+        _table(file, "along", "element, load on local x y z", "%d" + " %.15g" * 3, *_filled(along))
+        file.write(f"CASES[{name!r}] = nodal, along\n\n")
+    file.write("COMBINATIONS = {\n")
+    for name, factors in model.combinations.items():
+        if factors.keys() <= model.cases.keys():
+            file.write(f"    {name!r}: { ({case: float(f) for case, f in factors.items()})!r},\n")
+        else:
+            warn(f"OpenSees gets no combination {name!r}, as it holds a response spectrum.")
+    file.write("}\n\n")
+
+
+def check_moments(model: Model) -> None:
+    assert model.frame is not None
+    free = _hinges(model, model.frame)[:, None] & ~model.held()[:, 3:]
+    for case in model.cases.values():
+        if any(load.values[:, 3:][free[load.nodes]].any() for load in case.nodal):
+            raise MechanismError(f"Case {case.name!r} puts a moment on a pinned joint.")
+
+
+def _table(file: TextIO, name: str, legend: str, row: str, *columns: ArrayLike) -> None:
+    file.write(f'# {legend}\n{name} = """\n')
+    write_rows(file, f"{row.strip()}\n", *columns)
+    file.write('"""\n\n')
+
+
+def _filled(values: Floats | Flags) -> tuple[ArrayLike, ArrayLike]:
+    """The numbers, from 1, and the values of the rows that are not all zero."""
+    rows = np.flatnonzero(values.any(axis=1))
+    return rows + 1, values[rows]
+
+
+def _tonnes(model: Model) -> Floats:
+    tonnes = np.zeros(len(model.nodes))
+    for added in model.masses:
+        np.add.at(tonnes, added.nodes, added.masses / 1000)
+    return tonnes
+
+
+def _hinges(model: Model, frame: Wireframe) -> Flags:
+    """Nodes that only truss bars meet. Their rotations are held, or the matrix is singular."""
+    hinges = np.ones(len(model.nodes), dtype=bool)
+    hinges[model.blocks[0].nodes[~frame.pinned[model.element_members]]] = False
+    return hinges
+
+
+def _release_codes(model: Model, frame: Wireframe) -> ArrayLike:
+    """(element, 2): 1 for a hinge at the start, 2 at the end, 3 at both."""
+    if frame.releases is None:
+        return np.zeros((model.element_count, 2), dtype=int)
+    at_joint = model.blocks[0].nodes == frame.members[model.element_members]
+    released = frame.releases[model.element_members, :, 4:] & at_joint[:, :, None]
+    return np.asarray(released[:, 0] + 2 * released[:, 1])
+
+
+def _loads(model: Model, frame: Wireframe, case: LoadCase) -> tuple[Floats, Floats]:
+    """(node, 6) in global axes, and (element, 3) per length in local axes."""
+    nodal = np.outer(_tonnes(model), [*case.gravity, 0, 0, 0])
+    for load in case.nodal:
+        np.add.at(nodal, load.nodes, load.values)
+    along = np.outer(frame.masses / frame.lengths / 1000, case.gravity)
+    for spread in case.member_loads:
+        np.add.at(along, spread.members, spread.values)
+    # OpenSees's truss takes no load along it, so its joints share that load.
+    bars = frame.pinned
+    shares = along[bars] * frame.lengths[bars, None] / 2
+    np.add.at(nodal[:, :3], frame.members[bars], shares[:, None])
+    along[bars] = 0
+    return nodal, np.einsum("mij,mj->mi", frame.axes, along)[model.element_members]
