@@ -136,7 +136,7 @@ def _entry_points() -> list[EntryPoint]:
                 seen.add(fold_name(distribution.name))
                 found += ours
         except (ValueError, TypeError, AttributeError, KeyError) as error:
-            name = distribution.metadata.get("Name") or "an unnamed package"
+            name = (distribution.metadata.get_all("Name") or ["an unnamed package"])[0]
             warn(f"Any plugins of {name} are skipped, as its metadata is damaged: {error}")
     return found
 

@@ -34,7 +34,7 @@ def station_forces(model: Model, case: CaseResult) -> Floats:
     inside = np.abs(change) < 4 * np.abs(bulge)
     peaks = 0.5 + np.divide(change, 8 * bulge, out=np.zeros_like(bulge), where=inside)
     weights = np.empty((len(terms), 5, 3))
-    weights[:, :3] = [[1, 0, 0], [0.5, 0.5, 1], [0, 1, 0]]
+    weights[:, :3] = [[1.0, 0.0, 0.0], [0.5, 0.5, 1.0], [0.0, 1.0, 0.0]]
     weights[:, 3:] = np.stack([1 - peaks, peaks, 4 * peaks * (1 - peaks)], axis=2)
     return np.asarray(weights @ terms)
 

@@ -115,7 +115,7 @@ def _mesh_summary(model: Model) -> dict[str, Any]:
 
 def _case_summary(model: Model, case: CaseResult) -> dict[str, Any]:
     stresses = equivalent_stress(model, case)
-    optional = {
+    optional: dict[str, Any] = {
         "strain_energy": case.strain_energy,
         "penetration": case.penetration,
         "max_plastic_strain": _peak(case.plastic_strain),

@@ -78,7 +78,10 @@ def _fields(model: Model, results: Results, findings: Findings) -> tuple[Fields,
     for name, buckling in results.buckling.items():
         for number, shape in enumerate(buckling.shapes, 1):
             at_nodes[f"{name}: buckling {number}"] = shape
-    at_cells = {name: v[model.element_members].astype(np.float32) for name, v in at_members.items()}
+    at_cells: Fields = {
+        name: values[model.element_members].astype(np.float32)
+        for name, values in at_members.items()
+    }
     if model.frame:
         at_cells["member"] = model.element_members + 1
     else:

@@ -85,7 +85,7 @@ def lattice_bodies(frame: Wireframe, least_width: float = 0.0) -> list[Body]:
 
 def circle(radius: float, sides: int = _ROUND_SIDES) -> Floats:
     angles = np.linspace(0, 2 * np.pi, sides, endpoint=False)
-    return radius * np.column_stack([np.cos(angles), np.sin(angles)])
+    return np.column_stack([radius * np.cos(angles), radius * np.sin(angles)])
 
 
 def prisms(

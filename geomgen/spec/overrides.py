@@ -53,10 +53,10 @@ def _assign(holder: Any, steps: list[str], value: Any, key: str) -> None:
     step, rest = steps[0], steps[1:]
     places: Iterable[Any]
     if isinstance(holder, dict):
-        place = find_name(step, holder) or step
-        if rest and place not in holder:
-            holder[place] = [] if rest[0] in ("0", "*") else {}
-        places = [place]
+        name = find_name(step, holder) or step
+        if rest and name not in holder:
+            holder[name] = [] if rest[0] in ("0", "*") else {}
+        places = [name]
     elif isinstance(holder, list):
         places = _indices(holder, step, key)
     else:

@@ -94,7 +94,7 @@ def _flat_joint(spans: Spans, held: Flags) -> Floats | None:
 def _free_motion(unknowns: Unknowns) -> Floats | None:
     """(junction, 6): the least straining motion, by inverse iteration, if it strains nothing."""
     spans = unknowns.spans
-    hinged = spans.released.any(axis=(1, 2))
+    hinged = np.asarray(spans.released.any(axis=(1, 2)))
     bodies, reach = _body_motions(spans, _parts(spans, ~hinged))
     # Every strain is written as a length, so that they weigh alike.
     arms = elements.levers(spans.lengths)

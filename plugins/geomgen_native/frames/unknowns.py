@@ -50,7 +50,7 @@ class Unknowns:
         at_ends = [elements.shapes(lengths, offset / lengths) for offset in spans.offsets.T]
         self.shapes: Floats = np.concatenate(at_ends, axis=2)
         """(element, 3, 4, 4): an element's values, from those of its span's junctions."""
-        hinged = spans.released.any(axis=(1, 2))[span]
+        hinged = spans.released[span].any(axis=(1, 2))
         self.shapes[hinged] = self.shapes[hinged] @ spans.follow[span[hinged]]
 
     def at_junctions(self, values: Floats) -> Floats:

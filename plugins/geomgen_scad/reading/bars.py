@@ -94,7 +94,7 @@ def _marked(source: Source, records: list[Record], count: int, noun: str) -> Fla
 def _check_bars(
     numbers: Indices, ends: Indices, third: Indices, nodes: Floats, gone: Flags
 ) -> None:
-    def refuse(faulty: Flags, problem: str) -> None:
+    def refuse(faulty: Flags | np.bool_, problem: str) -> None:
         if faulty.any():
             raise SpecError(f"element {numbers[faulty][0]} {problem}.")
 

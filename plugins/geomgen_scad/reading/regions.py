@@ -58,7 +58,7 @@ def _held(source: Source, header: Header, bars: Bars) -> Flags:
             f"{', '.join(_DOFS[dof] for dof in absent)}."
         )
     # Where only truss bars meet there are no rotations, and a joint held in them is no support.
-    idle = ~held[:, :3].any(axis=1)
+    idle = np.asarray(~held[:, :3].any(axis=1))
     idle[bars.members[~bars.pinned]] = False
     held[idle] = False
     return held
