@@ -46,13 +46,15 @@ def _rows(table: Schema, definitions: Schema, prefix: str) -> Iterator[KeyRow]:
         shown = (
             "" if default in (None, [], {}) or isinstance(default, dict) else json.dumps(default)
         )
+        # The schema leaves out a key's description where it repeats its table's.
+        described = field if "description" in field else options[0]
         yield KeyRow(
             prefix + name,
             " or ".join(dict.fromkeys(_takes(form, definitions) for form in options))
             + (", required" if name in table.get("required", ()) else ""),
             next(filter(None, (unit_of(form, definitions) for form in options)), ""),
             shown,
-            " ".join(field.get("description", "").split()),
+            " ".join(described.get("description", "").split()),
         )
         for form in options:
             for step, inner in _inner(form, definitions):

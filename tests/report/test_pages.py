@@ -139,7 +139,7 @@ def test_the_picture_is_shaded_and_can_be_cut(solid):
 
 
 def test_a_lattice_is_drawn_with_its_real_profiles():
-    job = Job("hyperboloid")
+    job = Job("hyperboloid").variant({"geometry.sections.0.profile": "L125x8"})
     corners = np.vstack([body.vertices[body.triangles] for body in design_bodies(job.design)])
     # Drawn angles have sharp corners, and so lack the root fillet's 2 %.
     assert np.linalg.det(corners).sum() / 6 == pytest.approx(job.geometry["volume"], rel=0.02)
