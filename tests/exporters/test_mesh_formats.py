@@ -6,6 +6,11 @@ import h5py
 import numpy as np
 import pytest
 from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkCommonDataModel import (
+    VTK_HEXAHEDRON,
+    VTK_QUADRATIC_HEXAHEDRON,
+    vtkUnstructuredGrid,
+)
 from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
 from vtkmodules.vtkIOLegacy import vtkUnstructuredGridReader
 from vtkmodules.vtkIOXdmf2 import vtkXdmfReader
@@ -29,10 +34,25 @@ def read_by_vtk(name, model, folder):
     reader = READERS[name]()
     reader.SetFileName(str(exported(name, model, folder)[0]))
     reader.Update()
+    found = reader.GetOutputDataObject(0)
     sizes = vtkCellSizeFilter()
-    sizes.SetInputData(reader.GetOutputDataObject(0))
+    sizes.SetInputData(with_linear_bricks(found))
     sizes.Update()
-    return sizes.GetOutput()
+    for size in ("Length", "Volume"):
+        found.GetCellData().AddArray(sizes.GetOutput().GetCellData().GetArray(size))
+    return found
+
+
+def with_linear_bricks(mesh):
+    """VTK 9.6 measures even its own 20-node brick at a twelfth of its volume."""
+    linear = vtkUnstructuredGrid()
+    linear.SetPoints(mesh.GetPoints())
+    for cell in map(mesh.GetCell, range(mesh.GetNumberOfCells())):
+        kind, count = cell.GetCellType(), cell.GetNumberOfPoints()
+        if kind == VTK_QUADRATIC_HEXAHEDRON:
+            kind, count = VTK_HEXAHEDRON, 8
+        linear.InsertNextCell(kind, count, [cell.GetPointId(i) for i in range(count)])
+    return linear
 
 
 def fields(data):

@@ -182,7 +182,8 @@ class PortalReader(Reader):
 
 
 def test_a_reader_plugin_supplies_the_geometry(tmp_path, monkeypatch):
-    monkeypatch.setattr(registry, "readers", lambda: [PortalReader()])
+    monkeypatch.setattr(registry, "working", lambda kind: ["portal"])
+    monkeypatch.setattr(registry, "reader", lambda name: PortalReader())
     for name in ("a.portal", "a.other"):
         (tmp_path / name).write_text("L50x5")
     spec = load_spec({"geometry": {"family": "frame", "file": str(tmp_path / "a.portal")}})
