@@ -27,18 +27,20 @@ def print_closing(summary: Mapping[str, Any], files: Sequence[Path]) -> None:
         print_table(list(faces[0]), [list(face.values()) for face in faces])
     if summary.get("cases"):
         _print_cases(summary["cases"])
+    if summary.get("frequencies") or any(summary.get("buckling", {}).values()):
+        typer.echo()
     if frequencies := summary.get("frequencies"):
         typer.echo(f"Frequencies, Hz: {shown(frequencies[:12])}{', …' * (len(frequencies) > 12)}")
     if factors := [(f[0], case) for case, f in summary.get("buckling", {}).items() if f]:
         typer.echo(
             f"Lowest buckling factor: {shown(min(factors)[0])} ({printable(min(factors)[1])})"
         )
-    for statement in summary.get("convergence", {}).get("statements", ()):
-        typer.echo(printable(statement))
+    if statements := summary.get("convergence", {}).get("statements"):
+        typer.echo("".join(f"\n{printable(statement)}" for statement in statements))
     if summary["checks"]:
         _print_checks(summary["checks"])
     elif "cases" in summary:
-        typer.echo("No design check was made.")
+        typer.echo("\nNo design check was made.")
     typer.echo("\nWritten:")
     for path in files:
         typer.echo(f"  {printable(str(path))}")
@@ -67,7 +69,6 @@ def _print_cases(cases: Mapping[str, Any]) -> None:
     if probes:
         typer.echo()
         print_table(("Probe", "Case", "Displacement, mm", "Von Mises, MPa"), probes)
-    typer.echo()
 
 
 def _print_checks(checks: Sequence[Mapping[str, Any]]) -> None:

@@ -94,9 +94,14 @@ def _print_outcome(table: "SweepTable", reused: int, folder: Path) -> None:
     )
     counts = Counter(row["status"] for row in table.rows)
     tally = ", ".join(f"{count} {status}" for status, count in counts.items())
-    typer.echo(f"\n{len(table.rows)} variants: {tally}. {reused} came from an earlier run.")
+    earlier = f" {reused} came from an earlier run." if reused else ""
+    typer.echo(f"\n{_variants(len(table.rows))}: {tally}.{earlier}")
     troubles = [f"Variant {row['variant']}: {row['reason']}" for row in table.rows if row["reason"]]
     print_warnings(troubles[:_REASONS_SHOWN])
     if warned := sum(bool(row.get("warnings")) for row in table.rows):
-        print_warnings([f"{warned} variants have warnings; the table holds them."])
+        print_warnings([f"The table holds warnings for {_variants(warned)}."])
     typer.echo(printable(f"Written:\n  {folder / 'sweep.csv'}\n  {folder / 'sweep.html'}"))
+
+
+def _variants(count: int) -> str:
+    return f"{count} variant{'s' * (count != 1)}"
