@@ -51,10 +51,10 @@ def imprint(solids: Sequence[Shape], gap: float, doing: str) -> History:
     return History(BRepAlgoAPI_BuilderAlgo(), solids, gap, doing)
 
 
-def common(shape: Shape, tool: Shape, doing: str) -> History:
+def common(shape: Shape, tool: Shape, doing: str, gap: float = 0.0) -> History:
     operation = BRepAlgoAPI_Common()
     operation.SetTools(_listed(tool.Solids()))
-    return History(operation, shape.Solids(), 0.0, doing)
+    return History(operation, shape.Solids(), gap, doing)
 
 
 def _listed(shapes: Iterable[Shape]) -> Any:

@@ -7,11 +7,15 @@ from dataclasses import dataclass, field, replace
 from cadquery import Compound, Shape
 from OCP.ShapeFix import ShapeFix_Shape
 
-from geomgen.cad.shapes import elementary, moments_of
+from geomgen.cad.misfits import warn_of_overlaps
+from geomgen.cad.shapes import diagonal_of, elementary, moments_of
 from geomgen.design import Part
 from geomgen.errors import SpecError, suggest
 from geomgen.events import warn
 from geomgen.spec.spec import Spec
+
+_TINY = 5.0
+"""mm. A smaller model was most likely drawn in metres."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +51,12 @@ def parts_of(bodies: Sequence[Body], spec: Spec, source: str) -> list[Part]:
         sound = _sound(replace(body, name=name), source)
         material = spec.material_of(name if name in spec.parts else body.name)
         parts.append(Part(name, sound.shape, material, sound.regions, body.colour))
+    warn_of_overlaps(parts, spec.mesh.gap)
+    if (size := diagonal_of(Compound.makeCompound(part.shape for part in parts))) < _TINY:
+        warn(
+            f"{source} gives a model only {size:.3g} mm across. If it was drawn in metres, "
+            "multiply its lengths by 1000; for a STEP file, set geometry.scale."
+        )
     return parts
 
 

@@ -1,6 +1,6 @@
 """Questions about one shape. None depends on a triangulation that it may carry."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -53,6 +53,19 @@ def bounds_of(shape: Shape) -> Floats:
     box = Bnd_Box()
     BRepBndLib.AddOptimal_s(shape.wrapped, box, False, False)
     return np.array([box.CornerMin().Coord(), box.CornerMax().Coord()])
+
+
+def near_pairs(shapes: Sequence[Shape], gap: float) -> list[tuple[int, int]]:
+    """Indices of the pairs whose boxes are within `gap`, or overlap by it if it is negative."""
+    if len(shapes) < 2:
+        return []
+    low, high = np.array([bounds_of(shape) for shape in shapes]).swapaxes(0, 1)
+    return [
+        (i, int(j))
+        for i in range(len(shapes))
+        for j in np.flatnonzero(((low <= high[i] + gap) & (high >= low[i] - gap)).all(axis=1))
+        if j > i
+    ]
 
 
 def diagonal_of(shape: Shape) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 from cadquery import Shape
 
 from geomgen.cad.booleans import common, imprint
-from geomgen.cad.shapes import bounds_of, moments_of, subshapes
+from geomgen.cad.shapes import moments_of, near_pairs, subshapes
 from geomgen.design import Part
 from geomgen.errors import MeshError, SpecError
 from geomgen.events import warn
@@ -31,7 +31,7 @@ class Touching:
 def find_touching(parts: Sequence[Part], declared: Collection[Pair], gap: float) -> Touching:
     """`declared` pairs have named surfaces. They are left alone, and may overlap a little."""
     by_name = {part.name: part for part in parts}
-    near = _near_pairs(parts, gap)
+    near = [(parts[i].name, parts[j].name) for i, j in near_pairs([p.shape for p in parts], gap)]
     for first, second in near:
         if {first, second} in declared:
             _check_fit(by_name[first], by_name[second])
@@ -62,18 +62,6 @@ def connected(names: Iterable[str], links: Iterable[Iterable[str]]) -> list[list
     for name in leaders:
         groups.setdefault(leader(name), []).append(name)
     return list(groups.values())
-
-
-def _near_pairs(parts: Sequence[Part], gap: float) -> list[tuple[str, str]]:
-    if len(parts) < 2:
-        return []
-    low, high = np.array([bounds_of(part.shape) for part in parts]).swapaxes(0, 1)
-    return [
-        (part.name, parts[int(j)].name)
-        for i, part in enumerate(parts)
-        for j in np.flatnonzero(((low <= high[i] + gap) & (high >= low[i] - gap)).all(axis=1))
-        if j > i
-    ]
 
 
 def _imprinted(parts: list[Part], gap: float) -> Touching:
@@ -121,10 +109,9 @@ def _refuse_overlap(images: Mapping[str, Sequence[Shape]]) -> None:
             owners.setdefault(solid, []).append(name)
     for solid, names in owners.items():
         for first, second in combinations(names, 2):
-            who = f"Solids of {first!r}" if first == second else f"Parts {first!r} and {second!r}"
             raise SpecError(
-                f"{who} overlap by {_described(solid)}, which would count twice. "
-                "Cut one from the other, or unite them."
+                f"{owners_of(first, second)} overlap by {described(solid)}, which would count "
+                "twice. Cut one from the other, or unite them."
             )
 
 
@@ -133,13 +120,17 @@ def _check_fit(first: Part, second: Part) -> None:
     if not shared.result.Solids():
         return
     share = moments_of(shared.result)[0] / min(moments_of(p.shape)[0] for p in (first, second))
-    overlap = f"Parts {first.name!r} and {second.name!r} overlap by {_described(shared.result)}"
+    overlap = f"Parts {first.name!r} and {second.name!r} overlap by {described(shared.result)}"
     if share > _TIGHTEST_FIT:
         raise SpecError(f"{overlap}, which is too much for a tight fit. Cut one from the other.")
     if share > 1e-6:
         warn(f"{overlap}. Contact takes that as a press fit; a tie ignores it.")
 
 
-def _described(shape: Shape) -> str:
+def owners_of(first: str, second: str) -> str:
+    return f"Solids of {first!r}" if first == second else f"Parts {first!r} and {second!r}"
+
+
+def described(shape: Shape) -> str:
     volume, centre, _ = moments_of(shape)
     return f"{volume:.4g} mm³ near {(np.round(centre, 2) + 0.0).tolist()}"

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 from cadquery import Shape
 
-from geomgen.cad.shapes import dimension_of
+from geomgen.cad.misfits import warn_of_near_misses
+from geomgen.cad.shapes import dimension_of, moments_of
 from geomgen.cad.touching import Pair, connected, find_touching
 from geomgen.design import Part
 from geomgen.errors import SpecError, suggest
@@ -22,6 +23,8 @@ class Joints:
     separate: frozenset[Pair]
     ties: tuple[Tie, ...]
     contacts: tuple[Contact, ...]
+    footprints: tuple[str, ...]
+    """The surfaces of ties that the other part covers exactly."""
 
 
 def check_interactions(parts: Sequence[Part], interactions: Sequence[InteractionTable]) -> None:
@@ -52,9 +55,10 @@ def join(
     parts: Sequence[Part], interactions: Sequence[InteractionTable], gap: float, split: bool
 ) -> Joints:
     """With `split`, faces are cut where a neighbour's ends. Without, parts keep their shapes."""
-    touching = find_touching(parts, {frozenset(t.parts) for t in interactions if t.regions}, gap)
+    declared = {frozenset(table.parts) for table in interactions if table.regions}
+    touching = find_touching(parts, declared, gap)
     by_name = {part.name: part for part in (touching.parts if split else parts)}
-    ties, contacts = [], []
+    ties, contacts, footprints = [], [], []
     for table in interactions:
         shared = touching.faces.get(frozenset(table.parts), [])
         if not (shared or table.regions):
@@ -75,6 +79,10 @@ def join(
             else:
                 surface = _unused(f"{name}_to_{table.parts[1 - side]}", by_name)
                 faces = shared if split else [touching.originals[name, face] for face in shared]
+                if table.type == "tied" and split:
+                    footprints.append(surface)
+                elif table.type == "tied":
+                    _warn_of_covered(part, table.parts[1 - side], set(faces), shared)
             if surface not in part.regions:
                 faces = list(dict.fromkeys(faces))
                 by_name[name] = replace(part, regions={**part.regions, surface: faces})
@@ -86,7 +94,22 @@ def join(
     separate = frozenset(frozenset(t.parts) for t in interactions if t.type != "bonded")
     bonded = {pair: faces for pair, faces in touching.faces.items() if pair not in separate}
     _warn_of_loose(connected(by_name, [*bonded, *separate]))
-    return Joints(list(by_name.values()), bonded, separate, tuple(ties), tuple(contacts))
+    warn_of_near_misses(touching.parts, declared, gap)
+    return Joints(
+        list(by_name.values()), bonded, separate, tuple(ties), tuple(contacts), tuple(footprints)
+    )
+
+
+def _warn_of_covered(part: Part, other: str, faces: set[Shape], shared: Sequence[Shape]) -> None:
+    """A swept mesh has no nodes on a tie's outline, so the footprint cannot be left out."""
+    if sum(moments_of(f)[0] for f in shared) > 0.99 * sum(moments_of(f)[0] for f in faces):
+        return
+    for region, shapes in part.regions.items():
+        if not faces.isdisjoint(shapes):
+            warn(
+                f"Region {region!r} includes the area where {other!r} is tied on, so a load on it "
+                "acts there too. To leave that out, bond the parts or use tetrahedra."
+            )
 
 
 def _warn_of_loose(groups: list[list[str]]) -> None:

@@ -44,7 +44,9 @@ def mesh_solid(
     else:
         _warn_of_settings(settings)
         model = mesh_tetrahedra(name, joints.parts, joints.bonded, settings)
-    model = _with_part_sets(_exposed_only(model) if joints.bonded else model)
+    if joints.bonded or joints.footprints:
+        model = _exposed_only(model, joints.footprints)
+    model = _with_part_sets(model)
     quality = checked_quality(model)
     check_volumes(model, {part.name: moments_of(part.shape, 1e-4)[0] for part in joints.parts})
     return replace(half.held(model), quality=quality, ties=joints.ties, contacts=joints.contacts)
@@ -112,11 +114,13 @@ def _with_part_sets(model: Model) -> Model:
     )
 
 
-def _exposed_only(model: Model) -> Model:
-    """No pressure reaches where another part is bonded on. A wholly covered region stays whole."""
+def _exposed_only(model: Model, footprints: Sequence[str]) -> Model:
+    """No pressure reaches where a part is bonded or tied on. A region all covered stays whole."""
     pairs, numbers = all_faces(model)
     covered = np.zeros((model.element_count, 6), dtype=bool)
     covered[pairs[:, 0], pairs[:, 1]] = np.bincount(numbers)[numbers] > 1
+    for surface in footprints:
+        covered[tuple(model.face_sets[surface].T)] = True
     face_sets, node_sets = dict(model.face_sets), dict(model.node_sets)
     for region, faces in model.face_sets.items():
         hidden = covered[faces[:, 0], faces[:, 1]]

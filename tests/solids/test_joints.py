@@ -46,6 +46,16 @@ def test_bond_shares_the_footprint_and_hides_it_from_pressure():
     assert not warnings
 
 
+def test_a_tie_hides_its_footprint_too_or_says_that_it_cannot():
+    deck = {"deck": {"faces": ">Z", "part": "base"}}
+    model, warnings = mesh([BASE, POST], deck, [joint("tied")], size=8)
+    assert [area(model, "deck"), area(model, "base_to_post")] == approx([800, 100])
+    assert not warnings
+    model, (warning,) = mesh([BASE, POST], deck, [joint("tied")], size=8, method="swept")
+    assert area(model, "deck") == approx(900)
+    assert "'deck' includes the area where 'post' is tied on" in warning
+
+
 def test_contact_shares_no_nodes_and_finds_both_surfaces():
     model, _ = mesh([BASE, POST], interactions=[joint("contact", friction=0.2)], size=6)
     assert model.contacts == (Contact("post_to_base", "base_to_post", 0.2),)
@@ -77,6 +87,17 @@ def test_parts_that_share_no_face_are_not_joined(corner):
     model, warnings = mesh([BASE, part("post", box((10, 10, 20), corner))], size=10)
     assert not len(shared_nodes(model, "base", "post"))
     assert "No face joins 'post'" in warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("short", "gap", "warned"), [(0.01, 1e-4, 1), (0.01, 0.02, 0), (1, 1e-4, 0)]
+)
+def test_a_leg_that_just_misses_is_warned_of_though_the_other_is_bonded(short, gap, warned):
+    legs = box((5, 5, 10), (0, 0, 10)), box((5, 5, 10), (25, 0, 10 + short))
+    bridge = part("bridge", box((30, 5, 5), (0, 0, 20)).fuse(*legs).clean())
+    _, warnings = mesh([BASE, bridge], size=10, gap=gap)
+    assert len(warnings) == warned
+    assert all("'base' and 'bridge' are 0.01 mm apart near [2" in text for text in warnings)
 
 
 def test_wider_gap_bonds_a_sloppy_fit():

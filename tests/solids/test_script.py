@@ -187,3 +187,23 @@ def test_json_is_alone_on_standard_output(tmp_path):
     done = run_cli("build", spec, "--json", "--format", "step,stl,glb,brep", cwd=tmp_path)
     assert json.loads(done.stdout)["geometry"]["volume"] == approx(6)
     assert "chatter" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("made", "words"),
+    [
+        ('{"a": a, "b": b}', "Parts 'a' and 'b' overlap by 2000 mm³ near [50.0, 5.0, 5.0]."),
+        ("cq.Compound.makeCompound([a, b])", "Solids of 'shape' overlap by 2000 mm³"),
+        ('{"a": a, "b": [b, b]}', "6000 mm³ near [70.0, 5.0, 5.0], the most of 3 pairs"),
+        ("a.scale(0.01)", "only 0.616 mm across. If it was drawn in metres"),
+        ('{"a": a.cut(core), "core": core}', None),
+    ],
+)
+def test_a_mass_that_is_likely_wrong_is_warned_of_with_no_mesh(tmp_path, made, words):
+    code = f"""
+        a, b = (cq.Solid.makeBox(60, 10, 10, (x, 0, 0)) for x in (0, 40))
+        core = cq.Solid.makeCylinder(3, 10, (20, 5, 0))
+        result = {made}
+    """
+    warnings = script_job(tmp_path, code).summary()["warnings"]
+    assert [words in warning for warning in warnings] == ([True] if words else [])

@@ -1,0 +1,77 @@
+"""Warns of solids that overlap, or just miss each other. Neither shows in a picture."""
+
+from collections.abc import Collection, Iterator, Sequence
+
+import numpy as np
+from cadquery import Shape, Vertex
+
+from geomgen.cad.booleans import common
+from geomgen.cad.shapes import bounds_of, moments_of, near_pairs, point_within
+from geomgen.cad.touching import Pair, described, owners_of
+from geomgen.design import Part
+from geomgen.errors import MeshError
+from geomgen.events import warn
+
+_NEAR = 0.1
+"""mm. A wider clearance is taken to be meant."""
+
+
+def warn_of_overlaps(parts: Sequence[Part], gap: float) -> None:
+    """For mass and volume, which are reported with no mesh."""
+    names, solids = _solids(parts)
+    overlaps = []
+    for i, j in near_pairs(solids, -gap):
+        owners = owners_of(names[i], names[j])
+        try:
+            shared = common(solids[i], solids[j], "comparing them", gap).result
+        except MeshError:
+            warn(f"{owners} could not be compared. If they overlap, that mass is counted twice.")
+            continue
+        if shared.Solids():
+            overlaps.append((moments_of(shared)[0], f"{owners} overlap by {described(shared)}"))
+    if overlaps:
+        total = sum(volume for volume, _ in overlaps)
+        others = f", the most of {len(overlaps)} pairs with {total:.4g} mm³ in all"
+        warn(
+            f"{max(overlaps)[1]}{others * (len(overlaps) > 1)}. "
+            "The mass and the volume count that twice."
+        )
+
+
+def warn_of_near_misses(parts: Sequence[Part], declared: Collection[Pair], gap: float) -> None:
+    """Where the solids are joined some other way, the model solves, with the wrong load path."""
+    names, solids = _solids(parts)
+    misses = [
+        (clearance, owners_of(names[i], names[j]), point)
+        for i, j in near_pairs(solids, _NEAR)
+        if {names[i], names[j]} not in declared
+        for first, second in ((i, j), (j, i))
+        for clearance, point in _clearances(solids[first], solids[second])
+        if gap < clearance <= _NEAR
+    ]
+    if misses:
+        clearance, owners, point = max(misses)
+        pairs = len({owners for _, owners, _ in misses})
+        warn(
+            f"{owners} are {clearance:.2g} mm apart near {point}, so no load passes there"
+            f"{f' (the widest of {pairs} such pairs)' * (pairs > 1)}. "
+            "If they should touch, close the gap or raise mesh.gap above it."
+        )
+
+
+def _clearances(solid: Shape, other: Shape) -> Iterator[tuple[float, list[float]]]:
+    """From a point on each face to the other solid, where it may be near."""
+    faces = other.Faces()
+    low, high = np.array([bounds_of(face) for face in faces]).swapaxes(0, 1)
+    for face in set(solid.Faces()) - set(faces):
+        point = np.array(point_within(face).toTuple())
+        near = np.flatnonzero(((low <= point + _NEAR) & (high >= point - _NEAR)).all(axis=1))
+        if len(near):
+            vertex = Vertex.makeVertex(*point)
+            clearance = min(faces[index].distance(vertex) for index in near)
+            yield clearance, (np.round(point, 2) + 0.0).tolist()
+
+
+def _solids(parts: Sequence[Part]) -> tuple[list[str], list[Shape]]:
+    owned = [(part.name, solid) for part in parts for solid in part.shape.Solids()]
+    return [name for name, _ in owned], [solid for _, solid in owned]
