@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from geomgen.errors import SpecError, UnsupportedError
+from geomgen.families.ball_node import sampling
 from geomgen.families.ball_node.load_curves import plastic_load
 from geomgen.families.ball_node.node import Node, even_directions
 from geomgen.families.ball_node.wall_stress import WallLines
@@ -76,6 +77,16 @@ def test_linearisation_recovers_a_known_field(pulled):
     wall = WallLines(node, model, even_directions(50)[5:-5]).linearise(stress)
     for found, expected in ((wall.membrane, 100), (wall.outside, 140), (wall.inside, 60)):
         assert found == pytest.approx(expected, rel=0.03)
+
+
+def test_points_are_found_where_a_walk_through_curved_elements_goes_astray(monkeypatch):
+    model = specimen({"mesh.method": "tetrahedra"}).model
+    ways = even_directions(4000)
+    points = 75 * np.abs(ways[np.abs(ways[:, 2]) < 0.97])
+    for steps in (sampling._MOST_STEPS, 1):
+        monkeypatch.setattr(sampling, "_MOST_STEPS", steps)
+        found = sampling.sampler(model, points, reach=2.5) @ model.nodes
+        assert found == pytest.approx(points, abs=0.05)
 
 
 def test_a_plain_ball_under_pressure_has_the_membrane_stress_of_a_sphere():

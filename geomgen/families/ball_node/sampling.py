@@ -11,7 +11,7 @@ from geomgen.errors import MeshError
 from geomgen.model import CELL_TYPES, CellType, Floats, Indices, Model
 from geomgen.model.surfaces import all_faces
 
-_MOST_STEPS = 60
+_MOST_STEPS, _NEARBY = 60, 40
 _INSIDE = 1e-3
 """In reference coordinates."""
 
@@ -21,40 +21,64 @@ def sampler(model: Model, points: Floats, reach: float) -> csr_array:
 
     Under symmetry a point is read at its mirror image. None may be over `reach` off the mesh.
     """
-    points = points * mirror_signs(model, points)
     ball = Model("", model.nodes, tuple(block for block in model.blocks if block.part == "ball"))
-    elements, neighbours = _first_guess(ball, points), _neighbours(ball)
-    width = max(block.nodes.shape[1] for block in ball.blocks)
-    nodes, weights = np.zeros((len(points), width), dtype=np.int64), np.zeros((len(points), width))
-    gaps, walking = np.full(len(points), np.inf), np.ones(len(points), dtype=bool)
-    for _ in range(_MOST_STEPS):
-        for block, start in zip(ball.blocks, ball.block_starts, strict=False):
-            rows = np.flatnonzero(
-                walking & (elements >= start) & (elements < start + len(block.nodes))
-            )
-            if not len(rows):
-                continue
-            cell, cells = CELL_TYPES[block.type], block.nodes[elements[rows] - start]
-            offsets = model.nodes[cells] - points[rows, None]
-            local = _reference_coordinates(cell, offsets)
-            beyond = _beyond_faces(cell, local)
-            shapes = cell.shape(_clamped(cell, local))
-            gap = np.linalg.norm(np.einsum("cn,cnx->cx", shapes, offsets), axis=1)
-            better = gap < gaps[rows]
-            gaps[rows[better]], weights[rows[better]] = gap[better], 0.0
-            nodes[rows[better], : cell.node_count] = cells[better]
-            weights[rows[better], : cell.node_count] = shapes[better]
-            onward = neighbours[elements[rows], : beyond.shape[1]]
-            beyond[onward < 0] = -1
-            walking[rows] = beyond.max(axis=1) > _INSIDE
-            elements[rows] = onward[np.arange(len(rows)), beyond.argmax(axis=1)]
-    if gaps.max(initial=0) > reach:
+    search = _Search(ball, points * mirror_signs(model, points))
+    search.walk()
+    search.look_around(np.flatnonzero(search.gaps > reach / 50))
+    if (gap := search.gaps.max(initial=0)) > reach:
         raise MeshError(
-            f"The mesh strays {gaps.max():.2g} mm from the ball, which is too far to rate it. "
+            f"The mesh strays {gap:.2g} mm from the ball, which is too far to rate it. "
             "Use a smaller mesh.size, and mesh.order = 2."
         )
-    starts = width * np.arange(len(points) + 1)
-    return csr_array((weights.ravel(), nodes.ravel(), starts), (len(points), len(model.nodes)))
+    starts = search.nodes.shape[1] * np.arange(len(points) + 1)
+    entries = search.weights.ravel(), search.nodes.ravel(), starts
+    return csr_array(entries, (len(points), len(model.nodes)))
+
+
+class _Search:
+    """For each point, the nearest place found so far: its element's nodes and their weights."""
+
+    def __init__(self, ball: Model, points: Floats) -> None:
+        self.ball, self.points = ball, points
+        shape = len(points), max(block.nodes.shape[1] for block in ball.blocks)
+        self.nodes, self.weights = np.zeros(shape, dtype=np.int64), np.zeros(shape)
+        self.gaps = np.full(len(points), np.inf)
+
+    def walk(self) -> None:
+        rows, elements = np.arange(len(self.points)), _first_guess(self.ball, self.points)
+        neighbours = _neighbours(self.ball)
+        for _ in range(_MOST_STEPS):
+            beyond = np.where(neighbours[elements] < 0, -1, self._visit(rows, elements))
+            onward = beyond.max(axis=1) > _INSIDE
+            rows, elements = rows[onward], neighbours[elements, beyond.argmax(axis=1)][onward]
+
+    def look_around(self, rows: Indices) -> None:
+        """Among curved elements a walk can go round in a circle, so try all those nearby."""
+        ball = self.ball
+        centres = np.vstack([ball.nodes[block.nodes].mean(axis=1) for block in ball.blocks])
+        ranks = np.arange(min(_NEARBY, len(centres))) + 1
+        for elements in np.transpose(KDTree(centres).query(self.points[rows], ranks)[1]):
+            self._visit(rows, elements)
+
+    def _visit(self, rows: Indices, elements: Indices) -> Floats:
+        """Try one element for each point. Returns how far it lies beyond each face."""
+        beyond = np.full((len(rows), 6), -1.0)
+        for block, start in zip(self.ball.blocks, self.ball.block_starts, strict=False):
+            own = (elements >= start) & (elements < start + len(block.nodes))
+            if not own.any():
+                continue
+            cell, cells = CELL_TYPES[block.type], block.nodes[elements[own] - start]
+            offsets = self.ball.nodes[cells] - self.points[rows[own], None]
+            local = _reference_coordinates(cell, offsets)
+            beyond[own, : len(cell.face_corners)] = _beyond_faces(cell, local)
+            shapes = cell.shape(_clamped(cell, local))
+            gaps = np.linalg.norm(np.einsum("cn,cnx->cx", shapes, offsets), axis=1)
+            nearer = gaps < self.gaps[rows[own]]
+            better = rows[own][nearer]
+            self.gaps[better], self.weights[better] = gaps[nearer], 0.0
+            self.nodes[better, : cell.node_count] = cells[nearer]
+            self.weights[better, : cell.node_count] = shapes[nearer]
+        return beyond
 
 
 def mirror_signs(model: Model, points: Floats) -> Floats:
