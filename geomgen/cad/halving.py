@@ -1,6 +1,6 @@
 """Cuts a symmetric structure down to the side where a coordinate is positive."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -62,12 +62,38 @@ def region_shares(
     return shares
 
 
+def lopsided_regions(parts: Sequence[Part], names: Collection[str], axis: int) -> list[str]:
+    """Of `names`, those that are not their own mirror image, such as two diagonal pads of four."""
+    found = []
+    for name, shapes in _regions(parts).items():
+        if name not in names:
+            continue
+        corners = np.vstack([bounds_of(shape) for shape in shapes])
+        centre = np.where(np.arange(3) == axis, 0.0, corners.mean(axis=0))
+        moments = _moments(shapes, centre, float(np.abs(corners - centre).max()) + 1)
+        if np.abs(np.delete(moments[axis + 1], axis + 1)).max() > _TOO_FAR * moments[0, 0]:
+            found.append(name)
+    return found
+
+
 def _regions(parts: Sequence[Part]) -> dict[str, list[Shape]]:
     named: dict[str, list[Shape]] = {}
     for part in parts:
         for name, shapes in part.regions.items():
             named.setdefault(name, []).extend(shapes)
-    return {part.name: [part.shape] for part in parts} | named
+    distinct = {name: _distinct(shapes) for name, shapes in named.items()}
+    return {part.name: [part.shape] for part in parts} | distinct
+
+
+def _distinct(shapes: Iterable[Shape]) -> list[Shape]:
+    """Where parts meet, each has its own copy of an edge or a face. The mesh has one."""
+    places = {}
+    for shape in shapes:
+        measure, centre, _ = moments_of(shape)
+        places[dimension_of(shape), *np.round([measure, *centre, *bounds_of(shape).flat], 4)] = (
+            shape
+        )
+    return list(places.values())
 
 
 def _measure(shapes: Iterable[Shape], dimension: int, axes: Sequence[int]) -> float:
@@ -90,7 +116,7 @@ def _check_mirrored(whole: Sequence[Part], kept: Sequence[Part], axis: int, size
     worst = 0.0
     for material in {_physical(part.material) for part in whole}:
         full, half = (
-            _moments([p for p in side if _physical(p.material) == material], centre, size)
+            _moments([p.shape for p in side if _physical(p.material) == material], centre, size)
             for side in (whole, kept)
         )
         mismatch = full - half * (1 + np.outer(mirror, mirror))
@@ -126,11 +152,11 @@ def _physical(material: Material) -> Material:
     return replace(material, name="")
 
 
-def _moments(parts: Sequence[Part], centre: Floats, size: float) -> Floats:
+def _moments(shapes: Sequence[Shape], centre: Floats, size: float) -> Floats:
     """∫ q qᵀ dV, where q = (1, x, y, z) about `centre` and in units of `size`."""
     total = np.zeros((4, 4))
-    for part in parts:
-        volume, centroid, inertia = moments_of(part.shape, precision=1e-6)
+    for shape in shapes:
+        volume, centroid, inertia = moments_of(shape, precision=1e-6)
         arm = np.array([1, *((centroid - centre) / size)])
         total += volume * np.outer(arm, arm)
         total[1:, 1:] += (np.trace(inertia) / 2 * np.eye(3) - inertia) / size**2

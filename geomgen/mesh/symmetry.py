@@ -1,12 +1,14 @@
 """Models one side of a symmetric structure, and holds the cut faces as the other side would."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from geomgen.cad.halving import halve, plane_region, region_shares
+from geomgen.cad.halving import halve, lopsided_regions, plane_region, region_shares
 from geomgen.cad.shapes import bounds_of
 from geomgen.design import Part
 from geomgen.errors import SpecError
+from geomgen.events import warn
 from geomgen.model import Model, Support, SymmetryPlane
 from geomgen.spec.tables.interactions import InteractionTable
 from geomgen.spec.tables.mesh import MeshTable
@@ -52,7 +54,33 @@ def cut_for_symmetry(
                 remaining.append(table)
         elif any(present) and table.type == "contact":
             _refuse_contact_in_plane(parts, table, axes, settings.gap)
-    return KeptSide(kept, remaining, axes, region_shares(parts, kept, axes))
+    shares = region_shares(parts, kept, axes)
+    # An uneven share is warned of where the region is used. An even one would pass there.
+    even = {name for name, share in shares.items() if share == 0.5 ** len(axes)}
+    for axis in axes:
+        _check_joints_mirrored(parts, interactions, axis, settings.gap)
+        for name in lopsided_regions(parts, even, axis):
+            warn(
+                f"Region {name!r} is not symmetric about {'xyz'[axis]} = 0, so whatever acts on "
+                "its positive side acts on the mirror image instead of the rest."
+            )
+    return KeptSide(kept, remaining, axes, shares)
+
+
+def _check_joints_mirrored(
+    parts: Sequence[Part], interactions: Sequence[InteractionTable], axis: int, gap: float
+) -> None:
+    """A contact that is cut away takes on the joint of its image, which may be a bond."""
+    spans = {part.name: bounds_of(part.shape)[:, axis] for part in parts}
+    excess = Counter[tuple[float, float | None]]()
+    for table in (table for table in interactions if table.type == "contact"):
+        lows, highs = zip(*(spans[name] for name in table.parts), strict=True)
+        excess[table.friction, table.stiffness] += int(max(lows) >= -gap) - int(min(highs) <= gap)
+    if any(excess.values()):
+        warn(
+            f"The contacts on the two sides of {'xyz'[axis]} = 0 differ. Only those on the "
+            "positive side are analysed, and stand for both."
+        )
 
 
 def _refuse_contact_in_plane(

@@ -96,3 +96,28 @@ def test_one_sided_support_and_hidden_modes_draw_warnings(tmp_path):
     _ = job.model
     assert "mirror image" in job.warnings[0]
     assert "Antisymmetric" in job.warnings[1]
+
+
+def test_an_edge_that_mirrored_parts_share_counts_once():
+    seam = {"seam": {"edges": {"box": [[-1, 0, 9], [1, 10, 11]]}}}
+    model, _ = mesh([LEFT, RIGHT], seam, size=10, symmetry=["x"])
+    assert model.region_shares["seam"] == 0.5
+
+
+def test_a_region_with_half_on_each_side_may_still_be_lopsided():
+    regions = {
+        "all": {"vertices": ">Z"},
+        "diagonal": {"vertices": ">Z and ((>X and >Y) or (<X and <Y))"},
+    }
+    block = part("block", box((20, 10, 10), (-10, 0, 0)))
+    _, (warning,) = mesh([block], regions, size=10, symmetry=["x"])
+    assert "'diagonal' is not symmetric about x = 0" in warning
+
+
+@pytest.mark.parametrize(("sides", "warned"), [("l", 1), ("r", 1), ("lr", 0)])
+def test_a_contact_on_one_side_only_draws_a_warning(sides, warned):
+    base = part("base", box((30, 10, 10), (-15, 0, 0)))
+    posts = [part(name, box((5, 10, 10), (x, 0, 10))) for name, x in (("l", -15), ("r", 10))]
+    contacts = [{"type": "contact", "parts": (side, "base")} for side in sides]
+    _, warnings = mesh([base, *posts], {}, contacts, size=10, symmetry=["x"])
+    assert ["contacts on the two sides of x = 0 differ" in w for w in warnings] == [True] * warned
