@@ -7,6 +7,7 @@ import subprocess
 import sys
 import threading
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -46,7 +47,7 @@ def run_program(
 
         def expire() -> None:
             timed_out.set()
-            process.kill()
+            _kill_with_children(process)
 
         timer = threading.Timer(time_limit or 0, expire)
         try:
@@ -59,8 +60,23 @@ def run_program(
             process.wait()
         finally:
             timer.cancel()
-            process.kill()
+            _kill_with_children(process)
     return Finished(process.returncode, "".join(lines), timed_out.is_set())
+
+
+def _kill_with_children(process: "subprocess.Popen[str]") -> None:
+    """It may be a script that starts the real program, which would run on and hold our pipe."""
+    if process.poll() is not None:
+        return
+    import psutil
+
+    children = []
+    with suppress(psutil.Error):
+        children = psutil.Process(process.pid).children(recursive=True)
+    process.kill()
+    for child in children:
+        with suppress(psutil.Error):
+            child.kill()
 
 
 def python_environment() -> dict[str, str]:

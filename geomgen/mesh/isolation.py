@@ -15,6 +15,8 @@ from geomgen.system import GMSH_REMEDY
 
 T = TypeVar("T")
 _PROGRESS = "progress: "
+_KILLED = (-9, -15)
+"""The statuses of SIGKILL and SIGTERM. Someone meant it to stop, so it is not tried again."""
 
 
 class CrashError(MeshError):
@@ -47,12 +49,16 @@ def run_isolated(task: Callable[..., T], *arguments: Any, subject: str, time_lim
                 f"gmsh did not finish {subject} in {time_limit:g} s. "
                 "Raise mesh.time_limit, or use a larger mesh.size."
             )
+        if finished.status in _KILLED:
+            raise MeshError(
+                f"gmsh was killed by signal {-finished.status} on {subject}. "
+                "If it ran out of memory, use a larger mesh.size."
+            )
         if finished.status != 0 or not (folder / "answer").exists():
             lines = finished.output.strip().splitlines()
             last = [line for line in lines if not line.startswith(_PROGRESS)][-1:]
             raise CrashError(
-                f"gmsh crashed or was killed on {subject} (status {finished.status}). "
-                f"{''.join(last)}".strip()
+                f"gmsh crashed on {subject} (status {finished.status}). {''.join(last)}".strip()
             )
         answer, warnings = pickle.loads((folder / "answer").read_bytes())
     for message in warnings:

@@ -1,7 +1,9 @@
 import os
 import sys
 import tempfile
+from contextlib import suppress
 
+import psutil
 import pytest
 
 import geomgen
@@ -10,7 +12,7 @@ from geomgen.events import reporting_progress
 from geomgen_calculix import CalculixOptions, CalculixSolver
 from geomgen_calculix.running import thread_count
 from tests.calculix.builders import cantilever, ccx, exported, run_deck
-from tests.support import CANTILEVER, CANTILEVER_TIP, require_program, write_spec
+from tests.support import CANTILEVER, CANTILEVER_TIP, gone, require_program, wait_for, write_spec
 
 
 @pytest.fixture
@@ -61,6 +63,17 @@ def test_the_time_limit_stops_ccx(stub):
     stub("exec sleep 60")
     with pytest.raises(SolverError, match=r"after 0\.2 s.*plugins\.calculix\.time_limit"):
         CalculixSolver().solve(cantilever(), CalculixOptions(time_limit=0.2))
+
+
+def test_the_time_limit_stops_a_ccx_that_a_script_started(stub, tmp_path):
+    started, ran_on = tmp_path / "pid", tmp_path / "ran on"
+    stub(f"(sleep 20; touch '{ran_on}') & echo $! > '{started}'; wait")
+    with pytest.raises(SolverError, match="stopped after 1 s"):
+        CalculixSolver().solve(cantilever(), CalculixOptions(time_limit=1))
+    assert not ran_on.exists()
+    with suppress(psutil.NoSuchProcess):
+        child = psutil.Process(int(started.read_text()))
+        assert wait_for(lambda: gone(child))
 
 
 def test_a_missing_ccx_names_the_install_command(tmp_path, monkeypatch):
