@@ -1,13 +1,13 @@
 """Turns the spec's loads on regions into a model's load cases."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from geomgen.errors import SpecError, suggest
 from geomgen.events import warn
-from geomgen.lookalikes import find_name
+from geomgen.lookalikes import find_name, fold_name
 from geomgen.mesh.mirroring import check_mirrored_region
 from geomgen.model import (
     GRAVITY,
@@ -36,6 +36,7 @@ def load_cases(
     keyed = [("the family's load", table) for table in own]
     keyed += [(f"loads.{index}", table) for index, table in enumerate(given)]
     loads: dict[str, list[Load]] = {table.case: [] for _, table in keyed}
+    _warn_of_spellings(loads)
     moved: dict[str, set[int]] = defaultdict(set)
     weighed: set[str] = set()
     for key, table in keyed:
@@ -82,6 +83,16 @@ def spread(model: Model, region: str) -> tuple[Indices, Floats]:
         nodes = model.node_sets[region]
         weights = np.ones(len(nodes))
     return nodes, weights / weights.sum()
+
+
+def _warn_of_spellings(cases: Iterable[str]) -> None:
+    first: dict[str, str] = {}
+    for name in cases:
+        if (other := first.setdefault(fold_name(name), name)) != name:
+            warn(
+                f"{other!r} and {name!r} are two load cases, and do not add up. "
+                "If they are one, spell them alike."
+            )
 
 
 def _members(model: Model, region: str) -> Indices:

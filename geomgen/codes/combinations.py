@@ -69,7 +69,7 @@ def code_combinations(
             found[f"winter-{order}{suffix}" if index else f"winter{suffix}"] = terms
         lifting = wind(suffix) | ({"suction": factor("wind")} if "suction" in cases else {})
         found[f"uplift{suffix}"] = {"dead": factor("favourable")} | _times(importance, lifting)
-        found[f"sway{suffix}"] = dict.fromkeys(["dead", *wind(suffix)], 1.0)
+        found[f"sway{suffix}"] = dict.fromkeys(["dead", *included, *wind(suffix)], 1.0)
     if not directions:
         found["summer"] = _times(importance, lasting)
     if cold and (calm or not directions):
@@ -77,6 +77,8 @@ def code_combinations(
             found[f"winter-{order}" if "winter" in found else "winter"] = terms
     if "snow" in cold and (calm or not directions):
         found["sag"] = dict.fromkeys(["dead", *included, "snow"], 1.0)
+    elif included:
+        found["sag"] = dict.fromkeys(["dead", *included], 1.0)
     for spectrum in spectra:
         factored = site.code == "SP20"
         terms = _times(

@@ -20,8 +20,12 @@ def frame_body(structure: Structure, direction: Floats) -> Body:
         _outline(structure, s, direction) or shown[s.members].sum() for s in structure.sections
     ]
     widths = np.array(areas) / rises
-    width = max(float(np.average(widths, weights=rises)), 1.0)
-    return Body(width, float(structure.heights.max()))
+    width = float(np.average(widths, weights=rises))
+    if not structure.round:
+        # Area over rise means nothing for a level frame, which has no rise.
+        across = np.ptp(structure.frame.joints @ [-direction[1], direction[0], 0.0])
+        width = min(width, float(across + (shown / structure.frame.lengths).max()))
+    return Body(max(width, 1.0), float(structure.heights.max()))
 
 
 def frame_areas(

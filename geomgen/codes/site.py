@@ -10,6 +10,7 @@ from geomgen.codes.basis import Basis
 from geomgen.codes.combinations import code_combinations
 from geomgen.codes.gust import Vibration
 from geomgen.codes.ice import ice_loads
+from geomgen.codes.omissions import warn_of_massless_weights
 from geomgen.codes.own_cases import JOINED, joined_cases, respelt
 from geomgen.codes.seismic import spectra_of
 from geomgen.codes.snow import UP, Deck, decks_of, snow_loads, vertical_case
@@ -62,15 +63,16 @@ def apply_site(model: Model, design: Design, spec: Spec, solve: Solve) -> tuple[
 
     cases = joined_cases(model.cases, made, directions)
     shaken = [spectrum.name for spectrum in model.analysis.spectra]
+    included = included_cases(model, site.include)
     combinations = code_combinations(
-        site,
-        basis,
-        cases,
-        directions,
-        shaken,
-        included_cases(model, site.include),
-        not structure.round,
+        site, basis, cases, directions, shaken, included, not structure.round
     )
+    if shaken:
+        carried, outcome = ["dead", *included, "snow"], "the earthquake's forces are too low"
+        warn_of_massless_weights(replace(model, cases=cases), carried, outcome)
+    elif "sway_frequency" in sheet.summary:
+        outcome = "the frequencies are too high, and the gusts may be too low"
+        warn_of_massless_weights(model, ["dead"], outcome)
     for name in (*combinations, *shaken):
         if name in cases:
             raise SpecError(f"The load case {name!r} has a name that [site] uses. Rename it.")
