@@ -1,5 +1,6 @@
 """The stability of a frame as a whole, which no member's check shows."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +13,7 @@ from geomgen.model import Analysis, Check, Results
 
 STABILITY = "Stability of the whole frame"
 _HARDER = 1.05
+_SOONER = 0.9
 _RULE = "γs ≤ the lowest elastic buckling factor (SP 16 4.3.2)"
 
 
@@ -43,7 +45,42 @@ def _lowest(checker: MemberChecker, results: Results, name: str) -> tuple[Check,
     given = checker.table.stability_factor
     needed = checker.basis.value("Stability factor γs", given, 1.3, "SP 16 4.3.2", recalled=True)
     case = min(lowest, key=lambda name: lowest[name])
+    if lowest[case] >= needed:
+        _warn_of_early_yield(checker, lowest)
     return (Check(name, needed, lowest[case], "", case, _RULE),)
+
+
+def _warn_of_early_yield(checker: MemberChecker, factors: Mapping[str, float]) -> None:
+    """A laced column is a strut too, and fails well below its elastic load if it is stocky.
+
+    Where the frame buckles before any member's own length would, each member is given the
+    slenderness at which its Euler stress is the buckling factor times its stress.
+    """
+    result, found = checker.result, []
+    groups = [
+        (rules, members)
+        for rules, members in zip(checker.rules, checker.frame.group_members, strict=True)
+        if rules is not None and len(members)
+    ]
+    for case, factor in factors.items():
+        index = checker.cases.index(case)
+        ratios, shortfalls = np.zeros((2, len(result.slenderness)))
+        for rules, members in groups:
+            stress = np.maximum(-result.axial[0, index, members], 1e-9) / rules.profile.area
+            slenderness = np.pi * np.sqrt(rules.young / (factor * stress))
+            shortfalls[members] = np.nan_to_num(result.slenderness[members]) / slenderness
+            capacity = rules.buckling_factor(np.minimum(slenderness, 1e4)) * rules.allowed_buckling
+            ratios[members] = stress / capacity * (result.ratios[1, index, members] <= 1)
+        if shortfalls.max() < _SOONER:
+            found.append((float(ratios.max()), int(ratios.argmax()), case, factor))
+    ratio, member, case, factor = max(found, default=(0.0, 0, "", 0.0))
+    if ratio > 1:
+        warn(
+            f"Under {case!r} the frame buckles as a whole at {factor:.3g} times its load, sooner "
+            f"than its members' lengths foretell. If member {member + 1} takes part, its N/(φ·A·R) "
+            f"is {ratio:.2f}, and it fails. Check the frame as one built-up column, or give that "
+            "member's buckling_length."
+        )
 
 
 def _screened(checker: MemberChecker, solve: Solve | None) -> tuple[Check, ...]:
