@@ -31,11 +31,12 @@ def read_text(path: Path, max_bytes: int) -> str:
         raise SpecError(f"{path.name} is larger than the limit of {max_bytes / 1e6:g} MB.")
     if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise SpecError(f"{path.name} is a workbook or an archive, not text. Save it as CSV.")
+    encoding = _encoding(raw, path.name)
     try:
-        text = raw.decode(_encoding(raw, path.name))
+        text = raw.decode(encoding)
     except UnicodeDecodeError as error:
         raise SpecError(
-            f"{path.name} is not text in {error.encoding} (byte {error.start}). Save it as UTF-8."
+            f"{path.name} is not text in {encoding} (byte {error.start}). Save it as UTF-8."
         ) from None
     if "\0" in text:
         raise SpecError(f"{path.name} is not a text file.")

@@ -94,3 +94,10 @@ def test_written_text_never_starts_a_formula(tmp_path):
         *texts[6:],
     ]
     assert {row["number"] for row in rows} == {"-1.5"}
+
+
+def test_an_undecodable_file_names_the_code_page(tmp_path):
+    path = tmp_path / "nodes.csv"
+    path.write_bytes(b"x,y,z\n0,0,\x81\n")
+    with pytest.raises(SpecError, match="not text in cp1252"):
+        read_table(path, ("x", "y", "z"))
