@@ -62,7 +62,7 @@ def _table(rows: Iterable[Row]) -> str:
     for name, published, ours, cause in rows:
         gap = ""
         if not isinstance(published, str) and isinstance(ours, int | float):
-            gap = f"{100 * (ours / published - 1):+.1f} %"
+            gap = f"{100 * (ours / published - 1):+z.1f} %"
         shown = (
             v if isinstance(v, str) else "–" if v is None else f"{v:.4g}" for v in (published, ours)
         )

@@ -31,10 +31,10 @@ def pulse_rows(rocker: Rocker) -> Iterator[Row]:
         (
             1,
             140,
-            "The load barely lifts the cap off its seat, so its size and height matter greatly: "
+            "The load is near the seat's threshold, so its size and height matter greatly: "
             "see the last columns of the rolling table",
         ),
-        (2, 343, "The paper's pin touches sooner"),
+        (2, 343, "The paper's pin touches sooner, and ours slips past it"),
         (3, 410, past),
         (5, 470, past),
         (7, 500, "Our cable breaks"),
@@ -68,7 +68,7 @@ def pulse_rows(rocker: Rocker) -> Iterator[Row]:
 
 def variant_rows(rocker: Rocker) -> Iterator[Row]:
     for friction, published, cause in (
-        (0.05, 1.8, "The rim's slope alone takes 0.056, so ours slips as it leaves the seat"),
+        (0.05, 1.8, "Ours slips on the cup's slope, before its pin touches"),
         (0.2, 5.5, "Ours slips when its pin strikes"),
         (0.5, "never", "The same"),
     ):
@@ -92,7 +92,7 @@ def variant_rows(rocker: Rocker) -> Iterator[Row]:
             "Stand tilted 1°",
             340,
             replace(rocker, stand_tilt=radians(1)),
-            "The paper's level case barely leaves the seat, so it gains more",
+            "As for × 1. The paper's level case barely leaves the seat, so it gains more",
         ),
         (
             "Washer in the cup",

@@ -1,5 +1,5 @@
 import re
-from math import pi, sqrt
+from math import cos, pi, radians, sqrt, tan
 
 import pytest
 
@@ -101,6 +101,16 @@ def test_a_fall_fails_its_checks_and_warns():
     assert {"tilt in the time history", "cable in the time history"} <= failed(made)
     assert made.description.summary["rocking"]["overturned"] is True
     assert any("cable breaks" in text for text in made.warnings)
+
+
+def test_a_skirt_in_the_casings_way_draws_a_warning():
+    made = job({**BRIEF, "geometry.skirt.height": 900})
+    assert made.description
+    (warning,) = made.warnings
+    tilt = float(re.search(r"meets the skirt at a tilt of ([\d.]+)°", warning)[1])
+    # The foot's centre rolls 445 mm a radian, and the skirt's lip is 375 mm above it.
+    lean = radians(tilt)
+    assert 445 * lean + 375 * tan(lean) + 445 / cos(lean) == pytest.approx(567, abs=3)
 
 
 def test_the_wind_may_blow_down_a_tilted_stand():

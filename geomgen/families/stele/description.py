@@ -1,13 +1,15 @@
 """All that is known of a stele with no mesh: its stability, its rocking, and the hand checks."""
 
 from dataclasses import replace
+from math import degrees
 
 from geomgen.events import warn
 from geomgen.families.stele.ballast import ballast_space
 from geomgen.families.stele.hand_checks import hand_checks
 from geomgen.families.stele.pushes import push_of
 from geomgen.families.stele.rocking.history import simulate
-from geomgen.families.stele.rocking.statics import equilibrium, load_curve
+from geomgen.families.stele.rocking.rocker import Rocker
+from geomgen.families.stele.rocking.statics import LoadCurve, equilibrium, load_curve
 from geomgen.families.stele.rocking_findings import history_findings, static_findings
 from geomgen.families.stele.stability import largest_cup, limit_height, nearest_stable_ballast
 from geomgen.families.stele.stele import Stele
@@ -22,6 +24,7 @@ def describe(stele: Stele) -> Findings:
         warn("[[masses]] act on the mesh only: the rocking and the hand checks leave them out.")
     rocker = stele.rocker(rocking.load_height or (wind.height if wind else stele.layout.height / 2))
     curves = load_curve(rocker), load_curve(rocker, -1)
+    _warn_of_skirt(stele, rocker, curves)
     rest = equilibrium(*curves, 0.0)
     found = [
         _stability(stele, weather),
@@ -39,6 +42,16 @@ def describe(stele: Stele) -> Findings:
         + hand_checks(stele, weather, pressing)
         + weather.basis.findings("Load sheet: coefficients")
     )
+
+
+def _warn_of_skirt(stele: Stele, rocker: Rocker, curves: tuple[LoadCurve, LoadCurve]) -> None:
+    states = (point.state for curve in curves for point in curve.points)
+    tilts = [abs(state.tilt) for state in states if stele.layout.meets_skirt(rocker.pose(state))]
+    if tilts:
+        warn(
+            f"The casing meets the skirt at a tilt of {degrees(min(tilts)):.1f}°. The models "
+            "leave it out, so no result beyond that holds. Make geometry.skirt lower or wider."
+        )
 
 
 def _stability(stele: Stele, weather: Weather) -> Findings:

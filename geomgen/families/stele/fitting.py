@@ -137,8 +137,7 @@ def _stand(layout: Layout) -> Iterator[Rule]:
     places = max(sum(group.count for group in bolts), 2)
     pitch = 2 * layout.stand_bolt_circle * sin(pi / places)
     yield "stand.anchor_bolts", pitch, head, "the bolts' pitch must exceed a head's width"
-    top = stand.base_thickness - stand.depth + skirt.height
-    cap = other_leg(layout.radius, max(layout.radius - top, 0.0))
+    cap = other_leg(layout.radius, max(layout.radius - layout.skirt_top, 0.0))
     yield "skirt", inside, cap, "its inner radius must exceed the casing's"
     yield "slab.width", given.slab.width, stand.base_diameter, "it must be wider than the stand"
     yield "slab.thickness", given.slab.thickness, stand.embedment, "it must exceed stand.embedment"

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
-from math import cos, radians, sin, sqrt
+from math import cos, hypot, radians, sin, sqrt
 
 from geomgen.codes.bolts import bolt_named
 from geomgen.families.stele.parameters import FlangeTable, SteleParameters
@@ -104,6 +104,20 @@ class Layout:
     @property
     def skirt_radius(self) -> float:
         return (self.given.skirt.diameter or self.given.stand.base_diameter) / 2
+
+    @property
+    def skirt_top(self) -> float:
+        return self.given.stand.base_thickness - self.given.stand.depth + self.given.skirt.height
+
+    def meets_skirt(self, pose: Pose) -> bool:
+        inside = self.skirt_radius - self.given.skirt.wall
+        for x in (-inside - pose.x, inside - pose.x):
+            # Of the skirt's wall, the top or the point beside the foot's centre is the nearest.
+            for z in (self.skirt_top - pose.z, min(self.skirt_top - pose.z, 0.0)):
+                across, up = x * pose.cosine - z * pose.sine, x * pose.sine + z * pose.cosine
+                if hypot(across, min(up, 0.0)) < self.radius:
+                    return True
+        return False
 
     @property
     def stand_bolt_circle(self) -> float:
