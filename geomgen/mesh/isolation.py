@@ -23,6 +23,10 @@ class CrashError(MeshError):
     """gmsh's process died. Another algorithm may still succeed."""
 
 
+class TimeLimitError(MeshError):
+    """gmsh was stopped."""
+
+
 def run_isolated(task: Callable[..., T], *arguments: Any, subject: str, time_limit: float) -> T:
     """Call `task(gmsh, *arguments)` in a child, with gmsh initialised, and return its result.
 
@@ -45,7 +49,7 @@ def run_isolated(task: Callable[..., T], *arguments: Any, subject: str, time_lim
             on_line=relay,
         )
         if finished.timed_out:
-            raise MeshError(
+            raise TimeLimitError(
                 f"gmsh did not finish {subject} in {time_limit:g} s. "
                 "Raise mesh.time_limit, or use a larger mesh.size."
             )

@@ -10,3 +10,7 @@ def crash(gmsh, plan):
 
 def hang(gmsh, plan):
     time.sleep(600)
+
+
+def crash_then_hang(gmsh, plan):
+    (hang if plan.delaunay else crash)(gmsh, plan)

@@ -28,6 +28,13 @@ def test_crash_and_hang_name_the_part(monkeypatch, fault, limit, message):
         mesh(BLOCK, time_limit=limit)
 
 
+@pytest.mark.slow
+def test_a_retry_that_runs_out_of_time_gives_the_first_cause_and_the_whole_limit(monkeypatch):
+    monkeypatch.setattr(mesher, "make_tetrahedra", gmsh_faults.crash_then_hang)
+    with pytest.raises(MeshError, match=r"gmsh crashed\. .*mesh\.time_limit, which is 8 s"):
+        mesh(BLOCK, time_limit=8)
+
+
 def test_worker_threads_build_and_mesh_at_once(tmp_path):
     def meshed_volume(side):
         code = f"result = cq.Workplane().box({side}, 10, 10)"

@@ -14,7 +14,7 @@ from geomgen.cad.touching import Pair, connected
 from geomgen.design import Part
 from geomgen.errors import MeshError
 from geomgen.events import warn
-from geomgen.mesh.isolation import CrashError, run_isolated
+from geomgen.mesh.isolation import CrashError, TimeLimitError, run_isolated
 from geomgen.mesh.tetrahedra.plan import Entity, Failure, Group, Plan, RawMesh, signature
 from geomgen.mesh.tetrahedra.sets import Bond, MeshedPart, model_of
 from geomgen.mesh.tetrahedra.sizes import check_count, choose_sizes
@@ -24,6 +24,7 @@ from geomgen.spec.tables.mesh import MeshTable
 
 # Whether to use Delaunay, and the factor on the sizes of the parts that have failed so far.
 _ATTEMPTS = ((False, 1.0), (True, 1.0), (False, 0.7), (False, 0.45), (True, 0.3))
+_REMEDY = "Try a smaller mesh.size, or remove slivers and knife edges from the geometry."
 
 
 def mesh_tetrahedra(
@@ -81,6 +82,13 @@ def _first_valid_mesh(
             )
         except CrashError:
             outcome = Failure("gmsh crashed", list(failed or sizes))
+        except TimeLimitError:
+            if not reason:
+                raise
+            raise MeshError(
+                f"gmsh could not mesh {_subject(failed)}: {reason}. Further attempts passed "
+                f"mesh.time_limit, which is {time_limit:g} s. {_REMEDY}"
+            ) from None
         if isinstance(outcome, RawMesh):
             if factor < 1:
                 warn(
@@ -90,8 +98,7 @@ def _first_valid_mesh(
             return outcome
         failed, reason = failed.union(outcome.parts), outcome.reason
     raise MeshError(
-        f"gmsh could not mesh {_subject(failed)} in {len(_ATTEMPTS)} attempts: {reason}. "
-        "Try a smaller mesh.size, or remove slivers and knife edges from the geometry."
+        f"gmsh could not mesh {_subject(failed)} in {len(_ATTEMPTS)} attempts: {reason}. {_REMEDY}"
     )
 
 
