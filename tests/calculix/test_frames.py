@@ -12,7 +12,7 @@ from geomgen.model import Analysis, Displacement
 from geomgen.model.catalogue import profile_named
 from geomgen.model.wireframe import default_y_axes, turned_y_axes
 from tests.calculix.builders import DOWN, ccx, ccx_noting, exported, imbalance, native, run_deck
-from tests.frames.builders import WEIGHTLESS, beam, releases, skew_frame, with_masses
+from tests.frames.builders import WEIGHTLESS, L, beam, releases, skew_frame, with_masses
 from verification.calculix import axial, gap, with_stand_in_torsion
 from verification.frame_models import (
     BAR,
@@ -54,6 +54,22 @@ def test_skew_clamped_cantilever_with_every_load(name):
         expected.modes.participation.sum(0), abs=0.01
     )
     assert "torsion" not in notes
+
+
+@pytest.mark.parametrize("name", ["rect 40x60", "tube 48x3", "L 50x5", None])
+@pytest.mark.parametrize("order", [{}, {"second_order": True}, {"large_displacement": True}])
+def test_every_section_in_every_analysis(name, order):
+    """None stands for a section of given properties, which ccx itself does not have."""
+    profile = profile_named(name) if name else BAR
+    rigidity = STEEL.young * min(profile.iy, profile.iz)
+    push = 0.25 * np.pi**2 * rigidity / (2 * L) ** 2
+    model = loaded(beam(divisions=6, profile=profile), {1: [-push, 0, 0]})
+    found = ccx(asking(model, modes=1, buckling=1, **order))
+    shortening = push * L / (STEEL.young * profile.area)
+    sway = 1.8751**2 * (rigidity / (STEEL.density * 1e-12 * profile.area * L**4)) ** 0.5
+    assert found.cases["load"].displacement[1, 0] == pytest.approx(-shortening, rel=0.01)
+    assert found.modes.frequencies == pytest.approx([sway / (2 * np.pi)], rel=0.01)
+    assert found.buckling["load"].factors == pytest.approx([4], rel=0.01)
 
 
 def test_beams_bars_and_masses_together_and_turned():
