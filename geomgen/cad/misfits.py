@@ -6,7 +6,7 @@ import numpy as np
 from cadquery import Shape, Vertex
 
 from geomgen.cad.booleans import common
-from geomgen.cad.shapes import bounds_of, moments_of, near_pairs, point_within
+from geomgen.cad.shapes import loose_bounds_of, moments_of, near_pairs, point_within
 from geomgen.cad.touching import Pair, described, owners_of
 from geomgen.design import Part
 from geomgen.errors import MeshError
@@ -62,7 +62,7 @@ def warn_of_near_misses(parts: Sequence[Part], declared: Collection[Pair], gap: 
 def _clearances(solid: Shape, other: Shape) -> Iterator[tuple[float, list[float]]]:
     """From a point on each face to the other solid, where it may be near."""
     faces = other.Faces()
-    low, high = np.array([bounds_of(face) for face in faces]).swapaxes(0, 1)
+    low, high = np.array([loose_bounds_of(face) for face in faces]).swapaxes(0, 1)
     for face in set(solid.Faces()) - set(faces):
         point = np.array(point_within(face).toTuple())
         near = np.flatnonzero(((low <= point + _NEAR) & (high >= point - _NEAR)).all(axis=1))

@@ -55,11 +55,18 @@ def bounds_of(shape: Shape) -> Floats:
     return np.array([box.CornerMin().Coord(), box.CornerMax().Coord()])
 
 
+def loose_bounds_of(shape: Shape) -> Floats:
+    """Far quicker than `bounds_of`, and never smaller."""
+    box = Bnd_Box()
+    BRepBndLib.Add_s(shape.wrapped, box, False)
+    return np.array([box.CornerMin().Coord(), box.CornerMax().Coord()])
+
+
 def near_pairs(shapes: Sequence[Shape], gap: float) -> list[tuple[int, int]]:
     """Indices of the pairs whose boxes are within `gap`, or overlap by it if it is negative."""
     if len(shapes) < 2:
         return []
-    low, high = np.array([bounds_of(shape) for shape in shapes]).swapaxes(0, 1)
+    low, high = np.array([loose_bounds_of(shape) for shape in shapes]).swapaxes(0, 1)
     return [
         (i, int(j))
         for i in range(len(shapes))
