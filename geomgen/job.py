@@ -162,7 +162,8 @@ class Job:
 
         model, results, design = self.model, self.results, self.design
         with self.stage("checks", "Checking"):
-            findings = check_design(model, results, design, self.spec)
+            screen = choose_solver(DEFAULT_SOLVER, self.spec).solve if model.frame else None
+            findings = check_design(model, results, design, self.spec, screen)
             return (
                 findings + design.review(model, results, self.solve) if design.review else findings
             )

@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 
-from geomgen.codes.checks import check_design
 from geomgen.job import Job
 from tests.codes.builders import frame, load
 
@@ -31,8 +30,7 @@ def mast(force, joints="rigid", bays=40, **tables):
 
 
 def screened(spec):
-    job = Job(spec)
-    return check_design(job.model, job.results, job.design, job.spec, job.solver.solve)
+    return Job(spec).findings
 
 
 @pytest.mark.parametrize("joints", ["rigid", "pinned"])
