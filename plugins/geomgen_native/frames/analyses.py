@@ -46,6 +46,9 @@ class FrameAnalyses:
         linear, cases = _static_cases(structure, model)
         cautions.warn_of_large_movement(spans, cases)
         cautions.warn_of_softened_truss(spans, cases)
+        cautions.warn_of_shear_deformation(
+            spans, frame, {name: cases[name] for name in model.cases}
+        )
         cautions.warn_of_bent_bars(spans, frame, model.loadings())
         if analysis.second_order:
             cautions.warn_of_unseen_buckling(spans, frame, cases, dict.fromkeys(cases, 1.0))

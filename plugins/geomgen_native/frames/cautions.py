@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from geomgen.model import CaseResult, Floats, LoadCase, Wireframe, normal_stress
+from geomgen.model import CaseResult, Floats, LoadCase, Profile, Wireframe, normal_stress
 from geomgen.plugin import warn
 from geomgen_native.frames.loads import line_loads
 from geomgen_native.frames.spans import Spans
@@ -16,6 +16,7 @@ _NOTABLE_BENDING = 25.0
 """MPa: a tenth of the yield stress of mild steel."""
 _NOTABLE_SOFTENING = 0.1
 """A buckling factor under 10. A shallow two-bar truss snaps through at 0.19."""
+_NOTABLE_SHEAR = 0.1
 _COARSE_WAVE = 2.0
 """An element's length × √(|N|/EI). At 2, its buckling load is about 2 % too high."""
 
@@ -38,12 +39,53 @@ def warn_of_large_movement(spans: Spans, cases: Mapping[str, CaseResult]) -> Non
         worst = max(over, key=excess.__getitem__)
         travel = np.linalg.norm(cases[worst].displacement, axis=1)
         others = f" and {len(over) - 1} more" if len(over) > 1 else ""
+        moved = f"{spans.place(int(travel.argmax()))} moves {travel.max():.4g} mm, and "
         warn(
             f"In case {worst!r}{others} the displacements are too large for linear theory: "
-            f"{spans.place(int(travel.argmax()))} moves {travel.max():.4g} mm, and members turn by "
-            f"over {_LARGE_ROTATION} rad or stretch by over {_LARGE_STRAIN:.0%}. Check the units "
-            "of the loads, and whether the frame is nearly a mechanism."
+            f"{moved if travel.max() > 1e-6 else ''}members turn by over {_LARGE_ROTATION} rad or "
+            f"stretch by over {_LARGE_STRAIN:.0%}. Check the units of the loads, and whether the "
+            "frame is nearly a mechanism."
         )
+
+
+def warn_of_shear_deformation(
+    spans: Spans, frame: Wireframe, cases: Mapping[str, CaseResult]
+) -> None:
+    """Compares the energy that shear would add, ∫Q²/(G·As), with that of the other forces."""
+    shear_rigidities = [
+        group.material.shear_modulus * group.profile.area * _shear_share(group.profile)
+        for group in frame.groups
+    ]
+    shearing = np.array(shear_rigidities)[frame.group_index[spans.members]]
+    # In the order of the section forces: N, Qy, Qz, T, My, Mz.
+    stretching, twisting, about_z, about_y = spans.rigidities.T
+    rigidities = np.column_stack([stretching, shearing, shearing, twisting, about_y, about_z])
+    rigidities[spans.pinned, 1:] = np.inf
+    weights = spans.element_lengths[:, None] / rigidities[spans.of_element]
+    added = {}
+    for name, case in cases.items():
+        if case.enveloped or case.section_forces is None:
+            continue
+        start, end = case.section_forces.transpose(1, 0, 2)
+        # A spread load bows the moment between an element's ends, by ΔQ·L/8.
+        bow = np.zeros_like(start)
+        bow[:, 4:] = (start - end)[:, [2, 1]] * (spans.element_lengths[:, None] / 8 * [1, -1])
+        squares = (start**2 + start * end + end**2) / 3 + bow * (10 * (start + end) + 8 * bow) / 15
+        energies = np.einsum("ef,ef->f", squares, weights)
+        if counted := energies[[0, 3, 4, 5]].sum():
+            added[name] = float(energies[1:3].sum() / counted)
+    if added and max(added.values()) > _NOTABLE_SHEAR:
+        worst = max(added, key=added.__getitem__)
+        warn(
+            "Shear deformation is left out, and these members are stubby enough for it to add "
+            f"about {added[worst]:.0%} to the displacements of case {worst!r}. "
+            "--solver calculix counts it."
+        )
+
+
+def _shear_share(profile: Profile) -> float:
+    """As/A. A thin web has less than this, so the estimate is then low."""
+    return 5 / 6 if profile.shape == "rect" else 1 / 2
 
 
 def warn_of_softened_truss(spans: Spans, cases: Mapping[str, CaseResult]) -> None:
