@@ -1,5 +1,6 @@
 """Names and designations as people type them."""
 
+import unicodedata
 from collections.abc import Collection
 
 _LOOKALIKES = str.maketrans("АВЕКМНОРСТУХ×*,", "ABEKMHOPCTYXXX.")
@@ -11,8 +12,9 @@ def fold_designation(text: str) -> str:
 
 
 def fold_name(text: str) -> str:
-    """One spelling for any letter case, and for spaces, hyphens and underscores."""
-    return "_".join(text.replace("-", " ").replace("_", " ").casefold().split())
+    """One spelling for any letter case or form of accent, and for spaces, hyphens and "_"."""
+    composed = unicodedata.normalize("NFC", text)
+    return "_".join(composed.replace("-", " ").replace("_", " ").casefold().split())
 
 
 def find_name(name: str, known: Collection[str]) -> str | None:

@@ -4,6 +4,7 @@ import jsonschema
 import pytest
 
 from geomgen import SpecError, load_spec
+from geomgen.lookalikes import find_name
 from geomgen.schema import spec_schema
 from geomgen.spec.templates import template_paths
 from geomgen.spec.writing import spec_text
@@ -115,3 +116,7 @@ def test_the_schema_accepts_every_template_and_rejects_a_typo():
         data = tomllib.loads(path.read_text(encoding="utf-8"))
         validator.validate(data)
         assert not validator.is_valid(data | {"geometry": data["geometry"] | {"hieght": 1}})
+
+
+def test_a_name_is_found_however_its_accents_are_composed():
+    assert find_name("Стои\u0306ки", ["стойки", "ригели"]) == "стойки"
