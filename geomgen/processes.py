@@ -68,15 +68,26 @@ def _kill_with_children(process: "subprocess.Popen[str]") -> None:
     """It may be a script that starts the real program, which would run on and hold our pipe."""
     if process.poll() is not None:
         return
-    import psutil
-
-    children = []
-    with suppress(psutil.Error):
-        children = psutil.Process(process.pid).children(recursive=True)
+    descendants = _descendants(process.pid)
     process.kill()
-    for child in children:
-        with suppress(psutil.Error):
-            child.kill()
+    for pid in descendants:
+        with suppress(OSError):
+            os.kill(pid, signal.SIGKILL)
+
+
+def _descendants(pid: int) -> list[int]:
+    """Linux alone lists them. A process group would keep Ctrl-Z and hang-ups from the program."""
+    if sys.platform != "linux":
+        return []
+    children: dict[int, list[int]] = {}
+    for entry in Path("/proc").glob("[0-9]*"):
+        with suppress(OSError, IndexError):
+            parent = (entry / "stat").read_bytes().rpartition(b")")[2].split()[1]
+            children.setdefault(int(parent), []).append(int(entry.name))
+    found = [pid]
+    for each in found:
+        found += children.pop(each, [])
+    return found[1:]
 
 
 def python_environment() -> dict[str, str]:

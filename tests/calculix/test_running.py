@@ -65,6 +65,7 @@ def test_the_time_limit_stops_ccx(stub):
         CalculixSolver().solve(cantilever(), CalculixOptions(time_limit=0.2))
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux lists the children")
 def test_the_time_limit_stops_a_ccx_that_a_script_started(stub, tmp_path):
     started, ran_on = tmp_path / "pid", tmp_path / "ran on"
     stub(f"(sleep 20; touch '{ran_on}') & echo $! > '{started}'; wait")
