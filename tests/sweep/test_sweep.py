@@ -3,6 +3,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import psutil
@@ -56,13 +57,13 @@ def trouble(tmp_path):
     return write_spec(tmp_path, text), {"PYTHONPATH": str(site)}
 
 
-def start(*command, cwd, env):
+def start(*command, cwd, env, stderr=None):
     return psutil.Popen(
         [sys.executable, "-m", *map(str, command)],
         cwd=cwd,
         env=os.environ | env,
         stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
+        stderr=stderr,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
     )
 
@@ -166,61 +167,60 @@ def test_a_stopped_sweep_resumes(trouble, tmp_path, stop):
     assert "4 ok. 2 came from an earlier run" in run_cli(*command, cwd=tmp_path, env=env).stdout
 
 
-@pytest.mark.slow
-def test_a_dask_cluster_that_loses_a_worker(trouble, tmp_path):
+@pytest.fixture
+def sweep_on_cluster(trouble, tmp_path):
+    """The scheduler and the sweep, once each of two workers is holding a variant."""
     spec, env = trouble
     away = tmp_path / "away"
     away.mkdir()
     env |= {"TMPDIR": str(away)}
-    local = [
-        "--host",
-        "127.0.0.1",
-        "--no-dashboard",
-        "--dashboard-address",
-        "127.0.0.1:0",
-        "--scheduler-file",
-        "dask.json",
-    ]
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    local += ["--scheduler-file", record := away / "dask.json"]
     processes = [start("dask", "scheduler", "--port", 0, *local, cwd=away, env=env)]
     try:
         processes += [
             start("dask", "worker", "--nthreads", 1, "--no-nanny", *local, cwd=away, env=env)
             for _ in range(2)
         ]
-        wait_for(
-            lambda: (away / "dask.json").exists() and (away / "dask.json").read_text().endswith("}")
-        )
-        address = json.loads((away / "dask.json").read_text())["address"]
-        command = [
-            "sweep",
-            spec,
-            "--vary",
-            "name=wait,b",
-            "--vary",
-            f"{LOADS}=-1000,-2000",
-            "--scheduler",
-            address,
-            "-o",
-            "o",
-        ]
-        processes.append(sweep := start("geomgen", *command, cwd=tmp_path, env=env))
-        # Both workers hold a variant, and every variant has been sent with its nodes.
+        wait_for(lambda: record.exists() and record.read_text().endswith("}"))
+        address = json.loads(record.read_text())["address"]
+        command = ["sweep", spec, "--vary", "name=wait,b", "--vary", f"{LOADS}=-1000,-2000"]
+        command += ["--scheduler", address, "-o", "o"]
+        with (tmp_path / "said.txt").open("wb") as said:
+            processes.append(start("geomgen", *command, cwd=tmp_path, env=env, stderr=said))
         wait_for(lambda: len(list(tmp_path.glob("site/waiting-*"))) == 2)
         wait_for(lambda: len(list(tmp_path.glob("o/variants/*/spec.toml"))) == 4)
-        assert len(list(away.rglob("nodes.csv"))) == 2
-        (tmp_path / "nodes.csv").unlink()
-        waiting_worker(tmp_path).parent().kill()
-        (tmp_path / "site/gate").touch()
-        assert sweep.wait(timeout=180) == 0
+        yield processes[0], processes[-1]
     finally:
         for process in processes:
             if not gone(process):
                 process.kill()
             process.wait()
+
+
+@pytest.mark.slow
+def test_a_dask_cluster_that_loses_a_worker(sweep_on_cluster, tmp_path):
+    _, sweep = sweep_on_cluster
+    assert len(list((tmp_path / "away").rglob("nodes.csv"))) == 2
+    # The last variant's spec is saved just before it is sent, with its nodes.
+    time.sleep(1)
+    (tmp_path / "nodes.csv").unlink()
+    waiting_worker(tmp_path).parent().kill()
+    (tmp_path / "site/gate").touch()
+    assert sweep.wait(timeout=180) == 0
     rows = rows_of(tmp_path / "o")
     assert [float(row["max_displacement"]) / CANTILEVER_TIP for row in rows] == pytest.approx(
         [1, 2, 1, 2]
     )
+
+
+@pytest.mark.slow
+def test_a_dask_cluster_that_loses_its_scheduler(sweep_on_cluster, tmp_path):
+    scheduler, sweep = sweep_on_cluster
+    scheduler.kill()
+    assert sweep.wait(timeout=180) == 1
+    assert "The same command resumes the sweep" in (tmp_path / "said.txt").read_text()
+    assert [row["status"] for row in rows_of(tmp_path / "o")][:2] == ["pending", "pending"]
 
 
 @pytest.mark.slow

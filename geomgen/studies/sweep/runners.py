@@ -3,7 +3,8 @@
 import os
 import threading
 from collections.abc import Generator, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ThreadPoolExecutor, wait
+from contextlib import suppress
 from itertools import islice
 from typing import Any
 
@@ -61,10 +62,9 @@ def run_on_cluster(tasks: Iterator[Task], address: str) -> Generator[Reply, None
                 flying[client.submit(_run_on_dask_worker, task, pure=False)] = task.identity
             if not flying:
                 return
-            try:
+            # A future that was cancelled gives its reason below.
+            with suppress(TimeoutError, CancelledError), client.as_current():
                 distributed.wait(list(flying), timeout=2, return_when="FIRST_COMPLETED")
-            except TimeoutError:
-                continue
             for future in [future for future in flying if future.done()]:
                 identity = flying.pop(future)
                 try:
@@ -88,7 +88,7 @@ def _await_workers(client: Any) -> int:
 
 
 def _cluster_failed(reason: str) -> GeomgenError:
-    return GeomgenError(f"The Dask cluster failed: {reason}. The same command resumes the sweep.")
+    return GeomgenError(f"The Dask cluster failed. The same command resumes the sweep.\n{reason}")
 
 
 def _run_on_dask_worker(task: Task) -> Reply:
