@@ -8,7 +8,7 @@ from geomgen.errors import SpecError, suggest
 from geomgen.events import warn
 from geomgen.load_cases import known_region, load_cases, spread
 from geomgen.lookalikes import find_name
-from geomgen.mesh.mirroring import warn_of_hidden_modes
+from geomgen.mesh.mirroring import on_modelled_side, warn_of_hidden_modes
 from geomgen.model import GRAVITY, Analysis, LoadCase, Model, PointMasses, Preload, Support
 from geomgen.spec.spec import Spec
 from geomgen.spec.tables.conditions import DOFS, MassTable, SupportTable
@@ -29,7 +29,7 @@ def apply_conditions(model: Model, design: Design, spec: Spec) -> Model:
         preloads=model.preloads + preloads,
         combinations={**design.combinations, **spec.combinations},
         analysis=Analysis(**dict(spec.analysis.over(design.analysis))),
-        probes=spec.probes,
+        probes={name: on_modelled_side(model, point) for name, point in spec.probes.items()},
     )
 
 

@@ -129,7 +129,7 @@ class Job:
         """The main figures of each case, as the summary holds them."""
         model, results = self.model, self.results
         with self.stage("checks", "Reading the results"):
-            return case_summaries(model, results)
+            return case_summaries(model, results, {**model.probes, **self.spec.probes})
 
     @property
     def findings(self) -> Findings:

@@ -12,6 +12,7 @@ from geomgen.mesh.mirroring import check_mirrored_region
 from geomgen.model import (
     GRAVITY,
     Displacement,
+    Flags,
     Floats,
     Indices,
     LoadCase,
@@ -22,7 +23,7 @@ from geomgen.model import (
     Support,
     Vector,
 )
-from geomgen.model.surfaces import distribute, node_weights
+from geomgen.model.surfaces import distribute, face_cells, node_weights
 from geomgen.spec.tables.conditions import DOFS, LoadTable, MovementTable
 
 Load = NodalLoad | MemberLoad | Pressure | Displacement
@@ -54,6 +55,8 @@ def load_cases(
                 moved[region].add(load.dof)
     cases = {name: _case(name, found, name in weighed) for name, found in loads.items()}
     held = model.held()
+    for case in cases.values():
+        _warn_of_torn_supports(model, case, held)
     for region, dofs in moved.items():
         if len(cases) > 1 and not held[model.node_sets[region]][:, sorted(dofs)].all():
             warn(f"Region {region!r} is moved in one case, so every other case holds it still.")
@@ -95,6 +98,33 @@ def _warn_of_spellings(cases: Iterable[str]) -> None:
             )
 
 
+def _warn_of_torn_supports(model: Model, case: LoadCase, held: Flags) -> None:
+    """A frame's foot may settle beside a fixed one, but one solid element cannot span the step."""
+    if model.frame or not case.displacements:
+        return
+    moved = np.zeros(held.shape, dtype=bool)
+    for move in case.displacements:
+        moved[move.nodes, move.dof] = move.values != 0
+    for block in model.blocks:
+        leaving, staying = ((held & flags)[block.nodes].any(axis=1) for flags in (moved, ~moved))
+        if (leaving & staying).any():
+            warn(
+                f"Case {case.name!r} moves some nodes of a support and holds their neighbours. "
+                "That tears the part, and the stresses and forces there mean nothing."
+            )
+            return
+
+
+def _warn_of_inner_faces(model: Model, region: str, key: str) -> None:
+    for cells in face_cells(model, model.face_sets[region]).values():
+        if len(np.unique(np.sort(cells, axis=1), axis=0)) < len(cells):
+            warn(
+                f"{key}.pressure: region {region!r} has faces between bonded parts. The pressure "
+                "acts on both of their sides, and so cancels there."
+            )
+            return
+
+
 def _members(model: Model, region: str) -> Indices:
     """The members of a frame's region; none where it is a set of joints."""
     if not model.frame or region in model.frame.joint_sets or region not in model.element_sets:
@@ -134,6 +164,7 @@ def _loads(model: Model, table: LoadTable, region: str, key: str) -> Iterator[Lo
     if table.pressure is not None:
         if region not in model.face_sets:
             raise SpecError(f"{key}.pressure needs faces, and region {region!r} has none.")
+        _warn_of_inner_faces(model, region, key)
         yield Pressure(region, table.pressure)
     if table.displacement is not None:
         yield from _displacements(model, table.displacement, region, key)

@@ -9,8 +9,10 @@ import typer
 
 from geomgen.cli.failures import printable
 from geomgen.cli.terminal import print_table, shown
+from geomgen.report.numbers import without_round_off
 
 _CHECKS_SHOWN = 8
+_NO_FORCE = 0.01
 
 
 def print_closing(summary: Mapping[str, Any], files: Sequence[Path]) -> None:
@@ -27,6 +29,8 @@ def print_closing(summary: Mapping[str, Any], files: Sequence[Path]) -> None:
         print_table(list(faces[0]), [list(face.values()) for face in faces])
     if summary.get("cases"):
         _print_cases(summary["cases"])
+        if planes := len(summary["mesh"]["symmetry"]):
+            typer.echo(f"Forces are of the 1/{2**planes} that mesh.symmetry leaves to model.")
     if summary.get("frequencies") or any(summary.get("buckling", {}).values()):
         typer.echo()
     if frequencies := summary.get("frequencies"):
@@ -61,6 +65,17 @@ def _print_cases(cases: Mapping[str, Any]) -> None:
             for name, case in cases.items()
         ],
     )
+    # With no load to show, as under a prescribed displacement, the supports' forces tell most.
+    held = [
+        (region, name, shown(without_round_off(force)))
+        for name, case in cases.items()
+        if math.hypot(*case["applied"]) < _NO_FORCE
+        for region, force in case["supports"].items()
+        if math.hypot(*force) >= _NO_FORCE
+    ]
+    if held:
+        typer.echo()
+        print_table(("Support", "Case", "Reaction x, y, z, N"), held)
     probes = [
         (name, case, math.hypot(*probe["displacement"]), probe.get("von_mises"))
         for case, figures in cases.items()

@@ -2,7 +2,7 @@
 
 from geomgen.errors import SpecError
 from geomgen.events import warn
-from geomgen.model import Model
+from geomgen.model import Model, Vector
 
 
 def check_mirrored_region(model: Model, region: str, key: str) -> None:
@@ -19,6 +19,15 @@ def check_mirrored_region(model: Model, region: str, key: str) -> None:
         f"{key}: region {region!r} is not symmetric about {_planes(model)}, so whatever acts on "
         "its positive side acts on the mirror image too."
     )
+
+
+def on_modelled_side(model: Model, point: Vector) -> Vector:
+    """The point, or its mirror image where it lies on a side that is cut away."""
+    place = list(point)
+    for plane in model.symmetry:
+        if place[plane.axis] < plane.offset:
+            place[plane.axis] = 2 * plane.offset - place[plane.axis]
+    return place[0], place[1], place[2]
 
 
 def warn_of_hidden_modes(model: Model) -> None:

@@ -129,7 +129,7 @@ def _integrals(model: Model, region: str) -> tuple[Indices, Floats]:
     for kind, cells in _region_cells(model, region):
         shape = CELL_TYPES[kind].shape(quadrature_rule(kind)[0])
         coordinates = model.nodes[cells]
-        measures = point_measures(kind, coordinates)
+        measures = point_measures(kind, coordinates) * _own_shares(model, coordinates)
         squares = measures @ shape**2
         shares = squares * (measures.sum(axis=1) / squares.sum(axis=1))[:, None]
         moments = shape.T @ (measures[..., None] * (shape @ coordinates))
@@ -140,7 +140,19 @@ def _integrals(model: Model, region: str) -> tuple[Indices, Floats]:
     if not len(model.node_sets.get(region, ())):
         raise SpecError(f"No nodes lie in region {region!r}. {suggest(region, model.node_sets)}")
     alone = np.unique(model.node_sets[region])
-    return alone, np.hstack([np.ones((len(alone), 2)), model.nodes[alone]])
+    points = model.nodes[alone]
+    return alone, _own_shares(model, points[:, None]) * np.hstack(
+        [np.ones((len(alone), 2)), points]
+    )
+
+
+def _own_shares(model: Model, cells: Floats) -> Floats:
+    """(cell, 1) from (cell, node, 3). What lies in a symmetry plane is half its mirror image's."""
+    shares = np.ones((len(cells), 1))
+    for plane in model.symmetry:
+        gaps = np.abs(cells[:, :, plane.axis] - plane.offset).max(axis=1)
+        shares[gaps < 1e-7 * np.ptp(model.nodes, axis=0).max()] /= 2
+    return shares
 
 
 def _summed(nodes: list[Indices], rows: list[Floats]) -> tuple[Indices, Floats]:

@@ -13,6 +13,7 @@ from geomgen.model.results import principal_stresses
 from geomgen.output.frame_probes import probe_frame
 from geomgen.spec.spec import Spec
 
+Points = Mapping[str, Sequence[float]]
 FORMAT = 1
 UNITS = {
     "length": "mm",
@@ -79,8 +80,9 @@ def geometry_summary(design: Design) -> dict[str, Any]:
     return {key: getattr(measured, key) for key in ("mass", "volume", "centroid", "bounds")}
 
 
-def case_summaries(model: Model, results: Results) -> dict[str, Any]:
-    return {name: _case_summary(model, case) for name, case in results.cases.items()}
+def case_summaries(model: Model, results: Results, probes: Points) -> dict[str, Any]:
+    """`probes` are as the spec gives them."""
+    return {name: _case_summary(model, case, probes) for name, case in results.cases.items()}
 
 
 def _lattice_geometry(frame: Wireframe) -> dict[str, Any]:
@@ -113,7 +115,7 @@ def _mesh_summary(model: Model) -> dict[str, Any]:
     }
 
 
-def _case_summary(model: Model, case: CaseResult) -> dict[str, Any]:
+def _case_summary(model: Model, case: CaseResult, probes: Points) -> dict[str, Any]:
     stresses = equivalent_stress(model, case)
     optional: dict[str, Any] = {
         "strain_energy": case.strain_energy,
@@ -128,10 +130,22 @@ def _case_summary(model: Model, case: CaseResult) -> dict[str, Any]:
     return {
         "applied": case.applied,
         "reaction": case.reaction.sum(axis=0),
+        "supports": _support_forces(model, case),
         "max_displacement": np.linalg.norm(case.displacement, axis=1).max(),
         "max_von_mises": _peak(stresses),
         **{key: value for key, value in optional.items() if value is not None},
-        "probes": probe_frame(model, case) if model.frame else _probe_solid(model, case),
+        "probes": probe_frame(model, case) if model.frame else _probe_solid(model, case, probes),
+    }
+
+
+def _support_forces(model: Model, case: CaseResult) -> dict[str, Floats]:
+    """The reaction on each held region. A node that two of them hold alike counts in both."""
+    held: dict[str, set[int]] = {}
+    for support in model.supports:
+        held.setdefault(support.region, set()).update(support.dofs)
+    return {
+        region: case.reaction[model.node_sets[region]].sum(axis=0) * np.isin(range(3), list(dofs))
+        for region, dofs in held.items()
     }
 
 
@@ -144,13 +158,17 @@ def equivalent_stress(model: Model, case: CaseResult) -> Floats | None:
     return None if case.stress is None else von_mises(case.stress)
 
 
-def _probe_solid(model: Model, case: CaseResult) -> dict[str, Any]:
+def _probe_solid(model: Model, case: CaseResult, typed: Points) -> dict[str, Any]:
     if not model.probes or case.stress is None:
         return {}
     from geomgen.model.probes import interpolate
 
-    points = np.array(list(model.probes.values()))
+    points = np.array(list(model.probes.values()), dtype=float)
     values = interpolate(model, points, np.hstack([case.displacement, case.stress]))
+    # A probe on the side that symmetry cuts away was moved to its mirror image.
+    signs = np.where(points == [typed[name] for name in model.probes], 1, -1)
+    values[:, :3] *= signs
+    values[:, 6:] *= signs * np.roll(signs, -1, axis=1)
     return {
         name: {
             "displacement": row[:3],

@@ -38,7 +38,7 @@ def report_page(job: Job) -> str:
         picture=base64.b64encode(design_picture(job.design, 640)).decode(),
         checks=checks,
         findings=findings,
-        results=list(sections.result_tables(job.cases, job.results)),
+        results=list(sections.result_tables(job.model, job.cases, job.results)),
         inputs=list(sections.input_tables(job)),
         mesh=sections.mesh_table(summary["mesh"]),
         quality=quality,

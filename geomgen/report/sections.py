@@ -17,7 +17,8 @@ from geomgen.system import installed_version
 _LONGEST_VALUE = 160
 
 
-def result_tables(cases: Mapping[str, Any], results: Results) -> Iterator[DataTable]:
+def result_tables(model: Model, cases: Mapping[str, Any], results: Results) -> Iterator[DataTable]:
+    share = f" Both are of the 1/{2 ** len(model.symmetry)} that is modelled."
     if cases:
         yield DataTable(
             "Cases and equilibrium",
@@ -31,7 +32,18 @@ def result_tables(cases: Mapping[str, Any], results: Results) -> Iterator[DataTa
             ),
             [_case_row(name, case) for name, case in cases.items()],
             "The applied total comes from the loads and the reaction from the solution, so the "
-            "two check each other.",
+            f"two check each other.{share if model.symmetry else ''}",
+        )
+    # A frame has a table of its foundations.
+    if cases and not model.frame and len({support.region for support in model.supports}) > 1:
+        yield DataTable(
+            "Reactions",
+            ("Support", "Case", "Reaction x, y, z, N"),
+            [
+                (region, name, shown(without_round_off(force.tolist(), 1e3)))
+                for name, case in cases.items()
+                for region, force in case["supports"].items()
+            ],
         )
     probes = [
         (name, case, shown(without_round_off(list(p["displacement"]))), p.get("von_mises"))
