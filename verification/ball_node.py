@@ -16,6 +16,7 @@ from geomgen.model import Floats
 BRICKS: dict[str, Any] = {"mesh.divisions": 16}
 LIGHT: dict[str, Any] = {"mesh.divisions": 16, "mesh.layers": 3, "mesh.size": 6}
 TETRAHEDRA: dict[str, Any] = {"mesh.method": "tetrahedra", "mesh.size": 3}
+_DEFAULT_WASHERS = {"geometry.bearing": "head", "geometry.washer_thickness": 8}
 PLACES = (
     # The place, the paper's figure, and the axisymmetric model's with 5 and 15 mm washers.
     ("Outside, at the washer's rim", "165.15", "singular", "singular"),
@@ -94,9 +95,9 @@ r/R is the sine of the angle from the bolts. "Axisymmetric" is an independent qu
 {_table((*head, "Axisymmetric, 15 mm washers", "Bricks, 15 mm washers"), rows)}
 
 Our inner peak is {bricks[5] / 106.3 - 1:+.1%} from the paper's, at r/R = {sine:.2f} (paper: 0.65
-to 0.75). The paper gives no washer thickness, and thicker washers close most of the gap there and
-at r/R = 0.464. The rim is a sharp corner, so any figure for it, the paper's too, depends on the
-mesh, and at r/R = 0.37, just 1.7 mm from it, some of that remains.
+to 0.75). The paper gives no washer thickness, and thicker washers close most of the gap in that
+peak and at r/R = 0.464. The rim is a sharp corner, so any figure for it, the paper's too, depends
+on the mesh, and at r/R = 0.37, just 1.7 mm from it, some of that remains.
 The linearised stress that rates the ball is {capacity(jobs[0])["stress"]:.0f} MPa."""
 
 
@@ -129,7 +130,7 @@ def _loadings() -> str:
         for name, c in found.items()
     ]
     stresses = [c["stress"] for c in found.values()]
-    at_rim = sum("rim" in c["governs"] for c in found.values())
+    at_rim = sum(c["governs"].endswith("outside") and "rim" in c["governs"] for c in found.values())
     head = ("Loading", "σ, MPa", "Where", "Inside, between washers, MPa", "Fmax, kN")
     return f"""### Several rods
 
@@ -139,19 +140,15 @@ much the same stress, and that diagonals of mixed sign raise a further hot spot 
 
 {_table(head, rows)}
 
-A washer's rim governs in {at_rim} of these {len(found)} loadings. The governing stress runs from
-{min(stresses):.0f} to {max(stresses):.0f} MPa.
-So the inner hot spot is borne out, and it can govern. The steady level holds for the chord loadings
-only. Our diagonals carry as much as the chords, which a real roof's seldom do."""
+The outer washer's rim governs in {at_rim} of these {len(found)} loadings, so we do not confirm that
+it always does. The governing stress runs from {min(stresses):.0f} to {max(stresses):.0f} MPa: it is
+steady for the chord loadings only. The inner hot spot is borne out, and it can govern.
+Our diagonals carry as much as the chords, which a real roof's seldom do."""
 
 
 def _washers() -> str:
     diameters = (40, 56, 72, 88, 104)
-    common = {
-        "geometry.bearing": "head",
-        "geometry.washer_thickness": 8,
-        "mesh.method": "tetrahedra",
-    }
+    common = {**_DEFAULT_WASHERS, "mesh.method": "tetrahedra"}
     rows = []
     for ball in BALLS:
         jobs = [
@@ -171,32 +168,35 @@ a best diameter for each ball.
 {_table(head, rows)}
 
 We find no such optimum with bonded washers in tension: Fmax rises with the diameter throughout.
-What limits it is the room between bolts, and the bolt itself (257 kN for M24, class 10.9)."""
+What limits it is the room between bolts, and the bolt itself (257 kN for M24, class 10.9). Wide
+washers cover more of a small ball and are deeper in it, which is likely why 160x10 overtakes the
+others. The washers' own stress is not checked."""
 
 
 def _contact() -> str:
     if not shutil.which("ccx"):
         return "### Contact and yielding\n\nNot run, as `ccx` is not installed."
-    bonded = capacity(specimen(LIGHT))
+    rows = []
+    for washers, changes in (("The specimen's", {}), ("Default", _DEFAULT_WASHERS)):
+        for sense, force in (("tension", 1e5), ("compression", -1e5)):
+            given = {**LIGHT, **changes, "geometry.bolts.*.force": force}
+            bonded, loose = (capacity(specimen(given, s)) for s in ("native", "calculix"))
+            forces = (f"{found['fmax'] / 1e3:.0f}" for found in (bonded, loose))
+            ratio = f"{bonded['fmax'] / loose['fmax']:.1f}"
+            rows.append((washers, sense, *forces, ratio, loose["governs"]))
+    head = ("Washers", "Load", "Fmax bonded, kN", "In contact, kN", "Ratio", "Where, in contact")
     job = specimen({**LIGHT, "geometry.load_curves": True}, "calculix")
-    loose, curves = capacity(job), job.findings.summary["load_curves"]
-    rows = [
-        (f"Fmax, bonded ({bonded['governs']})", f"{bonded['fmax'] / 1e3:.0f}"),
-        (f"Fmax, in contact ({loose['governs']})", f"{loose['fmax'] / 1e3:.0f}"),
-        *(
-            (f"Plastic load in {k}, in contact", f"{c['plastic_load'] / 1e3:.0f}")
-            for k, c in curves.items()
-        ),
-    ]
+    pull, push = (c["plastic_load"] / 1e3 for c in job.findings.summary["load_curves"].values())
     return f"""### Contact and yielding
 
-The specimen through CalculiX, with friction 0.2, and perfectly plastic at 345 MPa for the plastic
-loads. The paper has no figures to compare.
+The specimen's ball with its washers bonded, and through CalculiX in contact with friction 0.2. The
+default washers are 8 mm thick, and loaded under the head or nut. The paper has no figures for this.
 
-{_table(("Force", "kN"), rows)}
+{_table(head, rows)}
 
 A loose washer does not brace the hole, so its edge yields well before the bonded model's Fmax. That
-yielding is local: the plastic loads lie above both figures."""
+yielding is local. In contact and perfectly plastic at 345 MPa, the specimen's plastic load is
+{pull:.0f} kN in tension and {push:.0f} kN in compression."""
 
 
 def section() -> str:

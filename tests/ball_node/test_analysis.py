@@ -34,7 +34,8 @@ def checks_of(made):
 
 @pytest.fixture(scope="module")
 def pulled():
-    return axial(tables={"combinations": {"ultimate": {"rods": 1.5}}}, chart_k=2, chart_gamma=900)
+    tables = {"combinations": {"ultimate": {"rods": 1.5}}}
+    return axial(tables=tables, chart_k=2, chart_gamma=900, washers="bonded")
 
 
 @pytest.mark.slow
@@ -107,6 +108,18 @@ def test_checks_follow_the_code_and_the_combinations(pulled):
     assert (bolt.demand, bolt.capacity) == (150e3, 728 * 353)
     assert checks["Ball, by the chart", "ultimate"].capacity == 900 * 340 / 2
     assert not pulled.warnings
+
+
+@pytest.mark.parametrize(("force", "warned"), [(100e3, True), (250e3, False)])
+def test_a_pass_that_may_hang_on_the_bonding_draws_a_warning(force, warned):
+    made = axial(force)
+    assert made.findings
+    assert any("Real washers are loose" in text for text in made.warnings) == warned
+
+
+def test_a_weld_weaker_than_the_plate_draws_a_warning():
+    made = axial(tables={"parts": {"weld": {"material": "C245"}}})
+    assert made.design and "weld's steel is weaker" in made.warnings[0]
 
 
 def test_the_meridian_is_a_table_and_a_plot(pulled):
@@ -193,8 +206,8 @@ def test_the_plastic_load_is_where_the_secant_has_half_the_first_slope():
 @pytest.mark.slow
 def test_calculix_puts_the_washers_in_contact_and_agrees_when_they_are_bonded():
     require_program("ccx")
-    # The solvers recover nodal stresses differently, which shows with only two layers.
-    native = axial(tables={"mesh": {**LIGHT_BRICKS, "layers": 4}}, washers="bonded")
+    # The solvers recover nodal stresses differently, which shows on a coarser mesh.
+    native = axial(tables={"mesh": {**LIGHT_BRICKS, "layers": 4, "size": 4}}, washers="bonded")
     bonded, loose = Job(native.spec, "calculix"), axial(solver="calculix")
     moved = [made.cases["rods"]["max_displacement"] for made in (bonded, native)]
     assert moved[0] == pytest.approx(moved[1], rel=1e-4)
@@ -216,10 +229,13 @@ def test_friction_alone_holds_skew_washers_on_a_free_ball():
 
 
 @pytest.mark.slow
-def test_load_curves_start_elastic_and_flatten(pulled):
+def test_load_curves_start_elastic_and_flatten():
     require_program("ccx")
     coarse = {"mesh": {**LIGHT_BRICKS, "layers": 3, "fineness": 0.5}}
-    made = axial(100e3, coarse, "calculix", washers="bonded", load_curves=True, travel=1.5)
+    # Under a bare head it is the washer that gives first, and not the ball.
+    joint = {"washers": "bonded", "bearing": "washer"}
+    pulled = axial(**joint)
+    made = axial(100e3, coarse, "calculix", load_curves=True, travel=1.5, **joint)
     curves, fmax = made.findings.summary["load_curves"], capacity(pulled)["fmax"]
     seat = pulled.model.node_sets["inner_seat_1"]
     stretch = pulled.results.cases["rods"].displacement[seat, 2].mean()

@@ -44,6 +44,7 @@ def rate(node: Node, model: Model, results: Results, solve: Solve, free: bool) -
         Check("Ball wall", float(wall.largest.max()), strength, "MPa", name, _BASIS)
         for name, wall in walls.items()
     )
+    _warn_of_bonding(node, model, checks)
     findings = Findings(checks=checks, assumptions=_assumptions(node, model)) + findings
     if CASE not in walls or not any(bolt.force for bolt in node.bolts):
         return findings
@@ -158,12 +159,23 @@ def _warn_of_coarse_mesh(node: Node, model: Model) -> None:
             warn("The bricks are too long for Fmax to hold. Make mesh.divisions 16 or more.")
 
 
+def _warn_of_bonding(node: Node, model: Model, checks: tuple[Check, ...]) -> None:
+    """Only where the user did not choose bonding, and the verdict may hang on it."""
+    bonded = node.bolts and node.parameters.washers == "auto" and not model.contacts
+    if bonded and checks and all(check.passed for check in checks):
+        warn(
+            "The ball's wall passes with its washers bonded. Real washers are loose, which can "
+            "triple the stress at a hole's edge. Check with --solver calculix, or accept this "
+            'with geometry.washers = "bonded".'
+        )
+
+
 def _assumptions(node: Node, model: Model) -> tuple[str, ...]:
     joint = (
         "Each loaded washer is in frictional contact with the ball, and the other lies loose."
         if model.contacts
         else "Both washers of each bolt are bonded to the ball, which they stiffen. "
-        "With loose washers the edge of a hole may yield at half this Fmax: "
+        "With loose washers the edge of a hole may yield at a third of this Fmax: "
         "check with --solver calculix."
     )
     caveat = strength_caveat(model.materials["ball"])

@@ -1,6 +1,6 @@
 """Turns the parameters into a design."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import Any
 
@@ -37,7 +37,7 @@ class BallNodeFamily(Family):
         free = not spec.supports and not any(load.displacement for load in spec.loads)
         check_buildable(node)
         loading.check_symmetry(node, spec.mesh.symmetry)
-        _check_shell(parameters, [material_of(f"{h}_hemisphere") for h in ("upper", "lower")])
+        _check_shell(parameters, material_of)
         warn_of_weld(node)
         if free:
             loading.warn_of_imbalance(node)
@@ -80,9 +80,12 @@ class BallNodeFamily(Family):
         )
 
 
-def _check_shell(parameters: BallNodeParameters, materials: Sequence[Material]) -> None:
-    if materials[0] != materials[1]:
+def _check_shell(parameters: BallNodeParameters, material_of: Callable[[str], Material]) -> None:
+    plate, weld = material_of("upper_hemisphere"), material_of("weld")
+    if plate != material_of("lower_hemisphere"):
         raise SpecError("parts: give upper_hemisphere and lower_hemisphere the same material.")
+    if 0 < (weld.yield_strength or 0) < (plate.yield_strength or 0):
+        warn("The weld's steel is weaker than the hemispheres', but the ball is rated by theirs.")
     diameter, wall = parameters.diameter, parameters.wall
     if parameters.ball and diameter and wall and (diameter, wall) != BALLS[parameters.ball]:
         warn(

@@ -43,7 +43,8 @@ def load_curves(
     note = (
         f"The ball with bolt {node.most_loaded.number} and a like one opposite. The displacement "
         "is one bolt's, from the centre. The plastic load is where the curve meets the line of "
-        "half its first slope. The steel has its nominal yield strength, and the bolts are rigid."
+        "half its first slope. The steel has its nominal yield, and the bolts are rigid. "
+        "The washers yield too, so a head or nut may sink into its washer before the wall gives."
     )
     series = [Series(sense.capitalize(), x, y / 1000) for sense, (x, y) in curves.items()]
     rows = [
