@@ -10,6 +10,7 @@ from geomgen.codes.steel import en_buckling_factor
 from geomgen.events import warn
 from geomgen.model import Floats, Indices, MemberGroup, Model, Results, member_forces
 from geomgen.model.member_results import normal_stress, section_stress
+from geomgen.wording import some_of
 
 _NEGLIGIBLE_TIPPING = 0.16
 """M/Mcr below which EN 1993-1-1 6.3.2.2(4) ignores lateral-torsional buckling."""
@@ -18,10 +19,6 @@ _THIN_TUBE = 90 * 235 / 210_000
 _NOTABLE_SHARE = 0.05
 _WEB_DOUBT = 2.0
 """A web may hold a quarter of the area, and so twice the shear stress that is reported."""
-
-
-def some_of(names: list[str]) -> str:
-    return ", ".join(names[:8]) + (f" and {len(names) - 8} more" if len(names) > 8 else "")
 
 
 def warn_of_unknown_fibres(model: Model, results: Results) -> None:
@@ -38,7 +35,7 @@ def warn_of_unknown_fibres(model: Model, results: Results) -> None:
             vague.append(profile.name)
     if vague:
         warn(
-            f"The bending stress of {some_of(list(dict.fromkeys(vague)))} is that of a rectangle "
+            f"The bending stress of {some_of(vague)} is that of a rectangle "
             "with the same radii of gyration, and may be too low. Give the profile's width and "
             "depth."
         )
@@ -60,12 +57,12 @@ def warn_of_blind_spots(checker: MemberChecker) -> None:
             tipping.append(found)
     if thin:
         warn(
-            f"The wall of {some_of(list(dict.fromkeys(thin)))} is so thin that it may buckle "
+            f"The wall of {some_of(thin)} is so thin that it may buckle "
             "locally before it yields (class 4 of EN 1993-1-1). That is not checked."
         )
     if sheared:
         warn(
-            f"The shear stress of {some_of(list(dict.fromkeys(sheared)))} is taken as 2·Q/A, and "
+            f"The shear stress of {some_of(sheared)} is taken as 2·Q/A, and "
             "is high. In a thin web it may be twice that, so check the web by hand."
         )
     if tipping:

@@ -19,12 +19,10 @@ class Bolt:
 
 @dataclass(frozen=True)
 class BoltClass:
-    """Rbun, Rbt and Rbs in MPa. The code does not let class 5.8 carry tension."""
+    """`tension` is Rbt, in MPa. The code does not let class 5.8 carry tension."""
 
     name: str
-    ultimate: float
     tension: float | None
-    shear: float
 
 
 BOLTS = {
@@ -47,11 +45,11 @@ BOLTS = {
 CLASSES = {
     kind.name: kind
     for kind in (
-        BoltClass("5.6", 500.0, 225.0, 210.0),
-        BoltClass("5.8", 500.0, None, 210.0),
-        BoltClass("8.8", 830.0, 451.0, 332.0),
-        BoltClass("10.9", 1040.0, 728.0, 416.0),
-        BoltClass("12.9", 1220.0, 854.0, 427.0),
+        BoltClass("5.6", 225.0),
+        BoltClass("5.8", None),
+        BoltClass("8.8", 451.0),
+        BoltClass("10.9", 728.0),
+        BoltClass("12.9", 854.0),
     )
 }
 _SIZE = re.compile(r"M?-?(\d{1,3})(?:\.0)?(?:X(\d{1,4}(?:\.\d{1,3})?))?")
@@ -64,7 +62,8 @@ def bolt_named(size: str | float) -> Bolt:
     bolt = BOLTS.get(f"M{match[1]}") if match else None
     if match is None or bolt is None:
         raise SpecError(f"{size!r} is not a known bolt size. Choose from: {', '.join(BOLTS)}.")
-    if match[2] and bolt.pitch != float(match[2]) <= _COARSEST_PITCH:
+    pitch_or_length = float(match[2] or bolt.pitch)
+    if pitch_or_length <= _COARSEST_PITCH and pitch_or_length != bolt.pitch:
         raise SpecError(
             f"{size!r}: the table has only the coarse thread, {bolt.name}x{bolt.pitch:g}."
         )

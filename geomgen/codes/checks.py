@@ -23,8 +23,16 @@ from geomgen.spec.tables.checks import ChecksTable
 
 __all__ = ["STABILITY", "check_design", "member_checker"]
 
-_FOR_SOLIDS = {"enabled", "combinations", "service", "design_strength", "service_factor", "probes"}
-_FOR_SOLIDS |= {"sway_limit", "sag_limit"}
+_FOR_SOLIDS = {
+    "enabled",
+    "combinations",
+    "service",
+    "design_strength",
+    "service_factor",
+    "probes",
+    "sway_limit",
+    "sag_limit",
+}
 
 
 def check_design(

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from geomgen.codes import sp20
 from geomgen.codes.basis import Basis
 from geomgen.codes.solid_wind import skin_of
-from geomgen.codes.structure import Structure, forces_at
+from geomgen.codes.structure import UP, Structure, forces_at
 from geomgen.codes.tables import within
 from geomgen.errors import SpecError
 from geomgen.events import warn
@@ -16,7 +16,6 @@ from geomgen.model import DataTable, Floats, Indices, LoadCase, MemberLoad
 from geomgen.model.findings import Cell
 from geomgen.spec.tables.site import IceTable
 
-_DOWN = np.array([0.0, 0.0, -1.0])
 _COLUMNS = ("Section", "Height z, m", "k", "Wall b·k, mm", "Surface, m²", "Ice, kPa", "Load, kN")
 _NOTE = (
     "SP 20 section 12, with no load factor. Ice = b·k·μ2·ρ·g on the whole surface (12.2); round "
@@ -120,14 +119,14 @@ def ice_loads(structure: Structure, ice: IceTable) -> IceLoads:
             if rods.any():
                 weights[rods], walls[rods] = glaze.on_rods(heights[rods], diameters[rods])
             coating[members] = walls
-            spread.append(MemberLoad(members, np.outer(weights, _DOWN)))
+            spread.append(MemberLoad(members, np.outer(-weights, UP)))
             lengths = frame.lengths[members]
             record(section.name, heights, perimeters * lengths, float(weights @ lengths))
     for name, nodes, surfaces in _surfaces(structure):
         heights = structure.heights[nodes]
         heights = structure.read_at(heights, heights.min(), heights.max())
         weights = glaze.on_surface(heights) * surfaces
-        nodal.append(forces_at(nodes, np.outer(weights, _DOWN)))
+        nodal.append(forces_at(nodes, np.outer(-weights, UP)))
         record(name, heights, surfaces, weights.sum())
     return IceLoads(
         LoadCase("ice", tuple(nodal), tuple(spread)),

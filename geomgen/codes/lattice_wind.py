@@ -1,5 +1,7 @@
 """The wind areas of a frame: member by member with shielding, or as a closed outline."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from geomgen.codes.structure import Section, Structure
@@ -93,8 +95,12 @@ def _lattice(
     if wind.plan_factor is not None:
         drag *= basis.value("k1", wind.plan_factor, 1.0, "")
     drag_areas = scale * drag * shown * (windward + shielding * (1 - windward))
-    for_sheet = scale * face, outline, scale * (shown.sum() - face), solidity, shielding
-    return _area(structure, section, np.outer(drag_areas, direction), *for_sheet)
+    return replace(
+        _area(structure, section, np.outer(drag_areas, direction), scale * face, outline),
+        leeward=scale * (shown.sum() - face),
+        solidity=solidity,
+        shielding=shielding,
+    )
 
 
 def _closed(
@@ -131,11 +137,11 @@ def _closed(
 
 
 def _area(
-    structure: Structure, section: Section, drag_areas: Floats, *for_sheet: float
+    structure: Structure, section: Section, drag_areas: Floats, area: float, outline: float
 ) -> WindArea:
     span = section.bottom, section.top
     heights = structure.read_at(structure.member_heights[section.members], *span)
-    return WindArea(section.name, *span, True, section.members, heights, drag_areas, *for_sheet)
+    return WindArea(section.name, *span, True, section.members, heights, drag_areas, area, outline)
 
 
 def _ends(structure: Structure, section: Section) -> Floats:

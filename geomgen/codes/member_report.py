@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from geomgen.codes.blind_spots import some_of, warn_of_blind_spots
+from geomgen.codes.blind_spots import warn_of_blind_spots
 from geomgen.codes.members import KINDS, MemberChecker
 from geomgen.events import warn
 from geomgen.model import Check, DataTable, Findings, Floats, Indices
 from geomgen.model.findings import Cell
+from geomgen.wording import some_of
 
 _MOST_GROUPS = 40
 _WORST = 20

@@ -4,11 +4,11 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from geomgen.codes.basis import Basis
-from geomgen.codes.blind_spots import some_of
 from geomgen.events import warn
 from geomgen.model import GRAVITY, Model, applied_total
 from geomgen.model.resultants import total_mass
 from geomgen.spec.spec import Spec
+from geomgen.wording import some_of
 
 _NOTABLE_MASS = 0.1
 

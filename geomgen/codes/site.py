@@ -8,29 +8,20 @@ import numpy as np
 
 from geomgen.codes.basis import Basis
 from geomgen.codes.combinations import code_combinations
-from geomgen.codes.gust import Vibration
+from geomgen.codes.decks import decks_of
 from geomgen.codes.ice import ice_loads
 from geomgen.codes.omissions import warn_of_massless_weights
 from geomgen.codes.own_cases import JOINED, joined_cases, respelt
 from geomgen.codes.seismic import spectra_of
-from geomgen.codes.snow import UP, Deck, decks_of, snow_loads, vertical_case
-from geomgen.codes.structure import Structure, forces_at
-from geomgen.codes.wind import (
-    MODE_COLUMNS,
-    SHEET_COLUMNS,
-    WindLoads,
-    directions_of,
-    refuse_idle_keys,
-    wind_loads,
-)
-from geomgen.codes.wind_code import WindCode, wind_code
+from geomgen.codes.site_wind import wind_cases
+from geomgen.codes.snow import snow_loads
+from geomgen.codes.structure import UP, Structure, forces_at
 from geomgen.design import Design, Solve
 from geomgen.errors import SpecError, suggest
 from geomgen.events import warn
 from geomgen.lookalikes import find_name
-from geomgen.model import GRAVITY, DataTable, Findings, Floats, LoadCase, Model, PointMasses
+from geomgen.model import GRAVITY, DataTable, Findings, LoadCase, Model, PointMasses
 from geomgen.spec.spec import Spec
-from geomgen.spec.tables.wind import WindTable
 
 
 def apply_site(model: Model, design: Design, spec: Spec, solve: Solve) -> tuple[Model, Findings]:
@@ -48,7 +39,7 @@ def apply_site(model: Model, design: Design, spec: Spec, solve: Solve) -> tuple[
         iced = ice_loads(structure, site.ice)
         coating = iced.coating
     if site.wind is not None:
-        blown, directions, sheet = _wind(structure, site.wind, solve, decks, coating)
+        blown, directions, sheet = wind_cases(structure, site.wind, solve, decks, coating)
         made += blown
     if site.snow is not None and (snow := snow_loads(structure, site.snow, decks)):
         made.append(snow[0])
@@ -129,73 +120,6 @@ def _weights(structure: Structure) -> list[LoadCase]:
         loads = (forces_at(m.nodes, np.outer(-1e-3 * GRAVITY * m.masses, UP)) for m in model.masses)
         cases.append(LoadCase("equipment", tuple(loads)))
     return cases
-
-
-def _wind(
-    structure: Structure, wind: WindTable, solve: Solve, decks: list[Deck], coating: Floats | None
-) -> tuple[list[LoadCase], list[str], Findings]:
-    basis = structure.basis
-    code = wind_code(structure.site.code, wind, basis)
-    refuse_idle_keys(structure, wind)
-    if not wind.gust:
-        basis.assume("The gusts are left out, though the code asks for them.")
-    vibration = Vibration(structure.model, solve)
-    angles = directions_of(structure, wind)
-    suffixes = ["", *(f"-{angle:g}" for angle in angles[1:])]
-    blown: list[WindLoads] = []
-    for angle, suffix in zip(angles, suffixes, strict=True):
-        blown.append(wind_loads(structure, wind, code, vibration, angle, suffix))
-        if coating is not None:
-            blown.append(
-                wind_loads(structure, wind, code, vibration, angle, f"-iced{suffix}", coating)
-            )
-    listed = ", ".join(f"{angle:g}°" for angle in angles)
-    basis.assume(f"The wind blows toward {listed}, from +x toward +y.")
-    if structure.round and wind.direction is None:
-        basis.assume(
-            "The structure is round, so the worst member of a group, and the worst foundation, "
-            "stand for all the others."
-        )
-    basis.assume("Vortex shedding, galloping and the vibration of single members are not assessed.")
-    cases = [case for loads in blown for case in (loads.mean, loads.gust) if case]
-    rows = [row for loads in blown for row in loads.rows]
-    note = f"{code.formulas} z and k are means by area. No load factor is included."
-    tables = [DataTable("Load sheet: wind", SHEET_COLUMNS, rows, note, "wind.csv")]
-    if rows := [row for loads in blown for row in loads.mode_rows]:
-        note = "The modes that sway with the wind. Modes of one frequency count as one."
-        tables.append(DataTable("Load sheet: gust modes", MODE_COLUMNS, rows, note))
-    if decks and (lifted := _suction(structure, wind, code, blown, decks)):
-        cases.append(lifted[0])
-        tables.append(lifted[1])
-    summary: dict[str, Any] = {"wind_directions": angles}
-    if blown[0].mode_rows:
-        summary["sway_frequency"] = blown[0].frequency
-        summary["limit_frequency"] = code.limit_frequency(blown[0].body) or None
-    if wind.gust:
-        summary["dynamic_factor"] = code.dynamic_factor(blown[0].body, blown[0].frequency)
-    return cases, suffixes, Findings(tables=tuple(tables), summary=summary)
-
-
-def _suction(
-    structure: Structure, wind: WindTable, code: WindCode, blown: list[WindLoads], decks: list[Deck]
-) -> tuple[LoadCase, DataTable] | None:
-    if wind.roof_suction == 0 or (wind.roof_suction is None and structure.round):
-        return None
-    source = "the middle of a flat roof, SP 20 В.1.2"
-    lift = structure.basis.value("Suction on roofs", wind.roof_suction, 0.7, source, recalled=True)
-    pressures, rows = [], []
-    for deck in decks:
-        ratios = (float(code.gust_ratio(deck.top, w.body, w.frequency)) for w in blown if w.gust)
-        mean, ratio = float(code.mean_pressure(deck.top)), max(ratios, default=0.0)
-        pressures.append(lift * mean * (1 + ratio))
-        area, k = deck.areas.sum(), mean / code.reference_pressure
-        rows.append(
-            (deck.name, deck.top / 1e3, k, ratio, lift, area / 1e6, pressures[-1] * area / 1e3)
-        )
-    columns = ("Roof", "Height z, m", "k", "Gust / mean", "c", "Area in plan, m²", "Lift, kN")
-    note = "Mean and gust together, in the uplift combinations only. Edges and canopies take more."
-    table = DataTable("Load sheet: roof suction", columns, rows, note)
-    return vertical_case(structure, "suction", decks, pressures), table
 
 
 def included_cases(model: Model, include: Mapping[str, float]) -> dict[str, float]:

@@ -23,7 +23,8 @@ SNOW_WEIGHT = {region: 500 * step / 1e6 for step, region in enumerate(_NUMERALS,
 """Sg, table 10.1."""
 ICE_THICKNESS = dict(zip(_NUMERALS, (3.0, 5.0, 10.0, 15.0, 20.0), strict=False))
 """b, table 12.1. Those of regions I and V are lower bounds."""
-WIND_FACTOR, SNOW_FACTOR, ICE_FACTOR = 1.4, 1.4, 1.8
+_WIND_FACTOR = 1.4
+"""γf, as it stands in the formulas for Tg and Re."""
 THICKEST_ROD = 70.0
 
 
@@ -113,7 +114,7 @@ def correlation(width: float, height: float) -> float:
 
 def gust_period(pressure: float, frequency: float) -> float:
     """Tg = √(w0·k·γf)/(940·f), with `pressure` = w0·k at 0.8 of the height."""
-    return float(np.sqrt(pressure * 1e6 * WIND_FACTOR) / (940 * frequency))
+    return float(np.sqrt(pressure * 1e6 * _WIND_FACTOR) / (940 * frequency))
 
 
 def limit_frequency(pressure: float, decrement: float = 0.15) -> float:
@@ -148,7 +149,7 @@ def shielding(solidity: float, spacing: float = 1.0) -> float:
 
 def reynolds(diameter: float, pressure: float) -> float:
     """Re = 0.88e5·d·√(w0·k·γf), with `pressure` = w0·k."""
-    return float(88 * diameter * np.sqrt(pressure * 1e6 * WIND_FACTOR))
+    return float(88 * diameter * np.sqrt(pressure * 1e6 * _WIND_FACTOR))
 
 
 def cylinder_drag(reynolds_number: float, relative_roughness: float) -> float:
@@ -180,13 +181,6 @@ def cylinder_pressure(angle: ArrayLike, reynolds_number: float, ends: float = 1.
 def snow_shape(slope: float) -> float:
     """μ: 1 up to a slope of 30°, and 0 from 60°."""
     return float(np.interp(abs(slope), (30, 60), (1.0, 0.0)))
-
-
-def snow_load(
-    ground: float, slope: float = 0.0, exposure: float = 1.0, thermal: float = 1.0
-) -> float:
-    """S0 = ce·ct·μ·Sg (10.1), on the area in plan."""
-    return exposure * thermal * snow_shape(slope) * ground
 
 
 def ice_height_factor(height: ArrayLike, thickness: float) -> Floats:

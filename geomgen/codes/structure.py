@@ -13,6 +13,7 @@ from geomgen.model.exposure import Exposure
 from geomgen.model.surfaces import node_weights
 from geomgen.spec.tables.site import SiteTable
 
+UP = np.array([0.0, 0.0, 1.0])
 _STOREY = 10_000.0
 
 
@@ -33,12 +34,6 @@ def is_tower(model: Model, exposure: Exposure) -> bool:
     return bool(exposure.panels) or bool(z > max(x, y))
 
 
-def ground_level(model: Model, site: SiteTable | None) -> float:
-    if site is not None and site.ground is not None:
-        return site.ground
-    return min(0.0, float(model.nodes[:, 2].min()))
-
-
 @dataclass(frozen=True, eq=False)
 class Structure:
     model: Model
@@ -48,7 +43,9 @@ class Structure:
 
     @cached_property
     def ground(self) -> float:
-        return ground_level(self.model, self.site)
+        if self.site.ground is not None:
+            return self.site.ground
+        return min(0.0, float(self.model.nodes[:, 2].min()))
 
     @cached_property
     def heights(self) -> Floats:

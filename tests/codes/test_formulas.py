@@ -8,10 +8,12 @@ from geomgen.codes.basis import Basis
 from geomgen.codes.en1991 import En1991Wind, tower_drag
 from geomgen.codes.member_ratios import buckling_ratio
 from geomgen.codes.seismic import amplification
+from geomgen.codes.snow import snow_pressure
 from geomgen.codes.wind_code import Body
 from geomgen.errors import SpecError
 from geomgen.model import Material
 from geomgen.model.materials import steel as grade
+from geomgen.spec.tables.site import SnowTable
 from geomgen.spec.tables.wind import WindTable
 
 HEIGHTS = 1000 * np.array([5, 10, 20, 40, 60, 100, 200, 300])
@@ -66,8 +68,9 @@ def test_tables_are_read_between_their_entries():
 
 
 def test_snow_and_ice_by_hand():
-    assert sp20.snow_load(sp20.SNOW_WEIGHT["III"], slope=45) == pytest.approx(0.75e-3)
-    assert sp20.snow_load(1e-3, slope=60) == 0
+    snow = SnowTable(region="III", exposure_factor=0.8, thermal_factor=0.9)
+    assert snow_pressure(snow, "SP20", 45, Basis()) == pytest.approx(0.8 * 0.9 * 0.5 * 1.5e-3)
+    assert snow_pressure(snow, "SP20", 60, Basis()) == 0
     found = sp20.ice_height_factor([2_000, 25_000, 150_000, 300_000], 5)
     assert found == pytest.approx([0.8, 1.3, np.exp(1.05), 9])
     # A 20 mm rod at 30 m in region III: t = 10·1.4·0.9 = 12.6 mm, and π·12.6·32.6·0.9·9.81 mN/m.
