@@ -10,6 +10,7 @@ from geomgen.codes.basis import Basis
 from geomgen.codes.combinations import code_combinations
 from geomgen.codes.decks import decks_of
 from geomgen.codes.ice import ice_loads
+from geomgen.codes.idle_keys import warn_of_idle_keys
 from geomgen.codes.omissions import warn_of_massless_weights
 from geomgen.codes.own_cases import JOINED, joined_cases, respelt
 from geomgen.codes.seismic import spectra_of
@@ -33,6 +34,7 @@ def apply_site(model: Model, design: Design, spec: Spec, solve: Solve) -> tuple[
     structure = _with_equipment(Structure(respelt(model), design.exposure, site, basis))
     model = structure.model
     _check_placement(structure)
+    warn_of_idle_keys(structure)
     made, sheet, directions = _weights(structure), Findings(), [""] * ("wind" in model.cases)
     decks, coating = decks_of(structure), None
     if site.ice is not None:

@@ -4,13 +4,13 @@ from typing import Any
 
 from geomgen.codes.decks import Deck, vertical_case
 from geomgen.codes.gust import Vibration
+from geomgen.codes.idle_keys import refuse_keys_of_other_outlines
 from geomgen.codes.structure import Structure
 from geomgen.codes.wind import (
     MODE_COLUMNS,
     SHEET_COLUMNS,
     WindLoads,
     directions_of,
-    refuse_idle_keys,
     wind_loads,
 )
 from geomgen.codes.wind_code import WindCode, wind_code
@@ -25,7 +25,7 @@ def wind_cases(
     """The cases, the suffix of each direction, and the load sheet."""
     basis = structure.basis
     code = wind_code(structure.site.code, wind, basis)
-    refuse_idle_keys(structure, wind)
+    refuse_keys_of_other_outlines(structure, wind)
     if not wind.gust:
         basis.assume("The gusts are left out, though the code asks for them.")
     vibration = Vibration(structure.model, solve)

@@ -10,7 +10,6 @@ from geomgen.codes.solid_wind import solid_areas
 from geomgen.codes.structure import Structure, forces_at
 from geomgen.codes.wind_areas import WindArea, equipment_areas
 from geomgen.codes.wind_code import Body, WindCode
-from geomgen.errors import SpecError
 from geomgen.model import Floats, LoadCase, MemberLoad
 from geomgen.model.findings import Cell
 from geomgen.spec.tables.wind import WindTable
@@ -64,23 +63,6 @@ def directions_of(structure: Structure, wind: WindTable) -> list[float]:
         return [90.0 if any(plane.axis == 0 for plane in structure.model.symmetry) else 0.0]
     x, y, z = np.ptp(structure.model.nodes, axis=0)
     return [float(angle) for angle in range(0, 360, 45 if z > min(x, y) else 90)]
-
-
-def refuse_idle_keys(structure: Structure, wind: WindTable) -> None:
-    """An override that would change nothing is a mistake."""
-    frame = structure.model.frame is not None
-    outline = wind.outline or ("lattice" if frame else "round" if structure.round else "solid")
-    idle = {
-        "lattice": ["windward", "roughness", "end_factor"],
-        "round": ["solidity", "shielding", "plan_factor"],
-        "solid": ["solidity", "shielding", "plan_factor", "roughness", "end_factor"],
-    }[outline]
-    for key in idle + ["surface"] * frame:
-        if getattr(wind, key) is not None:
-            raise SpecError(
-                f"site.wind.{key} has no effect on a {'frame' if frame else 'solid'} with "
-                f'outline = "{outline}". Remove it, or set site.wind.outline.'
-            )
 
 
 def wind_loads(
