@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from geomgen.errors import SpecError, suggest
-from geomgen.events import warn
 from geomgen.lookalikes import find_name
+from geomgen.mesh.idle_keys import warn_of_idle_keys
 from geomgen.model import CellBlock, Flags, Floats, Indices, Model, Wireframe
 from geomgen.spec.tables.mesh import MeshTable
 from geomgen.spec.tables.regions import Box, RegionTable
@@ -65,9 +65,7 @@ def _ranges(starts: Indices, counts: Indices) -> Indices:
 def _check_settings(settings: MeshTable) -> None:
     if settings.symmetry:
         raise SpecError("mesh.symmetry is for solids. A frame is always modelled whole.")
-    for key in ("order", "method", "layers"):
-        if getattr(settings, key) != MeshTable.model_fields[key].default:
-            warn(f"mesh.{key} is for solids, and has no effect on a frame.")
+    warn_of_idle_keys(settings, "frame")
 
 
 def _divisions(

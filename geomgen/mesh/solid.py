@@ -12,6 +12,7 @@ from geomgen.cad.shapes import elementary, moments_of
 from geomgen.design import Part
 from geomgen.errors import SpecError, suggest
 from geomgen.events import warn
+from geomgen.mesh.idle_keys import warn_of_idle_keys
 from geomgen.mesh.joints import check_interactions, join
 from geomgen.mesh.quality import check_volumes, checked_quality
 from geomgen.mesh.symmetry import cut_for_symmetry
@@ -33,6 +34,7 @@ def mesh_solid(
     """Each part is an element set, and also a node set unless a region has its name."""
     parts = [_tidied(part) for part in with_regions(parts, regions)]
     _check_names(parts, settings)
+    warn_of_idle_keys(settings, settings.method)
     check_interactions(parts, interactions)
     half = cut_for_symmetry(parts, interactions, settings)
     swept = settings.method == "swept"
@@ -42,7 +44,7 @@ def mesh_solid(
 
         model = mesh_swept(name, joints.parts, _for_sweep(settings, half.parts), joints.separate)
     else:
-        _warn_of_settings(settings)
+        _warn_of_linear_tetrahedra(settings)
         model = mesh_tetrahedra(name, joints.parts, joints.bonded, settings)
     if joints.bonded or joints.footprints:
         model = _exposed_only(model, joints.footprints)
@@ -73,14 +75,12 @@ def _names(parts: Sequence[Part]) -> set[str]:
     return {name for part in parts for name in (part.name, *part.regions)}
 
 
-def _warn_of_settings(settings: MeshTable) -> None:
+def _warn_of_linear_tetrahedra(settings: MeshTable) -> None:
     if settings.order == 1:
         warn(
             "Linear tetrahedra are far too stiff in bending, and understate stresses. "
             "Use mesh.order = 2 for results that you will rely on."
         )
-    if settings.layers:
-        warn('mesh.layers is for method = "swept", so tetrahedra ignore it.')
 
 
 def _for_sweep(settings: MeshTable, parts: Sequence[Part]) -> MeshTable:
