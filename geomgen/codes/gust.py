@@ -126,6 +126,4 @@ def _lumped_masses(model: Model) -> Floats:
     if model.frame is None:
         return nodal_masses(model)
     masses = onto_nodes(model, (model.frame.masses / model.frame.lengths)[:, None])[:, 0]
-    for added in model.masses:
-        np.add.at(masses, added.nodes, added.masses)
-    return masses
+    return masses + model.point_masses()

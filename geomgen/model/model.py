@@ -88,6 +88,20 @@ class Model:
             held[np.ix_(self.node_sets[support.region], np.array(support.dofs))] = True
         return held if self.frame else held[:, :3]
 
+    def hinges(self) -> Flags:
+        """(node,) of a frame: where only truss bars meet, so that no member resists a rotation."""
+        assert self.frame is not None
+        hinges = np.ones(len(self.nodes), dtype=bool)
+        hinges[self.blocks[0].nodes[~self.frame.pinned[self.element_members]]] = False
+        return hinges
+
+    def point_masses(self) -> Floats:
+        """(node,): the sum of `masses`, in kg."""
+        total = np.zeros(len(self.nodes))
+        for added in self.masses:
+            np.add.at(total, added.nodes, added.masses)
+        return total
+
     def loadings(self) -> dict[str, LoadCase]:
         """Each load case, then each combination as one case, less any spectrum's share."""
         combined = {

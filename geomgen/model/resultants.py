@@ -14,7 +14,7 @@ _CELLS_AT_ONCE = 4096
 
 def nodal_masses(model: Model) -> Floats:
     """kg at each node of a solid: ∫ρN dV, which is negative at some corners, and point masses."""
-    masses = np.zeros(len(model.nodes))
+    masses = model.point_masses()
     for block in model.blocks:
         shape = CELL_TYPES[block.type].shape(quadrature_rule(block.type)[0])
         volumes = np.empty(block.nodes.shape)
@@ -23,8 +23,6 @@ def nodal_masses(model: Model) -> Floats:
             volumes[chunk] = point_measures(block.type, model.nodes[block.nodes[chunk]]) @ shape
         density = model.materials[block.part].density * 1e-9
         masses += density * np.bincount(block.nodes.ravel(), volumes.ravel(), len(masses))
-    for added in model.masses:
-        np.add.at(masses, added.nodes, added.masses)
     return masses
 
 

@@ -59,12 +59,10 @@ def _check_frame(model: Model) -> None:
         raise UnsupportedError(
             "CalculiX cannot do plasticity of a frame, as its beams are stand-in rectangles."
         )
-    lines = model.blocks[0].nodes
-    turns = model.held()[:, 3:]
-    turns[lines[~frame.pinned[model.element_members]]] = True
+    free = model.hinges()[:, None] & ~model.held()[:, 3:]
     for case in model.cases.values():
         for load in case.nodal:
-            for node in load.nodes[((load.values[:, 3:] != 0) & ~turns[load.nodes]).any(axis=1)]:
+            for node in load.nodes[((load.values[:, 3:] != 0) & free[load.nodes]).any(axis=1)]:
                 raise MechanismError(
                     f"The structure is a mechanism: case {case.name!r} puts a moment on node "
                     f"{node + 1}, where only truss bars meet."

@@ -41,10 +41,7 @@ class Layout(ABC):
 
     def point_masses(self) -> Floats:
         """(node,) in kg."""
-        masses = np.zeros(len(self.nodes))
-        for added in self.model.masses:
-            np.add.at(masses, added.nodes, added.masses)
-        return masses
+        return np.pad(self.model.point_masses(), (0, len(self.nodes) - len(self.model.nodes)))
 
     def write_point_masses(self, cards: Cards, first_element: int) -> None:
         masses = self.point_masses()

@@ -25,7 +25,7 @@ class Block:
     """Its rows are parsed only on demand. Numbers come out counting from 0."""
 
     name: str
-    """"NODES", "ELEMENTS", or a field such as "DISP"."""
+    """NODES, ELEMENTS, or a field such as DISP."""
     time: float
     """Of a field; for a mode, its frequency or its buckling factor."""
     count: int

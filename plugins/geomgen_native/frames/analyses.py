@@ -18,7 +18,7 @@ from geomgen.model import (
 from geomgen.plugin import progress, warn
 from geomgen_native.frames import cautions
 from geomgen_native.frames.buckling import find_buckling
-from geomgen_native.frames.loads import case_loads, point_masses
+from geomgen_native.frames.loads import case_loads
 from geomgen_native.frames.mechanisms import rigid_motions
 from geomgen_native.frames.modes import Inertia, ModalBasis, find_modes, reported_modes
 from geomgen_native.frames.nonlinear import NonlinearCase
@@ -99,7 +99,7 @@ class FrameAnalyses:
     def _modal_basis(
         self, structure: Structure, model: Model, count: int, rigid: Floats
     ) -> tuple[Inertia, ModalBasis]:
-        masses = point_masses(model)
+        masses = 1e-3 * model.point_masses()
         if self._modes and np.array_equal(self._modes[0].point_masses, masses):
             inertia, known, basis = self._modes
             if count == known or (count < known and not model.analysis.spectra):

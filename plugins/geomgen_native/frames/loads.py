@@ -7,9 +7,9 @@ import numpy as np
 from geomgen.model import Floats, LoadCase, Model
 from geomgen.plugin import MechanismError, SpecError
 from geomgen_native.frames import elements
-from geomgen_native.frames.mechanisms import direction_name
 from geomgen_native.frames.spans import Spans
 from geomgen_native.frames.unknowns import Unknowns
+from geomgen_native.wording import direction_text
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +39,7 @@ def case_loads(unknowns: Unknowns, model: Model, case: LoadCase) -> Loads:
     if case.pressures:
         raise SpecError(f"Case {case.name!r} has a pressure, but a frame has no faces.")
     nodal = np.zeros((len(spans.nodes), 6))
-    nodal[:, :3] = np.outer(point_masses(model), case.gravity)
+    nodal[:, :3] = np.outer(1e-3 * model.point_masses(), case.gravity)
     for load in case.nodal:
         np.add.at(nodal, load.nodes, load.values)
     moved = np.zeros_like(nodal)
@@ -65,14 +65,6 @@ def line_loads(spans: Spans, case: LoadCase) -> Floats:
     return np.asarray(np.einsum("spx,sx->sp", spans.directions[:, :, 0], loads))
 
 
-def point_masses(model: Model) -> Floats:
-    """Tonnes at each node."""
-    masses = np.zeros(len(model.nodes))
-    for added in model.masses:
-        np.add.at(masses, added.nodes, 1e-3 * added.masses)
-    return masses
-
-
 def _refuse_idle_moments(unknowns: Unknowns, case: str, loads: Floats) -> None:
     spans = unknowns.spans
     lost = (unknowns.idle @ (unknowns.idle.T @ loads.ravel())).reshape(-1, 6)[:, 3:]
@@ -83,7 +75,7 @@ def _refuse_idle_moments(unknowns: Unknowns, case: str, loads: Floats) -> None:
         junction = junctions[0]
         raise MechanismError(
             f"The structure is a mechanism under case {case!r}: a moment of {sizes[junction]:.4g} "
-            f"N·mm about {direction_name(lost[junction])} acts on "
+            f"N·mm about {direction_text(lost[junction])} acts on "
             f"{spans.place(spans.junctions[junction])}, where every member is pinned. "
             "Apply it as a pair of forces, or make the joint rigid."
         )

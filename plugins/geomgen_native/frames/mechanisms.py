@@ -15,6 +15,7 @@ from geomgen_native.frames import elements
 from geomgen_native.frames.matrices import block_diagonal
 from geomgen_native.frames.spans import Spans
 from geomgen_native.frames.unknowns import Unknowns
+from geomgen_native.wording import direction_text
 
 _FREE = 2e-8
 """Strain per unit of movement. Round-off gives 1e-10 or less; a truss of n bays about 1/n²."""
@@ -34,22 +35,14 @@ def refuse_mechanism(unknowns: Unknowns) -> None:
     turn = np.linalg.norm(motion[:, 3:], axis=1)
     if travel.max() > _FLAT * turn.max() * spans.lengths.min():
         junction = int(travel.argmax())
-        how = f"move along {direction_name(motion[junction, :3])}"
+        how = f"move along {direction_text(motion[junction, :3])}"
     else:
         junction = int(turn.argmax())
-        how = f"turn about {direction_name(motion[junction, 3:])}"
+        how = f"turn about {direction_text(motion[junction, 3:])}"
     raise MechanismError(
         f"The structure is a mechanism: {spans.place(spans.junctions[junction])} can {how} "
         f"without straining any member. {_cause(spans, junction)}"
     )
-
-
-def direction_name(vector: Floats) -> str:
-    unit = vector / np.linalg.norm(vector)
-    main = int(np.abs(unit).argmax())
-    if abs(unit[main]) > 0.9999:
-        return "xyz"[main]
-    return "({:g}, {:g}, {:g})".format(*np.round(unit * np.sign(unit[main]), 3) + 0.0)
 
 
 def rigid_motions(spans: Spans) -> tuple[Floats, Flags]:

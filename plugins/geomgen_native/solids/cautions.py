@@ -19,7 +19,7 @@ from geomgen.plugin import warn
 from geomgen_native.solids.assembly import incidence
 from geomgen_native.solids.elements import sampling_rule
 from geomgen_native.solids.stress import averaged, by_stiffness, interface_nodes, sampled
-from geomgen_native.solids.wording import parts_text
+from geomgen_native.wording import parts_text
 
 _ROUGH = 0.05
 """The estimated error in strain energy from which first-order elements are called too stiff."""

@@ -16,7 +16,7 @@ from geomgen.model import (
     quadrature_rule,
 )
 from geomgen.plugin import SolverError
-from geomgen_native.solids.wording import point_text
+from geomgen_native.wording import point_text
 
 _BATCH_ENTRIES = 400_000
 """Of element matrices: small enough that a batch stays in the processor's cache."""

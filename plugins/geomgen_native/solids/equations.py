@@ -16,7 +16,7 @@ from geomgen_native.solids.options import SolidOptions
 from geomgen_native.solids.ordering import dissect
 from geomgen_native.solids.two_level import NotConvergedError, TwoLevel, conjugate_gradients
 from geomgen_native.solids.unknowns import Unknowns
-from geomgen_native.solids.wording import point_text
+from geomgen_native.wording import point_text
 
 _LEAF_NODES = 32
 _MOST_REFINEMENTS = 40

@@ -14,7 +14,7 @@ from geomgen.model import Flags, Floats, Indices, Model, all_faces
 from geomgen.plugin import UnsupportedError
 from geomgen_native.solids.assembly import incidence
 from geomgen_native.solids.matrices import Sparse, from_blocks
-from geomgen_native.solids.wording import direction_text, parts_text, point_text
+from geomgen_native.wording import direction_text, parts_text, point_text
 
 MOST_BODIES = 500
 _FREE = 1e-13

@@ -11,7 +11,7 @@ from geomgen_native.solids.equations import Equations
 from geomgen_native.solids.matrices import Sparse, stored_in
 from geomgen_native.solids.stress import nodal_stresses
 from geomgen_native.solids.unknowns import Unknowns
-from geomgen_native.solids.wording import point_text
+from geomgen_native.wording import point_text
 
 _CASES_AT_ONCE = 12
 _WORST_ERROR = 1e-3

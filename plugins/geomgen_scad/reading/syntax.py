@@ -124,7 +124,7 @@ def _padded(record: Record, fields: Sequence[str], width: int, noun: str) -> lis
 
 
 def _repeated(record: Record, rows: list[list[float]], width: int, noun: str) -> list[list[float]]:
-    """ "r n k:steps" makes k more copies of the last n rows; copy j has j steps added."""
+    """A record "r n k:steps" makes k more copies of the last n rows; copy j adds j steps."""
     counts, steps = record.halves()
     fields = [record.whole(field) for field in counts[1:].split()]
     if len(fields) != 2 or not 1 <= fields[0] <= len(rows):

@@ -7,7 +7,7 @@ import numpy as np
 from geomgen.model import Indices, Model
 from geomgen.plugin import write_rows
 from geomgen_scad.vocabulary import Bar, Document
-from geomgen_scad.writing.loads import hinge_nodes, write_loads
+from geomgen_scad.writing.loads import write_loads
 from geomgen_scad.writing.records import QuotedNames, Records, number_list
 from geomgen_scad.writing.sections import References, stiffnesses
 
@@ -42,7 +42,7 @@ def write_documents(records: Records, model: Model, references: References) -> N
 def _write_restraints(records: Records, model: Model) -> None:
     held = model.held()
     # Rotations that nothing resists would leave SCAD's equations singular.
-    held[hinge_nodes(model), 3:] = True
+    held[model.hinges(), 3:] = True
     patterns = np.packbits(held, axis=1)[:, 0]
     if patterns.any():
         with records.document(Document.RESTRAINTS):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from geomgen.model import GRAVITY, Flags, Floats, Indices, LoadCase, Model
+from geomgen.model import GRAVITY, Floats, Indices, LoadCase, Model
 from geomgen.plugin import MechanismError, warn, write_rows
 from geomgen_scad.vocabulary import TONNE_FORCE, Document, LoadKind, some_of
 from geomgen_scad.writing.records import QuotedNames, Records, number_list
@@ -11,16 +11,8 @@ _NODAL_SCALE = -np.repeat([1.0, 1e-3], 3) / TONNE_FORCE
 _LINE_SCALE = -1e3 / TONNE_FORCE
 
 
-def hinge_nodes(model: Model) -> Flags:
-    """Where only truss bars meet, so that nothing resists a rotation."""
-    assert model.frame is not None
-    hinges = np.ones(len(model.nodes), dtype=bool)
-    hinges[model.blocks[0].nodes[~model.frame.pinned[model.element_members]]] = False
-    return hinges
-
-
 def check_loads(model: Model) -> None:
-    free = hinge_nodes(model)[:, None] & ~model.held()[:, 3:]
+    free = model.hinges()[:, None] & ~model.held()[:, 3:]
     for case in model.cases.values():
         for load in case.nodal:
             for node in load.nodes[((load.values[:, 3:] != 0) & free[load.nodes]).any(axis=1)]:
@@ -86,8 +78,7 @@ def _gathered(model: Model, case: LoadCase) -> tuple[Floats, Floats]:
     nodal, along = np.zeros((len(model.nodes), 6)), np.zeros((len(frame.members), 3))
     for load in case.nodal:
         np.add.at(nodal, load.nodes, load.values)
-    for added in model.masses:
-        np.add.at(nodal[:, :3], added.nodes, np.outer(added.masses / 1000, case.gravity))
+    nodal[:, :3] += np.outer(model.point_masses() / 1000, case.gravity)
     for spread in case.member_loads:
         np.add.at(along, spread.members, spread.values)
     along[:, :2] += np.outer(frame.masses / 1000 / frame.lengths, case.gravity[:2])

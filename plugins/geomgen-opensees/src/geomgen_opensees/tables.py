@@ -13,9 +13,10 @@ def write_tables(file: TextIO, model: Model) -> None:
     assert frame is not None
     _table(file, "NODES", "x y z", "%.15g %.15g %.15g", model.nodes)
     held = model.held()
-    held[_hinges(model, frame), 3:] = True
+    # Rotations that nothing resists would leave the matrix singular.
+    held[model.hinges(), 3:] = True
     _table(file, "SUPPORTS", "node, 1 where held", "%d" + " %d" * 6, *_filled(held))
-    _table(file, "MASSES", "node, mass", "%d %.15g", *_filled(_tonnes(model)[:, None]))
+    _table(file, "MASSES", "node, mass", "%d %.15g", *_filled(model.point_masses()[:, None] / 1000))
     sections = [
         (p.area, m.young, m.shear_modulus, p.j, p.iy, p.iz, p.area * m.density * 1e-12)
         for p, m in ((group.profile, group.material) for group in frame.groups)
@@ -48,8 +49,7 @@ def write_tables(file: TextIO, model: Model) -> None:
 
 
 def check_moments(model: Model) -> None:
-    assert model.frame is not None
-    free = _hinges(model, model.frame)[:, None] & ~model.held()[:, 3:]
+    free = model.hinges()[:, None] & ~model.held()[:, 3:]
     for case in model.cases.values():
         if any(load.values[:, 3:][free[load.nodes]].any() for load in case.nodal):
             raise MechanismError(f"Case {case.name!r} puts a moment on a pinned joint.")
@@ -67,20 +67,6 @@ def _filled(values: Floats | Flags) -> tuple[ArrayLike, ArrayLike]:
     return rows + 1, values[rows]
 
 
-def _tonnes(model: Model) -> Floats:
-    tonnes = np.zeros(len(model.nodes))
-    for added in model.masses:
-        np.add.at(tonnes, added.nodes, added.masses / 1000)
-    return tonnes
-
-
-def _hinges(model: Model, frame: Wireframe) -> Flags:
-    """Nodes that only truss bars meet. Their rotations are held, or the matrix is singular."""
-    hinges = np.ones(len(model.nodes), dtype=bool)
-    hinges[model.blocks[0].nodes[~frame.pinned[model.element_members]]] = False
-    return hinges
-
-
 def _release_codes(model: Model, frame: Wireframe) -> ArrayLike:
     """(element, 2): 1 for a hinge at the start, 2 at the end, 3 at both."""
     if frame.releases is None:
@@ -92,7 +78,7 @@ def _release_codes(model: Model, frame: Wireframe) -> ArrayLike:
 
 def _loads(model: Model, frame: Wireframe, case: LoadCase) -> tuple[Floats, Floats]:
     """(node, 6) in global axes, and (element, 3) per length in local axes."""
-    nodal = np.outer(_tonnes(model), [*case.gravity, 0, 0, 0])
+    nodal = np.outer(model.point_masses() / 1000, [*case.gravity, 0, 0, 0])
     for load in case.nodal:
         np.add.at(nodal, load.nodes, load.values)
     along = np.outer(frame.masses / frame.lengths / 1000, case.gravity)

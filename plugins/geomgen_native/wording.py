@@ -12,7 +12,7 @@ def point_text(point: Floats) -> str:
 
 
 def direction_text(direction: Floats) -> str:
-    """ "x", or else the unit vector."""
+    """The letter of an axis, or else the unit vector."""
     axis = int(np.abs(direction).argmax())
     unit = direction / np.linalg.norm(direction) * np.sign(direction[axis])
     return "xyz"[axis] if unit[axis] > 1 - 1e-6 else point_text(unit)
