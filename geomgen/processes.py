@@ -91,12 +91,14 @@ def _descendants(pid: int) -> list[int]:
 
 
 def python_environment() -> dict[str, str]:
-    """Lets a child Python in another folder import just what we can."""
-    return {"PYTHONPATH": os.pathsep.join(str(Path(entry).resolve()) for entry in sys.path)}
+    """Lets a child Python in another folder import the same modules, and print any letter."""
+    folders = os.pathsep.join(str(Path(entry).resolve()) for entry in sys.path)
+    # On Windows a pipe has a legacy code page, and `run_program` reads UTF-8.
+    return {"PYTHONPATH": folders, "PYTHONIOENCODING": "utf-8"}
 
 
 def dying_with_parent() -> Callable[[], object] | None:
-    """A call for a child to make, so that it ends even if we are killed. Linux alone has one."""
+    """A call for a child to make, so that it ends if its parent is killed. Only on Linux."""
     if sys.platform != "linux":
         return None
     set_parent_death_signal = 1

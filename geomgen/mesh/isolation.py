@@ -38,7 +38,8 @@ def run_isolated(task: Callable[..., T], *arguments: Any, subject: str, time_lim
         if line.startswith(_PROGRESS):
             progress(line.removeprefix(_PROGRESS))
 
-    with tempfile.TemporaryDirectory(prefix="geomgen-mesh-") as name:
+    # Windows keeps a killed child's working folder for a moment.
+    with tempfile.TemporaryDirectory(prefix="geomgen-mesh-", ignore_cleanup_errors=True) as name:
         folder = Path(name)
         (folder / "task").write_bytes(pickle.dumps((task, arguments)))
         finished = run_program(
