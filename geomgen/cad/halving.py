@@ -12,6 +12,7 @@ from geomgen.design import Part
 from geomgen.errors import SpecError
 from geomgen.events import warn
 from geomgen.model import Floats, Material
+from geomgen.wording import rounded_point
 
 _ON_PLANE = 1e-4
 """mm."""
@@ -130,7 +131,7 @@ def _check_mirrored(whole: Sequence[Part], kept: Sequence[Part], axis: int, size
         )
     odd = _unmirrored_point(whole, mirror[1:], _CLOSE * size)
     if odd is not None or worst > _CLOSE:
-        where = "slightly" if odd is None else f"near {(np.round(odd, 2) + 0.0).tolist()}"
+        where = "slightly" if odd is None else f"near {rounded_point(odd)}"
         warn(f"The two sides of {plane} differ {where}. Only the positive side is analysed.")
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from geomgen.cad.shapes import bounds_of, elementary, moments_of
 from geomgen.design import Part
 from geomgen.model import DataTable, Floats
+from geomgen.wording import rounded_point
 
 _M3_PER_MM3, _M2_PER_MM2 = 1e-9, 1e-6
 
@@ -61,7 +62,7 @@ def face_table(parts: Sequence[Part]) -> DataTable:
                     part.name,
                     face.geomType().lower(),
                     area,
-                    *(np.round(centre, 6) + 0.0).tolist(),
+                    *rounded_point(centre, 6),
                     str(box),
                     ", ".join(name for name, faces in regions.items() if face in faces),
                 )

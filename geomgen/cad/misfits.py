@@ -11,6 +11,7 @@ from geomgen.cad.touching import Pair, described, owners_of
 from geomgen.design import Part
 from geomgen.errors import MeshError
 from geomgen.events import warn
+from geomgen.wording import rounded_point
 
 _NEAR = 0.1
 """mm. A wider clearance is taken to be meant."""
@@ -69,7 +70,7 @@ def _clearances(solid: Shape, other: Shape) -> Iterator[tuple[float, list[float]
         if len(near):
             vertex = Vertex.makeVertex(*point)
             clearance = min(faces[index].distance(vertex) for index in near)
-            yield clearance, (np.round(point, 2) + 0.0).tolist()
+            yield clearance, rounded_point(point)
 
 
 def _solids(parts: Sequence[Part]) -> tuple[list[str], list[Shape]]:

@@ -14,6 +14,7 @@ from geomgen.errors import SpecError, suggest
 from geomgen.events import warn
 from geomgen.model import Floats
 from geomgen.spec.tables.regions import Box, RegionTable
+from geomgen.wording import rounded_point
 
 _KINDS = {"faces": 2, "edges": 1, "vertices": 0}
 
@@ -106,7 +107,7 @@ class _Finder:
         if isinstance(rule, str):
             return f"Region {name!r} selects nothing: no {kind} match {rule!r}. {advice}"
         corners = np.vstack([self.boxes(index, 2).reshape(-1, 3) for index in among])
-        low, high = ((np.round(f(corners, axis=0), 3) + 0.0).tolist() for f in (np.min, np.max))
+        low, high = (rounded_point(f(corners, axis=0), 3) for f in (np.min, np.max))
         return (
             f"Region {name!r} selects nothing: no {kind} lie wholly inside its box. "
             f"The geometry spans {low} to {high} mm. {advice}"

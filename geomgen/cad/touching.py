@@ -4,7 +4,6 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
-import numpy as np
 from cadquery import Shape
 
 from geomgen.cad.booleans import common, imprint
@@ -12,6 +11,7 @@ from geomgen.cad.shapes import moments_of, near_pairs, subshapes
 from geomgen.design import Part
 from geomgen.errors import MeshError, SpecError
 from geomgen.events import warn
+from geomgen.wording import rounded_point
 
 Pair = frozenset[str]
 _TIGHTEST_FIT = 0.05
@@ -133,4 +133,4 @@ def owners_of(first: str, second: str) -> str:
 
 def described(shape: Shape) -> str:
     volume, centre, _ = moments_of(shape)
-    return f"{volume:.4g} mm³ near {(np.round(centre, 2) + 0.0).tolist()}"
+    return f"{volume:.4g} mm³ near {rounded_point(centre)}"

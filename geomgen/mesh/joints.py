@@ -13,6 +13,7 @@ from geomgen.errors import SpecError, suggest
 from geomgen.events import warn
 from geomgen.model import Contact, Tie
 from geomgen.spec.tables.interactions import InteractionTable
+from geomgen.wording import some_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,7 +116,7 @@ def _warn_of_covered(part: Part, other: str, faces: set[Shape], shared: Sequence
 def _warn_of_loose(groups: list[list[str]]) -> None:
     if len(groups) > 1:
         loose = [name for group in sorted(groups, key=len, reverse=True)[1:] for name in group]
-        names = ", ".join(map(repr, loose[:8])) + ", …" * (len(loose) > 8)
+        names = some_of(map(repr, loose))
         warn(
             f"No face joins {names} to the other parts, so no load passes between them. "
             "If they should touch, close the gap or raise mesh.gap."

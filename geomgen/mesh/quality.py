@@ -10,6 +10,7 @@ from geomgen.errors import MeshError
 from geomgen.events import warn
 from geomgen.model import CELL_TYPES, Floats, Indices, Model
 from geomgen.model.quadrature import point_measures
+from geomgen.wording import rounded_point
 
 POOR = 0.02
 """An element is this poor when it is a sliver, or about a hundred times wider than thick."""
@@ -43,7 +44,7 @@ def checked_quality(model: Model) -> Floats:
         if quality.min(initial=1) >= POOR:
             continue
         worst = model.nodes[block.nodes[quality.argmin()]].mean(axis=0)
-        where = f"the worst near {(np.round(worst, 2) + 0.0).tolist()}"
+        where = f"the worst near {rounded_point(worst)}"
         if quality.min() <= 0:
             raise MeshError(
                 f"Part {block.part!r} has {(quality <= 0).sum()} inverted elements, {where}. "

@@ -11,6 +11,7 @@ from geomgen.job import Job
 from geomgen.model import CELL_TYPES, Indices, Model, von_mises
 from geomgen.model.surfaces import boundary_faces, face_cells
 from geomgen.studies.settling import Level, remaining_error, step
+from geomgen.wording import rounded_point
 
 _LEAST_POWER = 0.1
 """A singular peak goes as h^−λ: λ is 0.46 at a square inside corner, about 0.3 by a clamp."""
@@ -41,7 +42,7 @@ def judge_peak(job: Job, levels: Sequence[Level], case: str, tolerance: float) -
     model, stress = job.model, job.results.cases[case].stress
     assert stress is not None
     node = int(von_mises(stress).argmax())
-    point = tuple((np.round(model.nodes[node], 2) + 0.0).tolist())
+    point = tuple(rounded_point(model.nodes[node]))
     history = tuple(level.peaks[case] for level in levels)
     recent = np.maximum(history[-3:], 1e-6)
     error = remaining_error(list(recent[:, None]), step(levels)) / float(recent[-1])

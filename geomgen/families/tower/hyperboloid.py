@@ -21,10 +21,6 @@ class Level:
     phase: float
     ring: bool
 
-    @property
-    def crossing(self) -> bool:
-        return self.phase == round(self.phase)
-
 
 @dataclass(frozen=True)
 class Hyperboloid:

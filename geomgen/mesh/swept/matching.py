@@ -8,11 +8,10 @@ import cadquery as cq
 import numpy as np
 from OCP.BRep import BRep_Tool
 
-from geomgen.cad.shapes import bounds_of
+from geomgen.cad.shapes import bounds_of, moments_of
 from geomgen.design import Part
 from geomgen.errors import MeshError
 from geomgen.mesh.swept.layout import Curve, Layout, Patch
-from geomgen.mesh.swept.recognition import area_and_centre
 from geomgen.mesh.swept.sweep import Sweep
 from geomgen.model import Flags, Floats
 
@@ -72,7 +71,7 @@ def match_regions(
 
 def _size_of(shape: cq.Shape) -> tuple[int, float]:
     if isinstance(shape, cq.Face):
-        return 2, area_and_centre(shape)[0]
+        return 2, moments_of(shape, 1e-7)[0]
     if isinstance(shape, cq.Edge) and not BRep_Tool.Degenerated_s(shape.wrapped):
         return 1, shape.Length()
     return 0, 0.0
@@ -91,7 +90,7 @@ def _traces(
     on_axis = 1e-6 * np.abs(layout.points).max()
     # For each: a point inside it, its own measure, and the radius of its centroid.
     sources: dict[Patch | Curve | int, tuple[Floats, float, float]] = {
-        **{p: (p.inner_point, area_and_centre(p.face)[0], 0.0) for p in patches},
+        **{p: (p.inner_point, moments_of(p.face, 1e-7)[0], 0.0) for p in patches},
         **{c: (c.polyline[29], c.length, c.edge.Center().x) for c in curves},
         **{v: (layout.points[v], 0.0, layout.points[v, 0]) for v in vertices},
     }

@@ -8,9 +8,8 @@ from itertools import product
 import cadquery as cq
 import numpy as np
 from OCP.BRep import BRep_Tool
-from OCP.BRepGProp import BRepGProp, BRepGProp_Face
+from OCP.BRepGProp import BRepGProp_Face
 from OCP.gp import gp_Pnt, gp_Vec
-from OCP.GProp import GProp_GProps
 
 from geomgen.cad.shapes import diagonal_of
 from geomgen.design import Part
@@ -19,13 +18,6 @@ from geomgen.model import Floats
 
 _SQUARENESS = 2e-5
 """Radians by which a face may miss lying along the sweep, or across it."""
-
-
-def area_and_centre(face: cq.Face) -> tuple[float, float]:
-    """The area, and the x of the centroid. CadQuery's fixed rule may be 1 % out on splines."""
-    properties = GProp_GProps()
-    BRepGProp.SurfaceProperties_s(face.wrapped, properties, 1e-7)
-    return properties.Mass(), properties.CentreOfMass().X()
 
 
 def edge_points(shape: cq.Shape, count: int = 5) -> Floats:

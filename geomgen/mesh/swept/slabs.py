@@ -8,8 +8,9 @@ import cadquery as cq
 import numpy as np
 from OCP.BRep import BRep_Tool
 
+from geomgen.cad.shapes import moments_of
 from geomgen.errors import MeshError
-from geomgen.mesh.swept.recognition import Body, area_and_centre, edge_points
+from geomgen.mesh.swept.recognition import Body, edge_points
 from geomgen.mesh.swept.sweep import TURN, Sweep, distinct
 from geomgen.model import Flags, Floats
 
@@ -52,7 +53,7 @@ def slabs_of(body: Body, sweep: Sweep) -> list[Slab]:
         swept = sum(
             area * (slab.end - slab.start) * (radius if sweep.revolved else 1)
             for slab in slabs
-            for area, radius in map(area_and_centre, slab.faces)
+            for area, (radius, _, _), _ in (moments_of(face, 1e-7) for face in slab.faces)
         )
         if abs(swept - volume) <= 1e-3 * volume:
             return slabs

@@ -13,6 +13,7 @@ from geomgen.mesh.tetrahedra.fields import set_sizes
 from geomgen.mesh.tetrahedra.matching import match
 from geomgen.mesh.tetrahedra.plan import Entity, Failure, Plan, RawMesh
 from geomgen.model import Floats, Indices
+from geomgen.wording import rounded_point
 
 _HXT, _DELAUNAY = 10, 1
 _MOST_TANGLED = 100
@@ -60,7 +61,7 @@ def make_tetrahedra(gmsh: Any, plan: Plan) -> RawMesh | Failure:
         mesh = _collect(gmsh, tags, plan.order)
         inverted = _inverted(mesh, solids, plan.order)
     if inverted:
-        near = (np.round(next(iter(inverted.values()))[0], 2) + 0.0).tolist()
+        near = rounded_point(next(iter(inverted.values()))[0])
         parts = [plan.part_of[solid] for solid in inverted]
         return Failure(f"elements near {near} are flat or inside out", parts)
     return mesh
