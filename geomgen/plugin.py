@@ -25,7 +25,6 @@ from geomgen.spec.text_files import read_text
 from geomgen.text_rows import write_rows
 
 __all__ = [
-    "API_VERSION",
     "Context",
     "Design",
     "Exporter",
