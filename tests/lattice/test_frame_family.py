@@ -162,6 +162,12 @@ def test_groups_take_a_profile_and_a_material():
         _ = frame(PORTAL_NODES, DETAILED, groups={"post": {}}).design
 
 
+def test_a_material_for_the_common_start_of_group_names_is_refused():
+    members = [{"nodes": [n, n + 1], "group": f"post-{n}"} for n in (1, 2, 3)]
+    with pytest.raises(SpecError, match=r"parts\.post: there is no such part"):
+        _ = frame(PORTAL_NODES, members, {"parts": {"post": {"material": "C345"}}}).design
+
+
 @pytest.mark.parametrize("make", [portal, tower, grid, lambda: frame(PORTAL_NODES, DETAILED)])
 def test_profile_keys_set_each_groups_profile(make):
     job = make()

@@ -47,6 +47,9 @@ def with_group_settings(
             raise SpecError(
                 f"geometry.groups: there is no group {typed!r}. {suggest(typed, names)}"
             )
+    for typed in spec.parts:
+        if find_name(typed, names) is None:
+            raise SpecError(f"parts.{typed}: there is no such part. {suggest(typed, names)}")
     groups = []
     for group, members in zip(wireframe.groups, wireframe.group_members, strict=True):
         typed = find_name(group.name, settings) or group.name
