@@ -6,6 +6,7 @@ import geomgen
 from geomgen.job import Job
 from geomgen.model.catalogue import TUBES, profile_named
 from geomgen.studies.sizing.study import size
+from geomgen.studies.sizing.trial import NothingPassesError
 from tests.support import run_cli, write_spec
 
 HANGER = """
@@ -52,6 +53,25 @@ def test_a_limit_on_sway_stiffens_what_strength_would_allow(tmp_path):
     spec = sized(write_spec(tmp_path, HANGER), tmp_path / "out", changes)
     expected = next(tube for tube in BY_AREA if 1000 * 4000**3 / (3 * 206_000 * tube.iy) <= 5)
     assert spec.geometry.groups["rod"].profile == expected.name
+
+
+def test_a_second_order_frame_that_starts_too_light_is_sized_all_the_same(tmp_path):
+    post = {
+        "geometry.nodes.1": [0, 0, 3000],
+        "loads.0.force": [8e3, 0, -40e3],
+        "analysis.second_order": True,
+    }
+    light = post | {"geometry.members.0.profile": "tube 48x3"}
+    spec = write_spec(tmp_path, HANGER)
+    from_heavy, from_light = (sized(spec, tmp_path / "out", start) for start in (post, light))
+    assert from_light.geometry.groups == from_heavy.geometry.groups
+    with pytest.raises(NothingPassesError, match="critical load"):
+        sized(spec, tmp_path / "out", light | {"loads.0.force": [0, 0, -40e6]})
+
+
+def test_a_group_named_after_its_old_profile_is_pointed_out(tmp_path):
+    job = Job(write_spec(tmp_path, HANGER.replace(', group = "rod"', "")))
+    assert any("'tube 325x10' is now of" in w for w in size(job, tmp_path).proof.job.warnings)
 
 
 def test_it_says_when_nothing_passes(tmp_path):

@@ -24,6 +24,7 @@ _FREE_ROUNDS, _MOST_ROUNDS = 8, 40
 # A lighter member draws less force, so one that fails by this much on the old forces may pass.
 _WORTH_A_SOLVE = 1.15
 _MOST_LIGHTER_TRIES = 30
+_GROWTH = 1.4
 
 Choice = tuple[Profile, ...]
 
@@ -61,7 +62,7 @@ class _Solved:
 def size_members(base: Job, shape: str | None = None) -> Trial:
     """Groups keep their kind of profile, unless `shape` names one for them all."""
     groups, catalogues, start = _sizable(base, shape)
-    solved = _Solved(base, groups, start)
+    solved = _first_stable(base, groups, catalogues, start)
     floors = [0.0] * len(groups)
     seen: dict[Choice, float] = {}
     best: _Solved | None = None
@@ -82,13 +83,47 @@ def size_members(base: Job, shape: str | None = None) -> Trial:
             if choice == solved.choice:
                 break
         progress(f"Sizing, round {round_number + 1}")
-        solved = _Solved(base, groups, choice)
+        solved = _first_stable(base, groups, catalogues, choice)
     if best is None:
         profiles = ", ".join(dict.fromkeys(profile.name for profile in solved.choice))
         raise NothingPassesError(
             f"Nothing in the catalogue passes: with {profiles}, {solved.trial.shortfall()}."
         )
-    return _lightened(base, best, catalogues).trial
+    best = _lightened(base, best, catalogues)
+    _warn_of_outdated_names(base, best)
+    return best.trial
+
+
+def _first_stable(
+    base: Job, groups: Sequence[int], catalogues: Sequence[Sequence[Profile]], choice: Choice
+) -> _Solved:
+    """A second-order run gives no forces past the critical load, so all grow until it does."""
+    while True:
+        try:
+            return _Solved(base, groups, choice)
+        except SolverError as error:
+            if not base.spec.analysis.second_order:
+                raise
+            heavier = tuple(
+                next((p for p in profiles if p.area >= _GROWTH * present.area), profiles[-1])
+                for profiles, present in zip(catalogues, choice, strict=True)
+            )
+            if heavier == choice:
+                raise NothingPassesError(
+                    f"Nothing in the catalogue passes, even its heaviest profiles. {error}"
+                ) from None
+            choice = heavier
+
+
+def _warn_of_outdated_names(base: Job, solved: _Solved) -> None:
+    assert base.design.wireframe
+    for index, profile in zip(solved.groups, solved.choice, strict=True):
+        group = base.design.wireframe.groups[index]
+        if group.name.startswith(group.profile.name) and profile.name != group.profile.name:
+            warn(
+                f"Group {group.name!r} is now of {profile.name}, but keeps its name in the "
+                "results. Give its members a `group` to name it better."
+            )
 
 
 def _sizable(base: Job, shape: str | None) -> tuple[list[int], list[list[Profile]], Choice]:
