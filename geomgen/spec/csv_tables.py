@@ -62,7 +62,7 @@ class CsvTable:
                     values[row] = parse_number(cell, comma)
             except ValueError as error:
                 self.refuse(row, column, str(error))
-        self._refuse_thousands_points(column, comma)
+        self.refuse_thousands_points(column, comma)
         return values
 
     def integers(self, column: str) -> Indices:
@@ -73,14 +73,16 @@ class CsvTable:
 
     def decimal_comma(self) -> bool:
         """Whether some cell, such as "12,5", shows that a comma marks decimals in this file."""
-        proof = re.compile(r"^[-+]?(\d+,(\d\d?|\d{4,})|(0|\d{4,}),\d+)$", re.MULTILINE)
+        proof = re.compile(
+            r"^[-+]?(\d+,(\d\d?|\d{4,})|(0|\d{4,}|\d{1,3}([. \u00a0]\d{3})+),\d+)$", re.MULTILINE
+        )
         return any(proof.search("\n".join(cells)) for cells in self.columns.values())
 
     def refuse(self, row: int, column: str, reason: str) -> NoReturn:
         cell = self.texts(column)[row][:60]
         raise SpecError(f"{self.name}, line {self.lines[row]}: {column} = {cell!r}: {reason}.")
 
-    def _refuse_thousands_points(self, column: str, comma: bool) -> None:
+    def refuse_thousands_points(self, column: str, comma: bool) -> None:
         for row, cell in enumerate(self.texts(column) if comma else ()):
             if re.fullmatch(r"[-+]?[1-9]\d{0,2}\.\d{3}", cell):
                 self.refuse(row, column, "ambiguous in a file that marks decimals with a comma")

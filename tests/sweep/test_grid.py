@@ -13,6 +13,8 @@ from geomgen.studies.sweep.grid import sweep_grid
         ("1 m:2 m:500 mm", ["1 m", "1.5 m", "2 m"]),
         ("20:30:5 m", ["20 m", "25 m", "30 m"]),
         ("12,5 м;13 м", ["12,5 м", "13 м"]),
+        ("7,5:8,5:0,5 м;", ["7.5 м", "8 м", "8.5 м"]),
+        ("1:2:1,5:6:1", [1, 2, 5, 6]),
         ("L90x6,tube 159x6", ["L90x6", "tube 159x6"]),
         ('[0, 0, "1,5 kN"],[0,1,0]', [[0, 0, "1,5 kN"], [0, 1, 0]]),
         ("true,false", [True, False]),
@@ -31,6 +33,8 @@ def test_lists_and_ranges(text, values):
         (["key=1,,2"], "key=a,b,c"),
         (["key=20,25,30 m"], "each its unit"),
         (["key=12,5 м"], "semicolons"),
+        (["key=7,5:9:0,5 м"], "semicolon"),
+        (["key=7:9,5:1"], "semicolon"),
         (["key=1:5"], "start:stop:step"),
         (["key=1:5:-1"], "does not lead"),
         (["key=1:5:0"], "does not lead"),
@@ -61,3 +65,10 @@ def test_rows_from_a_file_cross_with_a_list(tmp_path, content):
 def test_one_column_with_decimal_commas(tmp_path):
     (tmp_path / "rows.csv").write_text("a.b\n1,5\n2,250\n")
     assert sweep_grid([], tmp_path / "rows.csv") == [{"a.b": 1.5}, {"a.b": 2.25}]
+
+
+@pytest.mark.parametrize("other", ["7500,5", "7.500,5", "7 500,5"])
+def test_a_point_among_decimal_commas_may_mark_thousands(tmp_path, other):
+    (tmp_path / "rows.csv").write_text(f"a;c\n2.000;{other}\n")
+    with pytest.raises(SpecError, match=r"line 2: a = '2\.000': ambiguous"):
+        sweep_grid([], tmp_path / "rows.csv")

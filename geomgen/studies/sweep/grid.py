@@ -13,6 +13,7 @@ from geomgen.spec.overrides import parse_value
 from geomgen.spec.units import parse_number, parse_quantity, split_quantity
 
 MAX_VARIANTS = 10_000
+_RANGE_WITH_DECIMAL_COMMA = re.compile(r":\s*-?0,\d|(^|,)[^:,]*:\d+,\d+:")
 Changes = dict[str, Any]
 
 
@@ -31,7 +32,9 @@ def sweep_grid(vary: Sequence[str], rows: Path | None = None) -> list[Changes]:
 def _axis(text: str) -> list[Changes]:
     key, _, listed = (part.strip() for part in text.partition("="))
     try:
-        items = _items(listed, ";" if ";" in listed else ",")
+        if ";" not in listed and _RANGE_WITH_DECIMAL_COMMA.search(listed):
+            raise ValueError("write a range with decimal points, or end it with a semicolon")
+        items = _items(listed.removesuffix(";"), ";" if ";" in listed else ",")
         if not key or not all(items):
             raise ValueError("write it as key=a,b,c or key=start:stop:step")
         values = [value for item in items for value in _values(item)]
@@ -87,6 +90,7 @@ def _rows(path: Path) -> list[Changes]:
     comma = table.decimal_comma()
     rows: list[Changes] = [{} for _ in table.lines]
     for key, cells in table.columns.items():
+        table.refuse_thousands_points(key, comma)
         for row, cell in enumerate(cells):
             try:
                 rows[row][key] = _cell(cell, table.units.get(key, ""), comma)
