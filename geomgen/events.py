@@ -27,7 +27,7 @@ def warn(message: str) -> None:
 def progress(message: str, fraction: float | None = None) -> None:
     """Say in a few words what a long step is doing now, and how far it is, from 0 to 1."""
     if listener := _progress.get():
-        listener(message, fraction)
+        listener(message[:1].upper() + message[1:], fraction)
 
 
 @contextmanager

@@ -12,6 +12,21 @@ def template_names(incomplete: str) -> list[str]:
     return [name for name in template_paths() if name.startswith(incomplete)]
 
 
+def exporter_names(incomplete: str) -> list[str]:
+    return _plugin_names("exporter", incomplete)
+
+
+def _solver_names(incomplete: str) -> list[str]:
+    return _plugin_names("solver", incomplete)
+
+
+def _plugin_names(kind: str, incomplete: str) -> list[str]:
+    from geomgen import registry
+
+    done, comma, last = incomplete.rpartition(",")
+    return [done + comma + name for name in registry.names(kind) if name.startswith(last)]
+
+
 def _spec_names(incomplete: str) -> list[str]:
     folder = incomplete.rpartition("/")[0] + "/" if "/" in incomplete else ""
     entries = Path(folder).iterdir() if Path(folder).is_dir() else ()
@@ -38,7 +53,13 @@ SetOption = Annotated[
     ),
 ]
 SolverOption = Annotated[
-    str, typer.Option("--solver", metavar="NAME", help="native, calculix, or a plugin's.")
+    str,
+    typer.Option(
+        "--solver",
+        metavar="NAME",
+        help="native, calculix, or a plugin's.",
+        autocompletion=_solver_names,
+    ),
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print summary.json, and nothing else.")]
 StrictOption = Annotated[

@@ -16,6 +16,7 @@ from geomgen.cli.options import (
     SolverOption,
     SpecArgument,
     StrictOption,
+    exporter_names,
 )
 
 if TYPE_CHECKING:
@@ -69,7 +70,12 @@ def mesh(
 def export(
     spec: SpecArgument,
     to: Annotated[
-        list[str], typer.Option(metavar="A,B", help="Exporters; `geomgen list` shows them.")
+        list[str],
+        typer.Option(
+            metavar="A,B",
+            help="Exporters; `geomgen list` shows them.",
+            autocompletion=exporter_names,
+        ),
     ],
     out: OutOption = None,
     overrides: SetOption = None,

@@ -7,7 +7,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from geomgen.cli.failures import FAILED, printable, reporting_failures
-from geomgen.cli.options import DebugOption, OutOption, SetOption, SolverOption, SpecArgument
+from geomgen.cli.options import (
+    DebugOption,
+    OutOption,
+    SetOption,
+    SolverOption,
+    SpecArgument,
+    exporter_names,
+)
 
 if TYPE_CHECKING:
     from geomgen.studies.sweep.table import SweepTable
@@ -34,7 +41,10 @@ def sweep(
         bool, typer.Option("--keep", help="Keep each variant's STEP and decks.")
     ] = False,
     to: Annotated[
-        str, typer.Option(metavar="A,B", help="The decks that --keep writes.")
+        str,
+        typer.Option(
+            metavar="A,B", help="The decks that --keep writes.", autocompletion=exporter_names
+        ),
     ] = "calculix",
     jobs: Annotated[
         int | None, typer.Option(min=1, max=256, help="Worker processes. Default: one a core.")
@@ -84,7 +94,7 @@ def _print_outcome(table: "SweepTable", reused: int, folder: Path) -> None:
 
     figures = [
         c
-        for c in ("mass", "max_displacement", "utilisation")
+        for c in ("mass", "max_displacement", "utilisation", "passed")
         if any(c in row for row in table.rows)
     ]
     columns = ["variant", *table.inputs, "status", *figures]

@@ -86,13 +86,21 @@ def test_list_names_everything_and_its_origin(tmp_path):
     assert f"geomgen {geomgen.__version__}" in listed and "broken" not in listed
 
 
-def test_the_shell_completes_templates(tmp_path):
+@pytest.mark.parametrize(
+    ("typed", "offered"),
+    [
+        ("run hyp", "hyperboloid"),
+        ("run tower --solver cal", "calculix"),
+        ("export tower --to scad,cal", "scad,calculix"),
+    ],
+)
+def test_the_shell_completes_templates_and_plugins(tmp_path, typed, offered):
     asking = {
         "_GEOMGEN_COMPLETE": "complete_bash",
-        "COMP_WORDS": "geomgen run hyp",
-        "COMP_CWORD": "2",
+        "COMP_WORDS": f"geomgen {typed}",
+        "COMP_CWORD": str(len(typed.split())),
     }
-    assert run_cli(cwd=tmp_path, env=asking).stdout.split() == ["hyperboloid"]
+    assert run_cli(cwd=tmp_path, env=asking).stdout.split() == [offered]
 
 
 @pytest.mark.parametrize(
