@@ -66,13 +66,13 @@ def contour_data(model: Model, results: Results, findings: Findings) -> dict[str
     ]
     failing = max(findings.checks, key=lambda check: check.utilisation, default=None)
     names = list(results.cases)
+    # Where the governing check belongs to no case, open on the one that moves the most.
+    farthest = max(range(len(names)), key=lambda index: states[index]["peak"], default=0)
     return {
         "nodes": model.nodes[drawn],
         **{kind: np.searchsorted(drawn, nodes) for kind, nodes in cells.items()},
         "states": states,
-        "first": names.index(failing.case)
-        if failing and failing.case in names
-        else max(len(names) - 1, 0),
+        "first": names.index(failing.case) if failing and failing.case in names else farthest,
     }
 
 

@@ -7,6 +7,8 @@ from typing import Any
 
 def shown(value: Any) -> str:
     """Four significant digits, with large numbers whole and their thousands set apart."""
+    if getattr(value, "shape", None) == ():
+        value = value.item()
     if value is None:
         return "–"
     if isinstance(value, bool):

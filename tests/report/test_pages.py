@@ -119,6 +119,30 @@ def test_the_report_of_a_solid(solid, visit, tmp_path):
     assert changed(first, report.choose("#field", "Displacement")) > 5000
 
 
+def test_a_probe_in_a_solid_is_shown_to_four_digits(solid):
+    job = solid.variant({"probes": {"spot": [15, 15, 0]}})
+    stress = float(job.cases[HOSTILE]["probes"]["spot"]["von_mises"])
+    assert f'<td class="number">{stress:.4g}</td>' in report_page(job).partition("Probes</h3>")[2]
+
+
+@pytest.mark.slow
+def test_load_arrows_stay_inside_a_standard_view(visit, tmp_path):
+    (tmp_path / "cube.py").write_text("import cadquery as cq\nresult = cq.Workplane().box(9, 9, 9)")
+    spec = {
+        "geometry": {"family": "script", "file": str(tmp_path / "cube.py")},
+        "regions": {"foot": {"faces": "<Z"}, "top": {"faces": ">Z"}},
+        "supports": [{"region": "foot"}],
+        "loads": [{"region": "top", "force": [0, 0, -10]}],
+    }
+    preview = visit(saved(tmp_path, preview_page(Job(spec))))
+    preview.view()
+    preview.page.evaluate("preview.view.look(VIEWS.Front).then(() => null)")
+    pixels = preview.view()
+    red = pixels[..., 0] - pixels[..., 1] > 60
+    assert red.sum() > 500 and not red[:10].any()
+    assert pixels[len(pixels) // 2, pixels.shape[1] // 2].max() > 140, "the face is lit"
+
+
 def test_a_solid_sends_only_its_surface(solid):
     model = solid.model
     on_surface = np.unique(face_cells(model, boundary_faces(model))["triangle6"])

@@ -82,6 +82,12 @@ class Contours {
   }
 }
 
+// In a notebook's frame, following the link would load the notebook itself.
+$("verdict").querySelector("a")?.addEventListener("click", (event) => {
+  event.preventDefault();
+  $("warnings").scrollIntoView();
+});
+
 pageData().then(async ({contours, charts}) => {
   await Promise.all([...document.querySelectorAll(".chart")].map((place, i) => drawChart(place, charts[i])));
   if (contours.states.length) await new Contours(contours).draw();

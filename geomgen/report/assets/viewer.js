@@ -64,7 +64,7 @@ function cutPlane(choice, bounds, fraction = 0.5) {
 const surfaceTrace = ({vertices, triangles}, style) => ({
   type: "mesh3d", ...columns(vertices, "xyz"), ...columns(triangles, "ijk", Int32Array), hoverinfo: "skip",
   lighting: {ambient: 0.55, diffuse: 0.6, specular: 0.12, roughness: 0.6, fresnel: 0, facenormalsepsilon: 0, vertexnormalsepsilon: 0},
-  lightposition: {x: -3e4, y: 4e4, z: 1e5}, ...style,
+  ...style,
 });
 
 /** Plotly joins every point to the next, so a gap follows each pair. */
@@ -84,6 +84,9 @@ const pointTrace = (points, marker, style) =>
 
 const VIEWS = {Iso: [0.498, -0.797, 0.342], Front: [0, -1, 0], Side: [1, 0, 0], Top: [0, -0.001, 1]};
 
+/** Plotly places the light through the projection, so its depth changes sign without perspective. */
+const lightFor = ({projection}) => ({x: -3e4, y: 4e4, z: projection.type === "orthographic" ? -1e5 : 1e5});
+
 class View {
   constructor(stage) {
     this.plot = element("div", {className: "plot"});
@@ -101,7 +104,9 @@ class View {
     for (let corner = 0; corner < 8; corner++) {
       const point = low.map((value, k) => (corner >> k & 1 ? 0.5 : -0.5) * (high[k] - value) / diagonal(this.bounds));
       const along = (axis) => axis.reduce((sum, part, k) => sum + part * point[k], 0);
-      const off = 1.15 * Math.max(Math.abs(along(up)), Math.abs(along(right)) / wide);
+      // Load arrows and dimension labels stand outside the bounds, by up to 0.07 of the diagonal.
+      const margin = this.eye === VIEWS.Iso ? 0.02 : 0.08;
+      const off = 1.1 * Math.max(Math.abs(along(up)) + margin, (Math.abs(along(right)) + margin) / wide);
       reach = Math.max(reach, off);
       distance = Math.max(distance, off / Math.tan(Math.PI / 8) + along(this.eye));
     }
@@ -114,7 +119,7 @@ class View {
   look(eye) {
     this.eye = eye;
     const {camera, aspectratio} = this.fitted();
-    return Plotly.relayout(this.plot, {"scene.camera": camera, "scene.aspectratio": aspectratio});
+    return Plotly.update(this.plot, {lightposition: lightFor(camera)}, {"scene.camera": camera, "scene.aspectratio": aspectratio});
   }
 
   /** The view as the user left it, even in the middle of a drag. */
@@ -133,6 +138,7 @@ class View {
     });
     // Without one trace the scene would go, and the camera with it.
     const drawn = [pointTrace(bounds[0], {opacity: 0, size: 1}), ...traces.filter((trace) => trace.x.length && trace.i?.length !== 0)];
+    for (const trace of drawn) trace.lightposition = lightFor(scene.camera);
     const layout = {scene, margin: {l: 0, r: 0, t: 0, b: 0}, showlegend: false, font: FONT};
     await Plotly.react(this.plot, drawn, layout, {displayModeBar: false, responsive: true, plotGlPixelRatio: Math.min(2, devicePixelRatio * 1.5)});
     this.plot.dataset.draws = Number(this.plot.dataset.draws ?? 0) + 1;
