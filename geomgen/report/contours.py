@@ -41,7 +41,7 @@ def contour_data(model: Model, results: Results, findings: Findings) -> dict[str
         faces = boundary_faces(model)
         cells = {"triangles": face_triangles(model, faces), "segments": face_edges(model, faces)}
     drawn = np.unique(np.concatenate([nodes.ravel() for nodes in cells.values()]))
-    states = [
+    states: list[dict[str, Any]] = [
         {
             "group": "Combinations" if name in model.combinations else "Load cases",
             "name": name,
