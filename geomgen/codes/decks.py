@@ -8,6 +8,7 @@ from geomgen.codes.solid_wind import skin_of
 from geomgen.codes.structure import UP, Structure, forces_at
 from geomgen.errors import SpecError
 from geomgen.model import Floats, Indices, LoadCase, MemberLoad
+from geomgen.model.regions import region_members
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +77,7 @@ def _deck(
         return Deck(
             region, slope, False, model.node_sets[region], area * shares / shares.sum(), top
         )
-    if model.frame and len(members := structure.members_of(region)):
+    if model.frame and len(members := region_members(model, region)):
         lengths = model.frame.lengths[members]
         return Deck(region, slope, True, members, area * lengths / lengths.sum(), top)
     nodes, spread = structure.spread(region)
@@ -85,7 +86,7 @@ def _deck(
 
 def member_deck(structure: Structure, name: str, width: float | None) -> Deck:
     region = structure.region(name, "site.snow.members")
-    if structure.model.frame is None or not len(members := structure.members_of(region)):
+    if not len(members := region_members(structure.model, region)):
         raise SpecError(f"site.snow.members needs a region of members, and {region!r} is not one.")
     level = np.linalg.norm(structure.frame.axes[:, 0, :2], axis=1)
     widths = structure.projected_widths(UP) if width is None else width * level

@@ -10,7 +10,7 @@ from geomgen.errors import SpecError, suggest
 from geomgen.lookalikes import find_name, fold_designation
 from geomgen.model import Flags, Floats, Indices, Model, NodalLoad, Profile, Wireframe
 from geomgen.model.exposure import Exposure
-from geomgen.model.surfaces import node_weights
+from geomgen.model.regions import check_mirrored_region, spread
 from geomgen.spec.tables.site import SiteTable
 
 UP = np.array([0.0, 0.0, 1.0])
@@ -148,26 +148,17 @@ class Structure:
         return np.asarray((width + 2 * coating) * facing + side_y * along_z + side_z * along_y)
 
     def region(self, name: str, key: str) -> str:
+        check_mirrored_region(self.model, find_name(name, self.model.region_shares) or name, key)
         found = find_name(name, self.model.node_sets)
         if found is None:
             known = suggest(name, self.model.node_sets)
             raise SpecError(f"{key} = {name!r}: no such region. {known}")
         return found
 
-    def members_of(self, region: str) -> Indices:
-        """Empty for a region of joints."""
-        if region in self.frame.joint_sets or region not in self.model.element_sets:
-            return np.empty(0, dtype=np.int64)
-        return np.unique(self.model.element_members[self.model.element_sets[region]])
-
     def spread(self, region: str) -> tuple[Indices, Floats]:
         """A region's nodes, and the share of the whole structure's total that each takes."""
-        if self.model.frame and not len(self.members_of(region)):
-            nodes = self.model.node_sets[region]
-            weights = np.ones(len(nodes))
-        else:
-            nodes, weights = node_weights(self.model, region, positive=True)
-        return nodes, weights / weights.sum() * self.model.region_shares.get(region, 1.0)
+        nodes, shares = spread(self.model, region)
+        return nodes, shares * self.model.region_shares.get(region, 1.0)
 
 
 def forces_at(nodes: Indices, forces: Floats) -> NodalLoad:

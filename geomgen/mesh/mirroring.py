@@ -1,24 +1,10 @@
 """Says what a symmetry cut does to the supports, loads and analyses that are put on it."""
 
-from geomgen.errors import SpecError
 from geomgen.events import warn
 from geomgen.model import Model, Vector
+from geomgen.model.regions import check_mirrored_region, planes_text
 
-
-def check_mirrored_region(model: Model, region: str, key: str) -> None:
-    """Call for each region that is held or loaded. `key` names its place in the spec."""
-    share = model.region_shares.get(region)
-    if share is None or share == 0.5 ** len(model.symmetry):
-        return
-    if share == 0:
-        raise SpecError(
-            f"{key}: region {region!r} lies wholly on the side that mesh.symmetry cuts away. "
-            "Select it on both sides, or remove mesh.symmetry."
-        )
-    warn(
-        f"{key}: region {region!r} is not symmetric about {_planes(model)}, so whatever acts on "
-        "its positive side acts on the mirror image too."
-    )
+__all__ = ["check_mirrored_region", "on_modelled_side", "warn_of_hidden_modes"]
 
 
 def on_modelled_side(model: Model, point: Vector) -> Vector:
@@ -41,10 +27,6 @@ def warn_of_hidden_modes(model: Model) -> None:
     hidden = " and ".join(name for name, wanted in asked.items() if wanted)
     if model.symmetry and hidden:
         warn(
-            f"mesh.symmetry admits only {hidden} that are symmetric about {_planes(model)}. "
+            f"mesh.symmetry admits only {hidden} that are symmetric about {planes_text(model)}. "
             "Antisymmetric ones are missed, and may be the lowest. Remove it to find them all."
         )
-
-
-def _planes(model: Model) -> str:
-    return " and ".join(f"{'xyz'[plane.axis]} = {plane.offset:g}" for plane in model.symmetry)

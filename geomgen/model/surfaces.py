@@ -84,8 +84,7 @@ def distribute(
 ) -> NodalLoad:
     """A total force (N) as a uniform traction, and a moment (N·mm) as one that varies linearly.
 
-    The moment is about the region's centroid. On a frame, the part of it that forces cannot
-    make (at one node, or about a row of nodes) is shared among the nodes as moments.
+    The region is a solid's, and the moment is about its centroid.
     """
     nodes, integrals = _integrals(model, region)
     weights, first_moments = integrals[:, 0], integrals[:, 2:]
@@ -100,14 +99,11 @@ def distribute(
     # A single node's lever is rounding error, which must not be inverted.
     turn = np.linalg.pinv(inertia * (len(nodes) > 1), rcond=1e-10) @ moment
     values[:, :3] += np.cross(turn, levers)
-    left_over = moment - inertia @ turn
-    if np.linalg.norm(left_over) > 1e-6 * np.linalg.norm(moment):
-        if model.frame is None:
-            raise SpecError(
-                f"Region {region!r} is a point or a straight line, so it cannot carry this "
-                "moment: a solid's nodes take only forces. Put the moment on a face."
-            )
-        values[:, 3:] = left_over / len(nodes)
+    if np.linalg.norm(moment - inertia @ turn) > 1e-6 * np.linalg.norm(moment):
+        raise SpecError(
+            f"Region {region!r} is a point or a straight line, so it cannot carry this "
+            "moment: a solid's nodes take only forces. Put the moment on a face."
+        )
     return NodalLoad(nodes, values)
 
 

@@ -121,3 +121,16 @@ def test_a_contact_on_one_side_only_draws_a_warning(sides, warned):
     contacts = [{"type": "contact", "parts": (side, "base")} for side in sides]
     _, warnings = mesh([base, *posts], {}, contacts, size=10, symmetry=["x"])
     assert ["contacts on the two sides of x = 0 differ" in w for w in warnings] == [True] * warned
+
+
+def test_equipment_on_one_side_of_the_plane_is_not_doubled_in_silence(tmp_path):
+    job = script_job(
+        tmp_path,
+        "result = cq.Workplane().box(100, 10, 10)",
+        mesh={"size": 20, "symmetry": ["x"]},
+        regions={"end": {"faces": ">X"}, "floor": {"faces": "<Z"}},
+        supports=[{"region": "floor"}],
+        site={"equipment": [{"region": "end", "mass": 50}]},
+    )
+    assert job.model.point_masses().sum() == approx(50)
+    assert any("site.equipment.0.region: region 'end' is not symmetric" in w for w in job.warnings)
