@@ -98,3 +98,16 @@ def test_calculix_tilts_it_through_contact_as_the_rigid_model_does():
     # The pin bears: rolling alone gives a moment in proportion to the tilt.
     assert contact["tilt"] == pytest.approx(5, rel=0.02)
     assert contact["moment"] > 1.3 * moment * contact["tilt"] / tilt
+
+
+def test_a_case_spelt_otherwise_joins_the_sites_own():
+    load = {"case": "Snow", "region": "flat", "force": [0, 0, -1000]}
+    plain, added = (job({**SMALL_MESH, "loads": loads}).model for loads in ([], [load]))
+    assert added.cases.keys() == plain.cases.keys()
+    before, after = (applied_total(model, model.cases["snow"])[2] for model in (plain, added))
+    assert after - before == pytest.approx(-500)
+
+
+def test_the_factors_of_its_combinations_are_on_the_load_sheet():
+    titles = [table.title for table in held().findings.tables]
+    assert "Load sheet: factors of the combinations" in titles

@@ -1,8 +1,9 @@
 """The linear finite-element model of the stele: its moving body, held at the seat."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 
+from geomgen.codes.basis import Basis
 from geomgen.codes.steel import design_strength
 from geomgen.design import Design, Part, Solve
 from geomgen.events import warn
@@ -21,6 +22,7 @@ HELD = (
 @dataclass(frozen=True, eq=False)
 class HeldModel:
     stele: Stele
+    _factors: Basis = field(default_factory=Basis)
 
     def design(self) -> Design:
         scale = self.stele.layout.radius
@@ -47,7 +49,7 @@ class HeldModel:
 
     def _prepare(self, model: Model) -> Model:
         warn(HELD)
-        return with_site(model, self.stele.spec, self.stele.weather)
+        return with_site(model, self.stele.spec, self.stele.weather, self._factors)
 
     def _review(self, model: Model, results: Results, solve: Solve) -> Findings:
         """The lower cap is left to the hand checks, as the held seat spoils its stresses."""
@@ -63,4 +65,5 @@ class HeldModel:
                     Check(f"stress in {part}", float(peaks[worst]), strength, "MPa", worst, basis)
                 )
         bonded = "In the mesh the flanges and the ballast are bonded, and the bolts are left out."
-        return Findings(tuple(checks), assumptions=(HELD, bonded))
+        factors = self._factors.findings("Load sheet: factors of the combinations")
+        return Findings(tuple(checks), assumptions=(HELD, bonded)) + factors

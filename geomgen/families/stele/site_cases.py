@@ -6,6 +6,7 @@ import numpy as np
 
 from geomgen.codes.basis import Basis
 from geomgen.codes.combinations import code_combinations
+from geomgen.codes.own_cases import respelt
 from geomgen.codes.site import included_cases, warn_of_loose_cases
 from geomgen.errors import SpecError
 from geomgen.families.stele.weather import Weather, Wind
@@ -16,10 +17,11 @@ from geomgen.spec.spec import Spec
 STRIP = "wind_strip"
 
 
-def with_site(model: Model, spec: Spec, weather: Weather) -> Model:
+def with_site(model: Model, spec: Spec, weather: Weather, basis: Basis) -> Model:
     """A case of the user's that has one of the site's names is added to."""
     if spec.site is None:
         return model
+    model = respelt(model)
     share, loads = 0.5 ** len(model.symmetry), {}
     if wind := weather.wind:
         if any(plane.axis == 0 for plane in model.symmetry):
@@ -36,7 +38,7 @@ def with_site(model: Model, spec: Spec, weather: Weather) -> Model:
         case = cases.get(name, LoadCase(name))
         cases[name] = replace(case, nodal=(*case.nodal, load))
     directions, included = [""] * ("wind" in cases), included_cases(model, spec.site.include)
-    combinations = code_combinations(spec.site, Basis(), cases, directions, [], included, False)
+    combinations = code_combinations(spec.site, basis, cases, directions, [], included, False)
     combinations |= {name: dict(factors) for name, factors in model.combinations.items()}
     warn_of_loose_cases(spec, combinations)
     return replace(model, cases=cases, combinations=combinations)
