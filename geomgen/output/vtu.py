@@ -25,7 +25,11 @@ _VTK_TYPES = {
     "hexahedron20": 25,
     "wedge15": 26,
 }
-_VTK_ORDER = {"wedge": [0, 2, 1, 3, 5, 4]}
+# VTK winds a wedge's base the other way.
+_VTK_ORDER = {
+    "wedge": [0, 2, 1, 3, 5, 4],
+    "wedge15": [0, 2, 1, 3, 5, 4, 8, 7, 6, 11, 10, 9, 12, 14, 13],
+}
 
 
 def write_vtu(path: Path, model: Model, results: Results, findings: Findings) -> None:

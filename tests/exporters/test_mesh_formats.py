@@ -17,6 +17,8 @@ from vtkmodules.vtkIOXdmf2 import vtkXdmfReader
 from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 
 from geomgen.mesh.isolation import run_isolated
+from geomgen.model import Findings, Results
+from geomgen.output.vtu import write_vtu
 from geomgen.testing import sample_model
 from geomgen.testing.samples import AWKWARD_NAMES
 from tests.exporters.builders import exported
@@ -31,8 +33,11 @@ READERS = {
 
 
 def read_by_vtk(name, model, folder):
-    reader = READERS[name]()
-    reader.SetFileName(str(exported(name, model, folder)[0]))
+    return measured(READERS[name](), exported(name, model, folder)[0])
+
+
+def measured(reader, path):
+    reader.SetFileName(str(path))
     reader.Update()
     found = reader.GetOutputDataObject(0)
     sizes = vtkCellSizeFilter()
@@ -84,6 +89,12 @@ def test_vtk_finds_every_cell_the_right_way_out(name, mixed, tmp_path):
             for edge in map(cell.GetEdge, range(cell.GetNumberOfEdges() * (not cell.IsLinear()))):
                 first, last, middle = points[[edge.GetPointId(i) for i in range(3)]]
                 assert middle == pytest.approx((first + last) / 2)
+
+
+def test_vtk_finds_the_cells_of_a_solved_model_the_right_way_out(tmp_path):
+    write_vtu(tmp_path / "solved.vtu", every_type(), Results({}), Findings())
+    at_cells = fields(measured(READERS["vtu"](), tmp_path / "solved.vtu").GetCellData())
+    assert np.bincount(at_cells["part"], at_cells["Volume"])[1:] == pytest.approx(6000)
 
 
 @pytest.mark.parametrize("name", READERS)
