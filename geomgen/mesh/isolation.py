@@ -15,6 +15,7 @@ from geomgen.system import GMSH_REMEDY
 
 T = TypeVar("T")
 _PROGRESS = "progress: "
+_UNWRITTEN = "unwritten: "
 _KILLED = (-9, -15)
 """The statuses of SIGKILL and SIGTERM. Someone meant it to stop, so it is not tried again."""
 
@@ -59,6 +60,9 @@ def run_isolated(task: Callable[..., T], *arguments: Any, subject: str, time_lim
                 f"gmsh was killed by signal {-finished.status} on {subject}. "
                 "If it ran out of memory, use a larger mesh.size."
             )
+        if _UNWRITTEN in finished.output:
+            cause = finished.output.rpartition(_UNWRITTEN)[2].strip()
+            raise MeshError(f"The mesh of {subject} cannot be saved in {folder.parent}: {cause}.")
         if finished.status != 0 or not (folder / "answer").exists():
             lines = finished.output.strip().splitlines()
             last = [line for line in lines if not line.startswith(_PROGRESS)][-1:]
@@ -98,7 +102,10 @@ def _serve() -> None:
         except Exception as error:
             answer = RuntimeError(str(error) or repr(error))
             answer.add_note(traceback.format_exc())
-    Path("answer").write_bytes(pickle.dumps((answer, warnings), protocol=pickle.HIGHEST_PROTOCOL))
+    try:
+        Path("answer").write_bytes(pickle.dumps((answer, warnings), pickle.HIGHEST_PROTOCOL))
+    except OSError as error:
+        sys.exit(f"{_UNWRITTEN}{error.strerror}")
 
 
 if __name__ == "__main__":

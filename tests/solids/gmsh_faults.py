@@ -2,6 +2,7 @@
 
 import os
 import time
+from pathlib import Path
 
 
 def crash(gmsh, plan):
@@ -14,3 +15,7 @@ def hang(gmsh, plan):
 
 def crash_then_hang(gmsh, plan):
     (hang if plan.delaunay else crash)(gmsh, plan)
+
+
+def fill_the_disk(gmsh, plan):
+    Path("answer").symlink_to("/dev/full")

@@ -19,6 +19,7 @@ BLOCK = [part("Блок", box((10, 10, 10)))]
     ("fault", "limit", "message"),
     [
         (gmsh_faults.crash, 600, "part 'Блок' .* gmsh crashed"),
+        (gmsh_faults.fill_the_disk, 600, "part 'Блок' cannot be saved .* No space left"),
         (gmsh_faults.hang, 0.5, r"did not finish part 'Блок' in 0.5 s.*mesh\.time_limit"),
     ],
 )

@@ -34,7 +34,7 @@ def test_a_probe_on_the_removed_side_reads_as_in_the_whole(tmp_path):
         script_job(
             tmp_path,
             ROOF,
-            mesh={"size": 2.5, "symmetry": planes},
+            mesh={"size": 2, "symmetry": planes},
             regions={"ridge": {"edges": ">Z"}, "floor": {"faces": "<Z"}},
             supports=[{"region": "floor"}],
             loads=[{"region": "ridge", "line_load": [0, 0, -100]}],
