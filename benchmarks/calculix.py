@@ -44,7 +44,7 @@ def memory(model: Model, path: Path) -> None:
 
 
 def reading(nodes: int, path: Path) -> None:
-    with path.open("w", newline="\n") as file:
+    with path.open("w", encoding="ascii", newline="\n") as file:
         file.write(
             f"  100CL  101 1.000000000{nodes:12}{0:22}{1:5}{1:12}\n -4  STRESS      6    1\n"
         )

@@ -6,10 +6,11 @@ from dataclasses import replace
 from geomgen.design import Design
 from geomgen.errors import SpecError, suggest
 from geomgen.events import warn
-from geomgen.load_cases import known_region, load_cases, spread
+from geomgen.load_cases import known_region, load_cases
 from geomgen.lookalikes import find_name
 from geomgen.mesh.mirroring import on_modelled_side, warn_of_hidden_modes
 from geomgen.model import GRAVITY, Analysis, LoadCase, Model, PointMasses, Preload, Support
+from geomgen.model.regions import spread
 from geomgen.spec.spec import Spec
 from geomgen.spec.tables.conditions import DOFS, MassTable, SupportTable
 from geomgen.spec.tables.interactions import PreloadTable
@@ -50,6 +51,8 @@ def complete_cases(model: Model) -> Model:
     warn_of_hidden_modes(model)
     analysis = model.analysis
     if analysis.buckling_cases is not None:
+        if not analysis.buckling:
+            warn("analysis.buckling_cases has no effect, since analysis.buckling is 0.")
         known = [*cases, *combinations]
         chosen = (_known("analysis.buckling_cases", c, known) for c in analysis.buckling_cases)
         analysis = replace(analysis, buckling_cases=tuple(chosen))

@@ -178,6 +178,7 @@ class Job:
         if not self.spec.parts:
             return
         names = {group.name for group in design.wireframe.groups} if design.wireframe else set()
+        names |= {"balls"} if design.wireframe and design.wireframe.ball else set()
         names |= {part.name for part in design.parts()} if design.parts else set()
         # Instances of one part are numbered, and their common name covers them all.
         names |= {re.sub(r"-\d+$", "", name) for name in names}

@@ -8,13 +8,10 @@ import numpy as np
 from geomgen.errors import SpecError, suggest
 from geomgen.events import warn
 from geomgen.lookalikes import find_name, fold_name
-from geomgen.mesh.mirroring import check_mirrored_region
 from geomgen.model import (
     GRAVITY,
     Displacement,
     Flags,
-    Floats,
-    Indices,
     LoadCase,
     MemberLoad,
     Model,
@@ -23,6 +20,7 @@ from geomgen.model import (
     Support,
     Vector,
 )
+from geomgen.model.regions import check_mirrored_region, region_members, spread
 from geomgen.model.surfaces import distribute, face_cells, node_weights
 from geomgen.spec.tables.conditions import DOFS, LoadTable, MovementTable
 
@@ -73,21 +71,6 @@ def known_region(model: Model, name: str, key: str) -> str:
     return found
 
 
-def spread(model: Model, region: str) -> tuple[Indices, Floats]:
-    """A region's nodes, and the share of a total that each takes."""
-    if model.frame is None:
-        nodes, weights = node_weights(model, region, positive=True)
-    elif len(members := _members(model, region)):
-        elements = model.blocks[0].nodes[np.isin(model.element_members, members)]
-        lengths = np.linalg.norm(np.diff(model.nodes[elements], axis=1)[:, 0], axis=1)
-        nodes, places = np.unique(elements.ravel(), return_inverse=True)
-        weights = np.bincount(places, np.repeat(lengths, 2)).astype(float)
-    else:
-        nodes = model.node_sets[region]
-        weights = np.ones(len(nodes))
-    return nodes, weights / weights.sum()
-
-
 def _warn_of_spellings(cases: Iterable[str]) -> None:
     first: dict[str, str] = {}
     for name in cases:
@@ -123,13 +106,6 @@ def _warn_of_inner_faces(model: Model, region: str, key: str) -> None:
                 "acts on both of their sides, and so cancels there."
             )
             return
-
-
-def _members(model: Model, region: str) -> Indices:
-    """The members of a frame's region; none where it is a set of joints."""
-    if not model.frame or region in model.frame.joint_sets or region not in model.element_sets:
-        return np.empty(0, dtype=np.int64)
-    return np.unique(model.element_members[model.element_sets[region]])
 
 
 def _case(name: str, loads: list[Load], self_weight: bool) -> LoadCase:
@@ -202,7 +178,7 @@ def _solid_forces(model: Model, table: LoadTable, region: str, key: str) -> Iter
 
 
 def _frame_forces(model: Model, table: LoadTable, region: str, key: str) -> Iterator[Load]:
-    members = _members(model, region)
+    members = region_members(model, region)
     force = np.array(table.force or _ZERO)
     if model.frame and len(members) and (table.force or table.line_load):
         per_length = force / model.frame.lengths[members].sum() + (table.line_load or _ZERO)

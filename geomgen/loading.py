@@ -6,7 +6,7 @@ from typing import Any
 
 from geomgen import registry
 from geomgen.errors import SpecError, suggest
-from geomgen.events import collecting_warnings
+from geomgen.events import collecting_warnings, warn
 from geomgen.lookalikes import find_name
 from geomgen.spec.messages import validate
 from geomgen.spec.overrides import Overrides, apply_overrides
@@ -55,6 +55,7 @@ def spec_from_data(
         spec = validate(Spec, changed, context=context)
         family, typed = _split_family(spec.geometry)
         parameters = validate(registry.family(family).Parameters, typed, "geometry", context)
+        _warn_of_idle_materials(spec)
     _check_plugin_names(spec)
     spec = spec.model_copy(update={"geometry": parameters})
     spec._source = Source(family, changed, path, folder, tuple(dict.fromkeys(files)), tuple(found))
@@ -77,3 +78,9 @@ def _check_plugin_names(spec: Spec) -> None:
     known = {name for kind in ("exporter", "solver", "reader") for name in registry.names(kind)}
     for name in spec.plugins.keys() - known:
         raise SpecError(f"plugins.{name}: no such plugin is installed. {suggest(name, known)}")
+
+
+def _warn_of_idle_materials(spec: Spec) -> None:
+    used = {find_name(part.material, spec.materials) for part in spec.parts.values()}
+    for name in (name for name in spec.materials if name not in used):
+        warn(f'materials.{name} is not used. Give it to a part: [parts.PART] material = "{name}".')

@@ -2,6 +2,8 @@
 
 import json
 import shlex
+import subprocess
+import sys
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -82,4 +84,5 @@ def _print(record: dict[str, Any]) -> None:
         for number, bolt in enumerate(record["bolts"], 1)
     ]
     print_table(("Bolt", "Carries", "Size", "Force, N"), rows)
-    typer.echo(f"\nCheck its strength with: geomgen run {printable(shlex.quote(record['file']))}")
+    join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
+    typer.echo(f"\nCheck its strength with: {printable(join(['geomgen', 'run', record['file']]))}")

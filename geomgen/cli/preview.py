@@ -10,6 +10,7 @@ import typer
 
 from geomgen.cli.failures import printable, reporting_failures
 from geomgen.cli.options import DebugOption, OutOption, SetOption, SpecArgument
+from geomgen.errors import SpecError
 
 if TYPE_CHECKING:
     from geomgen.preview.session import Session
@@ -45,6 +46,8 @@ def preview(
         from geomgen.preview.session import Session
         from geomgen.spec.toml_files import locate_spec
 
+        if cut and not png:
+            raise SpecError("--cut is for the picture, so give --png FILE. The page has its own.")
         with showing_progress():
             session = Session(locate_spec(spec), overrides or ()) if watch else None
             job = session.job if session else Job(load_spec(spec, overrides or ()))

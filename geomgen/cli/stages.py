@@ -22,6 +22,8 @@ from geomgen.cli.options import (
 if TYPE_CHECKING:
     from geomgen.spec.spec import Spec
 
+_TOLERANCE = 0.02
+
 
 def build(
     spec: SpecArgument,
@@ -101,13 +103,15 @@ def solve(
     converge: Annotated[
         bool, typer.Option("--converge", help="Refine the mesh until the results settle.")
     ] = False,
-    tolerance: Annotated[float, typer.Option(help="For --converge, as a fraction.")] = 0.02,
+    tolerance: Annotated[
+        float | None, typer.Option(help=f"Converge to this fraction. Default: {_TOLERANCE}.")
+    ] = None,
     as_json: JsonOption = False,
     strict: StrictOption = False,
     debug: DebugOption = False,
 ) -> None:
     """Analyse and check it."""
-    settle = tolerance if converge else None
+    settle = _TOLERANCE if converge and tolerance is None else tolerance
     _perform(
         lambda loaded: geomgen.solve(loaded, out, solver=solver, converge=settle),
         spec,

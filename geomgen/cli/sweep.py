@@ -41,11 +41,13 @@ def sweep(
         bool, typer.Option("--keep", help="Keep each variant's STEP and decks.")
     ] = False,
     to: Annotated[
-        str,
+        str | None,
         typer.Option(
-            metavar="A,B", help="The decks that --keep writes.", autocompletion=exporter_names
+            metavar="A,B",
+            help="Keep these decks, in place of CalculiX's.",
+            autocompletion=exporter_names,
         ),
-    ] = "calculix",
+    ] = None,
     jobs: Annotated[
         int | None, typer.Option(min=1, max=256, help="Worker processes. Default: one a core.")
     ] = None,
@@ -74,11 +76,11 @@ def sweep(
         with showing_progress():
             grid = sweep_grid(vary or (), rows)
             base = load_spec(spec, overrides or ())
-            decks = [registry.proper_name("exporter", name) for name in listed(to)]
+            decks = [registry.proper_name("exporter", name) for name in listed(to or "calculix")]
             work = Work(
                 registry.proper_name("solver", solver),
                 solve,
-                ("step", *decks) if keep else (),
+                ("step", *decks) if keep or to else (),
                 time_limit,
             )
             folder = output_folder(base.name, out)

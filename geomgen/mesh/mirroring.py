@@ -2,9 +2,7 @@
 
 from geomgen.events import warn
 from geomgen.model import Model, Vector
-from geomgen.model.regions import check_mirrored_region, planes_text
-
-__all__ = ["check_mirrored_region", "on_modelled_side", "warn_of_hidden_modes"]
+from geomgen.model.regions import planes_text
 
 
 def on_modelled_side(model: Model, point: Vector) -> Vector:

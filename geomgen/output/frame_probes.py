@@ -63,7 +63,7 @@ def _state(model: Model, case: CaseResult, element: int, fraction: float) -> dic
     return {
         "displacement": displacement,
         "stress": tensor[[0, 1, 2, 0, 1, 2], [0, 1, 2, 1, 2, 0]],
-        "von_mises": section_stress(group.profile, forces[None])[0],
+        "von_mises": section_stress(group.profile, forces[None], case.enveloped)[0],
         "member": member + 1,
         "section_forces": forces,
     }

@@ -98,3 +98,21 @@ def test_with_no_loads_self_weight_is_applied_and_said():
 def test_what_cannot_be_applied_is_refused(tables, cause):
     with pytest.raises(SpecError, match=cause):
         solved(**tables)
+
+
+@pytest.mark.parametrize(
+    ("changes", "warning"),
+    [
+        ({"materials.alu.young": 70_000}, "materials.alu is not used"),
+        ({"analysis.buckling_cases": ["service"]}, "analysis.buckling is 0"),
+    ],
+)
+def test_a_key_with_no_effect_is_warned_of(changes, warning):
+    job = Job("hyperboloid").variant(changes)
+    assert job.model.cases and any(warning in text for text in job.warnings)
+
+
+def test_a_space_grids_balls_take_a_material():
+    light = {"materials.alu.density": 2700, "parts.balls.material": "alu"}
+    steel, alu = (Job("space-grid").variant(c).design.wireframe.ball for c in ({}, light))
+    assert alu.mass / steel.mass == pytest.approx(2700 / 7850)
