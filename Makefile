@@ -8,7 +8,7 @@ PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --di
 # Without its bytecode, an editable install is compiled anew by every command that a test runs.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-slow lint bench verification reference pictures libraries programs
+.PHONY: demo test test-slow test-oldest lint bench verification reference pictures libraries programs
 
 demo: .venv/.runtime libraries
 	$(BIN)/geomgen run tower
@@ -18,6 +18,9 @@ test: .venv/.dev programs
 
 test-slow: .venv/.dev programs
 	$(PYTEST) -m slow
+
+test-oldest: libraries
+	PYTHON=$(PYTHON) bash .ci/oldest
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
