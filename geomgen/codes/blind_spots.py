@@ -43,7 +43,7 @@ def warn_of_unknown_fibres(model: Model, results: Results) -> None:
 
 def warn_of_blind_spots(checker: MemberChecker) -> None:
     """Only of members that pass, as the others are already marked."""
-    thin, sheared, tipping = [], [], []
+    thin, legs, sheared, tipping = [], [], [], []
     for group, rules, members in _passing(checker):
         profile = group.profile
         if profile.shape == "tube":
@@ -51,6 +51,8 @@ def warn_of_blind_spots(checker: MemberChecker) -> None:
             if diameter / wall * rules.strength / rules.young > _THIN_TUBE:
                 thin.append(profile.name)
             continue
+        if profile.shape == "angle" and _leg_may_buckle(checker, rules, members):
+            legs.append(profile.name)
         if profile.shape == "general" and _web_may_yield(checker, rules, members):
             sheared.append(profile.name)
         if found := _tipping(checker, group, rules, members):
@@ -59,6 +61,11 @@ def warn_of_blind_spots(checker: MemberChecker) -> None:
         warn(
             f"The wall of {some_of(thin)} is so thin that it may buckle "
             "locally before it yields (class 4 of EN 1993-1-1). That is not checked."
+        )
+    if legs:
+        warn(
+            f"The legs of {some_of(legs)} are so thin that they may buckle locally (class 4 of "
+            "EN 1993-1-1). That is not checked, and on its effective area a member would fail."
         )
     if sheared:
         warn(
@@ -87,6 +94,18 @@ def _forces(checker: MemberChecker, members: Indices) -> Floats:
     """(case, member, 6): the extremes."""
     cases = checker.results.cases
     return np.array([member_forces(checker.model, cases[name])[members] for name in checker.cases])
+
+
+def _leg_may_buckle(checker: MemberChecker, rules: MemberRules, members: Indices) -> bool:
+    """With the effective area ρ·A of EN 1993-1-5 4.4, which SP 16 does not ask of rolled angles."""
+    leg, thickness = rules.profile.dimensions
+    plate = leg / thickness / (28.4 * np.sqrt(0.43 * 235 / rules.strength))
+    if rules.code == "SP16" or plate <= 0.748:
+        return False
+    share, result = (plate - 0.188) / plate**2, checker.result
+    reduced = share * rules.buckling_factor(np.sqrt(share) * result.slenderness[members])
+    ratios = result.ratios[1][:, members] * result.buckling_factors[members] / reduced
+    return bool((ratios > 1).any())
 
 
 def _web_may_yield(checker: MemberChecker, rules: MemberRules, members: Indices) -> bool:

@@ -46,6 +46,9 @@ def code_combinations(
         parts = [name for name in (f"wind{suffix}", f"gust{suffix}") if name in cases]
         return dict.fromkeys(parts, share * factor("wind"))
 
+    def lifted(loads: Mapping[str, float]) -> Factors:
+        return {"dead": factor("favourable")} | _times(importance, loads)
+
     def orders(loads: Mapping[str, Factors]) -> Iterator[tuple[str, Factors]]:
         for order in permutations(loads):
             shares = [1.0, *(factor(key) for key in ("second", "third")[: len(order) - 1])]
@@ -68,10 +71,19 @@ def code_combinations(
         for index, (order, terms) in enumerate(winters):
             found[f"winter-{order}{suffix}" if index else f"winter{suffix}"] = terms
         lifting = wind(suffix) | ({"suction": factor("wind")} if "suction" in cases else {})
-        found[f"uplift{suffix}"] = {"dead": factor("favourable")} | _times(importance, lifting)
+        found[f"uplift{suffix}"] = lifted(lifting)
+        if included:
+            found[f"uplift-included{suffix}"] = lifted({**included, **lifting})
         found[f"sway{suffix}"] = dict.fromkeys(["dead", *included, *wind(suffix)], 1.0)
     if not directions:
         found["summer"] = _times(importance, lasting)
+    if included and (calm or not directions):
+        found["uplift-calm"] = lifted(included)
+    if len(included) > 1:
+        basis.assume(
+            "The included cases act all together. Where one relieves another, give "
+            "[combinations] that hold each without the other."
+        )
     if cold and (calm or not directions):
         for order, terms in orders(cold):
             found[f"winter-{order}" if "winter" in found else "winter"] = terms

@@ -81,13 +81,13 @@ class En1991Wind:
             return self._wind.dynamic_factor
         source = "EN 1991-1-4 table F.2, bolted lattice"
         decrement = self._basis.value("Decrement δ", self._wind.decrement, 0.05, source, True)
-        level = 0.6 * body.height
+        level = body.level(0.6)
         speed = np.sqrt(2e6 * self.mean_pressure(level) / self._density)
         exponent = 0.67 + 0.05 * np.log(self._z0)
         scale = 300 * (max(level / 1000, self._lowest) / 200) ** exponent
-        background = 1 / (1 + 0.9 * ((body.width + body.height) / 1000 / scale) ** 0.63)
+        background = 1 / (1 + 0.9 * ((body.width + body.rise) / 1000 / scale) ** 0.63)
         reduced = frequency * scale / speed
-        eta = 4.6 * np.array([body.height, body.width]) / 1000 * reduced / scale
+        eta = 4.6 * np.array([body.rise, body.width]) / 1000 * reduced / scale
         admittance = 1 / eta + np.expm1(-2 * eta) / (2 * eta**2)
         spectrum = 6.8 * reduced / (1 + 10.2 * reduced) ** (5 / 3)
         resonant = np.pi**2 / (2 * decrement) * spectrum * admittance.prod()

@@ -1,10 +1,10 @@
 """The forces that a frame puts on its foundations."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from geomgen.model import Check, DataTable, Findings, Model, Results
+from geomgen.model import Check, DataTable, Findings, Floats, Indices, Model, Results
 from geomgen.model.findings import Cell
 from geomgen.spec.tables.checks import ChecksTable
 
@@ -31,7 +31,10 @@ def foundation_findings(
         case = results.cases[name]
         force = case.reaction[nodes]
         moment = 0 * force if case.reaction_moment is None else case.reaction_moment[nodes]
-        shear, bending = np.hypot(*force.T[:2]), np.hypot(*moment.T[:2])
+        level = np.hstack([force[:, :2], moment[:, :2]])
+        if case.enveloped and name in model.combinations:
+            level = _against_the_shaking(level, results, model.combinations[name], nodes)
+        shear, bending = np.hypot(*level.T[:2]), np.hypot(*level.T[2:])
         values[:, index] = force[:, 2], -force[:, 2], shear, bending
         if not case.enveloped:
             total, turning = force.sum(axis=0), (np.cross(arms, force) + moment).sum(axis=0)
@@ -75,3 +78,19 @@ def foundation_findings(
         assumptions=tuple(notes),
         summary={"foundations": summary},
     )
+
+
+def _against_the_shaking(
+    level: Floats, results: Results, factors: Mapping[str, float], nodes: Indices
+) -> Floats:
+    """(node, 4): Fx, Fy, Mx and My, each with the shaking in whichever sense makes it larger.
+
+    A combination gives all of them the one sense, which may add to Fx and take from Fy.
+    """
+    signed, either = np.zeros((2, *level.shape))
+    for name, factor in factors.items():
+        case = results.cases[name]
+        if case.enveloped and case.reaction_moment is not None:
+            peaks = np.hstack([case.reaction[nodes, :2], case.reaction_moment[nodes, :2]])
+            signed, either = signed + factor * peaks, either + abs(factor) * peaks
+    return np.asarray(np.abs(level - signed) + either)

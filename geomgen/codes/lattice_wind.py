@@ -27,7 +27,7 @@ def frame_body(structure: Structure, direction: Floats) -> Body:
         # Area over rise means nothing for a level frame, which has no rise.
         across = np.ptp(structure.frame.joints @ [-direction[1], direction[0], 0.0])
         width = min(width, float(across + (shown / structure.frame.lengths).max()))
-    return Body(max(width, 1.0), float(structure.heights.max()))
+    return Body(max(width, 1.0), float(structure.heights.max()), structure.foot)
 
 
 def frame_areas(

@@ -7,6 +7,7 @@ import numpy as np
 from geomgen.codes import steel
 from geomgen.codes.basis import Basis
 from geomgen.model import Floats, MemberGroup, Profile
+from geomgen.model.catalogue import RECALLED_LEGS
 from geomgen.spec.tables.checks import MemberChecksTable
 
 _TALL_TOWER = 50_000.0
@@ -48,6 +49,10 @@ def member_rules(
     strength = _strength(group, given, russian, basis)
     plain = basis.value("γc", given.service_factor, 1.0, "SP 16 table 1; γM = 1 in EN 1993", True)
     buckling = plain
+    if russian:
+        basis.recalled("the strength check N/(An·Ry·γc) ≤ 1 (SP 16 7.1.1)")
+    if profile.shape == "angle" and profile.dimensions[0] in RECALLED_LEGS:
+        basis.recalled(f"the thickness and fillets of {profile.name} (GOST 8509)")
     if russian and profile.shape == "angle" and group.role != "chord":
         source = "SP 16 table 1, the lowest of its values"
         buckling = basis.value("γc, web angles in buckling", given.service_factor, 0.75, source)

@@ -3,9 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from geomgen.codes.directions import shaking_directions
 from geomgen.codes.structure import Structure
 from geomgen.errors import SpecError
-from geomgen.model import Chart, Floats, Series, Spectrum, Vector
+from geomgen.model import Chart, Floats, Series, Spectrum
 from geomgen.spec.csv_tables import read_table
 from geomgen.spec.tables.site import SeismicTable
 
@@ -39,11 +40,13 @@ def spectra_of(structure: Structure, seismic: SeismicTable) -> tuple[tuple[Spect
         "Each direction of shaking acts alone, on the mass of the structure and its equipment: "
         "snow and other loads add no mass."
     )
-    level: tuple[Vector, ...] = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0))
+    turns = np.radians(shaking_directions(structure))
+    level = np.column_stack([np.cos(turns), np.sin(turns), 0 * turns]).round(15).tolist()
+    if seismic.directions is None:
+        listed = ", ".join(f"{angle:g}°" for angle in np.degrees(turns))
+        basis.assume(f"The ground shakes along {listed}, from +x toward +y, and not vertically.")
     spectra = []
-    for number, direction in enumerate(
-        seismic.directions or level[: 1 if structure.round else 2], 1
-    ):
+    for number, direction in enumerate(seismic.directions or level, 1):
         x, y, z = np.array(direction) / np.linalg.norm(direction)
         name = "seismic" if number == 1 else f"seismic-{number}"
         spectra.append(Spectrum(name, (float(x), float(y), float(z)), periods, accelerations))

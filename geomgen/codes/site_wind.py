@@ -3,6 +3,7 @@
 from typing import Any
 
 from geomgen.codes.decks import Deck, vertical_case
+from geomgen.codes.directions import alike_all_round
 from geomgen.codes.gust import Vibration
 from geomgen.codes.idle_keys import refuse_keys_of_other_outlines
 from geomgen.codes.structure import Structure
@@ -40,7 +41,7 @@ def wind_cases(
             )
     listed = ", ".join(f"{angle:g}°" for angle in angles)
     basis.assume(f"The wind blows toward {listed}, from +x toward +y.")
-    if structure.round and wind.direction is None:
+    if structure.round and wind.direction is None and alike_all_round(structure):
         basis.assume(
             "The structure is round, so the worst member of a group, and the worst foundation, "
             "stand for all the others."

@@ -63,7 +63,7 @@ def solid_areas(
     storeys = _storeys(structure, wind, direction)
     rise = sum(top - bottom for _, _, bottom, top, _ in storeys)
     width = sum(outline for *_, outline in storeys) / structure.modelled_share / rise
-    body = Body(width, float(structure.heights.max()))
+    body = Body(width, float(structure.heights.max()), structure.foot)
     areas = []
     for name, skin, bottom, top, outline in storeys:
         diameter = outline / structure.modelled_share / (top - bottom)

@@ -50,8 +50,8 @@ class Sp20Wind:
 
     def quasi_static(self, height: ArrayLike, body: Body) -> Floats:
         given = self._wind.correlation
-        usual = given or sp20.correlation(body.width, body.height)
-        source = f"SP 20 table 11.6, {body.width / 1000:.3g} m by {body.height / 1000:.4g} m"
+        usual = given or sp20.correlation(body.width, body.rise)
+        source = f"SP 20 table 11.6, {body.width / 1000:.3g} m by {body.rise / 1000:.4g} m"
         correlation = self._basis.value("Correlation ν", given, usual, source)
         return sp20.pulsation(height, self._terrain) * correlation
 
@@ -99,4 +99,4 @@ class Sp20Wind:
         return self._basis.value("Decrement δ", self._wind.decrement, 0.15, "SP 20 11.1.10, steel")
 
     def _design_pressure(self, body: Body) -> float:
-        return float(self.mean_pressure(0.8 * body.height))
+        return float(self.mean_pressure(body.level(0.8)))

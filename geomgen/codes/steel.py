@@ -53,6 +53,8 @@ def strength_caveat(material: Material) -> str | None:
     """What is unverified about this material's strengths, for the report."""
     if material.grade in _EQUIVALENT:
         return f"{material.grade} takes the strengths of {_EQUIVALENT[material.grade]}"
+    if material.grade and material.grade not in _SHAPES and material.grade not in _EUROPEAN:
+        return f"{material.grade} is in no table of SP 16, and takes its nominal yield strength"
     if material.grade in _EUROPEAN:
         return f"the yield strength of {material.grade} by thickness"
     return None

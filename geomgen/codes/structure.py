@@ -53,6 +53,11 @@ class Structure:
         return self.model.nodes[:, 2] - self.ground
 
     @property
+    def foot(self) -> float:
+        """The height of its lowest point above the ground."""
+        return max(float(self.heights.min()), 0.0)
+
+    @property
     def frame(self) -> Wireframe:
         assert self.model.frame is not None
         return self.model.frame

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from geomgen.codes.directions import frame_directions
 from geomgen.codes.gust import Vibration, inertia_forces, onto_nodes
 from geomgen.codes.lattice_wind import frame_areas, frame_body
 from geomgen.codes.solid_wind import solid_areas
@@ -32,8 +33,6 @@ SHEET_COLUMNS = (
     "Gust, kN",
 )
 MODE_COLUMNS = ("Case", "Frequency, Hz", "Share of the load", "Dynamic factor")
-_WIDEST_STEP = 15.0
-"""Degrees: no member then misses its worst wind by more than 1 %."""
 _RIGID = 1e4
 """Hz: stands for a structure with no mode that sways."""
 
@@ -49,20 +48,12 @@ class WindLoads:
 
 
 def directions_of(structure: Structure, wind: WindTable) -> list[float]:
-    """In degrees. A round lattice needs those within one bay, which for most towers is one.
-
-    Any other frame takes four, and the diagonals too unless it is flat. A solid takes one.
-    """
+    """In degrees. A solid takes one."""
     if wind.direction is not None:
         return list(dict.fromkeys(round(angle % 360, 3) % 360 for angle in wind.direction))
-    if structure.round and structure.model.frame:
-        bay = 360 / max(int(structure.model.held()[:, :3].any(axis=1).sum()), 1)
-        steps = int(np.ceil(bay / _WIDEST_STEP - 1e-9))
-        return [round(bay * step / steps, 3) for step in range(steps)]
     if structure.model.frame is None:
         return [90.0 if any(plane.axis == 0 for plane in structure.model.symmetry) else 0.0]
-    x, y, z = np.ptp(structure.model.nodes, axis=0)
-    return [float(angle) for angle in range(0, 360, 45 if z > min(x, y) else 90)]
+    return frame_directions(structure)
 
 
 def wind_loads(

@@ -25,10 +25,20 @@ _ONLY_IN = {
 
 @dataclass(frozen=True)
 class Body:
-    """The face that the wind meets: its mean width, and the height of its top, in mm."""
+    """The face that the wind meets: its mean width, and the heights of its top and foot, in mm."""
 
     width: float
     height: float
+    foot: float = 0.0
+
+    @property
+    def rise(self) -> float:
+        """Gusts average out over the face alone, and not over what it stands on."""
+        return max(self.height - self.foot, 1.0)
+
+    def level(self, share: float) -> float:
+        """The height above the ground at this share of the way up the face."""
+        return self.foot + share * self.rise
 
 
 @dataclass(frozen=True)

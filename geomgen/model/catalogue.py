@@ -35,6 +35,8 @@ _ANGLE_SIZES: dict[float, tuple[float, float, tuple[float, ...]]] = {
     220: (21, 7, (14, 16)),
     250: (24, 8, (16, 18, 20, 22, 25, 28, 30)),
 }
+RECALLED_LEGS = (35, 40, 45, 220, 250)
+"""Their rows are from memory, and the report says so."""
 # Stock sizes of GOST 10704 and GOST 8732.
 _TUBE_SIZES = (
     "48x3 57x3.5 60x3.5 76x4 89x4 102x4 108x4 114x5 127x5 133x5 159x6 168x8 219x8 273x8 325x10"

@@ -244,6 +244,6 @@ def test_a_level_frame_is_as_wide_as_its_span():
     nodes, held = [[0, 0, 10_000], [10_000, 0, 10_000]], {1: "all", 2: "all"}
     wind = WIND | {"direction": 90, "dynamic_factor": 1}
     job = loaded(frame(nodes, [[1, 2]], held, "tube 219x8", site={"wind": wind}))
-    # ζ = 0.76 at 10 m, and ν = 0.84 for 10 m by 10 m.
+    # ζ = 0.76 at 10 m, and ν = 0.85 for a face 10 m wide and up to 5 m high.
     ratio = total(job, "gust")[1] / total(job, "wind")[1]
-    assert ratio == pytest.approx(0.76 * 0.84, rel=3e-3)
+    assert ratio == pytest.approx(0.76 * 0.85, rel=3e-3)

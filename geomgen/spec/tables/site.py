@@ -133,7 +133,7 @@ class SeismicTable(Table):
     spectrum_file: InputFile | None = None
     """The same as a CSV file, with the columns `period` and `acceleration`."""
     directions: Annotated[tuple[Direction, ...], Field(min_length=1, max_length=8)] | None = None
-    """Of the shaking, each taken alone. Default: x, and y too unless the structure is round."""
+    """Of the shaking, each taken alone. Default: the level ones that the wind takes by default."""
 
     @model_validator(mode="after")
     def _has_one_spectrum(self) -> Self:
