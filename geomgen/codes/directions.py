@@ -69,7 +69,7 @@ def _attachments(structure: Structure) -> Iterator[tuple[Floats, Floats]]:
     """Places, and a vector at each, for all that the user adds and that acts with the weather."""
     model, site, frame = structure.model, structure.site, structure.frame
     held = model.held()
-    regions = [item.region for item in (*site.equipment, *site.roofs)]
+    regions = [item.region for item in site.equipment] + [roof.region for roof in site.roofs]
     regions += site.snow.members if site.snow else ()
     amounts = [(added.nodes, added.masses) for added in model.masses]
     amounts += [(nodes, np.ones(len(nodes))) for nodes in map(np.flatnonzero, held.T)]

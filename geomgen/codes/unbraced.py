@@ -10,7 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from geomgen.codes.bracing import Bracing, Walk, still
-from geomgen.model import Flags, Floats, Indices, Model
+from geomgen.codes.restraint import end_restraints
+from geomgen.model import Flags, Floats, Indices, Model, Wireframe
 
 _HINGE = 1e9
 """The G of an end that nothing keeps from turning."""
@@ -56,9 +57,13 @@ def unbraced_lengths(model: Model) -> UnbracedLengths:
 
     leaning = np.zeros(len(rows), dtype=bool)
     if len(loose := rows[~braced]):
-        walks, factors, leaning[loose] = _sway(bracing, loose, directions, lengths, braced)
-        record(loose, walks)
-        lengths[loose] *= factors
+        longest = np.zeros(len(loose))
+        for restraint in end_restraints(bracing, braced, directions, *_bending(frame)):
+            walks, factors, leans = _sway(bracing, loose, directions, lengths, braced, restraint)
+            record(loose, walks)
+            longest = np.maximum(longest, factors * lengths[loose])
+            leaning[loose] |= leans
+        lengths[loose] = longest
     found = lengths.reshape(-1, 2)
     if frame.releases is not None:
         sliding = frame.releases[:, :, [2, 1]].any(axis=1)
@@ -136,24 +141,33 @@ def _credit_angles(bracing: Bracing, lengths: Floats, braced: Flags) -> None:
     lengths[2 * members + 1] = np.minimum(((whole**2 / stiffest) ** 3 + short**6) ** (1 / 6), whole)
 
 
-def _sway(
-    bracing: Bracing, rows: Indices, directions: Floats, lengths: Floats, braced: Flags
-) -> tuple[tuple[Walk, Walk], Floats, Flags]:
-    """Each row's storey, its μ, and whether it is anything but a plain cantilever."""
-    frame = bracing.frame
+def _bending(frame: Wireframe) -> tuple[Floats, Flags]:
+    """EI of each row, and (end, axis): where a moment is not passed on."""
     rigidity = np.array([[g.profile.iy, g.profile.iz] for g in frame.groups])
     rigidity *= np.array([[g.material.young] for g in frame.groups])
-    rigidity = rigidity[frame.group_index].ravel()
     hinged = np.repeat(frame.pinned, 4).reshape(-1, 2)
     if frame.releases is not None:
         hinged |= frame.releases[:, :, 4:].reshape(-1, 2)
+    return rigidity[frame.group_index].ravel(), hinged
+
+
+def _sway(
+    bracing: Bracing,
+    rows: Indices,
+    directions: Floats,
+    lengths: Floats,
+    braced: Flags,
+    restraint: Floats,
+) -> tuple[tuple[Walk, Walk], Floats, Flags]:
+    """Each row's storey, its μ, and whether it is anything but a plain cantilever."""
+    frame = bracing.frame
+    rigidity, hinged = _bending(frame)
 
     def alike(row: Indices, ends: Indices) -> Indices:
         """The row of the member at `ends` that bends most like `row`."""
         cosines = np.einsum("ijk,ik->ij", frame.axes[ends // 2][:, [2, 1]], directions[row])
         return np.asarray(ends // 2 * 2 + np.abs(cosines).argmax(axis=1))
 
-    restraint = _beam_restraint(bracing, braced, directions, rigidity, hinged)
     breaks = hinged | (restraint > 0)
     for axis in (0, 1):
         ends = np.flatnonzero(bracing.partner >= 0)
@@ -186,43 +200,3 @@ def _sway(
     propped = level | (np.minimum(*ratios) >= _HINGE)
     factors = np.where(propped, 1.0 + tip, sway_factor(*ratios))
     return walks, factors, ~(tip & (np.minimum(*ratios) < 1e-6))
-
-
-def _beam_restraint(
-    bracing: Bracing, braced: Flags, directions: Floats, rigidity: Floats, hinged: Flags
-) -> Floats:
-    """(end, axis): ΣEI/L of the beams in the plane of buckling; huge at a clamped support.
-
-    A beam counts if it reaches a joint that keeps level with this one: by half if it ends there.
-    """
-    frame = bracing.frame
-    restraint = np.zeros(hinged.shape)
-    first, second = bracing.pairs
-    for axis in (0, 1):
-        turning = np.repeat(frame.axes[:, 1 + axis], 2, axis=0)
-        clamped = (turning**2 * bracing.held[bracing.joint, 3:]).sum(axis=1) > 0.99
-        row = first // 2 * 2 + axis
-        share = np.einsum("ij,ij->i", bracing.outward[second], directions[row]) ** 2
-        keep = ~braced[row] & (share > 0.25) & (second != bracing.partner[first])
-        ends, beams, share = first[keep], second[keep], share[keep]
-        along = bracing.outward[ends]
-        reach = _reach(bracing, beams, along)
-        weights = np.einsum("ijk,ik->ij", frame.axes[beams // 2][:, [2, 1]], along) ** 2
-        weights /= weights.sum(axis=1, keepdims=True)
-        stiff = np.maximum(rigidity.reshape(-1, 2)[beams // 2], 1e-30)
-        bending = weights.argmax(axis=1)
-        continues = (bracing.degree[bracing.joint[reach.end]] > 1) & ~hinged[reach.end, bending]
-        spring = share / (weights / stiff).sum(axis=1) / (reach.length + frame.lengths[beams // 2])
-        spring *= np.where(continues, 1.0, 0.5) * reach.stopped * ~hinged[beams, bending]
-        restraint[:, axis] = np.bincount(ends, spring, len(restraint)) + 1e30 * clamped
-    return np.asarray(restraint * ~hinged)
-
-
-def _reach(bracing: Bracing, beams: Indices, along: Floats) -> Walk:
-    start = bracing.motions[bracing.joint[beams]]
-    return bracing.walk(
-        beams ^ 1,
-        lambda walks, ends: still(
-            bracing.motions[bracing.joint[ends]] - start[walks], along[walks]
-        ),
-    )

@@ -137,3 +137,17 @@ def test_lengths_do_not_change_when_the_frame_is_turned():
     one = frame(nodes[:4] @ turn, [[1, 2], [2, 3], [2, 4]], dict.fromkeys((1, 3, 4), "xyz"))
     assert lengths(both)[0] == pytest.approx(3000)
     assert lengths(one)[0].max() == pytest.approx(6000)
+
+
+@pytest.mark.parametrize("turn", [0, 10, 25, 37, 45])
+@pytest.mark.parametrize("depth", [0, 9000], ids=["portal", "box"])
+def test_a_beam_askew_to_a_column_does_not_hold_it_both_ways(turn, depth):
+    corners = [0, 3000, 3000 + 1j * depth, 1j * depth][: 4 if depth else 2]
+    plan, count = np.exp(1j * np.radians(turn)) * np.array(corners), len(corners)
+    nodes = [[round(c.real), round(c.imag), z] for z in (0, 4000) for c in plan]
+    feet = range(1, count + 1)
+    members = [[foot, foot + count] for foot in feet]
+    members += [[foot + count, foot % count + 1 + count] for foot in feet[: 4 if depth else 1]]
+    loads = [load(foot + count, [0, 0, -100_000]) for foot in feet]
+    spec = frame(nodes, members, dict.fromkeys(feet, "all"), "tube 159x6", loads=loads)
+    assert 0.95 < against_buckling(spec) < 1.01
