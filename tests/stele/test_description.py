@@ -181,3 +181,27 @@ def test_a_bad_load_table_is_refused_by_its_line(tmp_path, rows, message):
     table.write_text(f"time,force\n{rows}\n")
     with pytest.raises(SpecError, match=message):
         push_of(RockingTable(load_table=table), None)
+
+
+def squat_checks(overrides):
+    made = job({**SQUAT, **BRIEF, **overrides})
+    return {check.name: check for check in made.description.checks}, " ".join(made.warnings)
+
+
+def test_a_low_push_does_not_lower_the_wind_in_the_overturning_check():
+    usual, quiet = squat_checks({})
+    low, warnings = squat_checks({"geometry.rocking.load_height": 500})
+    assert low["overturning"].capacity == pytest.approx(usual["overturning"].capacity)
+    assert "load_height" in warnings and "load_height" not in quiet
+
+
+def test_what_the_rigid_body_leaves_out_is_named():
+    loads = [{"case": "wind", "region": "flat", "force": [20e3, 0, 0]}]
+    _, warnings = squat_checks({"loads": loads, "material": {"yield_strength": 120}})
+    assert "[[loads]] act on the mesh only" in warnings
+    assert "fatigue_limit, 164 MPa, is above" in warnings
+
+
+def test_the_checks_table_sets_the_strength_of_the_hand_checks():
+    checks, _ = squat_checks({"checks": {"design_strength": 200, "service_factor": 0.8}})
+    assert checks["bearing on the seat"].capacity == pytest.approx(160)

@@ -7,7 +7,7 @@ import pytest
 from geomgen.errors import SpecError
 from geomgen.model import applied_total, von_mises
 from geomgen.model.probes import interpolate
-from tests.stele.builders import SMALL_MESH, job, stele
+from tests.stele.builders import SMALL_MESH, SQUAT, job, stele
 from tests.support import require_program
 from verification.stele_cases import COARSE_CONTACT
 
@@ -111,3 +111,10 @@ def test_a_case_spelt_otherwise_joins_the_sites_own():
 def test_the_factors_of_its_combinations_are_on_the_load_sheet():
     titles = [table.title for table in held().findings.tables]
     assert "Load sheet: factors of the combinations" in titles
+
+
+def test_a_case_in_no_combination_is_checked_too():
+    loads = [{"case": "crowd", "region": "flat", "force": [0, 0, -300e3]}]
+    made = job({**SMALL_MESH, **SQUAT, "loads": loads})
+    check = next(check for check in made.findings.checks if check.name == "stress in top_cap")
+    assert check.case == "crowd" and not check.passed

@@ -20,17 +20,21 @@ from geomgen.model import GRAVITY, Check, Findings
 def describe(stele: Stele) -> Findings:
     weather, rocking = stele.weather, stele.given.rocking
     wind = weather.wind
-    if stele.spec.masses:
-        warn("[[masses]] act on the mesh only: the rocking and the hand checks leave them out.")
+    _warn_of_mesh_conditions(stele)
     rocker = stele.rocker(rocking.load_height or (wind.height if wind else stele.layout.height / 2))
     curves = load_curve(rocker), load_curve(rocker, -1)
     _warn_of_skirt(stele, rocker, curves)
     rest = equilibrium(*curves, 0.0)
     found = [
         _stability(stele, weather),
-        static_findings(rocker, curves, rest, wind.design if wind else None),
+        static_findings(rocker, curves, rest, wind),
     ]
     push, duration = push_of(rocking, wind.pulse if wind else None)
+    if wind and rocker.load_height < wind.height - 1:
+        warn(
+            f"geometry.rocking.load_height is below the wind's resultant, at {wind.height:.0f} mm, "
+            "so the wind's tilts are too small. Only the overturning check takes the true height."
+        )
     pressing = rocker.mass * GRAVITY
     if push and rest:
         history = simulate(rocker, push, duration, rest)
@@ -42,6 +46,22 @@ def describe(stele: Stele) -> Findings:
         + hand_checks(stele, weather, pressing)
         + weather.basis.findings("Load sheet: coefficients")
     )
+
+
+def _warn_of_mesh_conditions(stele: Stele) -> None:
+    spec = stele.spec
+    given = {
+        "[[loads]]": any(load.region for load in spec.loads),
+        "[[masses]]": spec.masses,
+        "[[supports]]": spec.supports,
+        "[combinations]": spec.combinations,
+    }
+    if tables := [name for name, present in given.items() if present]:
+        warn(
+            f"{', '.join(tables)} act on the mesh only: stability, overturning, rocking and the "
+            "hand checks leave them out. To rock it by a force of your own, give "
+            "geometry.rocking.pulse."
+        )
 
 
 def _warn_of_skirt(stele: Stele, rocker: Rocker, curves: tuple[LoadCurve, LoadCurve]) -> None:
@@ -91,8 +111,9 @@ def _stability(stele: Stele, weather: Weather) -> Findings:
 def _assumptions(stele: Stele) -> tuple[str, ...]:
     given = stele.given
     return (
-        "In rocking the stele is rigid and moves in one plane, without snow. Its pin slides "
-        "without friction, and its skirt carries nothing.",
+        "In rocking the stele is rigid and moves in one plane, without snow or ice. Its pin "
+        "slides without friction, and its skirt carries nothing.",
+        "Against overturning its whole weight counts, with no load factor.",
         f"Assumed, not published: an impact loss of {given.rocking.impact_loss:.0%}, a pin "
         f"stiffness of {given.pin.stiffness:g} N/mm, and a cable of {given.cable.stiffness:g} N/mm "
         f"with {given.cable.slack:g} mm of slack.",

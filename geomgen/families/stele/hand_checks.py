@@ -1,8 +1,8 @@
 """The stele's loads and stresses by hand."""
 
-from geomgen.codes.steel import design_strength
 from geomgen.events import warn
 from geomgen.families.stele import hand_formulas as formulas
+from geomgen.families.stele.materials import strength_of
 from geomgen.families.stele.stability import limit_height
 from geomgen.families.stele.stele import Stele
 from geomgen.families.stele.weather import Weather
@@ -30,12 +30,15 @@ def hand_checks(stele: Stele, weather: Weather, rolling_force: float) -> Finding
     )
     checks = []
     for name, key, parts, basis in stress_checks:
-        materials = [stele.material_of(part) for part in parts]
-        if all(material.yield_strength for material in materials):
-            strength = min(design_strength(material, None) for material in materials)
-            checks.append(Check(name, values[key], strength, "MPa", basis=f"{basis} ≤ Ry"))
+        if strength := min(strength_of(stele.spec, part) or 0.0 for part in parts):
+            checks.append(Check(name, values[key], strength, "MPa", basis=f"{basis} ≤ Ry·γc"))
         else:
             warn("A material of the stele has no grade or yield_strength, so it is not checked.")
+    if any(0 < (stele.material_of(p).yield_strength or 0) < given.fatigue_limit for p in walls):
+        warn(
+            f"geometry.fatigue_limit, {given.fatigue_limit:g} MPa, is above the casing's yield "
+            "strength. It does not follow [material], so give this material's own."
+        )
     cyclic = max(values[key] for key in ("seat_bearing_with_snow", "rolling_cap", "wall_in_wind"))
     basis = "the greatest stress that rocking repeats, taken as fully reversed"
     checks += [
@@ -48,6 +51,8 @@ def hand_checks(stele: Stele, weather: Weather, rolling_force: float) -> Finding
         assumptions=(
             "Fatigue is checked on nominal stresses: welds, notches and the wear of the rolling "
             "contact are not covered.",
+            "Not checked: the bolts of the flanges and the stand, the lifting eyes, the slab, and "
+            "buckling of the walls.",
         ),
         summary={"hand_checks": values},
     )

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 from functools import cache
 
 from geomgen.codes.basis import Basis
-from geomgen.codes.steel import design_strength
 from geomgen.design import Design, Part, Solve
 from geomgen.events import warn
+from geomgen.families.stele.materials import strength_of
 from geomgen.families.stele.site_cases import with_site
 from geomgen.families.stele.stele import Stele
 from geomgen.model import Check, Findings, Model, Results, von_mises
@@ -53,14 +53,15 @@ class HeldModel:
 
     def _review(self, model: Model, results: Results, solve: Solve) -> Findings:
         """The lower cap is left to the hand checks, as the held seat spoils its stresses."""
-        cases = {name: results.cases[name] for name in model.combinations or model.cases}
+        combined = {case for factors in model.combinations.values() for case in factors}
+        cases = {name: case for name, case in results.cases.items() if name not in combined}
         stresses = {name: von_mises(c.stress) for name, c in cases.items() if c.stress is not None}
         checks = []
-        for part, material in model.materials.items():
-            if part.startswith(("adapter_", "top_cap")) and material.yield_strength and stresses:
+        for part in (p for p in model.materials if p.startswith(("adapter_", "top_cap"))):
+            if stresses and (strength := strength_of(self.stele.spec, part)):
                 peaks = {name: at[model.node_sets[part]].max() for name, at in stresses.items()}
                 worst = max(peaks, key=peaks.__getitem__)
-                strength, basis = design_strength(material, None), "peak von Mises stress ≤ Ry"
+                basis = "peak von Mises stress ≤ Ry·γc"
                 checks.append(
                     Check(f"stress in {part}", float(peaks[worst]), strength, "MPa", worst, basis)
                 )

@@ -1,8 +1,10 @@
 """What each part of a stele is made of."""
 
+from geomgen.codes.steel import design_strength
 from geomgen.model import Material
 from geomgen.model.materials import steel
 from geomgen.spec.spec import Spec
+from geomgen.spec.tables.checks import ChecksTable
 
 _CONCRETE = Material("concrete", young=30_000.0, poisson=0.2, density=2400.0)
 
@@ -13,3 +15,11 @@ def material_of(spec: Spec, part: str) -> Material:
     if part in own and part not in spec.parts:
         return own[part]
     return spec.material_of(part, steel("Steel20"))
+
+
+def strength_of(spec: Spec, part: str) -> float | None:
+    """Ry·γc, with whichever of the two [checks] gives. None where it is not known."""
+    table, material = spec.checks or ChecksTable(), material_of(spec, part)
+    if table.design_strength is None and material.yield_strength is None:
+        return None
+    return (table.design_strength or design_strength(material, None)) * (table.service_factor or 1)

@@ -11,6 +11,7 @@ from geomgen.families.stele.rocking.history import History
 from geomgen.families.stele.rocking.regimes import Motion
 from geomgen.families.stele.rocking.rocker import OVERTURNED_TILT, Rocker, State
 from geomgen.families.stele.rocking.statics import Balance, LoadCurve, equilibrium, load_curve
+from geomgen.families.stele.weather import Wind
 from geomgen.model import Chart, Check, DataTable, Findings, Series
 
 _LEAST_CAPACITY = 1e-3
@@ -25,14 +26,12 @@ _MARK_KEYS = {
 
 
 def static_findings(
-    rocker: Rocker, curves: tuple[LoadCurve, LoadCurve], rest: State | None, wind: float | None
+    rocker: Rocker, curves: tuple[LoadCurve, LoadCurve], rest: State | None, wind: Wind | None
 ) -> Findings:
     """`curves` run towards +x and towards −x. The wind may blow either way."""
     forward, start = curves[0], rest or State(0.0, 0.0)
-    loose = replace(rocker, cable=None)
-    uneven = bool(rocker.stand_tilt) or len(rocker.track.kinks) > 1
-    free = [load_curve(loose, direction) for direction in (1, -1)[: 1 + uneven]]
-    overturning = max(min(c.direction * c.peak.force for c in free), 0.0) if rest else 0.0
+    free = _without_cable(rocker)
+    overturning = _most_held(free) if rest else 0.0
     marks = {**forward.marks, "most without the cable": free[0].peak}
     summary: dict[str, float | None] = {
         "load_height": rocker.load_height,
@@ -44,16 +43,19 @@ def static_findings(
     if rest is None:
         warn("The stele falls over under its own weight.")
     if wind:
-        held = equilibrium(*curves, wind) if rest else None
-        marks |= {"design wind": Balance(held, wind, 0.0, 0.0, 0.0, 0.0)} if held else {}
+        push, resisted = wind.design, overturning
+        if rest and rocker.load_height < wind.height:
+            resisted = _most_held(_without_cable(replace(rocker, load_height=wind.height)))
+        held = equilibrium(*curves, push) if rest else None
+        marks |= {"design wind": Balance(held, push, 0.0, 0.0, 0.0, 0.0)} if held else {}
         summary |= {
-            "static_force": wind,
+            "static_force": push,
             "static_tilt": held and degrees(held.tilt),
             "static_top_shift": held and rocker.top_shift(held, start),
-            "overturning_margin": overturning / wind,
+            "overturning_margin": resisted / push,
         }
         basis = "the greatest steady load that it holds without its cable, and with its pin elastic"
-        checks.append(Check("overturning", wind, overturning or _LEAST_CAPACITY, "N", basis=basis))
+        checks.append(Check("overturning", push, resisted or _LEAST_CAPACITY, "N", basis=basis))
 
     def row(point: Balance) -> tuple[float, float, float]:
         return (
@@ -71,6 +73,17 @@ def static_findings(
         _static_charts(forward, free[0], note),
         summary=summary,
     )
+
+
+def _without_cable(rocker: Rocker) -> list[LoadCurve]:
+    """Towards +x, and towards −x where that differs."""
+    loose = replace(rocker, cable=None)
+    uneven = bool(rocker.stand_tilt) or len(rocker.track.kinks) > 1
+    return [load_curve(loose, direction) for direction in (1, -1)[: 1 + uneven]]
+
+
+def _most_held(curves: list[LoadCurve]) -> float:
+    return max(min(curve.direction * curve.peak.force for curve in curves), 0.0)
 
 
 def _static_charts(tied: LoadCurve, free: LoadCurve, note: str) -> tuple[Chart, ...]:

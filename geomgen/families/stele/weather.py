@@ -72,6 +72,9 @@ def check_site(site: SiteTable, layout: Layout) -> None:
     if wind := site.wind:
         if any(wind.direction or ()):
             raise SpecError("site.wind.direction: a stele is round, so its wind blows towards +x.")
+        for key in ("roughness", "end_factor"):
+            if getattr(wind, key) and (wind.drag or wind.windward is not None):
+                warn(f"site.wind.{key} adds nothing to the loads, as you give the coefficients.")
         if layout.given.wind_strip and wind.drag is None and wind.windward is None:
             raise SpecError(
                 "site.wind.drag: give the pressure coefficient on the stele's strip, such as 1.26, "
