@@ -246,3 +246,20 @@ def test_load_curves_start_elastic_and_flatten():
     for curve in curves.values():
         assert fmax < curve["plastic_load"] < 1.3 * punching
     assert curves["compression"]["plastic_load"] < curves["tension"]["plastic_load"]
+
+
+def test_your_own_load_among_the_rods_is_not_relieved_in_silence():
+    loads = [{"case": "rods", "region": "inner_seat_1", "force": [0, 0, 50e3]}]
+    made = axial(tables={"mesh": {**LIGHT_BRICKS, "symmetry": ["x", "y"]}, "loads": loads})
+    assert made.model
+    assert any("out of balance by 50,000 N" in warning for warning in made.warnings)
+    assert any("seat of bolt 1. " in warning for warning in made.warnings)
+
+
+@pytest.mark.parametrize(("own", "factor"), [(1, 0.8), (0.7, 0.7)])
+def test_the_checks_table_sets_the_walls_strength(own, factor):
+    made = axial(
+        tables={"checks": {"design_strength": 200, "service_factor": 0.8}}, service_factor=own
+    )
+    assert checks_of(made)["Ball wall", "rods"].capacity == pytest.approx(200 * factor)
+    assert capacity(made)["design_strength"] == pytest.approx(200 * factor)

@@ -19,15 +19,18 @@ from geomgen.families.ball_node.meridian import meridian
 from geomgen.families.ball_node.node import Bolt, Node
 from geomgen.families.ball_node.wall_stress import WallLines, WallStress, places, survey_directions
 from geomgen.model import CELL_TYPES, Analysis, Check, DataTable, Findings, Model, Results
+from geomgen.spec.tables.checks import ChecksTable
 
 _BASIS = "von Mises of membrane plus bending stress through the wall ≤ Ry·γc"
 
 
-def rate(node: Node, model: Model, results: Results, solve: Solve, free: bool) -> Findings:
+def rate(
+    node: Node, model: Model, results: Results, solve: Solve, free: bool, table: ChecksTable
+) -> Findings:
     findings = Findings(checks=_bolt_checks(node, model) + _balance_check(node, free))
     warn_of_reactions(node, model, results)
     material = model.materials["ball"]
-    if material.yield_strength is None:
+    if material.yield_strength is None and table.design_strength is None:
         warn("The ball is not rated, as its material has no grade and no yield_strength.")
         return findings
     if not model.cases:
@@ -36,7 +39,8 @@ def rate(node: Node, model: Model, results: Results, solve: Solve, free: bool) -
         progress("Solving again without yielding, for the elastic capacity")
         results = solve(replace(model, analysis=Analysis()))
     _warn_of_coarse_mesh(node, model)
-    strength = design_strength(material, node.wall) * node.parameters.service_factor
+    strength = table.design_strength or design_strength(material, node.wall)
+    strength *= _service_factor(node, table)
     lines = WallLines(node, model, survey_directions(node, model))
     stresses = {name: c.stress for name, c in results.cases.items() if c.stress is not None}
     walls = {name: lines.linearise(stress) for name, stress in stresses.items()}
@@ -55,6 +59,14 @@ def rate(node: Node, model: Model, results: Results, solve: Solve, free: bool) -
         + _chart_check(node, model, strength)
         + meridian(node, model, stresses[CASE], worst)
     )
+
+
+def _service_factor(node: Node, table: ChecksTable) -> float:
+    own, general = node.parameters.service_factor, table.service_factor
+    if general is None or own in (1, general):
+        return general or own
+    warn("geometry.service_factor and checks.service_factor differ, so the ball takes the lower.")
+    return min(own, general)
 
 
 def _capacity(node: Node, wall: WallStress, where: list[str], strength: float) -> Findings:

@@ -19,6 +19,7 @@ from geomgen.families.ball_node.weld import warn_of_weld
 from geomgen.model import Feature, Findings, Material, Model, Results
 from geomgen.model.materials import steel
 from geomgen.plugin import Context, Design, Family, Part
+from geomgen.spec.tables.checks import ChecksTable
 
 
 class BallNodeFamily(Family):
@@ -58,13 +59,14 @@ class BallNodeFamily(Family):
                     "geometry.load_curves needs plasticity, which this solver lacks. "
                     "Use --solver calculix."
                 )
+            loading.warn_of_loaded_seats(model, node)
             return loading.apply_rods(model, node, free)
 
         def review(model: Model, results: Results, solve: Solve) -> Findings:
             from geomgen.families.ball_node.capacity import rate
             from geomgen.families.ball_node.load_curves import load_curves
 
-            findings = rate(node, model, results, solve, free)
+            findings = rate(node, model, results, solve, free, spec.checks or ChecksTable())
             if parameters.load_curves and node.bolts:
                 findings += load_curves(node, material_of, contact, solve, spec.mesh.fineness)
             return findings

@@ -63,6 +63,29 @@ def warn_of_reactions(node: Node, model: Model, results: Results) -> None:
             )
 
 
+def warn_of_loaded_seats(model: Model, node: Node) -> None:
+    """Before the rods are applied, whatever acts on a washer's seat is the user's."""
+    touched = np.zeros(len(model.nodes), dtype=bool)
+    for case in model.cases.values():
+        for load in case.nodal:
+            touched[load.nodes] = True
+        for move in case.displacements:
+            touched[move.nodes] = True
+        for pressure in case.pressures:
+            touched[model.node_sets[pressure.region]] = True
+    loaded = {
+        name for name, nodes in model.node_sets.items() if len(nodes) and touched[nodes].all()
+    }
+    numbers = [
+        str(b.number) for b in node.bolts if loaded & {f"{s}_seat_{b.number}" for s in SIDES}
+    ]
+    if numbers:
+        warn(
+            f"Your [[loads]] act on the seat of bolt {', '.join(numbers)}. The wall is checked "
+            "under them, but the bolts are checked only for their own `force`."
+        )
+
+
 def check_symmetry(node: Node, symmetry: tuple[str, ...]) -> None:
     for letter in symmetry:
         mirror = np.where(np.arange(3) == "xyz".index(letter), -1, 1)
@@ -100,14 +123,18 @@ def apply_rods(model: Model, node: Node, free: bool) -> Model:
         case = model.cases.get(CASE, LoadCase(CASE))
         loads += case.nodal
         if free:
-            loads.append(_relief(model, loads))
+            force, moment = _left_over(model, loads)
+            if case.nodal:
+                _warn_of_own_imbalance(model, node, force, moment)
+            # The inertia forces of a free ball.
+            loads.append(distribute(model, "ball", tuple(-force), tuple(-moment)))
         rods = replace(case, nodal=tuple(loads))
         model = replace(model, cases={**model.cases, CASE: rods})
     return _held(model, node) if free and model.cases else model
 
 
-def _relief(model: Model, loads: list[NodalLoad]) -> NodalLoad:
-    """The inertia forces of a free ball, which balance whatever the rods leave over."""
+def _left_over(model: Model, loads: list[NodalLoad]) -> tuple[Floats, Floats]:
+    """The force and the moment that no plane of symmetry takes."""
     nodes, weights = node_weights(model, "ball")
     centre = weights @ model.nodes[nodes] / weights.sum()
     forces = np.vstack([load.values[:, :3] for load in loads])
@@ -116,7 +143,17 @@ def _relief(model: Model, loads: list[NodalLoad]) -> NodalLoad:
     for plane in model.symmetry:
         force[plane.axis] = 0
         moment[np.arange(3) != plane.axis] = 0
-    return distribute(model, "ball", tuple(-force), tuple(-moment))
+    return force, moment
+
+
+def _warn_of_own_imbalance(model: Model, node: Node, force: Floats, moment: Floats) -> None:
+    push, turn = (2 ** len(model.symmetry) * float(np.linalg.norm(v)) for v in (force, moment))
+    if max(push, turn / node.radius) > BALANCE * abs(node.most_loaded.force):
+        warn(
+            f"With your [[loads]], case {CASE!r} is out of balance by {push:,.0f} N and "
+            f"{turn:,.0f} N·mm. That is spread over the ball's volume, so the stresses miss "
+            "whatever really carries it. Balance them, or add [[supports]]."
+        )
 
 
 def _held(model: Model, node: Node) -> Model:
