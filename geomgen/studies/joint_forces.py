@@ -40,11 +40,12 @@ class Joint:
 def extract_joint(model: Model, results: Results, node: int | None, case: str | None) -> Joint:
     """`node` counts from 1. Where either is None, it is chosen for the largest member force.
 
-    The design cases are the combinations, or the load cases where there are none.
+    The design cases are the combinations, and each load case that is in none.
     """
     frame = model.frame
     assert frame is not None
-    design_cases = list(model.combinations or results.cases)
+    combined = {case for factors in model.combinations.values() for case in factors}
+    design_cases = [name for name in results.cases if name not in combined]
     cases = [_named_case(case, results)] if case else _balanced(design_cases, results)
     forces = {name: _end_forces(model, results, name) for name in {*cases, *design_cases}}
     axial = {name: np.abs(values[..., 0]) for name, values in forces.items()}

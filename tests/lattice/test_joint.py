@@ -184,3 +184,15 @@ def test_an_extracted_joint_solves_with_no_reaction(tmp_path):
     assert np.abs(ball.results.cases["rods"].reaction).max() < 1e-5 * 60e3
     assert all(check.passed for check in ball.findings.checks)
     assert ball.findings.checks
+
+
+def test_a_case_in_no_combination_is_a_design_case():
+    loads = [
+        {"case": case, "region": "apex", "force": [0, 0, -load]}
+        for case, load in (("light", 3e3), ("crane", 90e3))
+    ]
+    made = tripod(1).variant({"loads": loads, "combinations": {"usual": {"light": 1.2}}})
+    with pytest.warns(UserWarning, match="no load factors"):
+        joint = extract_joint(made.model, made.results, 4, None)
+    assert joint.case == "crane"
+    assert joint.rods[0].peak == pytest.approx(30e3 * 2**0.5)
