@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from geomgen.model import CELL_TYPES, CaseResult, Model
+from geomgen.model import CELL_TYPES, CaseResult, Model, von_mises
 from geomgen.plugin import warn
 from geomgen_calculix.deck.solids import face_size
 from geomgen_calculix.plan import has_large_displacement
@@ -13,6 +13,8 @@ _DEEP = 0.05
 """Penetration, over the width of a face."""
 _FAR = 0.05
 """Displacement, over the size of the model."""
+_OVERSHOOT = 1.1
+"""Stress at a node, over the most that its material can carry."""
 
 
 def warn_of_results(model: Model, cases: Mapping[str, CaseResult]) -> None:
@@ -35,10 +37,30 @@ def warn_of_results(model: Model, cases: Mapping[str, CaseResult]) -> None:
         return
     if any(CELL_TYPES[block.type].order == 1 for block in model.blocks):
         warn("First-order elements are too stiff in bending. Set mesh.order = 2 to be sure.")
+    if model.analysis.plasticity:
+        _warn_of_overshoot(model, cases)
     if cases and _has_material_interface(model):
         warn(
             "Where two materials share nodes CalculiX averages their stresses, so the stiffer "
             "one's is too low there. Read it one element away."
+        )
+
+
+def _warn_of_overshoot(model: Model, cases: Mapping[str, CaseResult]) -> None:
+    """Stress obeys the yield limit at the integration points, and is extrapolated from them."""
+    limits = np.zeros(len(model.nodes))
+    for block in model.blocks:
+        material = model.materials[block.part]
+        strengths = [stress for stress, _ in material.hardening or ()]
+        most = max(strengths, default=material.yield_strength or np.inf)
+        limits[block.nodes] = np.maximum(limits[block.nodes], most)
+    used = limits > 0
+    stresses = (von_mises(case.stress) for case in cases.values() if case.stress is not None)
+    worst = max(((stress[used] / limits[used]).max() for stress in stresses), default=0.0)
+    if worst > _OVERSHOOT:
+        warn(
+            "The mesh is coarse where the steel yields: stresses extrapolated to the nodes pass "
+            "what it can carry, and a collapse load may be too high. Refine it and compare."
         )
 
 

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
+from geomgen.model import Model
 from geomgen.plugin import SolverError, progress, run_program
 from geomgen_calculix.deck.layout import Layout
 from geomgen_calculix.deck.writer import write_deck
@@ -65,7 +66,7 @@ class Ccx:
                     f"CalculiX was stopped after {self._options.time_limit:g} s, in {watch.step}. "
                     "Use a coarser mesh, or raise plugins.calculix.time_limit."
                 )
-            _raise_on_failure(finished.status, finished.output, watch)
+            _raise_on_failure(finished.status, finished.output, watch, layout.model)
             if found := re.search(r"CalculiX Version (\S+?),", finished.output):
                 self.version = found[1]
             yield stem
@@ -79,10 +80,14 @@ def _environment(plan: Plan) -> dict[str, str]:
     return environment | {"CCX_NPROC_EQUATION_SOLVER": "1" if eigenvalues else threads}
 
 
+def _case_label(name: str) -> str:
+    return f"case {name!r}"
+
+
 def _step_labels(layout: Layout, plan: Plan) -> list[str]:
     return [
         *["the bolt preload"] * bool(plan.nonlinear and layout.model.preloads),
-        *(f"case {case.name!r}" for case in plan.statics),
+        *(_case_label(case.name) for case in plan.statics),
         *["the natural modes"] * bool(plan.modes),
         *(f"the buckling of case {case.name!r}" for case, _ in plan.buckling),
     ]
@@ -111,14 +116,27 @@ class _Watch:
         progress(f"CalculiX: {self.step}", min(done, 1.0))
 
 
-def _raise_on_failure(status: int, output: str, watch: _Watch) -> None:
+def _advice(model: Model, step: str) -> str:
+    softer = "lower the contact stiffness, " if model.contacts else ""
+    advice = (
+        "The structure may collapse, slide or lift off there. If it should not, raise "
+        f"analysis.increments, {softer}or drive it by a displacement."
+    )
+    if any(_case_label(case) == step for terms in model.combinations.values() for case in terms):
+        advice += (
+            " Each case of a combination is also solved alone, so give loads that stand only "
+            "together the same case."
+        )
+    return advice
+
+
+def _raise_on_failure(status: int, output: str, watch: _Watch, model: Model) -> None:
     if found := re.search(r"\*ERROR.*(?:\n(?! *\*) *\S.*){0,3}", output):
         complaint = " ".join(found[0].split())[:400]
         if any(sign in complaint for sign in _NOT_CONVERGED):
             raise SolverError(
                 f"CalculiX did not converge in {watch.step}, at {watch.fraction:.1%} of its load. "
-                "The structure may collapse, slide or lift off there. If it should not, raise "
-                "analysis.increments, lower the contact stiffness, or drive it by a displacement."
+                + _advice(model, watch.step)
             )
         if "max. # of increments" in complaint:
             complaint += ". Raise plugins.calculix.max_increments."

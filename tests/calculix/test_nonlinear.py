@@ -10,6 +10,7 @@ from tests.calculix.builders import (
     XYZ,
     cantilever,
     ccx,
+    ccx_noting,
     exported,
     given,
     imbalance,
@@ -180,3 +181,18 @@ def test_eigenvalues_with_contact_are_refused(analysis):
     model = replace(stack(), contacts=(Contact("top.z0", "base.z1", 0.2),))
     with pytest.raises(UnsupportedError, match="contact"):
         ccx(given(model, {"base.z0": XYZ}, LoadCase("own", gravity=DOWN), **{analysis: 1}))
+
+
+def test_a_case_that_fails_alone_is_told_from_its_combination():
+    model = bar(yield_strength=250)
+    cases = pull(model, "x1", (50_000, 0, 0)), pull(model, "x1", (-40_000, 0, 0), "relief")
+    model = given(model, ROLLERS, *cases, plasticity=True)
+    with pytest.raises(SolverError, match="also solved alone"):
+        ccx(replace(model, combinations={"both": {"load": 1, "relief": 1}}))
+
+
+@pytest.mark.parametrize(("force", "warned"), [(100, False), (620, True)])
+def test_a_mesh_too_coarse_for_its_plastic_hinge_draws_a_warning(force, warned):
+    model = grid("tetra10", (4, 1, 1), (100, 10, 10), material=replace(STEEL, yield_strength=250))
+    model = given(model, {"x0": XYZ}, pull(model, "x1", (0, 0, force)), plasticity=True)
+    assert ("coarse where the steel yields" in ccx_noting(model)[1]) == warned
