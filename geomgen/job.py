@@ -162,17 +162,21 @@ class Job:
 
         model, results, design = self.model, self.results, self.design
         with self.stage("checks", "Checking"):
-            screen = choose_solver(DEFAULT_SOLVER, self.spec).solve if model.frame else None
+            screen = self._native.solve if model.frame else None
             findings = check_design(model, results, design, self.spec, screen)
             return (
                 findings + design.review(model, results, self.solve) if design.review else findings
             )
 
+    @cached_property
+    def _native(self) -> ChosenSolver:
+        """For the modes and buckling that the codes need, whichever solver takes the loads."""
+        own = self.solver_name == DEFAULT_SOLVER
+        return self.solver if own else choose_solver(DEFAULT_SOLVER, self.spec)
+
     def _solve_natively(self, model: Model) -> Results:
-        """Code loads need the modes, whichever solver is to take the loads."""
-        if self.solver_name == DEFAULT_SOLVER:
-            return self.solve(model)
-        return choose_solver(DEFAULT_SOLVER, self.spec).solve(model)
+        with self.stage("solve", "Solving"):
+            return self._native.solve(model)
 
     def _check_part_names(self, design: Design) -> None:
         if not self.spec.parts:

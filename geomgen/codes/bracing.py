@@ -97,12 +97,13 @@ class Bracing:
         broken = (partner.reshape(-1, 2) < 0).any(axis=1) | self.frame.pinned
         if self.frame.releases is not None:
             broken |= self.frame.releases.any(axis=(1, 2))
-        rings = []
+        members_of, ends_at, rings = _grouped(runs), _grouped(self.joint), []
         for run in np.flatnonzero(np.bincount(runs, broken) == 0):
-            joints = np.unique(self.frame.members[runs == run])
+            joints = np.unique(self.frame.members[members_of[[run]].indices])
             centre = self.frame.joints[joints].mean(axis=0)
             _, spread, axes = np.linalg.svd(self.frame.joints[joints] - centre, full_matrices=False)
-            joints = np.intersect1d(joints, self.joint[np.abs(self.outward @ axes[2]) > _ACROSS])
+            ends = ends_at[joints].indices
+            joints = np.unique(self.joint[ends[np.abs(self.outward[ends] @ axes[2]) > _ACROSS]])
             if len(joints) > 4 and spread[2] < 0.01 * spread[1]:
                 angles = np.arctan2(*(axes[:2] @ (self.frame.joints[joints] - centre).T))
                 rings.append(joints[np.argsort(angles)])
@@ -178,6 +179,11 @@ class Bracing:
         mean *= (signs / np.maximum(np.linalg.norm(mean, axis=1), 1e-9))[:, None]
         curved = np.bincount(runs, np.einsum("ij,ij->i", along, mean) < _STRAIGHT) > 0
         return np.where(curved[runs, None], along, mean)
+
+
+def _grouped(labels: Indices) -> sparse.csr_array:
+    """Row k holds the places of label k."""
+    return sparse.csr_array((np.ones(len(labels)), (labels, np.arange(len(labels)))))
 
 
 def still(motions: Floats, directions: Floats) -> Flags:

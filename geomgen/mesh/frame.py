@@ -45,7 +45,10 @@ def mesh_frame(
         region: _ranges(first[members], divisions[members])
         for region, members in member_sets.items()
     }
-    member_nodes = {region: np.unique(lines[elements]) for region, elements in element_sets.items()}
+    member_nodes = {
+        region: np.flatnonzero(np.bincount(lines[elements].ravel()))
+        for region, elements in element_sets.items()
+    }
     return Model(
         name,
         np.vstack([joints, added]),
