@@ -164,7 +164,7 @@ def test_a_factor_past_the_memory_limit_is_refused_or_avoided():
 
 def test_asking_for_pardiso_without_it_says_how_to_get_it(monkeypatch):
     monkeypatch.setattr(pardiso, "is_installed", lambda: False)
-    with pytest.raises(SpecError, match=r"geomgen\[pardiso\]"):
+    with pytest.raises(SpecError, match="pip install pypardiso"):
         solve(loaded(cantilever(), "x1", (0, 0, 1)), "pardiso")
 
 

@@ -37,7 +37,7 @@ class Equations:
         self.iterations = 0
         method = options.solid_method
         if method == "pardiso" and not pardiso.is_installed():
-            raise SpecError('solid_method = "pardiso" needs: pip install "geomgen[pardiso]"')
+            raise SpecError('solid_method = "pardiso" needs: pip install pypardiso')
         self.patience = options.solid_max_iterations
         """Iterations after which factorising would have been the cheaper way."""
         if method == "auto":
