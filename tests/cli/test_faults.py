@@ -153,3 +153,16 @@ def test_no_output_overwrites_an_input(tmp_path):
     with pytest.raises(geomgen.SpecError, match="is an input"):
         geomgen.solve(spec, tmp_path)
     assert (tmp_path / "members.csv").read_text() == table and not (tmp_path / "model.vtu").exists()
+
+
+@posix_only
+def test_an_interrupt_waits_for_an_import_to_end(tmp_path):
+    """A compiled module turns one that reaches it into an ImportError, or crashes."""
+    (tmp_path / "kernel.py").write_text(
+        "import signal\n"
+        "try:\n    signal.raise_signal(signal.SIGTERM)\n"
+        "except KeyboardInterrupt:\n    raise ImportError('initialization failed') from None\n"
+    )
+    (tmp_path / "part.py").write_text("import time\nimport kernel\ntime.sleep(600)\n")
+    spec = write_spec(tmp_path, '[geometry]\nfamily = "script"\nfile = "part.py"')
+    assert "Interrupted" in run_cli("build", spec, cwd=tmp_path, status=130).stderr
