@@ -48,11 +48,12 @@ def test_a_pages_examples(page, tmp_path):
         elif kind == "console":
             for command in re.findall(r"^\$ geomgen (.*)", text.replace("\\\n", ""), re.MULTILINE):
                 status = re.search(r"# exits with (\d)", command)
-                run_cli(
+                done = run_cli(
                     *shlex.split(command, comments=True),
                     cwd=tmp_path,
                     status=int(status[1]) if status else 0,
                 )
+                assert "Warning: Variant " not in done.stderr
 
 
 def test_the_reference_is_up_to_date():
