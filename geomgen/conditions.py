@@ -39,6 +39,8 @@ def complete_cases(model: Model) -> Model:
     if not (model.cases or model.analysis.modes or model.preloads) and model.supports:
         warn("The spec gives no loads, so self weight alone is applied, as the case 'dead'.")
         model = replace(model, cases={"dead": LoadCase("dead", gravity=(0.0, 0.0, -GRAVITY))})
+    if model.cases and not model.preloads and all(map(_is_empty, model.cases.values())):
+        warn("No load case holds a load, so every force and stress is zero.")
     cases = [*model.cases, *(spectrum.name for spectrum in model.analysis.spectra)]
     combinations = {}
     for name, typed in model.combinations.items():
@@ -57,6 +59,12 @@ def complete_cases(model: Model) -> Model:
         chosen = (_known("analysis.buckling_cases", c, known) for c in analysis.buckling_cases)
         analysis = replace(analysis, buckling_cases=tuple(chosen))
     return replace(model, combinations=combinations, analysis=analysis)
+
+
+def _is_empty(case: LoadCase) -> bool:
+    return not any(
+        (case.nodal, case.member_loads, case.pressures, case.displacements, *case.gravity)
+    )
 
 
 def _known(key: str, name: str, known: Collection[str]) -> str:

@@ -1,14 +1,21 @@
 """Names and designations as people type them."""
 
+import re
 import unicodedata
 from collections.abc import Collection
 
 _LOOKALIKES = str.maketrans("АВЕКМНОРСТУХ×*,", "ABEKMHOPCTYXXX.")
+_TO_CYRILLIC = str.maketrans("ABEKMHOPCTXaeopcyx", "АВЕКМНОРСТХаеорсух")
 
 
 def fold_designation(text: str) -> str:
     """Upper case, no spaces, Latin for lookalike Cyrillic, X for ×, and a decimal point."""
     return "".join(text.split()).upper().translate(_LOOKALIKES)
+
+
+def in_one_alphabet(word: str) -> str:
+    """A Russian word with Cyrillic for the Latin letters that look the same."""
+    return word.translate(_TO_CYRILLIC) if re.search("[А-я]", word) else word
 
 
 def fold_name(text: str) -> str:

@@ -44,8 +44,8 @@ class Outcome:
 
     @property
     def passed(self) -> bool:
-        """Whether no design check failed."""
-        return all(check["passed"] for check in self.summary["checks"])
+        """Whether no design check failed, and none that was due could not be made."""
+        return not self.summary["unchecked"] and all(c["passed"] for c in self.summary["checks"])
 
     def _repr_html_(self) -> str:
         from geomgen.report.pages import notebook_frame

@@ -10,6 +10,7 @@ import typer
 from geomgen.cli.failures import printable
 from geomgen.cli.terminal import print_table, shown
 from geomgen.report.numbers import without_round_off
+from geomgen.wording import some_of
 
 _CHECKS_SHOWN = 8
 _NO_FORCE = 0.01
@@ -42,7 +43,7 @@ def print_closing(summary: Mapping[str, Any], files: Sequence[Path]) -> None:
     if statements := summary.get("convergence", {}).get("statements"):
         typer.echo("".join(f"\n{printable(statement)}" for statement in statements))
     if summary["checks"]:
-        _print_checks(summary["checks"])
+        _print_checks(summary["checks"], summary["unchecked"])
     elif "cases" in summary:
         typer.echo("\nNo design check was made.")
     typer.echo("\nWritten:")
@@ -86,7 +87,7 @@ def _print_cases(cases: Mapping[str, Any]) -> None:
         print_table(("Probe", "Case", "Displacement, mm", "Von Mises, MPa"), probes)
 
 
-def _print_checks(checks: Sequence[Mapping[str, Any]]) -> None:
+def _print_checks(checks: Sequence[Mapping[str, Any]], unchecked: Sequence[str]) -> None:
     ranked = sorted(checks, key=lambda check: (check["passed"], -(check["utilisation"] or 0)))
     typer.echo()
     print_table(
@@ -97,7 +98,10 @@ def _print_checks(checks: Sequence[Mapping[str, Any]]) -> None:
         ],
     )
     failed = sum(not check["passed"] for check in checks)
-    verdict = (
-        f"{failed} of {len(checks)} checks fail." if failed else f"All {len(checks)} checks pass."
-    )
-    typer.secho(verdict, fg="red" if failed else "green", bold=True)
+    if failed:
+        typer.secho(f"{failed} of {len(checks)} checks fail.", fg="red", bold=True)
+    elif unchecked:
+        verdict = f"Incomplete. No check fails, but none covers: {some_of(unchecked)}."
+        typer.secho(printable(verdict), fg="yellow", bold=True)
+    else:
+        typer.secho(f"All {len(checks)} checks pass.", fg="green", bold=True)

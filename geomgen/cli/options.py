@@ -63,6 +63,6 @@ SolverOption = Annotated[
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print summary.json, and nothing else.")]
 StrictOption = Annotated[
-    bool, typer.Option("--strict", help="Exit with 3 if a design check fails.")
+    bool, typer.Option("--strict", help="Exit with 3 if a design check fails or cannot be made.")
 ]
 DebugOption = Annotated[bool, typer.Option("--debug", help="Show the traceback of an error.")]

@@ -29,6 +29,7 @@ def size(
         from geomgen.output.folder import output_folder
         from geomgen.studies.sizing import study
         from geomgen.studies.sizing.trial import NothingPassesError
+        from geomgen.wording import some_of
 
         try:
             with showing_progress():
@@ -44,5 +45,7 @@ def size(
         )
         check = proof.governing
         typer.echo(f"\n{shown(proof.mass)} kg. A fresh solve passes every check.")
+        if unchecked := proof.job.findings.unchecked:
+            typer.echo(printable(f"That is incomplete: none covers {some_of(unchecked)}."))
         typer.echo(f"Governing: {shown(check.name)}, utilisation {shown(check.utilisation)}.")
         typer.echo(f"Written:\n  {printable(str(sized.path))}")

@@ -160,6 +160,8 @@ def _perform(
             print_warnings(loaded.source.warnings)
             outcome = action(loaded)
         print_warnings(w for w in outcome.summary["warnings"] if w not in loaded.source.warnings)
+        if strict and not outcome.summary["checks"]:
+            print_warnings(["No design check was made, so --strict proves nothing."])
         if as_json:
             typer.echo(json.dumps(outcome.summary, indent=1))
         else:

@@ -65,7 +65,8 @@ def sweep(
     """Run a spec over many values. The same command resumes it."""
     with reporting_failures(debug):
         from geomgen import registry
-        from geomgen.cli.terminal import showing_progress
+        from geomgen.cli.terminal import print_warnings, showing_progress
+        from geomgen.events import collecting_warnings
         from geomgen.loading import load_spec
         from geomgen.output.folder import output_folder
         from geomgen.studies.sweep.grid import sweep_grid
@@ -74,8 +75,10 @@ def sweep(
         from geomgen.writers import listed
 
         with showing_progress():
-            grid = sweep_grid(vary or (), rows)
+            with collecting_warnings() as doubts:
+                grid = sweep_grid(vary or (), rows)
             base = load_spec(spec, overrides or ())
+            print_warnings([*doubts, *base.source.warnings])
             decks = [registry.proper_name("exporter", name) for name in listed(to or "calculix")]
             work = Work(
                 registry.proper_name("solver", solver),

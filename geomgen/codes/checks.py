@@ -7,10 +7,11 @@ from geomgen.codes.basis import Basis
 from geomgen.codes.blind_spots import warn_of_unknown_fibres
 from geomgen.codes.combinations import is_service
 from geomgen.codes.foundations import foundation_findings
-from geomgen.codes.member_report import member_findings
+from geomgen.codes.member_report import member_findings, unchecked_groups
 from geomgen.codes.members import MemberChecker
 from geomgen.codes.movements import movement_findings
 from geomgen.codes.omissions import note_unchecked_loads
+from geomgen.codes.slight_loads import warn_of_slight_loads
 from geomgen.codes.solid_checks import solid_findings
 from geomgen.codes.stability import STABILITY, stability_checks
 from geomgen.design import Design, Solve
@@ -59,13 +60,15 @@ def check_design(
         if any(checker.rules):
             screen = None if "buckling" in spec.analysis.model_fields_set else solve
             found = member_findings(checker) + Findings(stability_checks(checker, screen))
+        found += Findings(unchecked=unchecked_groups(checker))
     elif cases:
         found = solid_findings(model, results, cases, table, basis)
-    if not found.tables:
+    if found.tables:
+        note_unchecked_loads(model, spec, cases, service, basis)
+        warn_of_slight_loads(model, spec)
+    elif not found.unchecked:
         reason = "no material has a grade or a yield_strength" if cases else "there are no loads"
         (warn if spec.site or spec.checks else basis.assume)(f"Strength is not checked: {reason}.")
-    else:
-        note_unchecked_loads(model, spec, cases, service, basis)
     found += movement_findings(model, results, design, table, service, cases, basis)
     if cases and model.frame:
         found += foundation_findings(model, results, cases, table)

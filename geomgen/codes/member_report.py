@@ -9,6 +9,7 @@ from geomgen.model import Check, DataTable, Findings, Floats, Indices
 from geomgen.model.findings import Cell
 from geomgen.wording import some_of
 
+_ROUND_OFF = 1e-9
 _MOST_GROUPS = 40
 _WORST = 20
 _FORMULAS = {
@@ -84,6 +85,25 @@ def member_findings(checker: MemberChecker) -> Findings:
         summary={"member_checks": summary},
         utilisation=dict(zip(checker.cases, result.by_case, strict=True)),
     )
+
+
+def unchecked_groups(checker: MemberChecker) -> tuple[str, ...]:
+    """A frame in which no steel has a strength asks for no member check, and so misses none."""
+    frame = checker.frame
+    if not any(checker.rules) and not any(g.material.yield_strength for g in frame.groups):
+        return ()
+    missed = []
+    for group, rules, members in zip(frame.groups, checker.rules, frame.group_members, strict=True):
+        if rules is None and len(members):
+            missed.append(f"members of {group.name}")
+        elif not (group.profile.iy and group.profile.iz) and _is_pushed(checker, members):
+            missed.append(f"buckling of {group.name}")
+    return tuple(missed)
+
+
+def _is_pushed(checker: MemberChecker, members: Indices) -> bool:
+    least = checker.result.axial[0]
+    return bool((least[..., members] < -_ROUND_OFF * np.abs(checker.result.axial).max()).any())
 
 
 def _state_limits(checker: MemberChecker) -> None:

@@ -95,6 +95,7 @@ def _strength(group: MemberGroup, given: MemberChecksTable, russian: bool, basis
         f"{'Ry' if russian else 'fy'} of {profile.name} in {material.grade or material.name}, MPa"
     )
     if given.design_strength is not None:
+        steel.warn_above_yield(material, given.design_strength)
         return basis.value(name, given.design_strength, 0.0, "")
     thickness = min(profile.dimensions) if profile.shape != "general" else None
     product: steel.Product = "plate" if profile.shape == "rect" else "shape"

@@ -41,6 +41,8 @@ def note_unchecked_loads(
     reached = {case for name in strength for case in model.combinations.get(name, [name])}
     if not any(any(case.gravity) for name, case in model.cases.items() if name in reached):
         basis.assume("Self weight is not checked unless a load has self_weight = true.")
+        if spec.masses:
+            warn("[[masses]] weigh nothing in the checks until a load has self_weight = true.")
     if spec.checks and spec.checks.combinations:
         return
     typed = list(dict.fromkeys(table.case for table in spec.loads if table.case in model.cases))

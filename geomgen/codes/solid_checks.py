@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from geomgen.codes.basis import Basis
-from geomgen.codes.steel import MATERIAL_FACTOR, design_strength, strength_caveat
+from geomgen.codes.steel import MATERIAL_FACTOR, design_strength, strength_caveat, warn_above_yield
 from geomgen.errors import SpecError, suggest
 from geomgen.events import warn
 from geomgen.lookalikes import find_name
@@ -74,7 +74,9 @@ def _strength(model: Model, part: str, table: ChecksTable, basis: Basis) -> floa
     material, name = model.materials[part], f"Design strength of {part}, MPa"
     if table.design_strength is None and material.yield_strength is None:
         return None
-    if table.design_strength is None and (caveat := strength_caveat(material)):
+    if table.design_strength is not None:
+        warn_above_yield(material, table.design_strength)
+    elif caveat := strength_caveat(material):
         basis.recalled(caveat)
     usual = table.design_strength or design_strength(material, None)
     source = f"the grade's thickest plate, or yield / {MATERIAL_FACTOR}"

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geomgen.errors import SpecError
+from geomgen.events import warn
 from geomgen.model import Floats, Material
 
 Product = Literal["shape", "plate", "tube"]
@@ -47,6 +48,15 @@ def design_strength(
 ) -> float:
     """Ry in MPa, from SP 16's table for its grades; for any other steel, yield / 1.05."""
     return _strengths(material, thickness, product)[1]
+
+
+def warn_above_yield(material: Material, given: float) -> None:
+    """`given` is the user's design strength. The margin allows for a mill's test results."""
+    if material.yield_strength and given > 1.25 * material.yield_strength:
+        warn(
+            f"The design_strength of {given:g} MPa is far above the yield strength of "
+            f"{material.name}, {material.yield_strength:g} MPa. Check its unit."
+        )
 
 
 def strength_caveat(material: Material) -> str | None:

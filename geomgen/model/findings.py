@@ -69,6 +69,8 @@ class Findings:
     """Further top-level keys of summary.json."""
     utilisation: Mapping[str, Floats] = field(default_factory=dict)
     """By checked case or combination: each frame member's worst ratio."""
+    unchecked: tuple[str, ...] = ()
+    """What these checks should have covered and could not. The design then does not pass."""
 
     def __add__(self, other: "Findings") -> "Findings":
         return Findings(
@@ -78,4 +80,5 @@ class Findings:
             tuple(dict.fromkeys(self.assumptions + other.assumptions)),
             {**self.summary, **other.summary},
             {**self.utilisation, **other.utilisation},
+            self.unchecked + other.unchecked,
         )

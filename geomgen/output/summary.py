@@ -61,6 +61,7 @@ def whole_summary(
     summary |= {key: value for key, value in findings.summary.items() if key not in summary}
     summary |= {
         "checks": [_check_summary(check) for check in findings.checks],
+        "unchecked": findings.unchecked,
         "assumptions": findings.assumptions,
         "timings": {stage: round(seconds, 4) for stage, seconds in timings.items()},
         "warnings": warnings,

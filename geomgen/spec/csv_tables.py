@@ -12,10 +12,11 @@ from typing import NoReturn
 import numpy as np
 
 from geomgen.errors import SpecError, suggest
+from geomgen.events import warn
 from geomgen.lookalikes import fold_name
 from geomgen.model.arrays import Floats, Indices
 from geomgen.spec.text_files import read_text
-from geomgen.spec.units import conversion_factor, parse_number, parse_quantity
+from geomgen.spec.units import conversion_factor, is_unit, parse_number, parse_quantity
 
 MAX_BYTES = 100_000_000
 MAX_ROWS = 2_000_000
@@ -109,10 +110,14 @@ def read_table(
     delimiter, header_line, header = _find_header(text, path.name, required, known)
     names, units = _name_columns(header, path.name, known)
     columns: dict[str, list[str]] = {name: [] for name in names if name}
-    lines = []
+    lines, narrowest = [], len(names)
+    ending_in_digits: dict[int, int] = {}
     for line, cells in _rows(text, delimiter, path.name):
         if line <= header_line:
             continue
+        narrowest = min(narrowest, len(cells))
+        if delimiter == "," and len(cells) > 1 and cells[-1].isdigit() and cells[-2][-1:].isdigit():
+            ending_in_digits.setdefault(len(cells), line)
         cells += [""] * (len(names) - len(cells))
         if any(cell for name, cell in zip(names, cells, strict=False) if not name) or any(
             cells[len(names) :]
@@ -127,6 +132,12 @@ def read_table(
                 columns[name].append(cell)
     if not lines:
         raise SpecError(f"{path.name} has no rows of data.")
+    if max(ending_in_digits, default=0) > narrowest:
+        warn(
+            f"{path.name}, line {ending_in_digits[max(ending_in_digits)]} has more cells than "
+            "another row. If one of its commas marks decimals, it is misread: part the cells by "
+            "semicolons. If not, fill the shorter rows out with commas."
+        )
     return CsvTable(path.name, columns, lines, units)
 
 
@@ -174,8 +185,8 @@ def _widest_row(tops: Mapping[str, list[tuple[int, list[str]]]]) -> tuple[str, i
 
     def parts_cells(delimiter: str) -> bool:
         split = [cells for _, cells in tops[delimiter] if len(cells) > 1]
-        if delimiter == ",":  # Commas among digits alone are decimal marks.
-            return any(cells[0][:1].isalpha() for cells in split)
+        if delimiter == ",":  # Commas among digits mark decimals, and "x, m" is one heading.
+            return any(row[0][:1].isalpha() and not all(map(is_unit, row[1:])) for row in split)
         return len(split) > 1
 
     delimiter = next(filter(parts_cells, tops), ";")

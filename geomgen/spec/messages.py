@@ -77,7 +77,9 @@ def _wanted(error: ErrorDetails) -> str:
     context = error.get("ctx", {})
     if error["type"] == "literal_error":
         words = re.findall(r"'([^']*)'", context["expected"])
-        hint = suggest(str(error["input"]), words) if words else ""
+        # Programs differ on whether "ux" moves or turns, so a short word gets no guess.
+        typed = str(error["input"])
+        hint = suggest(typed, words) if words and len(typed) > 2 else ""
         return f"give {context['expected']}" + (f". {hint}" if hint.startswith("Did") else "")
     if error["type"] in _WANTED:
         return _WANTED[error["type"]].format(**context)

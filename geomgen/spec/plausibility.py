@@ -1,5 +1,6 @@
 """Warns of a bare number that was plainly meant in another unit."""
 
+import math
 from typing import Any
 
 from pydantic import BaseModel
@@ -35,10 +36,9 @@ def _check(typed: Any, usual: Usual, key: str) -> None:
         return
     if value == 0 or usual.low <= abs(value) <= usual.high:
         return
-    fitting = [
-        unit
-        for unit in usual.likely
-        if usual.low <= abs(value) * conversion_factor(unit, usual.unit) <= usual.high
-    ]
+    meant = {unit: abs(value) * conversion_factor(unit, usual.unit) for unit in usual.likely}
+    fitting = [unit for unit, size in meant.items() if usual.low <= size <= usual.high]
+    if typical := usual.typical:
+        fitting.sort(key=lambda unit: abs(math.log(meant[unit] / typical)))
     advice = f'Did you mean "{value:g} {fitting[0]}"?' if fitting else "Give its unit if it is not."
     warn(f"{key} = {value:g} is read as {value:g} {usual.unit}, which is unusual. {advice}")

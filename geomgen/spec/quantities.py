@@ -52,6 +52,8 @@ class Usual:
     unit: str = "mm"
     likely: tuple[str, ...] = ("m",)
     """The units that the user may have had in mind."""
+    typical: float | None = None
+    """Where several of them fit, the one that comes nearest to this is offered."""
 
 
 Length = Annotated[float, Unit("mm")]
@@ -66,6 +68,9 @@ LineLoad = Annotated[float, Unit("N/mm")]
 Moment = Annotated[float, Unit("N·mm")]
 Stress = Annotated[float, Unit("MPa")]
 PositiveStress = Annotated[float, Field(gt=0), Unit("MPa")]
+Strength = Annotated[
+    PositiveStress | None, Usual(1, 2000, "MPa", ("Pa", "kPa", "GPa", "kgf/cm²", "tf/m²"), 300)
+]
 Duration = Annotated[float, Field(gt=0), Unit("s")]
 Frequency = Annotated[float, Field(gt=0), Unit("Hz")]
 Point = tuple[Length, Length, Length]

@@ -8,7 +8,7 @@ from pydantic import BaseModel
 from pydantic_core import PydanticCustomError
 
 from geomgen.errors import suggest
-from geomgen.lookalikes import find_name
+from geomgen.lookalikes import find_name, fold_designation
 
 
 def tidy_table(table: type[BaseModel], data: dict[Any, Any]) -> dict[str, Any]:
@@ -26,7 +26,9 @@ def tidy_table(table: type[BaseModel], data: dict[Any, Any]) -> dict[str, Any]:
 def _tidy_choice(value: Any, choices: frozenset[str]) -> Any:
     if isinstance(value, list):
         return [_tidy_choice(item, choices) for item in value]
-    return (find_name(value, choices) or value) if isinstance(value, str) else value
+    if not isinstance(value, str):
+        return value
+    return find_name(value, choices) or find_name(fold_designation(value), choices) or value
 
 
 @cache

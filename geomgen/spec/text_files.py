@@ -54,8 +54,18 @@ def _encoding(raw: bytes, name: str) -> str:
     try:
         raw.decode("utf-8")
     except UnicodeDecodeError:
+        _refuse_damaged_utf_8(raw, name)
         return _code_page(raw, name)
     return "utf-8"
+
+
+def _refuse_damaged_utf_8(raw: bytes, name: str) -> None:
+    """Text in a code page hardly ever forms UTF-8's sequences by chance."""
+    text = raw.decode("utf-8", "replace")
+    broken = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", "ignore")) - broken > 2 * broken:
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        raise SpecError(f"{name} is UTF-8, but line {line} holds text in another encoding.")
 
 
 def _code_page(raw: bytes, name: str) -> str:

@@ -63,6 +63,10 @@ def _is_key(line: str) -> bool:
     return "," not in line.partition("=")[0]
 
 
+def _unquoted(line: str) -> str:
+    return re.sub(r"\"[^\"]*\"|'[^']*'|#.*", "", line[:500])
+
+
 def _syntax_message(name: str, text: str, error: str) -> str:
     place = re.search(r"line (\d+)", error)
     line = text.split("\n")[int(place[1]) - 1].strip() if place else ""
@@ -71,6 +75,10 @@ def _syntax_message(name: str, text: str, error: str) -> str:
         hint = ' Use straight quotes: ".'
     elif "\u00a0" in line:
         hint = " The line holds a no-break space."
+    elif re.search(r"(^|[\[{,.])\s*[\w-]*[^\W\x00-\x7f][\w-]*\s*[=.\]]", _unquoted(line)):
+        hint = ' A key with letters other than a to z goes in quotes: "опора" = …'
+    elif re.search(r"[{,]\s*[\w-]*\s*=\s*-?\d+,\d+\s*[,}]", _unquoted(line)):
+        hint = " Write the number with a decimal point."
     elif "\\" in value:
         hint = " Write a path with / or in single quotes."
     elif value and value[0] not in "\"'[{" and "overwrite" not in error:

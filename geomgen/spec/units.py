@@ -5,6 +5,8 @@ import re
 from functools import cache, lru_cache
 from typing import Any
 
+from geomgen.lookalikes import in_one_alphabet
+
 # A short registry loads in a tenth of the time of pint's own, and has no surprises ("t", "ton").
 _DEFINITIONS = """
 m = [length]
@@ -130,6 +132,13 @@ def conversion_factor(given: str, wanted: str) -> float:
     return float(f"{(1.0 * source).to(target).magnitude:.15g}")
 
 
+def is_unit(text: str) -> bool:
+    try:
+        return not _unit(text).dimensionless
+    except ValueError:
+        return False
+
+
 def split_quantity(text: str, decimal_comma: bool) -> tuple[float, str]:
     """The number that the text starts with, and the rest."""
     cleaned = text.translate(_TYPOGRAPHY).strip()
@@ -166,9 +175,10 @@ def _unit(text: str) -> Any:
         factor = _FACTOR.match(rest, position)
         if not factor or (dividing and factor[1] != "/"):
             raise ValueError(f"{text!r} is not a unit; write it like mm, kN*m or kg/m^3")
-        name = _NAMES.get(factor[2])
-        if name is None and factor[2] not in _CASE_MATTERS:
-            name = _ANY_CASE.get(factor[2].casefold())
+        word = in_one_alphabet(factor[2])
+        name = _NAMES.get(word)
+        if name is None and word not in _CASE_MATTERS:
+            name = _ANY_CASE.get(word.casefold())
         if name is None:
             raise ValueError(f"{factor[2]!r} is not a known unit")
         dividing = factor[1] == "/"

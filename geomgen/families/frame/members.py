@@ -12,6 +12,7 @@ from geomgen.errors import SpecError
 from geomgen.families.frame.parameters import MAX_COUNT, FrameParameters, MemberTable, Release, Role
 from geomgen.model import Flags, Floats, Indices, Vector
 from geomgen.spec.csv_tables import CsvTable, read_table
+from geomgen.spec.units import conversion_factor
 
 T = TypeVar("T")
 
@@ -66,6 +67,14 @@ def read_nodes(nodes: Sequence[Vector] | Path) -> Floats:
         return np.array(nodes, dtype=float)
     table = _in_number_order(read_table(nodes, ("x", "y", "z"), ("id", "note"), _NODE_HEADINGS))
     joints = np.column_stack([table.numbers(axis, "mm") for axis in "xyz"])
+    others = {unit for axis in "xyz" if (unit := table.units.get(axis))}
+    if others := {unit for unit in others if conversion_factor(unit, "mm") != 1}:
+        for name, values in zip("xyz", joints.T, strict=True):
+            if name not in table.units and values.any():
+                raise SpecError(
+                    f"{table.name}: column {name!r} has no unit, so it would be in mm, while "
+                    f"another is in {min(others)}. Give each of x, y and z its unit."
+                )
     for row, axis in np.argwhere(np.abs(joints) > _FURTHEST)[:1]:
         table.refuse(row, "xyz"[axis], f"give a coordinate within {_FURTHEST:g} mm of the origin")
     return joints

@@ -28,12 +28,13 @@ def hand_checks(stele: Stele, weather: Weather, rolling_force: float) -> Finding
         ("wall when lifted", "lifted_wall", walls, "m·g/(π·D·t)"),
         ("wall with the cable breaking", "lifted_wall_with_cable", walls, "(m·g + F)/(π·D·t)"),
     )
-    checks = []
+    checks, unchecked = [], []
     for name, key, parts, basis in stress_checks:
         if strength := min(strength_of(stele.spec, part) or 0.0 for part in parts):
             checks.append(Check(name, values[key], strength, "MPa", basis=f"{basis} ≤ Ry·γc"))
         else:
             warn("A material of the stele has no grade or yield_strength, so it is not checked.")
+            unchecked.append(name)
     if any(0 < (stele.material_of(p).yield_strength or 0) < given.fatigue_limit for p in walls):
         warn(
             f"geometry.fatigue_limit, {given.fatigue_limit:g} MPa, is above the casing's yield "
@@ -55,6 +56,7 @@ def hand_checks(stele: Stele, weather: Weather, rolling_force: float) -> Finding
             "buckling of the walls.",
         ),
         summary={"hand_checks": values},
+        unchecked=tuple(unchecked),
     )
 
 

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from geomgen.spec.base import Name, Number, Table
-from geomgen.spec.quantities import PositiveLength, PositiveStress, Unit, Usual
+from geomgen.spec.quantities import PositiveLength, Strength, Unit
 from geomgen.spec.tables.wind import Coefficient, spelled
 
 _Limit = Annotated[Number, Field(ge=1, le=1e6)]
@@ -15,9 +15,9 @@ _Capacity = Annotated[float, Field(gt=0), Unit("N")]
 class MemberChecksTable(Table):
     """Values that replace the code's, for members."""
 
-    design_strength: Annotated[PositiveStress | None, Usual(1, 5000, "MPa", ("Pa", "GPa"))] = None
+    design_strength: Strength = None
     """Ry, or fy/γM. Default: by grade and thickness."""
-    service_factor: Coefficient | None = None
+    service_factor: Annotated[Number, Field(gt=0, le=1.5)] | None = None
     """γc. Default: 1, but 0.75 when a single angle that is not a chord buckles to SP 16."""
     net_area: Annotated[Number, Field(gt=0, le=1)] | None = None
     """The share of the section that bolt holes leave, for strength. Default: 1."""

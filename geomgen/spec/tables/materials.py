@@ -8,7 +8,9 @@ from pydantic import Field, field_validator
 from geomgen.events import warn
 from geomgen.model.materials import Material, steel
 from geomgen.spec.base import Name, Number, Table
-from geomgen.spec.quantities import Density, PositiveStress, Usual
+from geomgen.spec.quantities import Density, PositiveStress, Strength, Usual
+
+_MODULUS = Usual(500, 1.3e6, "MPa", ("GPa", "Pa", "kPa", "kgf/cm²", "tf/m²", "psi"), 206_000)
 
 
 class MaterialTable(Table):
@@ -16,15 +18,15 @@ class MaterialTable(Table):
 
     grade: str | None = None
     """C245, C255, C345, 09G2S, Steel20, 40Kh, S235, S275 or S355."""
-    young: Annotated[PositiveStress | None, Usual(500, 1.3e6, "MPa", ("GPa", "Pa", "psi"))] = None
+    young: Annotated[PositiveStress | None, _MODULUS] = None
     """Young's modulus."""
     poisson: Annotated[Number, Field(gt=-1, lt=0.5)] | None = None
     """Poisson's ratio."""
-    density: Annotated[Density | None, Usual(30, 25_000, "kg/m³", ("t/mm³", "kg/mm³", "t/m³"))] = (
+    density: Annotated[Density | None, Usual(100, 25_000, "kg/m³", ("t/mm³", "kg/mm³", "t/m³"))] = (
         None
     )
     """Mass per volume."""
-    yield_strength: Annotated[PositiveStress | None, Usual(1, 5000, "MPa", ("Pa", "GPa"))] = None
+    yield_strength: Strength = None
     """For checks and plasticity. It replaces a grade's table of strengths."""
     hardening: list[tuple[PositiveStress, Annotated[Number, Field(ge=0)]]] = Field(default=[])
     """Rows of [true stress, plastic strain], from first yield on. Default: perfectly plastic."""

@@ -22,7 +22,7 @@ def main_figures(job: Job) -> dict[str, Any]:
         "buckling": min((f[0] for f in summary.get("buckling", {}).values() if f), default=None),
         "utilisation": worst and float(worst.utilisation),
         "governing": worst and worst.name,
-        "passed": all(check["passed"] for check in summary["checks"]) if worst else None,
+        "passed": _passed(summary),
     }
     for name in job.spec.probes if cases else ():
         found = [case["probes"][name] for case in cases]
@@ -35,6 +35,13 @@ def main_figures(job: Job) -> dict[str, Any]:
         figures |= dict(own[:_MOST_OF_A_FAMILY])
     figures["warnings"] = " ".join(summary["warnings"])
     return {key: value for key, value in figures.items() if value is not None}
+
+
+def _passed(summary: Mapping[str, Any]) -> bool | None:
+    """None where the checks cannot tell."""
+    if not all(check["passed"] for check in summary["checks"]):
+        return False
+    return True if summary["checks"] and not summary["unchecked"] else None
 
 
 def _largest(values: Iterator[float | None]) -> float | None:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from geomgen.errors import SpecError
+from geomgen.events import warn
 from geomgen.spec.csv_tables import read_table
 from geomgen.spec.overrides import parse_value
 from geomgen.spec.units import parse_number, parse_quantity, split_quantity
@@ -38,6 +39,8 @@ def _axis(text: str) -> list[Changes]:
         if not key or not all(items):
             raise ValueError("write it as key=a,b,c or key=start:stop:step")
         values = [value for item in items for value in _values(item)]
+        if ";" not in listed and len(set(items)) < len(items) and all(map(str.isdigit, items)):
+            warn(f"--vary {key} repeats a value. Part values with decimal commas by semicolons.")
         if ";" not in listed and len({bool(u) for u in map(_unit, values) if u is not None}) > 1:
             raise ValueError(
                 "some values have a unit and some none. Give each its unit, "
