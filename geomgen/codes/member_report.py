@@ -92,18 +92,15 @@ def unchecked_groups(checker: MemberChecker) -> tuple[str, ...]:
     frame = checker.frame
     if not any(checker.rules) and not any(g.material.yield_strength for g in frame.groups):
         return ()
+    axial = checker.result.axial
+    pushed = (axial[0] < -_ROUND_OFF * np.abs(axial).max()).any(axis=0)
     missed = []
     for group, rules, members in zip(frame.groups, checker.rules, frame.group_members, strict=True):
         if rules is None and len(members):
             missed.append(f"members of {group.name}")
-        elif not (group.profile.iy and group.profile.iz) and _is_pushed(checker, members):
+        elif not (group.profile.iy and group.profile.iz) and pushed[members].any():
             missed.append(f"buckling of {group.name}")
     return tuple(missed)
-
-
-def _is_pushed(checker: MemberChecker, members: Indices) -> bool:
-    least = checker.result.axial[0]
-    return bool((least[..., members] < -_ROUND_OFF * np.abs(checker.result.axial).max()).any())
 
 
 def _state_limits(checker: MemberChecker) -> None:

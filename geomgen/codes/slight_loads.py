@@ -20,7 +20,6 @@ def warn_of_slight_loads(model: Model, spec: Spec) -> None:
     """Only where every force, or every moment, is both bare and slight."""
     if model.frame is None or spec.analysis.buckling:  # A unit load is usual for buckling.
         return
-    weight = total_mass(model) * GRAVITY / 1000
     size = float(np.ptp(model.nodes, axis=0).max())
     typed = _at(spec.source.data, "loads") or ()
     for key, unit, likely, scale in (("force", "N", "kN", 1.0), ("moment", "N·mm", "kN*m", size)):
@@ -28,7 +27,10 @@ def warn_of_slight_loads(model: Model, spec: Spec) -> None:
         if not all(isinstance(number, int | float) for number in numbers):
             continue
         largest = max(map(abs, numbers), default=0)
-        if 0 < largest < min(_LARGEST_SLIP, _SLIGHT * weight * scale):
+        if not 0 < largest < _LARGEST_SLIP:
+            continue
+        weight = total_mass(model) * GRAVITY / 1000
+        if largest < _SLIGHT * weight * scale:
             warn(
                 f"The largest {key} is read as {largest:g} {unit}, on a frame that weighs "
                 f'{weight:,.0f} N. Did you mean "{largest:g} {likely}"? If not, give its unit.'

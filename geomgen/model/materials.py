@@ -47,10 +47,11 @@ def steel(grade: str) -> Material:
     """A steel by grade, typed in Latin or Cyrillic letters: "C245", "09Г2С"."""
     spellings = {name: name for name in _YIELD} | _RUSSIAN_NAMES
     known = {fold_designation(spelling): name for spelling, name in spellings.items()}
-    name = known.get(fold_designation(grade))
+    folded = fold_designation(grade)
+    name = known.get(folded)
     if name is None:
-        as_strong = [other for other in _YIELD if other[1:] == fold_designation(grade)[1:]]
-        advice = suggest(fold_designation(grade), as_strong or _YIELD)
+        as_strong = [other for other in _YIELD if other[1:] == folded[1:]]
+        advice = suggest(folded, as_strong or _YIELD)
         raise SpecError(f"{grade!r} is not a known steel grade. {advice}")
     young = 210_000.0 if name in ("S235", "S275", "S355") else Material.young
     return Material(name, young, yield_strength=_YIELD[name], grade=name)

@@ -19,6 +19,7 @@ from geomgen.report.numbers import shown
 from geomgen.report.packing import packed
 from geomgen.report.picture import design_picture
 from geomgen.report.scene import model_scene, shape_scene
+from geomgen.wording import some_of
 
 _ASSETS = Path(__file__).parent / "assets"
 
@@ -95,6 +96,7 @@ def _environment() -> Environment:
     # Read from the package's files, since importing plotly is slow.
     plotly = Path(str(distribution("plotly").locate_file("plotly/package_data/plotly.min.js")))
     environment.filters["shown"] = shown
+    environment.filters["some_of"] = some_of
     environment.globals["plotly"] = Markup(plotly.read_text(encoding="utf-8"))
     environment.globals["asset"] = lambda name: Markup((_ASSETS / name).read_text(encoding="utf-8"))
     return environment

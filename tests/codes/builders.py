@@ -61,6 +61,11 @@ def loaded(spec):
     return job
 
 
+def warnings_of(job):
+    assert job.findings.checks
+    return "\n".join(job.warnings)
+
+
 def check(job, name):
     return next(check for check in job.findings.checks if check.name.startswith(name))
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from geomgen.job import Job
-from tests.codes.builders import WIND, check, frame, load, loaded, pole
+from tests.codes.builders import WIND, check, frame, load, loaded, pole, warnings_of
 
 
 def beam(cases, **tables):
@@ -13,11 +13,6 @@ def beam(cases, **tables):
     nodes, held = [[0, 0, 3000], [6000, 0, 3000]], {1: "xyzX", 2: "yz"}
     regions = {"span": {"members": [1]}}
     return Job(frame(nodes, [[1, 2]], held, "tube 219x8", regions=regions, loads=loads, **tables))
-
-
-def warnings_of(job):
-    assert job.findings.checks
-    return "\n".join(job.warnings)
 
 
 def test_a_weight_given_as_a_force_is_not_shaken():

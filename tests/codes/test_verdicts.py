@@ -35,6 +35,7 @@ def test_a_group_outside_its_grades_table_leaves_the_verdict_incomplete(tmp_path
     assert all(check["passed"] for check in summary["checks"])
     page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
     assert "<strong>Incomplete" in page and "verdict pass" not in page
+    assert "Not checked: members of beam. " in page
 
 
 @pytest.mark.parametrize(("wall", "passed"), [(20, False), (22, None)])

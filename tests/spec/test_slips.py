@@ -7,7 +7,7 @@ from geomgen.events import collecting_warnings
 from geomgen.job import Job
 from geomgen.spec.units import parse_quantity
 from geomgen.studies.sweep.grid import sweep_grid
-from tests.codes.builders import frame, load
+from tests.codes.builders import frame, load, warnings_of
 from tests.support import write_spec
 
 
@@ -16,17 +16,11 @@ def cantilever(**tables):
     return frame([[0, 0, 0], [3000, 0, 0]], [[1, 2]], {1: "all"}, "tube 159x6", **tables)
 
 
-def warnings_of(spec):
-    job = Job(spec)
-    assert job.findings.checks
-    return "\n".join(job.warnings)
-
-
 def with_nodes(tmp_path, text):
     (tmp_path / "nodes.csv").write_text(text, encoding="utf-8")
     spec = cantilever()
     spec["geometry"]["nodes"] = str(tmp_path / "nodes.csv")
-    return spec
+    return Job(spec)
 
 
 @pytest.mark.parametrize(
@@ -46,7 +40,7 @@ def with_nodes(tmp_path, text):
     ],
 )
 def test_a_doubtful_number_is_warned_of(tables, expected):
-    assert expected in warnings_of(cantilever(**tables))
+    assert expected in warnings_of(Job(cantilever(**tables)))
 
 
 @pytest.mark.parametrize(
@@ -59,7 +53,7 @@ def test_a_doubtful_number_is_warned_of(tables, expected):
     ],
 )
 def test_a_plain_one_is_not(tables):
-    assert warnings_of(cantilever(**tables)) == ""
+    assert warnings_of(Job(cantilever(**tables))) == ""
 
 
 @pytest.mark.parametrize(

@@ -67,17 +67,22 @@ def read_nodes(nodes: Sequence[Vector] | Path) -> Floats:
         return np.array(nodes, dtype=float)
     table = _in_number_order(read_table(nodes, ("x", "y", "z"), ("id", "note"), _NODE_HEADINGS))
     joints = np.column_stack([table.numbers(axis, "mm") for axis in "xyz"])
-    others = {unit for axis in "xyz" if (unit := table.units.get(axis))}
-    if others := {unit for unit in others if conversion_factor(unit, "mm") != 1}:
-        for name, values in zip("xyz", joints.T, strict=True):
-            if name not in table.units and values.any():
-                raise SpecError(
-                    f"{table.name}: column {name!r} has no unit, so it would be in mm, while "
-                    f"another is in {min(others)}. Give each of x, y and z its unit."
-                )
+    _refuse_missing_units(table, joints)
     for row, axis in np.argwhere(np.abs(joints) > _FURTHEST)[:1]:
         table.refuse(row, "xyz"[axis], f"give a coordinate within {_FURTHEST:g} mm of the origin")
     return joints
+
+
+def _refuse_missing_units(table: CsvTable, joints: Floats) -> None:
+    """A heading such as "x; y; z, m" may be meant for all three."""
+    given = [table.units[axis] for axis in "xyz" if axis in table.units]
+    not_mm = [unit for unit in given if conversion_factor(unit, "mm") != 1]
+    for axis, values in zip("xyz", joints.T, strict=True):
+        if not_mm and axis not in table.units and values.any():
+            raise SpecError(
+                f"{table.name}: column {axis!r} has no unit, so it would be in mm, while "
+                f"another is in {min(not_mm)}. Give each of x, y and z its unit."
+            )
 
 
 def read_members(parameters: FrameParameters, node_count: int) -> Members:
