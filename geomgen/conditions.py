@@ -37,10 +37,13 @@ def apply_conditions(model: Model, design: Design, spec: Spec) -> Model:
 def complete_cases(model: Model) -> Model:
     """Check what refers to load cases, once the family and the codes have added theirs."""
     if not (model.cases or model.analysis.modes or model.preloads) and model.supports:
-        warn("The spec gives no loads, so self weight alone is applied, as the case 'dead'.")
+        warn(
+            "The spec gives no loads, so self weight alone is applied, as the case 'dead'.",
+            "no-loads",
+        )
         model = replace(model, cases={"dead": LoadCase("dead", gravity=(0.0, 0.0, -GRAVITY))})
     if model.cases and not model.preloads and all(map(_is_empty, model.cases.values())):
-        warn("No load case holds a load, so every force and stress is zero.")
+        warn("No load case holds a load, so every force and stress is zero.", "no-loads")
     cases = [*model.cases, *(spectrum.name for spectrum in model.analysis.spectra)]
     combinations = {}
     for name, typed in model.combinations.items():
@@ -54,7 +57,10 @@ def complete_cases(model: Model) -> Model:
     analysis = model.analysis
     if analysis.buckling_cases is not None:
         if not analysis.buckling:
-            warn("analysis.buckling_cases has no effect, since analysis.buckling is 0.")
+            warn(
+                "analysis.buckling_cases has no effect, since analysis.buckling is 0.",
+                "unused-option",
+            )
         known = [*cases, *combinations]
         chosen = (_known("analysis.buckling_cases", c, known) for c in analysis.buckling_cases)
         analysis = replace(analysis, buckling_cases=tuple(chosen))

@@ -35,7 +35,10 @@ class _Chosen(Generic[C]):
                 f"{self._alternative(refused)}"
             )
         if lacking:
-            warn(f"The {self.kind} {self.name!r} leaves out {', '.join(sorted(lacking))}.")
+            warn(
+                f"The {self.kind} {self.name!r} leaves out {', '.join(sorted(lacking))}.",
+                "feature-left-out",
+            )
         with self._blamed(SpecError):
             self.plugin.check(model, self.options)
 
@@ -117,4 +120,4 @@ def _check_case(name: str, case: CaseResult) -> None:
     message = f"In case {name!r} the reactions miss the loads by {gap:.4g} N"
     if gap > _IMBALANCE_REFUSED * scale and np.linalg.norm(case.applied) > 1.0:
         raise SolverError(f"{message}, so the solution cannot be trusted.")
-    warn(f"{message}.")
+    warn(f"{message}.", "equilibrium")

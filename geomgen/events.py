@@ -1,27 +1,53 @@
 """Warnings and progress, passed to whoever is listening. Library code never prints."""
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-_warnings: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
+
+class Diagnostic(str):
+    """A warning's text, with the data that programs read in place of the text."""
+
+    code: str
+    unchecked: str
+
+    def __new__(cls, message: str, code: str = "other", unchecked: str = "") -> "Diagnostic":
+        diagnostic = super().__new__(cls, message)
+        diagnostic.code, diagnostic.unchecked = code, unchecked
+        return diagnostic
+
+
+_warnings: ContextVar[list[Diagnostic] | None] = ContextVar("warnings", default=None)
 Listener = Callable[[str, float | None], None]
 
 _progress: ContextVar[Listener | None] = ContextVar("progress", default=None)
 
 
 class GeomgenWarning(UserWarning):
-    """Issued where no run is collecting warnings for its summary."""
+    """How a warning reaches a caller of the Python API. Its argument is the `Diagnostic`."""
 
 
-def warn(message: str) -> None:
-    """Tell the user, in the terminal, the summary and the report. Repeats are dropped."""
+def warn(message: str, code: str = "other", unchecked: str = "") -> None:
+    """Tell the user, in the terminal, the summary and the report. Repeats are dropped.
+
+    `code` names the kind of warning, and stays the same when the wording changes. Where the
+    doubt could make a pass false, `unchecked` says in a phrase what is left unproven, and the
+    verdict is then incomplete.
+    """
+    relay([Diagnostic(message, code, unchecked)], stacklevel=3)
+
+
+def relay(diagnostics: Iterable[Diagnostic], stacklevel: int = 2) -> None:
+    """Pass on warnings that were collected elsewhere."""
     collected = _warnings.get()
-    if collected is None:
-        warnings.warn(message, GeomgenWarning, stacklevel=2)
-    elif message not in collected:
-        collected.append(message)
+    for diagnostic in diagnostics:
+        if collected is None:
+            warnings.warn(GeomgenWarning(diagnostic), stacklevel=stacklevel)
+        elif diagnostic not in collected:
+            collected.append(diagnostic)
+        elif diagnostic.unchecked:
+            collected[collected.index(diagnostic)] = diagnostic
 
 
 def progress(message: str, fraction: float | None = None) -> None:
@@ -31,7 +57,7 @@ def progress(message: str, fraction: float | None = None) -> None:
 
 
 @contextmanager
-def collecting_warnings(into: list[str] | None = None) -> Iterator[list[str]]:
+def collecting_warnings(into: list[Diagnostic] | None = None) -> Iterator[list[Diagnostic]]:
     collected = [] if into is None else into
     token = _warnings.set(collected)
     try:

@@ -12,9 +12,10 @@ from geomgen.conditions import apply_conditions, complete_cases
 from geomgen.consumers import ChosenSolver, choose_solver
 from geomgen.design import Design
 from geomgen.errors import SpecError, suggest
-from geomgen.events import collecting_warnings, progress
+from geomgen.events import Diagnostic, collecting_warnings, progress
 from geomgen.loading import SpecSource, load_spec
 from geomgen.model import Findings, Model, Results
+from geomgen.model.verdict import Assessment, Verdict, assess
 from geomgen.output.summary import case_summaries, geometry_summary, whole_summary
 from geomgen.plugin import Context
 from geomgen.spec.overrides import Overrides
@@ -27,6 +28,8 @@ class Job:
         self.spec = load_spec(spec)
         self.solver_name = registry.proper_name("solver", solver)
         self.warnings = list(self.spec.source.warnings)
+        self.export_notes: dict[str, list[Diagnostic]] = {}
+        """By exporter. They concern its files, not the results."""
         self.timings: dict[str, float] = {}
         self._added = Findings()
         self._accounted = 0.0
@@ -139,6 +142,18 @@ class Job:
     def findings_so_far(self) -> Findings:
         return self.findings if self.reached("results") else self.description + self._added
 
+    def assessment(self) -> Assessment:
+        """The verdict on the stages that have run."""
+        found = self.findings_so_far()
+        doubts = [warning.unchecked for warning in self.warnings if warning.unchecked]
+        return assess(found.checks, found.unchecked, doubts, self.reached("results"))
+
+    @property
+    def verdict(self) -> Verdict:
+        """After solving and checking."""
+        _ = self.findings, self.cases
+        return self.assessment().verdict
+
     def solve(self, model: Model) -> Results:
         with self.stage("solve", "Solving"):
             return self.solver.solve(model)
@@ -152,8 +167,10 @@ class Job:
             self.meshed if self.reached("meshed") else None,
             (self.solver_name, self.results, self.cases) if solved else None,
             self.findings_so_far(),
+            self.assessment(),
             self.timings,
             self.warnings,
+            self.export_notes,
         )
 
     @cached_property

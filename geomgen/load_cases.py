@@ -41,7 +41,10 @@ def load_cases(
     for key, table in keyed:
         if table.self_weight:
             if table.case in weighed:
-                warn(f"{key}: case {table.case!r} already has self weight. It is counted once.")
+                warn(
+                    f"{key}: case {table.case!r} already has self weight. It is counted once.",
+                    "duplicate-self-weight",
+                )
             _check_symmetric(model, key, (0.0, 0.0, -1.0), _ZERO)
             weighed.add(table.case)
         if table.region is None:
@@ -57,7 +60,10 @@ def load_cases(
         _warn_of_torn_supports(model, case, held)
     for region, dofs in moved.items():
         if len(cases) > 1 and not held[model.node_sets[region]][:, sorted(dofs)].all():
-            warn(f"Region {region!r} is moved in one case, so every other case holds it still.")
+            warn(
+                f"Region {region!r} is moved in one case, so every other case holds it still.",
+                "prescribed-displacement",
+            )
     return cases, tuple(Support(region, tuple(sorted(dofs))) for region, dofs in moved.items())
 
 
@@ -77,7 +83,8 @@ def _warn_of_spellings(cases: Iterable[str]) -> None:
         if (other := first.setdefault(fold_name(name), name)) != name:
             warn(
                 f"{other!r} and {name!r} are two load cases, and do not add up. "
-                "If they are one, spell them alike."
+                "If they are one, spell them alike.",
+                "similar-names",
             )
 
 
@@ -93,7 +100,8 @@ def _warn_of_torn_supports(model: Model, case: LoadCase, held: Flags) -> None:
         if (leaving & staying).any():
             warn(
                 f"Case {case.name!r} moves some nodes of a support and holds their neighbours. "
-                "That tears the part, and the stresses and forces there mean nothing."
+                "That tears the part, and the stresses and forces there mean nothing.",
+                "prescribed-displacement",
             )
             return
 
@@ -103,7 +111,8 @@ def _warn_of_inner_faces(model: Model, region: str, key: str) -> None:
         if len(np.unique(np.sort(cells, axis=1), axis=0)) < len(cells):
             warn(
                 f"{key}.pressure: region {region!r} has faces between bonded parts. The pressure "
-                "acts on both of their sides, and so cancels there."
+                "acts on both of their sides, and so cancels there.",
+                "internal-face",
             )
             return
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from geomgen import registry
 from geomgen.errors import SpecError, suggest
-from geomgen.events import collecting_warnings, warn
+from geomgen.events import Diagnostic, collecting_warnings, warn
 from geomgen.lookalikes import find_name
 from geomgen.spec.messages import validate
 from geomgen.spec.overrides import Overrides, apply_overrides
@@ -41,7 +41,7 @@ def spec_from_data(
     overrides: Overrides,
     folder: Path,
     path: Path | None = None,
-    warnings: tuple[str, ...] = (),
+    warnings: tuple[Diagnostic, ...] = (),
 ) -> Spec:
     changed = apply_overrides(data, overrides)
     if path and not find_name("name", changed):
@@ -83,4 +83,7 @@ def _check_plugin_names(spec: Spec) -> None:
 def _warn_of_idle_materials(spec: Spec) -> None:
     used = {find_name(part.material, spec.materials) for part in spec.parts.values()}
     for name in (name for name in spec.materials if name not in used):
-        warn(f'materials.{name} is not used. Give it to a part: [parts.PART] material = "{name}".')
+        warn(
+            f'materials.{name} is not used. Give it to a part: [parts.PART] material = "{name}".',
+            "unused-option",
+        )

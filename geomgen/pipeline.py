@@ -8,10 +8,11 @@ from typing import Any
 
 from geomgen import writers
 from geomgen.design import Design
-from geomgen.events import collecting_warnings
+from geomgen.events import collecting_warnings, relay
 from geomgen.job import DEFAULT_SOLVER, Job
 from geomgen.loading import SpecSource
 from geomgen.model import Model, Results
+from geomgen.model.verdict import Verdict
 from geomgen.output.csv_files import write_csv
 from geomgen.output.folder import file_stem, output_folder, staging
 from geomgen.output.provenance import file_record, input_digest
@@ -43,9 +44,14 @@ class Outcome:
         return self._job.results if self._job.reached("results") else None
 
     @property
+    def verdict(self) -> str:
+        """One of "pass", "fail", "incomplete" and "not checked"."""
+        return str(self.summary["verdict"])
+
+    @property
     def passed(self) -> bool:
-        """Whether no design check failed, and none that was due could not be made."""
-        return not self.summary["unchecked"] and all(c["passed"] for c in self.summary["checks"])
+        """Whether the verdict is neither "fail" nor "incomplete". Only "pass" proves a design."""
+        return not Verdict(self.verdict).objects
 
     def _repr_html_(self) -> str:
         from geomgen.report.pages import notebook_frame
@@ -86,6 +92,9 @@ def export(
     def write(job: Job, folder: Path) -> Job:
         for exporter in writers.admitted_exporters(job, writers.listed(to)):
             writers.write_export(job, folder, exporter)
+        # These files are what was asked for, so their notes are this command's warnings.
+        with collecting_warnings(job.warnings):
+            relay(note for notes in job.export_notes.values() for note in notes)
         return job
 
     return _produce(Job(spec, solver), out, write)
@@ -106,7 +115,8 @@ def solve(
 
             with collecting_warnings() as warnings:
                 job = convergence.converge(job, converge)
-            job.warnings += [message for message in warnings if message not in job.warnings]
+            with collecting_warnings(job.warnings):
+                relay(warnings)
         writers.write_results(job, folder)
         return job
 
@@ -143,4 +153,5 @@ def _produce(job: Job, out: Folder, write: Callable[[Job, Path], Job]) -> Outcom
         summary = job.summary() | {"inputs": digest, "files": record}
         text = json.dumps(summary, indent=1, ensure_ascii=False)
         (aside / "summary.json").write_text(text + "\n", encoding="utf-8")
+    relay(job.warnings, stacklevel=4)
     return Outcome(summary, tuple(folder / name for name in (*names, "summary.json")), job)

@@ -86,7 +86,8 @@ def load(kind: str, name: str) -> Plugin:
     if others and not _bundled(first):
         warn(
             f"The {kind} {first.name!r} from {_origin(first)} is used, and not the one from "
-            f"{_origin(others[0])}. Uninstall one of them."
+            f"{_origin(others[0])}. Uninstall one of them.",
+            "plugin-conflict",
         )
     return _instance(kind, first)
 
@@ -137,7 +138,10 @@ def _entry_points() -> list[EntryPoint]:
                 found += ours
         except (ValueError, TypeError, AttributeError, KeyError) as error:
             name = (distribution.metadata.get_all("Name") or ["an unnamed package"])[0]
-            warn(f"Any plugins of {name} are skipped, as its metadata is damaged: {error}")
+            warn(
+                f"Any plugins of {name} are skipped, as its metadata is damaged: {error}",
+                "plugin-damaged",
+            )
     return found
 
 

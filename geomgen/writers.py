@@ -1,11 +1,13 @@
 """Each kind of output file, written from a job into a folder."""
 
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from pathlib import Path
 
 from geomgen.consumers import ChosenExporter, choose_exporters
 from geomgen.errors import SpecError, UnsupportedError
+from geomgen.events import collecting_warnings, warn
 from geomgen.job import Job
 from geomgen.model import Findings
 from geomgen.output.folder import file_stem
@@ -60,12 +62,14 @@ def admitted_exporters(job: Job, names: Sequence[str]) -> list[ChosenExporter]:
     with job.stage("export", "Checking the exporters"):
         exporters = choose_exporters(names, job.spec)
         for exporter in exporters:
-            exporter.admit(job.model)
+            model = job.model
+            with _noting(job, exporter.name):
+                exporter.admit(model)
     return exporters
 
 
 def write_export(job: Job, folder: Path, exporter: ChosenExporter) -> None:
-    with job.stage("export", f"Exporting to {exporter.name}"):
+    with job.stage("export", f"Exporting to {exporter.name}"), _noting(job, exporter.name):
         exporter.export(job.model, folder / (file_stem(job.spec.name) + exporter.plugin.suffix))
 
 
@@ -74,7 +78,12 @@ def write_export_if_possible(job: Job, folder: Path, exporter: str) -> None:
     try:
         write_export(job, folder, admitted_exporters(job, [exporter])[0])
     except UnsupportedError as refusal:
-        job.warnings.append(f"Nothing was written for {exporter}. {refusal}")
+        with _noting(job, exporter):
+            warn(f"Nothing was written for {exporter}. {refusal}", "not-exported")
+
+
+def _noting(job: Job, exporter: str) -> AbstractContextManager[object]:
+    return collecting_warnings(job.export_notes.setdefault(exporter, []))
 
 
 def write_results(job: Job, folder: Path) -> None:

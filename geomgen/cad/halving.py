@@ -132,7 +132,10 @@ def _check_mirrored(whole: Sequence[Part], kept: Sequence[Part], axis: int, size
     odd = _unmirrored_point(whole, mirror[1:], _CLOSE * size)
     if odd is not None or worst > _CLOSE:
         where = "slightly" if odd is None else f"near {rounded_point(odd)}"
-        warn(f"The two sides of {plane} differ {where}. Only the positive side is analysed.")
+        warn(
+            f"The two sides of {plane} differ {where}. Only the positive side is analysed.",
+            "asymmetry",
+        )
 
 
 def _unmirrored_point(parts: Sequence[Part], mirror: Floats, slack: float) -> Floats | None:

@@ -40,7 +40,10 @@ def parts_of(bodies: Sequence[Body], spec: Spec, source: str) -> list[Part]:
     for body in bodies:
         in_solids = {face for piece in body.shape.Solids() for face in piece.Faces()}
         if loose := len(set(body.shape.Faces()) - in_solids):
-            warn(f"{source}: {loose} faces of {body.name!r} bound no solid, and are left out.")
+            warn(
+                f"{source}: {loose} faces of {body.name!r} bound no solid, and are left out.",
+                "cad-left-out",
+            )
     names = _distinct([body.name for body in solid])
     known = {*names, *(body.name for body in solid)}
     for name in spec.parts:
@@ -55,7 +58,8 @@ def parts_of(bodies: Sequence[Body], spec: Spec, source: str) -> list[Part]:
     if (size := diagonal_of(Compound.makeCompound(part.shape for part in parts))) < _TINY:
         warn(
             f"{source} gives a model only {size:.3g} mm across. If it was drawn in metres, "
-            "multiply its lengths by 1000; for a STEP file, set geometry.scale."
+            "multiply its lengths by 1000; for a STEP file, set geometry.scale.",
+            "doubtful-unit",
         )
     return parts
 
@@ -87,7 +91,10 @@ def _sound(body: Body, source: str) -> Body:
             f"{source}: part {body.name!r} is not a valid solid, and cannot be repaired. "
             "Look for missing faces, or faces that cross each other."
         )
-    warn(f"{source}: part {body.name!r} was not a valid solid, and was repaired. Check its shape.")
+    warn(
+        f"{source}: part {body.name!r} was not a valid solid, and was repaired. Check its shape.",
+        "cad-repaired",
+    )
     regions = {}
     for name, members in body.regions.items():
         images = (fixer.Context().Apply(member.wrapped) for member in members)

@@ -26,7 +26,10 @@ def warn_of_overlaps(parts: Sequence[Part], gap: float) -> None:
         try:
             shared = common(solids[i], solids[j], "comparing them", gap).result
         except MeshError:
-            warn(f"{owners} could not be compared. If they overlap, that mass is counted twice.")
+            warn(
+                f"{owners} could not be compared. If they overlap, that mass is counted twice.",
+                "overlap",
+            )
             continue
         if shared.Solids():
             overlaps.append((moments_of(shared)[0], f"{owners} overlap by {described(shared)}"))
@@ -35,7 +38,8 @@ def warn_of_overlaps(parts: Sequence[Part], gap: float) -> None:
         others = f", the most of {len(overlaps)} pairs with {total:.4g} mm³ in all"
         warn(
             f"{max(overlaps)[1]}{others * (len(overlaps) > 1)}. "
-            "The mass and the volume count that twice."
+            "The mass and the volume count that twice.",
+            "overlap",
         )
 
 
@@ -56,7 +60,8 @@ def warn_of_near_misses(parts: Sequence[Part], declared: Collection[Pair], gap: 
         warn(
             f"{owners} are {clearance:.2g} mm apart near {point}, so no load passes there"
             f"{f' (the widest of {pairs} such pairs)' * (pairs > 1)}. "
-            "If they should touch, close the gap or raise mesh.gap above it."
+            "If they should touch, close the gap or raise mesh.gap above it.",
+            "unjoined-parts",
         )
 
 

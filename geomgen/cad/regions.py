@@ -30,7 +30,10 @@ def with_regions(parts: Sequence[Part], regions: Mapping[str, RegionTable]) -> S
     found = [{k: v for k, v in part.regions.items() if k not in regions} for part in parts]
     for name, region in regions.items():
         if any(name in part.regions for part in parts):
-            warn(f"Region {name!r} under [regions] replaces the geometry's own of that name.")
+            warn(
+                f"Region {name!r} under [regions] replaces the geometry's own of that name.",
+                "overridden-input",
+            )
         for index, shapes in finder.select(name, region).items():
             found[index][name] = shapes
     return [replace(part, regions=named) for part, named in zip(parts, found, strict=True)]

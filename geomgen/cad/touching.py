@@ -124,7 +124,7 @@ def _check_fit(first: Part, second: Part) -> None:
     if share > _TIGHTEST_FIT:
         raise SpecError(f"{overlap}, which is too much for a tight fit. Cut one from the other.")
     if share > 1e-6:
-        warn(f"{overlap}. Contact takes that as a press fit; a tie ignores it.")
+        warn(f"{overlap}. Contact takes that as a press fit; a tie ignores it.", "overlap")
 
 
 def owners_of(first: str, second: str) -> str:

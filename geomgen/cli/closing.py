@@ -1,6 +1,7 @@
 """The table that closes a run."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -9,14 +10,17 @@ import typer
 
 from geomgen.cli.failures import printable
 from geomgen.cli.terminal import print_table, shown
+from geomgen.model.verdict import Assessment, Verdict
 from geomgen.report.numbers import without_round_off
-from geomgen.wording import some_of
 
-_CHECKS_SHOWN = 8
+_CHECKS_SHOWN = _CASES_SHOWN = 8
+_COLOURS = {Verdict.PASS: "green", Verdict.FAIL: "red", Verdict.INCOMPLETE: "yellow"}
 _NO_FORCE = 0.01
 
 
-def print_closing(summary: Mapping[str, Any], files: Sequence[Path]) -> None:
+def print_closing(
+    summary: Mapping[str, Any], assessment: Assessment, files: Sequence[Path]
+) -> None:
     low, high = summary["geometry"]["bounds"]
     size = " × ".join(shown(b - a) for a, b in zip(low, high, strict=True))
     typer.secho(printable(summary["name"]), bold=True, nl=False)
@@ -29,7 +33,10 @@ def print_closing(summary: Mapping[str, Any], files: Sequence[Path]) -> None:
     if faces := summary.get("faces"):
         print_table(list(faces[0]), [list(face.values()) for face in faces])
     if summary.get("cases"):
-        _print_cases(summary["cases"])
+        governing = _governing_cases(summary["cases"], assessment)
+        _print_cases(governing)
+        if len(governing) < len(summary["cases"]):
+            typer.echo(f"These govern. summary.json has all {len(summary['cases'])} cases.")
         if planes := len(summary["mesh"]["symmetry"]):
             typer.echo(f"Forces are of the 1/{2**planes} that mesh.symmetry leaves to model.")
     if summary.get("frequencies") or any(summary.get("buckling", {}).values()):
@@ -42,13 +49,14 @@ def print_closing(summary: Mapping[str, Any], files: Sequence[Path]) -> None:
         )
     if statements := summary.get("convergence", {}).get("statements"):
         typer.echo("".join(f"\n{printable(statement)}" for statement in statements))
-    if summary["checks"]:
-        _print_checks(summary["checks"], summary["unchecked"])
-    elif "cases" in summary:
-        typer.echo("\nNo design check was made.")
+    if assessment.checks or assessment.unchecked or "cases" in summary:
+        print_verdict(assessment, summary["out_of_scope"])
     typer.echo("\nWritten:")
     for path in files:
         typer.echo(f"  {printable(str(path))}")
+    untold = [note for note in summary["export_notes"] if note["text"] not in summary["warnings"]]
+    for exporter, count in Counter(note["exporter"] for note in untold).items():
+        typer.echo(f"The report has {count} note{'s' * (count > 1)} on the export to {exporter}.")
 
 
 def _print_cases(cases: Mapping[str, Any]) -> None:
@@ -87,21 +95,37 @@ def _print_cases(cases: Mapping[str, Any]) -> None:
         print_table(("Probe", "Case", "Displacement, mm", "Von Mises, MPa"), probes)
 
 
-def _print_checks(checks: Sequence[Mapping[str, Any]], unchecked: Sequence[str]) -> None:
-    ranked = sorted(checks, key=lambda check: (check["passed"], -(check["utilisation"] or 0)))
+def _governing_cases(cases: Mapping[str, Any], assessment: Assessment) -> dict[str, Any]:
+    """All of a few. Of many, those of the worst checks, displacement and stress."""
+    if len(cases) <= _CASES_SHOWN:
+        return dict(cases)
+    peaks = [
+        max(cases, key=lambda name: cases[name].get(key) or 0)
+        for key in ("max_displacement", "max_von_mises")
+    ]
+    checked = [check.case for check in assessment.checks[:_CHECKS_SHOWN] if check.case in cases]
+    return {name: cases[name] for name in [*dict.fromkeys([*peaks, *checked])][:_CASES_SHOWN]}
+
+
+def print_verdict(assessment: Assessment, out_of_scope: Sequence[str]) -> None:
     typer.echo()
-    print_table(
-        ("Check", "Case", "Utilisation", ""),
-        [
-            (c["name"], c["case"], c["utilisation"], "ok" if c["passed"] else "FAILS")
-            for c in ranked[:_CHECKS_SHOWN]
-        ],
-    )
-    failed = sum(not check["passed"] for check in checks)
-    if failed:
-        typer.secho(f"{failed} of {len(checks)} checks fail.", fg="red", bold=True)
-    elif unchecked:
-        verdict = f"Incomplete. No check fails, but none covers: {some_of(unchecked)}."
-        typer.secho(printable(verdict), fg="yellow", bold=True)
-    else:
-        typer.secho(f"All {len(checks)} checks pass.", fg="green", bold=True)
+    if assessment.checks:
+        print_table(
+            ("Check", "Case", "Utilisation", ""),
+            [
+                (
+                    check.name,
+                    check.case,
+                    float(check.utilisation),
+                    "ok" if check.passed else "FAILS",
+                )
+                for check in assessment.checks[:_CHECKS_SHOWN]
+            ],
+        )
+    typer.secho(f"{assessment.headline}.", fg=_COLOURS.get(assessment.verdict), bold=True)
+    for item in assessment.unchecked[:_CHECKS_SHOWN]:
+        typer.echo(printable(f"  Not checked: {item}"))
+    if further := assessment.unchecked[_CHECKS_SHOWN:]:
+        typer.echo(f"  summary.json lists {len(further)} more under `unchecked`.")
+    if assessment.checks and out_of_scope:
+        typer.echo(printable(f"Always out of scope: {'; '.join(out_of_scope)}."))

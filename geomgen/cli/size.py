@@ -23,13 +23,13 @@ def size(
 ) -> None:
     """Find the lightest catalogue sizes that pass every check."""
     with reporting_failures(debug):
+        from geomgen.cli.closing import print_verdict
         from geomgen.cli.terminal import print_table, print_warnings, showing_progress, shown
         from geomgen.job import Job
         from geomgen.loading import load_spec
         from geomgen.output.folder import output_folder
         from geomgen.studies.sizing import study
         from geomgen.studies.sizing.trial import NothingPassesError
-        from geomgen.wording import some_of
 
         try:
             with showing_progress():
@@ -43,9 +43,8 @@ def size(
         print_table(
             ("Key", "Sized"), [(k, str(v)) for k, v in proof.changes.items() if v is not None]
         )
-        check = proof.governing
-        typer.echo(f"\n{shown(proof.mass)} kg. A fresh solve passes every check.")
-        if unchecked := proof.job.findings.unchecked:
-            typer.echo(printable(f"That is incomplete: none covers {some_of(unchecked)}."))
-        typer.echo(f"Governing: {shown(check.name)}, utilisation {shown(check.utilisation)}.")
+        typer.echo(f"\n{shown(proof.mass)} kg. A fresh solve gives:")
+        print_verdict(proof.job.assessment(), proof.job.findings.out_of_scope)
         typer.echo(f"Written:\n  {printable(str(sized.path))}")
+    if proof.verdict.objects:
+        raise typer.Exit(CHECK_FAILED)

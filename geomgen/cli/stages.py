@@ -152,19 +152,21 @@ def _perform(
 ) -> None:
     from geomgen.cli.closing import print_closing
     from geomgen.cli.terminal import print_warnings, showing_progress
+    from geomgen.events import collecting_warnings
+    from geomgen.model.verdict import Verdict
 
     with reporting_failures(debug):
-        with showing_progress():
+        with showing_progress(), collecting_warnings() as warnings:
             loaded = geomgen.load_spec(spec, overrides or ())
             # A doubtful unit is often the cause of the error that follows, so say it first.
             print_warnings(loaded.source.warnings)
             outcome = action(loaded)
-        print_warnings(w for w in outcome.summary["warnings"] if w not in loaded.source.warnings)
-        if strict and not outcome.summary["checks"]:
-            print_warnings(["No design check was made, so --strict proves nothing."])
+        print_warnings(w for w in warnings if w not in loaded.source.warnings)
+        if strict and outcome.verdict == Verdict.NOT_CHECKED:
+            print_warnings(["The design was not checked, so --strict proves nothing."])
         if as_json:
             typer.echo(json.dumps(outcome.summary, indent=1))
         else:
-            print_closing(outcome.summary, outcome.files)
+            print_closing(outcome.summary, outcome._job.assessment(), outcome.files)
     if strict and not outcome.passed:
         raise typer.Exit(CHECK_FAILED)

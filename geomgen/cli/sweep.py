@@ -58,7 +58,7 @@ def sweep(
         float, typer.Option(min=0.001, max=1e6, metavar="SECONDS", help="For each variant.")
     ] = 3600,
     retry: Annotated[
-        bool, typer.Option("--retry", help="Run again those that did not end ok.")
+        bool, typer.Option("--retry", help="Run again those that did not end ok, or are outdated.")
     ] = False,
     debug: DebugOption = False,
 ) -> None:
@@ -96,10 +96,11 @@ def sweep(
 
 def _print_outcome(table: "SweepTable", reused: int, folder: Path) -> None:
     from geomgen.cli.terminal import print_table, print_warnings
+    from geomgen.studies.sweep.store import OUTDATED
 
     figures = [
         c
-        for c in ("mass", "max_displacement", "utilisation", "passed")
+        for c in ("mass", "max_displacement", "utilisation", "verdict")
         if any(c in row for row in table.rows)
     ]
     columns = ["variant", *table.inputs, "status", *figures]
@@ -113,6 +114,8 @@ def _print_outcome(table: "SweepTable", reused: int, folder: Path) -> None:
     typer.echo(f"\n{_variants(len(table.rows))}: {tally}.{earlier}")
     troubles = [f"Variant {row['variant']}: {row['reason']}" for row in table.rows if row["reason"]]
     print_warnings(troubles[:_REASONS_SHOWN])
+    if outdated := sum(row.get("unchecked") == OUTDATED for row in table.rows):
+        print_warnings([f"The verdict of {_variants(outdated)} does not cover {OUTDATED}."])
     if warned := sum(bool(row.get("warnings")) for row in table.rows):
         print_warnings([f"The table holds warnings for {_variants(warned)}."])
     typer.echo(printable(f"Written:\n  {folder / 'sweep.csv'}\n  {folder / 'sweep.html'}"))

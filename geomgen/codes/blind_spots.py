@@ -37,7 +37,8 @@ def warn_of_unknown_fibres(model: Model, results: Results) -> None:
         warn(
             f"The bending stress of {some_of(vague)} is that of a rectangle "
             "with the same radii of gyration, and may be too low. Give the profile's width and "
-            "depth."
+            "depth.",
+            "unknown-section",
         )
 
 
@@ -60,17 +61,20 @@ def warn_of_blind_spots(checker: MemberChecker) -> None:
     if thin:
         warn(
             f"The wall of {some_of(thin)} is so thin that it may buckle "
-            "locally before it yields (class 4 of EN 1993-1-1). That is not checked."
+            "locally before it yields (class 4 of EN 1993-1-1). That is not checked.",
+            "unchecked-limit-state",
         )
     if legs:
         warn(
             f"The legs of {some_of(legs)} are so thin that they may buckle locally (class 4 of "
-            "EN 1993-1-1). That is not checked, and on its effective area a member would fail."
+            "EN 1993-1-1). That is not checked, and on its effective area a member would fail.",
+            "unchecked-limit-state",
         )
     if sheared:
         warn(
             f"The shear stress of {some_of(sheared)} is taken as 2·Q/A, and "
-            "is high. In a thin web it may be twice that, so check the web by hand."
+            "is high. In a thin web it may be twice that, so check the web by hand.",
+            "unchecked-limit-state",
         )
     if tipping:
         _, member, moment, critical = max(tipping)
@@ -78,7 +82,8 @@ def warn_of_blind_spots(checker: MemberChecker) -> None:
             f"Member {member + 1} passes its checks, but may fail by lateral-torsional buckling, "
             f"which is not checked: it carries {moment / 1e6:.3g} kN·m, and π/L·√(EI·GJ) is "
             f"{critical / 1e6:.3g} kN·m. If a deck or ties hold it sideways, give its "
-            "buckling_length."
+            "buckling_length.",
+            "unchecked-limit-state",
         )
 
 

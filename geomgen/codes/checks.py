@@ -13,7 +13,7 @@ from geomgen.codes.movements import movement_findings
 from geomgen.codes.omissions import note_unchecked_loads
 from geomgen.codes.slight_loads import warn_of_slight_loads
 from geomgen.codes.solid_checks import solid_findings
-from geomgen.codes.stability import STABILITY, stability_checks
+from geomgen.codes.stability import stability_checks
 from geomgen.design import Design, Solve
 from geomgen.errors import SpecError, suggest
 from geomgen.events import warn
@@ -21,8 +21,6 @@ from geomgen.lookalikes import find_name
 from geomgen.model import Findings, Model, Results
 from geomgen.spec.spec import Spec
 from geomgen.spec.tables.checks import ChecksTable
-
-__all__ = ["STABILITY", "check_design", "member_checker"]
 
 _FOR_SOLIDS = {
     "enabled",
@@ -68,7 +66,10 @@ def check_design(
         warn_of_slight_loads(model, spec)
     elif not found.unchecked:
         reason = "no material has a grade or a yield_strength" if cases else "there are no loads"
-        (warn if spec.site or spec.checks else basis.assume)(f"Strength is not checked: {reason}.")
+        if spec.site or spec.checks:
+            warn(f"Strength is not checked: {reason}.", "no-strength")
+        else:
+            basis.assume(f"Strength is not checked: {reason}.")
     found += movement_findings(model, results, design, table, service, cases, basis)
     if cases and model.frame:
         found += foundation_findings(model, results, cases, table)

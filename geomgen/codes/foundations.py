@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from geomgen.model import Check, DataTable, Findings, Floats, Indices, Model, Results
+from geomgen.model import Check, CheckKind, DataTable, Findings, Floats, Indices, Model, Results
 from geomgen.model.findings import Cell
 from geomgen.spec.tables.checks import ChecksTable
 
@@ -59,7 +59,17 @@ def foundation_findings(
         summary[name] = {"value": peak, "node": node, "combination": where}
         if capacity := capacities.get(name):
             basis = f"Node {node}, against checks.foundation_{name}"
-            checks.append(Check(f"Foundation {name}", peak, capacity, "N", where, basis))
+            checks.append(
+                Check(
+                    f"Foundation {name}",
+                    peak,
+                    capacity,
+                    "N",
+                    where,
+                    basis,
+                    kind=CheckKind.FOUNDATION,
+                )
+            )
     note = "The largest of each on its own. Bearing pushes the foundation down; uplift pulls it up."
     about = "Moments are about the supports' centre, at the lowest one's level."
     whole = ("Combination", "Down, kN", "Shear, kN", "Overturning, kN·m")

@@ -34,7 +34,8 @@ class Glaze:
         if ice.thickness is None and ice.region in ("I", "V"):
             warn(
                 f"Ice region {ice.region} has a wall of at least {usual:g} mm, which is taken. "
-                "Give site.ice.thickness if the site's is known."
+                "Give site.ice.thickness if the site's is known.",
+                "assumed-input",
             )
         self._density = basis.value("Ice density, kg/m³", ice.density, 900.0, "SP 20 12.2")
         self._share = basis.value("μ2", ice.surface_factor, 0.6, "SP 20 12.2")

@@ -26,7 +26,7 @@ def refuse_keys_of_other_outlines(structure: Structure, wind: WindTable) -> None
 
 def warn_of_idle_keys(structure: Structure) -> None:
     for key, reason in _idle_keys(structure):
-        warn(f"site.{key} adds nothing to the loads: {reason}.")
+        warn(f"site.{key} adds nothing to the loads: {reason}.", "unused-option")
 
 
 def _idle_keys(structure: Structure) -> Iterator[tuple[str, str]]:

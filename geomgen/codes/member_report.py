@@ -5,7 +5,7 @@ import numpy as np
 from geomgen.codes.blind_spots import warn_of_blind_spots
 from geomgen.codes.members import KINDS, MemberChecker
 from geomgen.events import warn
-from geomgen.model import Check, DataTable, Findings, Floats, Indices
+from geomgen.model import Check, CheckKind, DataTable, Findings, Floats, Indices
 from geomgen.model.findings import Cell
 from geomgen.wording import some_of
 
@@ -106,9 +106,12 @@ def unchecked_groups(checker: MemberChecker) -> tuple[str, ...]:
 def _state_limits(checker: MemberChecker) -> None:
     groups = list(zip(checker.frame.groups, checker.rules, strict=True))
     if weak := [g.name for g, rules in groups if rules is None and not g.material.yield_strength]:
-        warn(f"Not checked, as their material has no strength: {some_of(weak)}.")
+        warn(f"Not checked, as their material has no strength: {some_of(weak)}.", "no-strength")
     if bare := [g.name for g, rules in groups if rules and not (g.profile.iy and g.profile.iz)]:
-        warn(f"Buckling and slenderness are not checked, for want of iy and iz: {some_of(bare)}.")
+        warn(
+            f"Buckling and slenderness are not checked, for want of iy and iz: {some_of(bare)}.",
+            "unknown-section",
+        )
     warn_of_blind_spots(checker)
     checker.basis.assume(
         "Buckling with bending adds the largest bending stress of the unbraced length, magnified "
@@ -141,6 +144,7 @@ def _check(checker: MemberChecker, kind: int, name: str, members: Indices) -> Ch
         "MPa" if kind < 2 else "",
         checker.cases[case],
         f"Member {member + 1}: {_FORMULAS[checker.code][kind]}",
+        kind=CheckKind(KINDS[kind]),
     )
 
 

@@ -169,5 +169,5 @@ class MemberChecker:
         except SpecError as error:
             if asked:
                 raise SpecError(f"Profile {group.profile.name!r}: {error}") from None
-            warn(f"Members of {group.profile.name!r} are not checked. {error}")
+            warn(f"Members of {group.profile.name!r} are not checked. {error}", "no-strength")
             return None

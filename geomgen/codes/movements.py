@@ -8,7 +8,7 @@ from geomgen.codes.basis import Basis
 from geomgen.codes.structure import is_tower
 from geomgen.design import Design
 from geomgen.errors import SpecError
-from geomgen.model import CaseResult, Check, Findings, Model, Results
+from geomgen.model import CaseResult, Check, CheckKind, Findings, Model, Results
 from geomgen.model.member_results import mid_moments
 from geomgen.spec.tables.checks import ChecksTable
 
@@ -40,12 +40,32 @@ def movement_findings(
         source = "SP 16, towers and masts"
         ratio = basis.value("Height over the sway allowed", table.sway_limit, 100, source, True)
         rule = f"The top's horizontal movement ≤ height/{ratio:g}"
-        checks.append(Check("Top sway", sways[swaying], height / ratio, "mm", swaying, rule))
+        checks.append(
+            Check(
+                "Top sway",
+                sways[swaying],
+                height / ratio,
+                "mm",
+                swaying,
+                rule,
+                kind=CheckKind.DEFLECTION,
+            )
+        )
     else:
         basis.assume("Sway is not checked unless checks.sway_limit is given.")
     if table.sag_limit:
         rule = "The largest vertical movement ≤ checks.sag_limit"
-        checks.append(Check("Sag", sags[sagging], table.sag_limit, "mm", sagging, rule))
+        checks.append(
+            Check(
+                "Sag",
+                sags[sagging],
+                table.sag_limit,
+                "mm",
+                sagging,
+                rule,
+                kind=CheckKind.DEFLECTION,
+            )
+        )
     elif not is_tower(model, design.exposure):
         basis.assume("Sag is not checked unless checks.sag_limit is given.")
     summary = {

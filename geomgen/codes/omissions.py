@@ -27,7 +27,8 @@ def warn_of_massless_weights(model: Model, cases: Collection[str], outcome: str)
             f"The forces of {some_of([repr(name) for name in masses])} weigh as much as "
             f"{left_out:,.0f} kg, but add nothing to the {moving:,.0f} kg that vibrates, so "
             f"{outcome}. Give what moves with the structure under [[masses]], in place of its "
-            "weight."
+            "weight.",
+            "load-without-mass",
         )
 
 
@@ -42,17 +43,22 @@ def note_unchecked_loads(
     if not any(any(case.gravity) for name, case in model.cases.items() if name in reached):
         basis.assume("Self weight is not checked unless a load has self_weight = true.")
         if spec.masses:
-            warn("[[masses]] weigh nothing in the checks until a load has self_weight = true.")
+            warn(
+                "[[masses]] weigh nothing in the checks until a load has self_weight = true.",
+                "mass-without-weight",
+            )
     if spec.checks and spec.checks.combinations:
         return
     typed = list(dict.fromkeys(table.case for table in spec.loads if table.case in model.cases))
     if spec.combinations and not spec.site and (alone := [n for n in typed if n in loose]):
         warn(
             f"No combination holds {some_of([repr(name) for name in alone])}. Such a case is "
-            "checked alone, with no load factor, and never acts with the other loads."
+            "checked alone, with no load factor, and never acts with the other loads.",
+            "uncombined-case",
         )
     if missed := [repr(name) for name in typed if name not in {*reached, *service}]:
         warn(
             f"Strength is not checked under {some_of(missed)}, which only the combinations for "
-            "movements hold."
+            "movements hold.",
+            "uncombined-case",
         )

@@ -46,5 +46,5 @@ def joined_cases(
             both = {"own": own[plain], "code": case}
             cases[case.name] = combine(case.name, both, dict.fromkeys(both, 1.0))
     if len(directions) > 1 and own.keys() & {"wind", "gust"}:
-        warn("Your own wind loads join the first of the wind's directions only.")
+        warn("Your own wind loads join the first of the wind's directions only.", "uncombined-case")
     return cases | {name: case for name, case in own.items() if name not in cases}

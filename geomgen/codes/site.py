@@ -144,7 +144,8 @@ def warn_of_loose_cases(spec: Spec, combinations: Mapping[str, Mapping[str, floa
         if find_name(name, used) is None:
             warn(
                 f"The case {name!r} is in no combination, so it never acts with the weather. "
-                f'Under [site], give its factor: include = {{ "{name}" = 1.2 }}.'
+                f'Under [site], give its factor: include = {{ "{name}" = 1.2 }}.',
+                "uncombined-case",
             )
 
 

@@ -33,7 +33,8 @@ def warn_of_slight_loads(model: Model, spec: Spec) -> None:
         if largest < _SLIGHT * weight * scale:
             warn(
                 f"The largest {key} is read as {largest:g} {unit}, on a frame that weighs "
-                f'{weight:,.0f} N. Did you mean "{largest:g} {likely}"? If not, give its unit.'
+                f'{weight:,.0f} N. Did you mean "{largest:g} {likely}"? If not, give its unit.',
+                "doubtful-unit",
             )
 
 

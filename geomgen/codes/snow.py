@@ -43,7 +43,10 @@ def snow_loads(
 ) -> tuple[LoadCase, DataTable] | None:
     decks = [*decks, *(member_deck(structure, name, snow.member_width) for name in snow.members)]
     if not decks:
-        warn("site.snow: there is no roof or platform, so no snow is applied. Add [[site.roofs]].")
+        warn(
+            "site.snow: there is no roof or platform, so no snow is applied. Add [[site.roofs]].",
+            "unused-option",
+        )
         return None
     structure.basis.assume("Snow lies evenly: drifts and partial loading are not applied.")
     code = structure.site.code

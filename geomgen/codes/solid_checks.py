@@ -9,7 +9,17 @@ from geomgen.codes.steel import MATERIAL_FACTOR, design_strength, strength_cavea
 from geomgen.errors import SpecError, suggest
 from geomgen.events import warn
 from geomgen.lookalikes import find_name
-from geomgen.model import CELL_TYPES, Check, DataTable, Findings, Floats, Model, Results, von_mises
+from geomgen.model import (
+    CELL_TYPES,
+    Check,
+    CheckKind,
+    DataTable,
+    Findings,
+    Floats,
+    Model,
+    Results,
+    von_mises,
+)
 from geomgen.model.findings import Cell
 from geomgen.model.probes import interpolate
 from geomgen.model.quadrature import point_measures, quadrature_rule
@@ -54,11 +64,22 @@ def solid_findings(
         rows.append((part, case, strength, peak, widespread, 100 * share))
         if widespread > strength:
             rule = "Von Mises stress exceeded in 1 % of the part's volume"
-            checks.append(Check(f"Yielding of {part}", widespread, strength, "MPa", case, rule))
+            checks.append(
+                Check(
+                    f"Yielding of {part}",
+                    widespread,
+                    strength,
+                    "MPa",
+                    case,
+                    rule,
+                    kind=CheckKind.STRENGTH,
+                )
+            )
         elif peak > strength:
             warn(
                 f"Part {part!r} peaks at {peak:.4g} MPa, above its strength of {strength:.4g}. If "
-                "that is at a sharp corner, it depends on the mesh; if not, the part yields."
+                "that is at a sharp corner, it depends on the mesh; if not, the part yields.",
+                "stress-peak",
             )
     where = (
         "only at the probes named" if table.probes else "nowhere, until checks.probes names where"
@@ -109,7 +130,17 @@ def _probe_checks(
         found = von_mises(values[len(parts) :].reshape(-1, 6))
         case, strength = list(stresses)[int(found.argmax())], min(s for s in inside if s)
         rule = "Von Mises stress at the probe ≤ Ry·γc"
-        checks.append(Check(f"Stress at {name}", float(found.max()), strength, "MPa", case, rule))
+        checks.append(
+            Check(
+                f"Stress at {name}",
+                float(found.max()),
+                strength,
+                "MPa",
+                case,
+                rule,
+                kind=CheckKind.STRENGTH,
+            )
+        )
     return checks
 
 

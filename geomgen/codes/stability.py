@@ -9,7 +9,7 @@ from geomgen.codes.members import MemberChecker
 from geomgen.design import Solve
 from geomgen.errors import GeomgenError
 from geomgen.events import collecting_warnings, warn
-from geomgen.model import Analysis, Check, Results
+from geomgen.model import Analysis, Check, CheckKind, Results
 
 STABILITY = "Stability of the whole frame"
 _HARDER = 1.05
@@ -27,7 +27,10 @@ def stability_checks(checker: MemberChecker, solve: Solve | None) -> tuple[Check
         by_case = dict(zip(checker.cases, buckling.max(axis=1), strict=True))
         hardest = max(by_case, key=lambda name: by_case[name])
         if by_case[hardest] > _HARDER * max(by_case[name] for name in analysed):
-            warn(f"{hardest!r} is nearest to buckling: add it to analysis.buckling_cases.")
+            warn(
+                f"{hardest!r} is nearest to buckling: add it to analysis.buckling_cases.",
+                "global-stability",
+            )
         checker.basis.assume(
             f"The whole frame's stability is checked under {', '.join(analysed)} only."
         )
@@ -47,7 +50,7 @@ def _lowest(checker: MemberChecker, results: Results, name: str) -> tuple[Check,
     case = min(lowest, key=lambda name: lowest[name])
     if lowest[case] >= needed:
         _warn_of_early_yield(checker, lowest)
-    return (Check(name, needed, lowest[case], "", case, _RULE),)
+    return (Check(name, needed, lowest[case], "", case, _RULE, kind=CheckKind.GLOBAL_BUCKLING),)
 
 
 def _warn_of_early_yield(checker: MemberChecker, factors: Mapping[str, float]) -> None:
@@ -79,7 +82,8 @@ def _warn_of_early_yield(checker: MemberChecker, factors: Mapping[str, float]) -
             f"Under {case!r} the frame buckles as a whole at {factor:.3g} times its load, sooner "
             f"than its members' lengths foretell. If member {member + 1} takes part, its N/(φ·A·R) "
             f"is {ratio:.2f}, and it fails. Check the frame as one built-up column, or give that "
-            "member's buckling_length."
+            "member's buckling_length.",
+            "global-stability",
         )
 
 
@@ -94,7 +98,8 @@ def _screened(checker: MemberChecker, solve: Solve | None) -> tuple[Check, ...]:
         if checker.unbraced.rings or (checker.unbraced.leaning & pushed).any():
             warn(
                 "This frame stands by the bending of its members, so it may buckle as a whole "
-                "before any member does. That is not checked: set analysis.buckling = 1."
+                "before any member does. That is not checked: set analysis.buckling = 1.",
+                "global-stability",
             )
         checker.basis.assume("The whole frame's stability is not checked: see analysis.buckling.")
         return ()
@@ -130,5 +135,5 @@ def _buckled(checker: MemberChecker, solve: Solve, cases: list[str]) -> Results 
         with collecting_warnings():
             return solve(model) if cases else None
     except GeomgenError as error:
-        warn(f"The whole frame's stability could not be screened. {error}")
+        warn(f"The whole frame's stability could not be screened. {error}", "global-stability")
         return None

@@ -55,7 +55,8 @@ def warn_above_yield(material: Material, given: float) -> None:
     if material.yield_strength and given > 1.25 * material.yield_strength:
         warn(
             f"The design_strength of {given:g} MPa is far above the yield strength of "
-            f"{material.name}, {material.yield_strength:g} MPa. Check its unit."
+            f"{material.name}, {material.yield_strength:g} MPa. Check its unit.",
+            "doubtful-unit",
         )
 
 

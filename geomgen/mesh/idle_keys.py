@@ -18,4 +18,4 @@ def warn_of_idle_keys(settings: MeshTable, mesher: Mesher) -> None:
     subject, keys = _IDLE[mesher]
     for key in keys:
         if getattr(settings, key) != MeshTable.model_fields[key].default:
-            warn(f"mesh.{key} has no effect on {subject}.")
+            warn(f"mesh.{key} has no effect on {subject}.", "unused-option")

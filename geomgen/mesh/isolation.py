@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from geomgen.errors import GeomgenError, MeshError
-from geomgen.events import collecting_warnings, progress, reporting_progress, warn
+from geomgen.events import collecting_warnings, progress, relay, reporting_progress
 from geomgen.processes import python_environment, run_program
 from geomgen.system import GMSH_REMEDY
 
@@ -35,7 +35,7 @@ def run_isolated(task: Callable[..., T], *arguments: Any, subject: str, time_lim
     `subject` names what is being meshed: "part 'bracket'".
     """
 
-    def relay(line: str) -> None:
+    def relay_progress(line: str) -> None:
         if line.startswith(_PROGRESS):
             progress(line.removeprefix(_PROGRESS))
 
@@ -48,7 +48,7 @@ def run_isolated(task: Callable[..., T], *arguments: Any, subject: str, time_lim
             folder,
             environment=python_environment(),
             time_limit=time_limit,
-            on_line=relay,
+            on_line=relay_progress,
         )
         if finished.timed_out:
             raise TimeLimitError(
@@ -70,8 +70,7 @@ def run_isolated(task: Callable[..., T], *arguments: Any, subject: str, time_lim
                 f"gmsh crashed on {subject} (status {finished.status}). {''.join(last)}".strip()
             )
         answer, warnings = pickle.loads((folder / "answer").read_bytes())
-    for message in warnings:
-        warn(message)
+    relay(warnings)
     if isinstance(answer, GeomgenError):
         raise answer
     if isinstance(answer, BaseException):

@@ -109,7 +109,8 @@ def _warn_of_covered(part: Part, other: str, faces: set[Shape], shared: Sequence
         if not faces.isdisjoint(shapes):
             warn(
                 f"Region {region!r} includes the area where {other!r} is tied on, so a load on it "
-                "acts there too. To leave that out, bond the parts or use tetrahedra."
+                "acts there too. To leave that out, bond the parts or use tetrahedra.",
+                "internal-face",
             )
 
 
@@ -119,7 +120,8 @@ def _warn_of_loose(groups: list[list[str]]) -> None:
         names = some_of(map(repr, loose))
         warn(
             f"No face joins {names} to the other parts, so no load passes between them. "
-            "If they should touch, close the gap or raise mesh.gap."
+            "If they should touch, close the gap or raise mesh.gap.",
+            "unjoined-parts",
         )
 
 

@@ -26,5 +26,6 @@ def warn_of_hidden_modes(model: Model) -> None:
     if model.symmetry and hidden:
         warn(
             f"mesh.symmetry admits only {hidden} that are symmetric about {planes_text(model)}. "
-            "Antisymmetric ones are missed, and may be the lowest. Remove it to find them all."
+            "Antisymmetric ones are missed, and may be the lowest. Remove it to find them all.",
+            "symmetric-modes-only",
         )

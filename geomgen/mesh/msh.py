@@ -119,7 +119,10 @@ def _physical_names(regions: list[str]) -> dict[str, str]:
             while name in taken:
                 name = f"{stem}_{next(suffixes)}"
             taken.add(name)
-            warn(f"The .msh format cannot hold the name {region[:60]!r}, so it is {name!r} there.")
+            warn(
+                f"The .msh format cannot hold the name {region[:60]!r}, so it is {name!r} there.",
+                "renamed",
+            )
         names[region] = name
     return names
 

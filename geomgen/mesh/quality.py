@@ -52,7 +52,8 @@ def checked_quality(model: Model) -> Floats:
             )
         warn(
             f"Part {block.part!r} has {(quality < POOR).sum()} elements of quality below {POOR}, "
-            f"{where}. Stresses in them may be unreliable."
+            f"{where}. Stresses in them may be unreliable.",
+            "poor-elements",
         )
     return np.concatenate(qualities)
 
@@ -73,7 +74,7 @@ def check_volumes(model: Model, true_volumes: Mapping[str, float]) -> None:
         if abs(excess) > 0.25:
             raise MeshError(message)
         if abs(excess) > 0.02:
-            warn(message)
+            warn(message, "coarse-mesh")
 
 
 def _sampled(cell_type: str, nodes: Floats, cells: Indices, steps: int) -> tuple[Floats, Floats]:

@@ -79,7 +79,8 @@ def _warn_of_linear_tetrahedra(settings: MeshTable) -> None:
     if settings.order == 1:
         warn(
             "Linear tetrahedra are far too stiff in bending, and understate stresses. "
-            "Use mesh.order = 2 for results that you will rely on."
+            "Use mesh.order = 2 for results that you will rely on.",
+            "first-order-elements",
         )
 
 

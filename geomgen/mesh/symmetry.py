@@ -62,7 +62,8 @@ def cut_for_symmetry(
         for name in lopsided_regions(parts, even, axis):
             warn(
                 f"Region {name!r} is not symmetric about {'xyz'[axis]} = 0, so whatever acts on "
-                "its positive side acts on the mirror image instead of the rest."
+                "its positive side acts on the mirror image instead of the rest.",
+                "asymmetry",
             )
     return KeptSide(kept, remaining, axes, shares)
 
@@ -79,7 +80,8 @@ def _check_joints_mirrored(
     if any(excess.values()):
         warn(
             f"The contacts on the two sides of {'xyz'[axis]} = 0 differ. Only those on the "
-            "positive side are analysed, and stand for both."
+            "positive side are analysed, and stand for both.",
+            "asymmetry",
         )
 
 

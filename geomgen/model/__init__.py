@@ -13,7 +13,7 @@ from geomgen.model.conditions import (
     Support,
 )
 from geomgen.model.features import Feature, features_of
-from geomgen.model.findings import Chart, Check, DataTable, Findings, Series
+from geomgen.model.findings import Chart, Check, CheckKind, DataTable, Findings, Series
 from geomgen.model.interactions import Contact, Preload, Tie
 from geomgen.model.materials import GRAVITY, Material
 from geomgen.model.member_results import member_forces, member_stress, mid_moments, normal_stress
@@ -37,6 +37,7 @@ __all__ = [
     "CellType",
     "Chart",
     "Check",
+    "CheckKind",
     "Contact",
     "DataTable",
     "Displacement",

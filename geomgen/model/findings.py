@@ -2,11 +2,28 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from enum import StrEnum
 from typing import Any
 
 from geomgen.model.arrays import Floats
 
 Cell = str | float | int | None
+
+
+class CheckKind(StrEnum):
+    """The limit state that a check covers."""
+
+    STRENGTH = "strength"
+    MEMBER_BUCKLING = "buckling"
+    SLENDERNESS = "slenderness"
+    GLOBAL_BUCKLING = "global buckling"
+    DEFLECTION = "deflection"
+    FOUNDATION = "foundation"
+    BOLT = "bolt"
+    EQUILIBRIUM = "equilibrium"
+    OVERTURNING = "overturning"
+    FATIGUE = "fatigue"
+    OTHER = "other"
 
 
 @dataclass(frozen=True)
@@ -20,6 +37,7 @@ class Check:
     case: str = ""
     basis: str = ""
     """The formula and clause."""
+    kind: CheckKind = CheckKind.OTHER
 
     @property
     def utilisation(self) -> float:
@@ -71,6 +89,8 @@ class Findings:
     """By checked case or combination: each frame member's worst ratio."""
     unchecked: tuple[str, ...] = ()
     """What these checks should have covered and could not. The design then does not pass."""
+    out_of_scope: tuple[str, ...] = ()
+    """What these checks never cover, such as "fatigue". It is stated beside the verdict."""
 
     def __add__(self, other: "Findings") -> "Findings":
         return Findings(
@@ -81,4 +101,5 @@ class Findings:
             {**self.summary, **other.summary},
             {**self.utilisation, **other.utilisation},
             self.unchecked + other.unchecked,
+            tuple(dict.fromkeys(self.out_of_scope + other.out_of_scope)),
         )

@@ -38,7 +38,8 @@ def check_mirrored_region(model: Model, region: str, key: str) -> None:
         )
     warn(
         f"{key}: region {region!r} is not symmetric about {planes_text(model)}, so whatever acts "
-        "on its positive side acts on the mirror image too."
+        "on its positive side acts on the mirror image too.",
+        "asymmetry",
     )
 
 

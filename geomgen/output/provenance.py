@@ -29,5 +29,8 @@ def file_record(folder: Path, written: Iterable[str], digest: str) -> dict[str, 
         record = {}
     record |= dict.fromkeys(written, digest)
     if stale := sorted(name for name, made_from in record.items() if made_from != digest):
-        warn(f"Left from an earlier run with other inputs or solver: {', '.join(stale)}.")
+        warn(
+            f"Left from an earlier run with other inputs or solver: {', '.join(stale)}.",
+            "stale-files",
+        )
     return dict(sorted(record.items()))

@@ -8,8 +8,10 @@ import numpy as np
 from geomgen import __version__
 from geomgen.design import Design
 from geomgen.errors import SpecError
+from geomgen.events import Diagnostic
 from geomgen.model import CaseResult, Check, Findings, Floats, Model, Results, Wireframe, von_mises
 from geomgen.model.results import principal_stresses
+from geomgen.model.verdict import Assessment
 from geomgen.output.frame_probes import probe_frame
 from geomgen.spec.spec import Spec
 
@@ -34,8 +36,10 @@ def whole_summary(
     mesh: Model | None,
     solved: tuple[str, Results, Mapping[str, Any]] | None,
     findings: Findings,
+    assessment: Assessment,
     timings: Mapping[str, float],
-    warnings: Sequence[str],
+    warnings: Sequence[Diagnostic],
+    export_notes: Mapping[str, Sequence[Diagnostic]],
 ) -> dict[str, Any]:
     summary: dict[str, Any] = {
         "format": FORMAT,
@@ -61,10 +65,18 @@ def whole_summary(
     summary |= {key: value for key, value in findings.summary.items() if key not in summary}
     summary |= {
         "checks": [_check_summary(check) for check in findings.checks],
-        "unchecked": findings.unchecked,
+        "verdict": assessment.verdict,
+        "unchecked": assessment.unchecked,
+        "out_of_scope": findings.out_of_scope,
         "assumptions": findings.assumptions,
         "timings": {stage: round(seconds, 4) for stage, seconds in timings.items()},
         "warnings": warnings,
+        "warning_codes": [warning.code for warning in warnings],
+        "export_notes": [
+            {"exporter": exporter, "code": note.code, "text": note}
+            for exporter, notes in export_notes.items()
+            for note in notes
+        ],
     }
     return dict(_plain(summary))
 
@@ -183,7 +195,7 @@ def _probe_solid(model: Model, case: CaseResult, typed: Points) -> dict[str, Any
 
 def _check_summary(check: Check) -> dict[str, Any]:
     fields = ("name", "demand", "capacity", "utilisation", "passed", "unit", "case", "basis")
-    return {field: getattr(check, field) for field in fields}
+    return {field: getattr(check, field) for field in (*fields, "kind")}
 
 
 def _peak(values: Floats | None) -> float | None:
@@ -198,6 +210,8 @@ def _plain(value: Any) -> Any:
         return {str(key): _plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
+    if isinstance(value, str):
+        return str(value)
     if isinstance(value, float):
         return value + 0.0 if np.isfinite(value) else None
     return value

@@ -11,6 +11,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from geomgen.errors import GeomgenError
+from geomgen.events import Diagnostic
 from geomgen.job import Job
 from geomgen.model import Chart
 from geomgen.report import sections
@@ -27,7 +28,6 @@ _ASSETS = Path(__file__).parent / "assets"
 def report_page(job: Job) -> str:
     findings, summary = job.findings, job.summary()
     quality = sections.quality_charts(job.model)
-    checks = sorted(findings.checks, key=lambda check: (check.passed, -check.utilisation))
     data = {
         "contours": contour_data(job.model, job.results, findings),
         "charts": [_chart(chart) for chart in (*findings.charts, *quality)],
@@ -37,7 +37,7 @@ def report_page(job: Job) -> str:
         data=Markup(packed(data)),
         summary=summary,
         picture=base64.b64encode(design_picture(job.design, 640)).decode(),
-        checks=checks,
+        assessment=job.assessment(),
         findings=findings,
         results=list(sections.result_tables(job.model, job.cases, job.results)),
         inputs=list(sections.input_tables(job)),
@@ -54,7 +54,7 @@ def preview_page(job: Job, with_model: bool = True) -> str:
             data["model"] = model_scene(job)
         except GeomgenError as error:
             # The shape is still worth seeing: it often shows why a region or a mesh failed.
-            job.warnings.append(f"Only the shape is shown. {error}")
+            job.warnings.append(Diagnostic(f"Only the shape is shown. {error}", "shape-only"))
             data = {"shape": shape_scene(job), "model": None}
     return render_page("preview.html", name=job.spec.name, data=Markup(packed(data)), live=False)
 

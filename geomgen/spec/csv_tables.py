@@ -136,7 +136,8 @@ def read_table(
         warn(
             f"{path.name}, line {ending_in_digits[max(ending_in_digits)]} has more cells than "
             "another row. If one of its commas marks decimals, it is misread: part the cells by "
-            "semicolons. If not, fill the shorter rows out with commas."
+            "semicolons. If not, fill the shorter rows out with commas.",
+            "ambiguous-number",
         )
     return CsvTable(path.name, columns, lines, units)
 

@@ -41,4 +41,7 @@ def _check(typed: Any, usual: Usual, key: str) -> None:
     if typical := usual.typical:
         fitting.sort(key=lambda unit: abs(math.log(meant[unit] / typical)))
     advice = f'Did you mean "{value:g} {fitting[0]}"?' if fitting else "Give its unit if it is not."
-    warn(f"{key} = {value:g} is read as {value:g} {usual.unit}, which is unusual. {advice}")
+    warn(
+        f"{key} = {value:g} is read as {value:g} {usual.unit}, which is unusual. {advice}",
+        "doubtful-unit",
+    )

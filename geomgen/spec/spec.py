@@ -8,6 +8,7 @@ from typing import Any, Literal
 from pydantic import Field, PrivateAttr
 
 from geomgen.errors import SpecError, suggest
+from geomgen.events import Diagnostic
 from geomgen.lookalikes import find_name
 from geomgen.model.materials import Material, steel
 from geomgen.spec.base import Name, Number, Table
@@ -34,7 +35,7 @@ class Source:
     folder: Path = Path()
     files: tuple[Path, ...] = ()
     """The other files that it names."""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Diagnostic, ...] = ()
 
     @property
     def inputs(self) -> tuple[Path, ...]:

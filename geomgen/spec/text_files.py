@@ -72,5 +72,8 @@ def _code_page(raw: bytes, name: str) -> str:
     western, russian = len(_WESTERN.findall(raw)), len(_RUSSIAN.findall(raw))
     page = "cp1251" if russian > western else "cp1252"
     if min(western, russian) * 4 > max(western, russian):
-        warn(f"{name} could be cp1251 or cp1252, and was read as {page}. Save it as UTF-8.")
+        warn(
+            f"{name} could be cp1251 or cp1252, and was read as {page}. Save it as UTF-8.",
+            "encoding",
+        )
     return page

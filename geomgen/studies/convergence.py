@@ -30,7 +30,10 @@ def converge(job: Job, tolerance: float) -> Job:
     levels = [level_of(job, 1.0)]
     frame = job.model.frame
     if frame is not None and frame.pinned.all():
-        warn("A truss has one exact element in each bar, so there is nothing to refine.")
+        warn(
+            "A truss has one exact element in each bar, so there is nothing to refine.",
+            "unused-option",
+        )
         return job
     if frame is None:
         # A coarser mesh is the cheapest third point. The spec's own may be the coarsest possible.
@@ -92,14 +95,14 @@ def _findings(job: Job, levels: Sequence[Level], tolerance: float, stopped: str)
             f"The results have not settled to {100 * tolerance:g} % on {len(levels)} meshes: "
             f"refining stopped {stopped}. {statement}"
         )
-        warn(statement)
+        warn(statement, "not-converged")
     peaks = [judge_peak(job, levels, case, tolerance) for case in levels[-1].peaks]
     # Of the cases that peak at one place for one reason, the highest speaks for all.
     rising = sorted(peaks, key=lambda peak: peak.history[-1])
     told = list({(peak.verdict, peak.point): peak for peak in rising}.values())
     for peak in told:
         if peak.verdict != "settled":
-            warn(peak.statement)
+            warn(peak.statement, "stress-peak")
     statements = [statement, *(peak.statement for peak in told)]
     summary = {
         "converged": settled,

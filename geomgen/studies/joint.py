@@ -73,7 +73,8 @@ def _fit_ball(joint: Joint, own: JointBall | None) -> BallNodeParameters:
             if own and (diameter, wall) != (own.diameter, own.wall):
                 warn(
                     f"The frame's {own.diameter:g}x{own.wall:g} ball does not suit the bolts of "
-                    f"node {joint.number}, so a {diameter:g}x{wall:g} ball is used."
+                    f"node {joint.number}, so a {diameter:g}x{wall:g} ball is used.",
+                    "adjusted-geometry",
                 )
             return parameters.model_copy(update={"weld_normal": normal})
     raise SpecError(
@@ -110,7 +111,8 @@ def _bolt_class(joint: Joint) -> str:
             return kind
     warn(
         f"Node {joint.number} has a rod force of {needed:,.0f} N, and the strongest bolt, "
-        f"{_BOLT_SIZES[-1]} of class {kind}, carries {capacity:,.0f} N. Its check will fail."
+        f"{_BOLT_SIZES[-1]} of class {kind}, carries {capacity:,.0f} N. Its check will fail.",
+        "bolt-too-weak",
     )
     return kind
 

@@ -66,11 +66,16 @@ def extract_joint(model: Model, results: Results, node: int | None, case: str | 
     if largest < 1e-3:
         raise SpecError(f"No member at node {index + 1} has an axial force in case {chosen!r}.")
     if chosen not in model.combinations:
-        warn(f"{chosen!r} is a load case, not a combination, so its forces have no load factors.")
+        warn(
+            f"{chosen!r} is a load case, not a combination, so its forces have no load factors.",
+            "joint-forces",
+        )
     if not case and peaks.max() > (1 + _NEGLIGIBLE) * largest:
         warn(
             f"A response spectrum gives node {index + 1} a larger force, {peaks.max():,.0f} N. The "
-            "bolts are sized for it, but it is no state of equilibrium, so the ball is not checked."
+            "bolts are sized for it, but it is no state of equilibrium, so the ball is not "
+            "checked.",
+            "joint-forces",
         )
     _warn_of_bending(index + 1, forces[chosen][members, ends], rods, largest)
     rods, absorbed = _balance(rods, largest)
@@ -126,7 +131,8 @@ def _warn_of_bending(number: int, forces: Floats, rods: list[Rod], largest: floa
     if max(shear, moment / lever) > _NOTABLE * largest:
         warn(
             f"The members at node {number} also carry shear of up to {shear:,.0f} N and moments of "
-            f"up to {moment:,.0f} N·mm. A bolted ball is a pin, so its bolts are given neither."
+            f"up to {moment:,.0f} N·mm. A bolted ball is a pin, so its bolts are given neither.",
+            "joint-forces",
         )
 
 

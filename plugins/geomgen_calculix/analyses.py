@@ -127,7 +127,10 @@ def _nonlinear_cases(ccx: Ccx, model: Model, ties: sparse.csr_array) -> dict[str
 
 def _modes(ccx: Ccx, model: Model, freedom: Freedom) -> Modes:
     if freedom.count and (model.held().any() or freedom.count > 6):
-        warn(f"Nothing resists it when {freedom.description}: such modes are listed at 0 Hz.")
+        warn(
+            f"Nothing resists it when {freedom.description}: such modes are listed at 0 Hz.",
+            "rigid-body-modes",
+        )
     layout = lay_out(model, Plan())
     free = np.ones((len(layout.nodes), 3), dtype=bool)
     free[: len(model.nodes)] = ~layout.held[:, :3]
@@ -135,6 +138,9 @@ def _modes(ccx: Ccx, model: Model, freedom: Freedom) -> Modes:
     if not plan.modes:
         raise SpecError("Natural modes need mass that is free to move. Give a density or a mass.")
     if plan.modes < model.analysis.modes:
-        warn(f"The mesh has only {plan.modes} natural modes, not {model.analysis.modes}.")
+        warn(
+            f"The mesh has only {plan.modes} natural modes, not {model.analysis.modes}.",
+            "fewer-modes",
+        )
     with ccx.run(layout, plan) as stem:
         return read_modes(stem, layout, freedom.count)

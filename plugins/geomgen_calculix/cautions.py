@@ -26,23 +26,29 @@ def warn_of_results(model: Model, cases: Mapping[str, CaseResult]) -> None:
             warn(
                 f"Case {name!r} moves the structure by {farthest:.4g} mm, too far for the theory "
                 "of small displacements. Check the loads and supports, or set "
-                "analysis.large_displacement."
+                "analysis.large_displacement.",
+                "large-displacement",
             )
         if case.penetration and case.penetration > _DEEP * face:
             warn(
                 f"In case {name!r} the parts in contact overlap by {case.penetration:.3g} mm. "
-                "Raise the interaction's stiffness."
+                "Raise the interaction's stiffness.",
+                "contact-penetration",
             )
     if model.frame:
         return
     if any(CELL_TYPES[block.type].order == 1 for block in model.blocks):
-        warn("First-order elements are too stiff in bending. Set mesh.order = 2 to be sure.")
+        warn(
+            "First-order elements are too stiff in bending. Set mesh.order = 2 to be sure.",
+            "first-order-elements",
+        )
     if model.analysis.plasticity:
         _warn_of_overshoot(model, cases)
     if cases and _has_material_interface(model):
         warn(
             "Where two materials share nodes CalculiX averages their stresses, so the stiffer "
-            "one's is too low there. Read it one element away."
+            "one's is too low there. Read it one element away.",
+            "interface-stress",
         )
 
 
@@ -60,7 +66,8 @@ def _warn_of_overshoot(model: Model, cases: Mapping[str, CaseResult]) -> None:
     if worst > _OVERSHOOT:
         warn(
             "The mesh is coarse where the steel yields: stresses extrapolated to the nodes pass "
-            "what it can carry, and a collapse load may be too high. Refine it and compare."
+            "what it can carry, and a collapse load may be too high. Refine it and compare.",
+            "coarse-mesh",
         )
 
 

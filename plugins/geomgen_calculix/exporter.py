@@ -32,7 +32,10 @@ class CalculixExporter(Exporter):
         if in_metres := model.frame is not None and options.frames_in == "m":
             model = rescaled(model, 1e-3)
         elif model.frame and (~model.frame.pinned[model.element_members]).sum() > _MANY_BEAMS:
-            warn('ccx is slow on so many beams in mm. Set plugins.calculix.frames_in = "m".')
+            warn(
+                'ccx is slow on so many beams in mm. Set plugins.calculix.frames_in = "m".',
+                "slow-deck",
+            )
         first, *others = _plans(model)
         names = SafeNames(40)
         decks = {path: first}
@@ -42,7 +45,8 @@ class CalculixExporter(Exporter):
         if others:
             warn(
                 "Each non-linear load path needs a CalculiX deck of its own, so there are "
-                f"{len(decks)}: {', '.join(deck.name for deck in decks)}."
+                f"{len(decks)}: {', '.join(deck.name for deck in decks)}.",
+                "several-decks",
             )
         for deck, plan in decks.items():
             write_deck(
@@ -53,12 +57,13 @@ class CalculixExporter(Exporter):
 def _plans(model: Model) -> list[Plan]:
     buckling = tuple((case, 1.0) for case in buckling_cases(model))
     if buckling and (obstacle := buckling_obstacle(model)):
-        warn(f"{obstacle} The deck has no buckling steps.")
+        warn(f"{obstacle} The deck has no buckling steps.", "feature-left-out")
         buckling = ()
     if buckling:
         warn(
             "Run by hand, ccx can skip buckling factors below 1. Check them with smaller loads, "
-            "or use --solver calculix, which does."
+            "or use --solver calculix, which does.",
+            "skipped-buckling-factors",
         )
     modes = model.analysis.modes
     if not is_nonlinear(model):
@@ -73,9 +78,9 @@ def _warn_of_mechanism(model: Model) -> None:
     """A solid's bodies take as long to find as its deck to write, so only the solver does that."""
     consequence = "ccx may print numbers for this deck, but they mean nothing."
     if model.cases and not model.supports:
-        warn(f"The model has no supports. {consequence}")
+        warn(f"The model has no supports. {consequence}", "mechanism")
     elif model.cases and model.frame:
         from geomgen_calculix.mechanisms import freedom_of
 
         if (freedom := freedom_of(model)).count:
-            warn(f"The structure is a mechanism: {freedom.description}. {consequence}")
+            warn(f"The structure is a mechanism: {freedom.description}. {consequence}", "mechanism")

@@ -60,7 +60,9 @@ def tie_weights(model: Model) -> sparse.csr_array:
         if not touching.any():
             raise SpecError(f"{label} joins nothing: the two surfaces do not touch.")
         if not touching.all():
-            warn(f"{label} leaves {(~touching).sum()} of {len(touching)} nodes free.")
+            warn(
+                f"{label} leaves {(~touching).sum()} of {len(touching)} nodes free.", "partial-tie"
+            )
         tied = touching & free[found.nodes] & (found.corners != found.nodes[:, None]).all(axis=1)
         free[found.nodes[tied]] = False
         places = np.repeat(found.nodes[tied], 8), found.corners[tied].ravel()

@@ -49,7 +49,10 @@ def _check_solid(model: Model) -> None:
         if len(elastic) == len(model.materials):
             raise SpecError("analysis.plasticity needs a material with a grade or yield strength.")
         if elastic:
-            warn(f"With no yield strength, these stay elastic: {', '.join(map(repr, elastic))}.")
+            warn(
+                f"With no yield strength, these stay elastic: {', '.join(map(repr, elastic))}.",
+                "no-strength",
+            )
 
 
 def _check_frame(model: Model) -> None:
@@ -82,5 +85,6 @@ def _warn_of_torsion(profiles: list[Profile]) -> None:
             f"CalculiX has no open beam sections. The rectangles that stand in for {names} are up "
             f"to {max(stiff.values()):.0f} times too stiff in torsion. That matters little in a "
             "braced lattice, but where members twist, its displacements are too low and its "
-            "frequencies and buckling factors too high."
+            "frequencies and buckling factors too high.",
+            "equivalent-section",
         )

@@ -23,7 +23,10 @@ class MeshExporter(Exporter):
 
     def check(self, model: Model, options: Any) -> None:
         if model.symmetry:
-            warn(f"The {self.suffix} file holds only the side that mesh.symmetry keeps.")
+            warn(
+                f"The {self.suffix} file holds only the side that mesh.symmetry keeps.",
+                "symmetric-share",
+            )
 
 
 def load_meshio() -> Any:
@@ -41,6 +44,7 @@ def labels(regions: Iterable[str], names: SafeNames, suffix: str) -> dict[str, s
     if changed := [f"{old[:40]!r} is {new!r}" for old, new in written.items() if old != new]:
         more = f" and {len(changed) - 4} more" if len(changed) > 4 else ""
         warn(
-            f"Some names are spelt otherwise in the {suffix} file: {', '.join(changed[:4])}{more}."
+            f"Some names are spelt otherwise in the {suffix} file: {', '.join(changed[:4])}{more}.",
+            "renamed",
         )
     return written

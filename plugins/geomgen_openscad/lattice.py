@@ -55,7 +55,10 @@ def _section(profile: Profile) -> str:
         return _hollow("circle", *profile.dimensions)
     if profile.outline:
         return f"polygon([{', '.join(f'[{y:.8g}, {z:.8g}]' for y, z in profile.outline)}]);"
-    warn(f"Profile {profile.name!r} has no shape, so OpenSCAD gets a round bar of the same area.")
+    warn(
+        f"Profile {profile.name!r} has no shape, so OpenSCAD gets a round bar of the same area.",
+        "equivalent-section",
+    )
     return f"circle(d = {2 * sqrt(profile.area / pi):.8g}, $fn = sides);"
 
 

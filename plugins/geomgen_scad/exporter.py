@@ -48,7 +48,8 @@ class ScadExporter(Exporter):
         if model.masses:
             warn(
                 "SCAD gets point masses only as their weight, in the cases that have self weight. "
-                "Give them again for a dynamic analysis."
+                "Give them again for a dynamic analysis.",
+                "feature-left-out",
             )
 
     def export(self, model: Model, path: Path, options: ScadOptions) -> None:

@@ -64,5 +64,6 @@ def _warn_of_other_documents(source: Source) -> None:
         warn(
             f"These documents of the SCAD file are left out: {some_of(named, 20)}. Any hinges, "
             "rigid offsets, couplings or section rotations in them are lost, which changes "
-            "the results."
+            "the results.",
+            "import-left-out",
         )

@@ -18,7 +18,16 @@ from geomgen.families.ball_node.loading import (
 from geomgen.families.ball_node.meridian import meridian
 from geomgen.families.ball_node.node import Bolt, Node
 from geomgen.families.ball_node.wall_stress import WallLines, WallStress, places, survey_directions
-from geomgen.model import CELL_TYPES, Analysis, Check, DataTable, Findings, Model, Results
+from geomgen.model import (
+    CELL_TYPES,
+    Analysis,
+    Check,
+    CheckKind,
+    DataTable,
+    Findings,
+    Model,
+    Results,
+)
 from geomgen.spec.tables.checks import ChecksTable
 
 _BASIS = "von Mises of membrane plus bending stress through the wall ≤ Ry·γc"
@@ -31,7 +40,10 @@ def rate(
     warn_of_reactions(node, model, results)
     material = model.materials["ball"]
     if material.yield_strength is None and table.design_strength is None:
-        warn("The ball is not rated, as its material has no grade and no yield_strength.")
+        warn(
+            "The ball is not rated, as its material has no grade and no yield_strength.",
+            "no-strength",
+        )
         return findings
     if not model.cases:
         return findings
@@ -45,7 +57,15 @@ def rate(
     stresses = {name: c.stress for name, c in results.cases.items() if c.stress is not None}
     walls = {name: lines.linearise(stress) for name, stress in stresses.items()}
     checks = tuple(
-        Check("Ball wall", float(wall.largest.max()), strength, "MPa", name, _BASIS)
+        Check(
+            "Ball wall",
+            float(wall.largest.max()),
+            strength,
+            "MPa",
+            name,
+            _BASIS,
+            kind=CheckKind.STRENGTH,
+        )
         for name, wall in walls.items()
     )
     _warn_of_bonding(node, model, checks)
@@ -65,7 +85,10 @@ def _service_factor(node: Node, table: ChecksTable) -> float:
     own, general = node.parameters.service_factor, table.service_factor
     if general is None or own in (1, general):
         return general or own
-    warn("geometry.service_factor and checks.service_factor differ, so the ball takes the lower.")
+    warn(
+        "geometry.service_factor and checks.service_factor differ, so the ball takes the lower.",
+        "overridden-input",
+    )
     return min(own, general)
 
 
@@ -133,6 +156,7 @@ def _bolt_checks(node: Node, model: Model) -> tuple[Check, ...]:
             "N",
             case,
             f"|N| ≤ Rbt·Abn·γb, class {node.parameters.bolt_class}, SP 16.13330",
+            kind=CheckKind.BOLT,
         )
         for bolt in node.bolts
         if bolt.force
@@ -144,7 +168,11 @@ def _balance_check(node: Node, free: bool) -> tuple[Check, ...]:
         return ()
     left, allowed = float(np.linalg.norm(resultant(node))), BALANCE * abs(node.most_loaded.force)
     basis = f"resultant ≤ {BALANCE:.0%} of the largest force"
-    return (Check("Balance of the rod forces", left, allowed, "N", CASE, basis),)
+    return (
+        Check(
+            "Balance of the rod forces", left, allowed, "N", CASE, basis, kind=CheckKind.EQUILIBRIUM
+        ),
+    )
 
 
 def _chart_check(node: Node, model: Model, strength: float) -> Findings:
@@ -153,7 +181,19 @@ def _chart_check(node: Node, model: Model, strength: float) -> Findings:
         return Findings()
     case, factor = _heaviest_case(model)
     force, basis = factor * abs(node.most_loaded.force), "F ≤ γ·Ry·γc/k, with your γ and k"
-    return Findings((Check("Ball, by the chart", force, gamma * strength / k, "N", case, basis),))
+    return Findings(
+        (
+            Check(
+                "Ball, by the chart",
+                force,
+                gamma * strength / k,
+                "N",
+                case,
+                basis,
+                kind=CheckKind.STRENGTH,
+            ),
+        )
+    )
 
 
 def _warn_of_coarse_mesh(node: Node, model: Model) -> None:
@@ -164,11 +204,20 @@ def _warn_of_coarse_mesh(node: Node, model: Model) -> None:
         sides = np.linalg.norm(ends[:, :, 1] - ends[:, :, 0], axis=2)
         at_rims = sides[np.isin(block.nodes, rims).any(axis=1)]
         if cell.order == 1:
-            warn("Linear elements understate bending in the wall, so Fmax may be too high.")
+            warn(
+                "Linear elements understate bending in the wall, so Fmax may be too high.",
+                "first-order-elements",
+            )
         elif at_rims.size and np.median(at_rims) > 0.8 * node.wall:
-            warn("The mesh is too coarse at the washers for Fmax to hold. Reduce mesh.size.")
+            warn(
+                "The mesh is too coarse at the washers for Fmax to hold. Reduce mesh.size.",
+                "coarse-mesh",
+            )
         elif block.type == "hexahedron20" and sides.max() > 0.42 * node.radius:
-            warn("The bricks are too long for Fmax to hold. Make mesh.divisions 16 or more.")
+            warn(
+                "The bricks are too long for Fmax to hold. Make mesh.divisions 16 or more.",
+                "coarse-mesh",
+            )
 
 
 def _warn_of_bonding(node: Node, model: Model, checks: tuple[Check, ...]) -> None:
@@ -178,7 +227,8 @@ def _warn_of_bonding(node: Node, model: Model, checks: tuple[Check, ...]) -> Non
         warn(
             "The ball's wall passes with its washers bonded. Real washers are loose, which can "
             "triple the stress at a hole's edge. Check with --solver calculix, or accept this "
-            'with geometry.washers = "bonded".'
+            'with geometry.washers = "bonded".',
+            "bonded-washers",
         )
 
 

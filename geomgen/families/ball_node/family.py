@@ -87,10 +87,14 @@ def _check_shell(parameters: BallNodeParameters, material_of: Callable[[str], Ma
     if plate != material_of("lower_hemisphere"):
         raise SpecError("parts: give upper_hemisphere and lower_hemisphere the same material.")
     if 0 < (weld.yield_strength or 0) < (plate.yield_strength or 0):
-        warn("The weld's steel is weaker than the hemispheres', but the ball is rated by theirs.")
+        warn(
+            "The weld's steel is weaker than the hemispheres', but the ball is rated by theirs.",
+            "weak-weld",
+        )
     diameter, wall = parameters.diameter, parameters.wall
     if parameters.ball and diameter and wall and (diameter, wall) != BALLS[parameters.ball]:
         warn(
             f"geometry.diameter and wall replace ball = {parameters.ball!r}, "
-            f"so the ball is {diameter:g}x{wall:g}."
+            f"so the ball is {diameter:g}x{wall:g}.",
+            "overridden-input",
         )

@@ -38,7 +38,10 @@ def load_curves(
     limits = {sense: plastic_load(*curve) for sense, curve in curves.items()}
     for sense, limit in limits.items():
         if limit is None:
-            warn(f"The curve in {sense} shows no plastic load. Change geometry.travel.")
+            warn(
+                f"The curve in {sense} shows no plastic load. Change geometry.travel.",
+                "short-analysis",
+            )
     title = "Load against displacement"
     note = (
         f"The ball with bolt {node.most_loaded.number} and a like one opposite. The displacement "

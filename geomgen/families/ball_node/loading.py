@@ -46,7 +46,8 @@ def warn_of_imbalance(node: Node) -> None:
         warn(
             f"The rod forces do not balance: {np.linalg.norm(left):,.0f} N is left over, as "
             f"{(left.round() + 0.0).tolist()}. It is spread over the ball's volume, so the "
-            "stresses miss whatever really carries it. Add that load or reaction as a bolt."
+            "stresses miss whatever really carries it. Add that load or reaction as a bolt.",
+            "unbalanced-loads",
         )
 
 
@@ -59,7 +60,8 @@ def warn_of_reactions(node: Node, model: Model, results: Results) -> None:
         if max(forces, default=0) > allowed:
             warn(
                 f"The loads of case {name!r} do not balance, so a single node that holds the ball "
-                f"takes {max(forces):,.0f} N. Balance them, or add [[supports]]."
+                f"takes {max(forces):,.0f} N. Balance them, or add [[supports]].",
+                "unbalanced-loads",
             )
 
 
@@ -82,7 +84,8 @@ def warn_of_loaded_seats(model: Model, node: Node) -> None:
     if numbers:
         warn(
             f"Your [[loads]] act on the seat of bolt {', '.join(numbers)}. The wall is checked "
-            "under them, but the bolts are checked only for their own `force`."
+            "under them, but the bolts are checked only for their own `force`.",
+            "load-outside-check",
         )
 
 
@@ -152,7 +155,8 @@ def _warn_of_own_imbalance(model: Model, node: Node, force: Floats, moment: Floa
         warn(
             f"With your [[loads]], case {CASE!r} is out of balance by {push:,.0f} N and "
             f"{turn:,.0f} N·mm. That is spread over the ball's volume, so the stresses miss "
-            "whatever really carries it. Balance them, or add [[supports]]."
+            "whatever really carries it. Balance them, or add [[supports]].",
+            "unbalanced-loads",
         )
 
 

@@ -62,9 +62,9 @@ def warn_of_weld(node: Node) -> None:
             if clearance >= 0
             else "No plane clears every hole of this ball."
         )
-        warn(f"The weld runs through the hole of {_listed(cut)}. {remedy}")
+        warn(f"The weld runs through the hole of {_listed(cut)}. {remedy}", "clash")
     if touching := bolts_on_ring(node):
-        warn(f"The backing ring is cut away for the inner washer of {_listed(touching)}.")
+        warn(f"The backing ring is cut away for the inner washer of {_listed(touching)}.", "clash")
 
 
 def _listed(bolts: list[Bolt]) -> str:

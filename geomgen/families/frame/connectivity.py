@@ -41,7 +41,10 @@ def check_connectivity(joints: Floats, members: Indices) -> None:
     twins = _repeated_rows(np.sort(members, axis=1))
     for first, second in twins[:1] + 1:
         more = f", and {len(twins) - 1} more pairs do too" if len(twins) > 1 else ""
-        warn(f"Members {first} and {second} join the same two nodes{more}. Both carry load.")
+        warn(
+            f"Members {first} and {second} join the same two nodes{more}. Both carry load.",
+            "duplicate-member",
+        )
 
 
 def check_scale(wireframe: Wireframe) -> None:
@@ -51,13 +54,15 @@ def check_scale(wireframe: Wireframe) -> None:
         warn(
             f"Most members are shorter than they are thick: the longest is "
             f"{wireframe.lengths.max():g} mm. Bare coordinates are in mm. For metres, write "
-            '"3 m", or head a CSV column "x, m".'
+            '"3 m", or head a CSV column "x, m".',
+            "doubtful-unit",
         )
     if (given := wireframe.buckling_lengths) is not None:
         for member, axis in np.argwhere(given < 0.02 * wireframe.lengths[:, None])[:1]:
             warn(
                 f"Member {member + 1} is {wireframe.lengths[member]:g} mm long, but its buckling "
-                f"length is {given[member, axis]:g} mm. Give a length in mm, not a factor."
+                f"length is {given[member, axis]:g} mm. Give a length in mm, not a factor.",
+                "doubtful-unit",
             )
 
 

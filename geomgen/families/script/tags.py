@@ -66,12 +66,17 @@ def tagged_regions(last: Workplane, tags: Mapping[str, Workplane]) -> dict[str, 
         try:
             found = history.trace(tags[name], shapes)
         except MergedError:
-            warn(f"Tag {name!r} is no region: it was merged into a larger face or edge.")
+            warn(
+                f"Tag {name!r} is no region: it was merged into a larger face or edge.", "lost-tag"
+            )
             continue
         if found:
             regions[name.strip()] = found
         else:
-            warn(f"Tag {name!r} is no region: it is not on the finished part. Tag it last.")
+            warn(
+                f"Tag {name!r} is no region: it is not on the finished part. Tag it last.",
+                "lost-tag",
+            )
     return regions
 
 

@@ -78,7 +78,8 @@ def _layout(parameters: SpaceGridParameters) -> Layout:
     if max(abs(along_x - module), abs(along_y - module)) > 1e-3 * module:
         warn(
             f"geometry.module = {module:g} mm does not divide the span, so the grid has "
-            f"{bays[0]} × {bays[1]} modules of {along_x:.0f} × {along_y:.0f} mm."
+            f"{bays[0]} × {bays[1]} modules of {along_x:.0f} × {along_y:.0f} mm.",
+            "adjusted-geometry",
         )
     depth = parameters.depth or (along_x * along_y / 2) ** 0.5
     return Layout((x, y), bays, depth, parameters.elevation)
@@ -129,7 +130,8 @@ def _roof_loads(parameters: SpaceGridParameters, areas: dict[str, float]) -> tup
         if abs(pressure) > _HEAVIEST_ROOF_LOAD:
             warn(
                 f"geometry.roof_loads.{case} is {pressure:g} MPa, which no roof carries. "
-                f'Did you mean "{pressure:g} kPa"?'
+                f'Did you mean "{pressure:g} kPa"?',
+                "doubtful-unit",
             )
     return tuple(
         LoadTable(case=case, region=region, force=(0.0, 0.0, -pressure * area))

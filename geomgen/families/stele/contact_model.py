@@ -122,7 +122,7 @@ class ContactModel:
     def _prepare(self, model: Model) -> Model:
         rocker, layout = self._rocker, self.stele.layout
         if self.stele.given.rocking.object:
-            warn("The contact model leaves out the object in the cup.")
+            warn("The contact model leaves out the object in the cup.", "feature-left-out")
         if 0 in (plane.axis for plane in model.symmetry):
             raise SpecError('mesh.symmetry: the stele tilts along x, so only "y" is a symmetry.')
         sides = (1,) if model.symmetry else (1, -1)
@@ -175,7 +175,8 @@ class ContactModel:
         if gap and gap > AGREEMENT:
             warn(
                 f"While rolling, the contact model's restoring moment is up to {gap:.0%} from the "
-                "rigid model's. Refine the mesh at the regions track and pole."
+                "rigid model's. Refine the mesh at the regions track and pole.",
+                "coarse-mesh",
             )
         drawn = [p for p in self._curve.points if degrees(p.state.tilt) <= tilts[-1] + 0.1]
         rigid = np.array([(degrees(point.state.tilt), point.force) for point in drawn]).T

@@ -14,7 +14,7 @@ from geomgen.families.stele.rocking_findings import history_findings, static_fin
 from geomgen.families.stele.stability import largest_cup, limit_height, nearest_stable_ballast
 from geomgen.families.stele.stele import Stele
 from geomgen.families.stele.weather import Weather
-from geomgen.model import GRAVITY, Check, Findings
+from geomgen.model import GRAVITY, Check, CheckKind, Findings
 
 
 def describe(stele: Stele) -> Findings:
@@ -33,7 +33,8 @@ def describe(stele: Stele) -> Findings:
     if wind and rocker.load_height < wind.height - 1:
         warn(
             f"geometry.rocking.load_height is below the wind's resultant, at {wind.height:.0f} mm, "
-            "so the wind's tilts are too small. Only the overturning check takes the true height."
+            "so the wind's tilts are too small. Only the overturning check takes the true height.",
+            "doubtful-input",
         )
     pressing = rocker.mass * GRAVITY
     if push and rest:
@@ -60,7 +61,8 @@ def _warn_of_mesh_conditions(stele: Stele) -> None:
         warn(
             f"{', '.join(tables)} act on the mesh only: stability, overturning, rocking and the "
             "hand checks leave them out. To rock it by a force of your own, give "
-            "geometry.rocking.pulse."
+            "geometry.rocking.pulse.",
+            "load-outside-check",
         )
 
 
@@ -70,7 +72,8 @@ def _warn_of_skirt(stele: Stele, rocker: Rocker, curves: tuple[LoadCurve, LoadCu
     if tilts:
         warn(
             f"The casing meets the skirt at a tilt of {degrees(min(tilts)):.1f}°. The models "
-            "leave it out, so no result beyond that holds. Make geometry.skirt lower or wider."
+            "leave it out, so no result beyond that holds. Make geometry.skirt lower or wider.",
+            "clash",
         )
 
 
@@ -78,12 +81,18 @@ def _stability(stele: Stele, weather: Weather) -> Findings:
     body, layout = stele.body, stele.layout
     limit = limit_height(layout.radius, stele.given.support_radius)
     stable, basis = body.centre_height < limit, "the centre of mass is below r·R/(R − r)"
-    checks = [Check("stability", body.centre_height, limit, "mm", basis=basis)]
+    checks = [
+        Check("stability", body.centre_height, limit, "mm", basis=basis, kind=CheckKind.OVERTURNING)
+    ]
     snow, ice = (load * 1e3 / GRAVITY for load in (weather.design_snow, weather.design_ice))
     if snow or ice:
         moment = body.mass * body.centre_height + (snow + ice / 2) * layout.height
         raised = moment / (body.mass + snow + ice)
-        checks.append(Check("stability in winter", raised, limit, "mm", basis=basis))
+        checks.append(
+            Check(
+                "stability in winter", raised, limit, "mm", basis=basis, kind=CheckKind.OVERTURNING
+            )
+        )
     summary = {
         "mass": body.mass,
         "centre_height": body.centre_height,
@@ -103,7 +112,8 @@ def _stability(stele: Stele, weather: Weather) -> Findings:
             f"The stele is unstable: its centre of mass is {body.centre_height:.0f} mm above the "
             f"pole, and must be below {limit:.0f} mm. It would only just be stable with "
             f"geometry.support_radius = {int(summary['largest_support_radius'] or 0)} mm{remedy}."
-            + ("" if ballast else " No amount of this ballast would do.")
+            + ("" if ballast else " No amount of this ballast would do."),
+            "overturning",
         )
     return Findings(tuple(checks), summary=summary)
 

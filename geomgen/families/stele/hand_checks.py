@@ -6,7 +6,7 @@ from geomgen.families.stele.materials import strength_of
 from geomgen.families.stele.stability import limit_height
 from geomgen.families.stele.stele import Stele
 from geomgen.families.stele.weather import Weather
-from geomgen.model import GRAVITY, Check, DataTable, Findings
+from geomgen.model import GRAVITY, Check, CheckKind, DataTable, Findings
 
 Figure = tuple[str, str, float, str]
 """Its key in the summary, its name, its value and its unit."""
@@ -31,20 +31,40 @@ def hand_checks(stele: Stele, weather: Weather, rolling_force: float) -> Finding
     checks, unchecked = [], []
     for name, key, parts, basis in stress_checks:
         if strength := min(strength_of(stele.spec, part) or 0.0 for part in parts):
-            checks.append(Check(name, values[key], strength, "MPa", basis=f"{basis} ≤ Ry·γc"))
+            checks.append(
+                Check(
+                    name,
+                    values[key],
+                    strength,
+                    "MPa",
+                    basis=f"{basis} ≤ Ry·γc",
+                    kind=CheckKind.STRENGTH,
+                )
+            )
         else:
-            warn("A material of the stele has no grade or yield_strength, so it is not checked.")
+            warn(
+                "A material of the stele has no grade or yield_strength, so it is not checked.",
+                "no-strength",
+            )
             unchecked.append(name)
     if any(0 < (stele.material_of(p).yield_strength or 0) < given.fatigue_limit for p in walls):
         warn(
             f"geometry.fatigue_limit, {given.fatigue_limit:g} MPa, is above the casing's yield "
-            "strength. It does not follow [material], so give this material's own."
+            "strength. It does not follow [material], so give this material's own.",
+            "doubtful-input",
         )
     cyclic = max(values[key] for key in ("seat_bearing_with_snow", "rolling_cap", "wall_in_wind"))
     basis = "the greatest stress that rocking repeats, taken as fully reversed"
     checks += [
-        Check("cable holds the weight", weight, given.cable.strength, "N", basis="m·g ≤ F"),
-        Check("fatigue", cyclic, given.fatigue_limit, "MPa", basis=basis),
+        Check(
+            "cable holds the weight",
+            weight,
+            given.cable.strength,
+            "N",
+            basis="m·g ≤ F",
+            kind=CheckKind.STRENGTH,
+        ),
+        Check("fatigue", cyclic, given.fatigue_limit, "MPa", basis=basis, kind=CheckKind.FATIGUE),
     ]
     return Findings(
         tuple(checks),

@@ -9,7 +9,7 @@ from geomgen.events import warn
 from geomgen.families.stele.materials import strength_of
 from geomgen.families.stele.site_cases import with_site
 from geomgen.families.stele.stele import Stele
-from geomgen.model import Check, Findings, Model, Results, von_mises
+from geomgen.model import Check, CheckKind, Findings, Model, Results, von_mises
 from geomgen.spec.tables.conditions import LoadTable, SupportTable
 from geomgen.spec.tables.mesh import MeshTable
 
@@ -48,7 +48,7 @@ class HeldModel:
         return plain_body(self.stele.layout, self.stele.material_of)
 
     def _prepare(self, model: Model) -> Model:
-        warn(HELD)
+        warn(HELD, "restrained-seat")
         return with_site(model, self.stele.spec, self.stele.weather, self._factors)
 
     def _review(self, model: Model, results: Results, solve: Solve) -> Findings:
@@ -63,7 +63,15 @@ class HeldModel:
                 worst = max(peaks, key=peaks.__getitem__)
                 basis = "peak von Mises stress ≤ Ry·γc"
                 checks.append(
-                    Check(f"stress in {part}", float(peaks[worst]), strength, "MPa", worst, basis)
+                    Check(
+                        f"stress in {part}",
+                        float(peaks[worst]),
+                        strength,
+                        "MPa",
+                        worst,
+                        basis,
+                        kind=CheckKind.STRENGTH,
+                    )
                 )
         bonded = "In the mesh the flanges and the ballast are bonded, and the bolts are left out."
         factors = self._factors.findings("Load sheet: factors of the combinations")

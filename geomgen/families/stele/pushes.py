@@ -29,7 +29,10 @@ def push_of(rocking: RockingTable, wind: float | None) -> tuple[Points, float]:
     end = points[-1][0]
     duration = rocking.duration or end + FREE_SWING
     if duration < end:
-        warn(f"The rocking history stops at {duration:g} s, before its load ends at {end:g} s.")
+        warn(
+            f"The rocking history stops at {duration:g} s, before its load ends at {end:g} s.",
+            "short-analysis",
+        )
     return [(time, rocking.load_factor * value) for time, value in points], duration
 
 

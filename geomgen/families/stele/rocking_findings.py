@@ -12,7 +12,7 @@ from geomgen.families.stele.rocking.regimes import Motion
 from geomgen.families.stele.rocking.rocker import OVERTURNED_TILT, Rocker, State
 from geomgen.families.stele.rocking.statics import Balance, LoadCurve, equilibrium, load_curve
 from geomgen.families.stele.weather import Wind
-from geomgen.model import Chart, Check, DataTable, Findings, Series
+from geomgen.model import Chart, Check, CheckKind, DataTable, Findings, Series
 
 _LEAST_CAPACITY = 1e-3
 """N. Stands for none at all, as a check's capacity is positive."""
@@ -41,7 +41,7 @@ def static_findings(
     }
     checks = []
     if rest is None:
-        warn("The stele falls over under its own weight.")
+        warn("The stele falls over under its own weight.", "overturning")
     if wind:
         push, resisted = wind.design, overturning
         if rest and rocker.load_height < wind.height:
@@ -55,7 +55,16 @@ def static_findings(
             "overturning_margin": resisted / push,
         }
         basis = "the greatest steady load that it holds without its cable, and with its pin elastic"
-        checks.append(Check("overturning", push, resisted or _LEAST_CAPACITY, "N", basis=basis))
+        checks.append(
+            Check(
+                "overturning",
+                push,
+                resisted or _LEAST_CAPACITY,
+                "N",
+                basis=basis,
+                kind=CheckKind.OVERTURNING,
+            )
+        )
 
     def row(point: Balance) -> tuple[float, float, float]:
         return (
@@ -106,22 +115,48 @@ def history_findings(rocker: Rocker, history: History, load_end: float) -> Findi
     peak = float(np.abs(tilts).max())
     broke = history.first(statics.CABLE_BREAKS)
     if broke:
-        warn(f"In the time history the cable breaks at {broke.time:.2f} s.")
+        warn(f"In the time history the cable breaks at {broke.time:.2f} s.", "rocking-event")
     if history.fell:
-        warn(f"In the time history the stele {events[-1].name} at {events[-1].time:.2f} s.")
+        warn(
+            f"In the time history the stele {events[-1].name} at {events[-1].time:.2f} s.",
+            "rocking-event",
+        )
     basis = f"past this tilt it has overturned; a fall counts as {_FALLEN:g}°"
     reached = _FALLEN if history.fell else peak
     checks = [
-        Check("tilt in the time history", reached, degrees(OVERTURNED_TILT), "°", basis=basis)
+        Check(
+            "tilt in the time history",
+            reached,
+            degrees(OVERTURNED_TILT),
+            "°",
+            basis=basis,
+            kind=CheckKind.OVERTURNING,
+        )
     ]
     if rocker.pin and max(pin) and np.isfinite(rocker.pin.strength):
         basis = "the force on its tip that yields the cone in bending"
         checks.append(
-            Check("pin in the time history", max(pin), rocker.pin.strength, "N", basis=basis)
+            Check(
+                "pin in the time history",
+                max(pin),
+                rocker.pin.strength,
+                "N",
+                basis=basis,
+                kind=CheckKind.STRENGTH,
+            )
         )
     if rocker.cable and max(cable):
         strength, basis = rocker.cable.strength, "its breaking load"
-        checks.append(Check("cable in the time history", max(cable), strength, "N", basis=basis))
+        checks.append(
+            Check(
+                "cable in the time history",
+                max(cable),
+                strength,
+                "N",
+                basis=basis,
+                kind=CheckKind.STRENGTH,
+            )
+        )
     times, drive = history.times, np.array(forces)
     rows = np.column_stack([times, drive, tilts, shifts, pin, cable]).tolist()
     columns = ("Time, s", "Force, N", "Tilt, °", "Top's shift, mm", "On the pin, N", "Cable, N")

@@ -74,7 +74,10 @@ def check_site(site: SiteTable, layout: Layout) -> None:
             raise SpecError("site.wind.direction: a stele is round, so its wind blows towards +x.")
         for key in ("roughness", "end_factor"):
             if getattr(wind, key) and (wind.drag or wind.windward is not None):
-                warn(f"site.wind.{key} adds nothing to the loads, as you give the coefficients.")
+                warn(
+                    f"site.wind.{key} adds nothing to the loads, as you give the coefficients.",
+                    "unused-option",
+                )
         if layout.given.wind_strip and wind.drag is None and wind.windward is None:
             raise SpecError(
                 "site.wind.drag: give the pressure coefficient on the stele's strip, such as 1.26, "
@@ -151,7 +154,8 @@ def _slices(layout: Layout) -> tuple[Floats, Floats, float]:
     if top < last_joint - 1:
         warn(
             f"The wind strip ends {layout.height - top:.0f} mm below the stele's top, and no wind "
-            "acts above it. Check geometry.wind_strip.height."
+            "acts above it. Check geometry.wind_strip.height.",
+            "doubtful-input",
         )
     step = (top - bottom) / _SLICES
     levels = bottom + step * (np.arange(_SLICES) + 0.5)

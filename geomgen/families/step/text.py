@@ -64,6 +64,7 @@ def _decode(path: Path, encoding: str | None) -> str:
         if b"ISO-10303-21" in data:
             warn(
                 f"Some names in {path.name} are not {encoding or 'UTF-8'}, and may be garbled. "
-                'Set geometry.encoding, for example to "windows-1251".'
+                'Set geometry.encoding, for example to "windows-1251".',
+                "encoding",
             )
         return data.decode("latin-1")

@@ -91,7 +91,8 @@ def _section(parameters: TowerParameters, index: int, shape: Hyperboloid, spec: 
     if bay < max(generators.profile.dimensions, default=generators.profile.area**0.5):
         warn(
             f"{key}: where it is narrowest, its generators stand {bay:.3g} mm apart, so bars of "
-            f"{generators.profile.name} would overlap. Use fewer generators, or less twist."
+            f"{generators.profile.name} would overlap. Use fewer generators, or less twist.",
+            "clash",
         )
     levels = shape.levels(None if table.rings == "crossings" else table.rings)
     return Section(shape, levels, generators, rings)
@@ -109,5 +110,8 @@ def _ring_under(platform: PlatformTable, rings: Sequence[Ring], key: str) -> Rin
         raise SpecError(f"{key}.height = {height:g} mm is above the top, at {top.height:g} mm.")
     nearest = min(rings, key=lambda ring: abs(ring.height - height))
     if abs(nearest.height - height) > 0.01 * top.height:
-        warn(f"{key}: there is no ring at {height:g} mm, so it stands at {nearest.height:.0f} mm.")
+        warn(
+            f"{key}: there is no ring at {height:g} mm, so it stands at {nearest.height:.0f} mm.",
+            "adjusted-geometry",
+        )
     return nearest

@@ -51,7 +51,8 @@ def _from_rings(
             if miss * step > 0.005:
                 warn(
                     f"{key}: a twist of {table.twist:g}° would leave slivers on the top ring, "
-                    f"so {(end - start) * step:.6g}° is used, where the generators meet."
+                    f"so {(end - start) * step:.6g}° is used, where the generators meet.",
+                    "adjusted-geometry",
                 )
     return Hyperboloid(count, bottom, table.height, radius, top_radius, start, end)
 
@@ -76,7 +77,8 @@ def _from_formula(
         if abs(moved - s) > 1e-4 * span:
             warn(
                 f"{key}: s = {s:g} would leave slivers on the end ring, "
-                f"so {moved:.6g} is used, where the generators meet."
+                f"so {moved:.6g} is used, where the generators meet.",
+                "adjusted-geometry",
             )
         return moved, whole
 
@@ -111,5 +113,6 @@ def _warn_of_open_top(section: Hyperboloid, key: str) -> None:
         f"{key}: with a twist of {(end - start) * step:.4g}°, the two families of generators "
         "cannot share joints on the top ring. Each generator ends on a node of its own, and any "
         f"section above starts from those. A twist of {' or '.join(f'{t:.6g}°' for t in closing)} "
-        "would join them."
+        "would join them.",
+        "adjusted-geometry",
     )

@@ -92,7 +92,8 @@ def _patch_sizes(
             if settings.layers:
                 warn(
                     f"A wall of part {plan.slabs[min(patch.slabs)].part!r} has no four-sided "
-                    f"outline, so it has about {settings.layers} layers, not exactly that many."
+                    f"outline, so it has about {settings.layers} layers, not exactly that many.",
+                    "adjusted-mesh",
                 )
     return sizes
 

@@ -93,7 +93,8 @@ def _first_valid_mesh(
             if factor < 1:
                 warn(
                     f"The sizes asked for gave no valid mesh of {_subject(failed)} ({reason}), "
-                    f"so they were multiplied by {factor:g}."
+                    f"so they were multiplied by {factor:g}.",
+                    "adjusted-mesh",
                 )
             return outcome
         failed, reason = failed.union(outcome.parts), outcome.reason

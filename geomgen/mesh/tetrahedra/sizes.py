@@ -33,7 +33,10 @@ def choose_sizes(parts: Sequence[Part], settings: MeshTable) -> dict[Shape, floa
     largest = max(sizes.values())
     for region, size in settings.refine.items():
         if settings.size and size > settings.size:
-            warn(f"mesh.refine.{region} is larger than mesh.size, so it changes nothing.")
+            warn(
+                f"mesh.refine.{region} is larger than mesh.size, so it changes nothing.",
+                "unused-option",
+            )
         for shape in _shapes_named(parts, region):
             sizes[shape] = min(sizes.get(shape, largest), size)
     return {shape: size / settings.fineness for shape, size in sizes.items()}

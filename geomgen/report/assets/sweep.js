@@ -6,7 +6,7 @@ const order = (a, b) => typeof a === "number" && typeof b === "number" ? a - b :
 
 function showTable(rows, columns, headings) {
   const fill = () => $("rows").replaceChildren(...rows.map((row) => element(
-    "tr", {className: row.get("status") !== "ok" || row.get("passed") === false ? "fail" : ""},
+    "tr", {className: row.get("status") !== "ok" || row.get("verdict") === "fail" ? "fail" : ""},
     ...columns.map((column) => {
       const value = row.get(column);
       return element("td", {className: typeof value === "number" ? "number" : "", title: value ?? ""}, cellText(value));
@@ -64,11 +64,11 @@ pageData().then(async ({columns, rows: cells, inputs, headings}) => {
   })));
   $("result").oninput = draw;
   if (results.includes("utilisation")) {
-    const verdicts = [["passes", true, "#1c7c4a"], ["fails", false, "#c0342b"]].map(([label, passed, color]) => {
-      const points = series(label, good.filter((row) => row.get("passed") === passed), "utilisation", "mass", "markers");
+    const verdicts = [["passes", "pass", "#1c7c4a"], ["fails", "fail", "#c0342b"], ["incomplete", "incomplete", "#b7791f"], ["not checked", "not checked", "#6b7785"]].map(([label, verdict, color]) => {
+      const points = series(label, good.filter((row) => row.get("verdict") === verdict), "utilisation", "mass", "markers");
       return {...points, style: {...points.style, marker: {color, size: 8}}};
     });
-    await drawChart(chartPlace("Mass against utilisation"), {x_label: "utilisation", y_label: headings.mass, series: verdicts});
+    await drawChart(chartPlace("Mass against utilisation"), {x_label: "utilisation", y_label: headings.mass, series: verdicts.filter(({x}) => x.length)});
   }
   await draw();
   document.body.dataset.drawn = "";

@@ -51,7 +51,10 @@ class MaterialTable(Table):
             missing = [key for key in ("poisson", "density") if key not in given]
             if missing and not 190_000 <= self.young <= 215_000:
                 taken = " and ".join(f"{key} = {getattr(base, key):g}" for key in missing)
-                warn(f"Material {name!r} has a modulus unlike steel's, but takes steel's {taken}.")
+                warn(
+                    f"Material {name!r} has a modulus unlike steel's, but takes steel's {taken}.",
+                    "assumed-input",
+                )
         if self.yield_strength is not None:
             given["grade"] = None
         return replace(base, **given)

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from geomgen.codes.checks import STABILITY
-from geomgen.model import Check, Floats, Model, Results
+from geomgen.model import Check, CheckKind, Floats, Model, Results
 
 
 def group_importance(model: Model, results: Results, check: Check) -> Floats:
@@ -18,7 +17,7 @@ def group_importance(model: Model, results: Results, check: Check) -> Floats:
     first, second = model.blocks[0].nodes.T
     lengths = np.linalg.norm(model.nodes[second] - model.nodes[first], axis=1)
     case = results.cases.get(check.case)
-    if check.name == STABILITY:
+    if check.kind is CheckKind.GLOBAL_BUCKLING and check.case in results.buckling:
         shape = results.buckling[check.case].shapes[0]
         density = ((shape[second] - shape[first]) ** 2).sum(axis=1) / lengths**2
     elif case is not None and case.section_forces is not None:

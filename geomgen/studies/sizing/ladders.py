@@ -6,6 +6,7 @@ from typing import Any
 from geomgen.errors import SpecError
 from geomgen.events import progress
 from geomgen.job import Job
+from geomgen.model.verdict import Verdict
 from geomgen.studies.sizing.trial import NothingPassesError, Trial
 
 
@@ -27,16 +28,28 @@ def size_by_ladders(base: Job, ladders: Sequence[Sequence[Mapping[str, Any]]]) -
     rungs = {index: rung for index, climb in enumerate(climbs) if (rung := next(climb, None))}
     reached: dict[int, float] = {}
     nearest: Trial | None = None
+    unproven: Trial | None = None
     while rungs:
         index = min(rungs, key=lambda index: rungs[index].mass)
         trial = rungs.pop(index)
         progress(f"Trying a design of {trial.mass:.4g} kg")
-        if trial.passed:
+        if trial.verdict is Verdict.PASS:
             return trial
+        if trial.passed:
+            # What stays unchecked in a heavier design too does not depend on the size.
+            if unproven and _unchecked(trial) & _unchecked(unproven):
+                return unproven
+            unproven = unproven or trial
         ratio = trial.governing.utilisation
         if nearest is None or ratio < nearest.governing.utilisation:
             nearest = trial
         if ratio < reached.get(index, float("inf")) and (rung := next(climbs[index], None)):
             rungs[index], reached[index] = rung, ratio
+    if unproven:
+        return unproven
     reason = f"at best, {nearest.shortfall()}." if nearest else f"none can be built. {refusals[-1]}"
     raise NothingPassesError(f"Nothing in the catalogue passes: {reason}")
+
+
+def _unchecked(trial: Trial) -> set[str]:
+    return set(trial.job.assessment().unchecked)

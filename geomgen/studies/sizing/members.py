@@ -16,6 +16,7 @@ from geomgen.events import collecting_warnings, progress, warn
 from geomgen.job import Job
 from geomgen.model import Floats, Profile
 from geomgen.model.catalogue import ANGLES, TUBES, profile_named
+from geomgen.model.verdict import Verdict
 from geomgen.studies.sizing.importance import group_importance
 from geomgen.studies.sizing.trial import NothingPassesError, Trial
 
@@ -23,7 +24,7 @@ CATALOGUES = {"angle": ANGLES, "tube": TUBES}
 _FREE_ROUNDS, _MOST_ROUNDS = 8, 40
 # A lighter member draws less force, so one that fails by this much on the old forces may pass.
 _WORTH_A_SOLVE = 1.15
-_MOST_LIGHTER_TRIES = 30
+_MOST_LIGHTER_TRIES, _MOST_HEAVIER_TRIES = 30, 3
 _GROWTH = 1.4
 
 Choice = tuple[Profile, ...]
@@ -89,7 +90,7 @@ def size_members(base: Job, shape: str | None = None) -> Trial:
         raise NothingPassesError(
             f"Nothing in the catalogue passes: with {profiles}, {solved.trial.shortfall()}."
         )
-    best = _lightened(base, best, catalogues)
+    best = _lightened(base, _proven(base, best, catalogues), catalogues)
     _warn_of_outdated_names(base, best)
     return best.trial
 
@@ -104,15 +105,32 @@ def _first_stable(
         except SolverError as error:
             if not base.spec.analysis.second_order:
                 raise
-            heavier = tuple(
-                next((p for p in profiles if p.area >= _GROWTH * present.area), profiles[-1])
-                for profiles, present in zip(catalogues, choice, strict=True)
-            )
+            heavier = _heavier(choice, catalogues)
             if heavier == choice:
                 raise NothingPassesError(
                     f"Nothing in the catalogue passes, even its heaviest profiles. {error}"
                 ) from None
             choice = heavier
+
+
+def _heavier(choice: Choice, catalogues: Sequence[Sequence[Profile]]) -> Choice:
+    return tuple(
+        next((p for p in profiles if p.area >= _GROWTH * present.area), profiles[-1])
+        for profiles, present in zip(catalogues, choice, strict=True)
+    )
+
+
+def _proven(base: Job, best: _Solved, catalogues: Sequence[Sequence[Profile]]) -> _Solved:
+    """An incomplete design gives way to a heavier one that passes, where there is one near."""
+    solved = best
+    for _ in range(_MOST_HEAVIER_TRIES):
+        if solved.trial.verdict is Verdict.PASS:
+            break
+        try:
+            solved = _Solved(base, best.groups, _heavier(solved.choice, catalogues))
+        except (SolverError, SpecError):
+            break
+    return solved if solved.trial.verdict is Verdict.PASS else best
 
 
 def _warn_of_outdated_names(base: Job, solved: _Solved) -> None:
@@ -122,7 +140,8 @@ def _warn_of_outdated_names(base: Job, solved: _Solved) -> None:
         if group.name.startswith(group.profile.name) and profile.name != group.profile.name:
             warn(
                 f"Group {group.name!r} is now of {profile.name}, but keeps its name in the "
-                "results. Give its members a `group` to name it better."
+                "results. Give its members a `group` to name it better.",
+                "outdated-group-name",
             )
 
 
@@ -135,7 +154,10 @@ def _sizable(base: Job, shape: str | None) -> tuple[list[int], list[list[Profile
         if not len(frame.group_members[index]):
             continue
         if not (names and group.profile_keys):
-            warn(f"Group {group.name!r} keeps its profile, being of no catalogue. See --catalogue.")
+            warn(
+                f"Group {group.name!r} keeps its profile, being of no catalogue. See --catalogue.",
+                "group-not-sized",
+            )
             continue
         if group.material.yield_strength is None and base.spec.checks is None:
             raise SpecError(f"Group {group.name!r} cannot be checked. Give its steel a grade.")
@@ -200,7 +222,7 @@ def _lightened(base: Job, best: _Solved, catalogues: Sequence[Sequence[Profile]]
             lighter = _Solved(
                 base, best.groups, (*best.choice[:place], profile, *best.choice[place + 1 :])
             )
-            best = lighter if lighter.trial.passed else best
+            best = lighter if lighter.trial.verdict in (Verdict.PASS, best.trial.verdict) else best
         except SolverError:  # A second-order run gives no answer past the critical load.
             pass
         refused.add((place, profile))

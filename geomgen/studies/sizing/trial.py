@@ -7,6 +7,7 @@ from typing import Any
 from geomgen.errors import GeomgenError, SpecError
 from geomgen.job import Job
 from geomgen.model import Check
+from geomgen.model.verdict import Verdict
 
 
 class NothingPassesError(GeomgenError):
@@ -26,10 +27,15 @@ class Trial:
     def governing(self) -> Check:
         if not self.job.findings.checks:
             raise SpecError("This spec makes no design check to size by. Give its steel a grade.")
-        return max(self.job.findings.checks, key=lambda check: check.utilisation)
+        return self.job.assessment().checks[0]
+
+    @property
+    def verdict(self) -> Verdict:
+        return self.job.verdict
 
     @property
     def passed(self) -> bool:
+        """No check fails. The verdict may still be incomplete."""
         return self.governing.passed
 
     def shortfall(self) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from geomgen.job import Job
+from geomgen.model.verdict import Verdict
 
 _DEEPEST = 3
 _MOST_OF_A_FAMILY = 40
@@ -13,7 +14,8 @@ def main_figures(job: Job) -> dict[str, Any]:
     """Peaks over every case and combination, then the family's own numbers by their dotted keys."""
     summary = job.summary()
     cases = summary.get("cases", {}).values()
-    worst = max(job.findings_so_far().checks, key=lambda check: check.utilisation, default=None)
+    assessment = job.assessment()
+    worst = next(iter(assessment.checks), None)
     figures = {
         "mass": summary["geometry"]["mass"],
         "max_displacement": _largest(case["max_displacement"] for case in cases),
@@ -22,7 +24,8 @@ def main_figures(job: Job) -> dict[str, Any]:
         "buckling": min((f[0] for f in summary.get("buckling", {}).values() if f), default=None),
         "utilisation": worst and float(worst.utilisation),
         "governing": worst and worst.name,
-        "passed": _passed(summary),
+        "verdict": str(assessment.verdict),
+        "passed": {Verdict.PASS: True, Verdict.FAIL: False}.get(assessment.verdict),
     }
     for name in job.spec.probes if cases else ():
         found = [case["probes"][name] for case in cases]
@@ -33,15 +36,10 @@ def main_figures(job: Job) -> dict[str, Any]:
     for key in job.findings_so_far().summary:
         own = list(_scalars(summary[key], key, _DEEPEST))
         figures |= dict(own[:_MOST_OF_A_FAMILY])
+    figures["unchecked"] = "; ".join(assessment.unchecked)
     figures["warnings"] = " ".join(summary["warnings"])
+    figures["export_notes"] = " ".join(note["text"] for note in summary["export_notes"])
     return {key: value for key, value in figures.items() if value is not None}
-
-
-def _passed(summary: Mapping[str, Any]) -> bool | None:
-    """None where the checks cannot tell."""
-    if not all(check["passed"] for check in summary["checks"]):
-        return False
-    return True if summary["checks"] and not summary["unchecked"] else None
 
 
 def _largest(values: Iterator[float | None]) -> float | None:

@@ -40,7 +40,10 @@ def _axis(text: str) -> list[Changes]:
             raise ValueError("write it as key=a,b,c or key=start:stop:step")
         values = [value for item in items for value in _values(item)]
         if ";" not in listed and len(set(items)) < len(items) and all(map(str.isdigit, items)):
-            warn(f"--vary {key} repeats a value. Part values with decimal commas by semicolons.")
+            warn(
+                f"--vary {key} repeats a value. Part values with decimal commas by semicolons.",
+                "ambiguous-number",
+            )
         if ";" not in listed and len({bool(u) for u in map(_unit, values) if u is not None}) > 1:
             raise ValueError(
                 "some values have a unit and some none. Give each its unit, "

@@ -1,13 +1,17 @@
 """Finished variants on disk, each under the digest of its inputs, so that a sweep can resume."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
+from geomgen.model.verdict import Verdict
 from geomgen.output.folder import write_whole
 from geomgen.studies.sweep.tasks import Reply, Work
 
 FORMAT = 1
+OUTDATED = "the limit states that an earlier version of geomgen left out; --retry solves it again"
 
 
 @dataclass(frozen=True)
@@ -40,7 +44,10 @@ class Store:
         """The earlier reply, if it answers all that is asked now."""
         try:
             record = json.loads(self._record_path(identity).read_bytes())
-            reply = Reply(identity, record["status"], record["reason"], dict(record["figures"]))
+            figures = dict(record["figures"])
+            if record["status"] == "ok" and "verdict" not in figures:
+                figures |= _verdict_of_old_record(figures)
+            reply = Reply(identity, record["status"], record["reason"], figures)
             if reply.status == "timeout":
                 return reply if record["time_limit"] >= self.work.time_limit else None
             whole = set(self.work.keep) <= set(record["kept"]) and all(
@@ -52,3 +59,12 @@ class Store:
 
     def _record_path(self, identity: str) -> Path:
         return self.variant_folder(identity) / ("solved.json" if self.work.solve else "built.json")
+
+
+def _verdict_of_old_record(figures: Mapping[str, Any]) -> dict[str, str]:
+    """A record with no verdict was made with fewer checks, so its pass proves too little."""
+    if figures.get("passed") is False:
+        return {"verdict": str(Verdict.FAIL)}
+    if "utilisation" not in figures:
+        return {"verdict": str(Verdict.NOT_CHECKED)}
+    return {"verdict": str(Verdict.INCOMPLETE), "unchecked": OUTDATED}

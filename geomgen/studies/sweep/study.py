@@ -21,7 +21,7 @@ from geomgen.spec.values import value_rows
 from geomgen.spec.writing import spec_text, with_paths_from
 from geomgen.studies.sweep.grid import Changes
 from geomgen.studies.sweep.runners import core_count, run_locally, run_on_cluster
-from geomgen.studies.sweep.store import Store
+from geomgen.studies.sweep.store import OUTDATED, Store
 from geomgen.studies.sweep.table import SweepTable
 from geomgen.studies.sweep.tasks import Reply, Task, Work, make_task
 
@@ -60,7 +60,8 @@ class Sweep:
                 if identity in self._replies:
                     self._save_invalid_spec(variant)
                 elif (earlier := self._store.recall(identity)) and (
-                    earlier.status == "ok" or not retry
+                    not retry
+                    or (earlier.status == "ok" and earlier.figures.get("unchecked") != OUTDATED)
                 ):
                     self._replies[identity] = earlier
                     self.reused += 1

@@ -17,6 +17,7 @@ _MAIN = (
     "status",
     "mass",
     "utilisation",
+    "verdict",
     "passed",
     "governing",
     "max_displacement",
@@ -24,7 +25,7 @@ _MAIN = (
     "frequency",
     "buckling",
 )
-_LAST = ("reason", "warnings", "spec")
+_LAST = ("reason", "unchecked", "warnings", "export_notes", "spec")
 
 
 @dataclass(frozen=True)

@@ -71,7 +71,8 @@ class FrameAnalyses:
         if len(basis.squares) < analysis.modes:
             warn(
                 f"The frame has only {len(basis.squares)} natural modes, not {analysis.modes}. "
-                "More mesh.divisions give a beam with mass more."
+                "More mesh.divisions give a beam with mass more.",
+                "fewer-modes",
             )
         if analysis.spectra:
             shaking = {s.name: spectrum_result(model, inertia, basis, s) for s in analysis.spectra}
@@ -93,7 +94,10 @@ class FrameAnalyses:
             self._structure = self._modes = None
             self._structure = key, Structure(spans, held)
         if len(rigid) and spans.held.any():
-            warn(f"The supports leave {len(rigid)} rigid-body motions free: the modes at 0 Hz.")
+            warn(
+                f"The supports leave {len(rigid)} rigid-body motions free: the modes at 0 Hz.",
+                "rigid-body-modes",
+            )
         return self._structure[1], rigid
 
     def _modal_basis(
@@ -157,10 +161,16 @@ def _buckling(
     found = {}
     for name in chosen:
         if name not in linear:
-            warn(f"{name!r} is a response spectrum, which has no buckling factors.")
+            warn(
+                f"{name!r} is a response spectrum, which has no buckling factors.",
+                "linear-spectrum",
+            )
             continue
         if model.combinations.get(name, {}).keys() - model.cases.keys():
-            warn(f"The buckling factors of {name!r} are for its static loads, less the spectrum.")
+            warn(
+                f"The buckling factors of {name!r} are for its static loads, less the spectrum.",
+                "linear-spectrum",
+            )
         progress(f"Finding how case {name} buckles")
         found[name] = find_buckling(structure, name, linear[name], analysis.buckling)
     reach = {name: float(each.factors.min(initial=np.inf)) for name, each in found.items()}
@@ -177,5 +187,8 @@ def _with_spectra(
         terms = [(factor, shaking[case]) for case, factor in factors.items() if case in shaking]
         cases[name] = with_shaking(model, static[name], terms) if terms else static[name]
     if model.analysis.second_order or Feature.FORCE_CAPS in features_of(model):
-        warn("A response spectrum is linear: it ignores second-order effects and force caps.")
+        warn(
+            "A response spectrum is linear: it ignores second-order effects and force caps.",
+            "linear-spectrum",
+        )
     return cases

@@ -44,7 +44,8 @@ def warn_of_large_movement(spans: Spans, cases: Mapping[str, CaseResult]) -> Non
             f"In case {worst!r}{others} the displacements are too large for linear theory: "
             f"{moved if travel.max() > 1e-6 else ''}members turn by over {_LARGE_ROTATION} rad or "
             f"stretch by over {_LARGE_STRAIN:.0%}. Check the units of the loads, and whether the "
-            "frame is nearly a mechanism."
+            "frame is nearly a mechanism.",
+            "large-displacement",
         )
 
 
@@ -79,7 +80,8 @@ def warn_of_shear_deformation(
         warn(
             "Shear deformation is left out, and these members are stubby enough for it to add "
             f"about {added[worst]:.0%} to the displacements of case {worst!r}. "
-            "--solver calculix counts it."
+            "--solver calculix counts it.",
+            "shear-deformation",
         )
 
 
@@ -113,7 +115,8 @@ def warn_of_softened_truss(spans: Spans, cases: Mapping[str, CaseResult]) -> Non
             f"In case {worst!r} the truss loses {min(softening[worst], 1):.0%} of its stiffness as "
             "it deflects, so it may snap through or sway over below this load. A shallow truss "
             "snaps at about 19%, which neither buckling factors nor second order show. Deepen or "
-            "brace it."
+            "brace it.",
+            "snap-through",
         )
 
 
@@ -131,7 +134,8 @@ def warn_of_bent_bars(spans: Spans, frame: Wireframe, cases: Mapping[str, LoadCa
         warn(
             f"A pinned bar carries axial force only, but the load across member "
             f"{spans.members[stress.argmax()] + 1} would also bend it, by {stress.max():.3g} MPa. "
-            "To count that, make it a beam with My and Mz released at its ends."
+            "To count that, make it a beam with My and Mz released at its ends.",
+            "loaded-truss-bar",
         )
 
 
@@ -161,17 +165,20 @@ def warn_of_unseen_buckling(
     if found := earliest(pressed * pinned * (bowing > 0), np.pi**2 * bowing):
         warn(
             "The analysis does not see a pinned bar buckle between its ends, and that comes first: "
-            f"member {found[1]} reaches its Euler load at {found[2]:.4g} times case {found[0]!r}."
+            f"member {found[1]} reaches its Euler load at {found[2]:.4g} times case {found[0]!r}.",
+            "missed-buckling-mode",
         )
     if found := earliest(pressed * pinned * (bowing == 0), bowing):
         warn(
             "The analysis does not see a pinned bar buckle between its ends, and that may come "
-            f"first: member {found[1]} is compressed, and its profile gives no iy and iz."
+            f"first: member {found[1]} is compressed, and its profile gives no iy and iz.",
+            "missed-buckling-mode",
         )
     if found := earliest(pressed * ~pinned, _COARSE_WAVE**2 * bowing):
         warn(
             f"Member {found[1]} has too few elements for the shapes it buckles in under case "
-            f"{found[0]!r}, so the frame may seem more stable than it is. Raise mesh.divisions."
+            f"{found[0]!r}, so the frame may seem more stable than it is. Raise mesh.divisions.",
+            "missed-buckling-mode",
         )
     _, twisting, about_z, about_y = spans.rigidities[spans.of_element].T
     weak, strong = np.minimum(about_y, about_z), np.maximum(about_y, about_z)
@@ -184,7 +191,8 @@ def warn_of_unseen_buckling(
     if found := earliest(moments, tipping):
         warn(
             "The analysis does not see lateral-torsional buckling, which may come first: member "
-            f"{found[1]} reaches π/L·√(EI·GJ) at {found[2]:.3g} times case {found[0]!r}."
+            f"{found[1]} reaches π/L·√(EI·GJ) at {found[2]:.3g} times case {found[0]!r}.",
+            "missed-buckling-mode",
         )
 
 
@@ -212,5 +220,6 @@ def warn_of_early_yield(
         name = max(early, key=usage.__getitem__)
         warn(
             "Buckling factors take capped members as elastic, so they may be too high: the first "
-            f"reaches its cap at {1 / usage[name]:.3g} times case {name!r}."
+            f"reaches its cap at {1 / usage[name]:.3g} times case {name!r}.",
+            "missed-buckling-mode",
         )

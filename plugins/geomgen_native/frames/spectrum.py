@@ -31,7 +31,8 @@ def spectrum_result(
         warn(
             f"Spectrum {spectrum.name!r}: the {len(basis.squares)} modes hold "
             f"{int(100 * share)}% of the mass, short of {ENOUGH_MASS:.0%}. The rest is applied as "
-            "a static load, which is only an estimate. Raise analysis.modes."
+            "a static load, which is only an estimate. Raise analysis.modes.",
+            "modal-mass",
         )
     rates = np.sqrt(basis.squares)
     shares = basis.excitation @ _direction(spectrum)

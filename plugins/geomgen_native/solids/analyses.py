@@ -94,7 +94,10 @@ def _refuse_mechanism(model: Model, unknowns: Unknowns) -> None:
             f"{motions.description} Support it, or join it to a part that is held."
         )
     if motions.falls_apart:
-        warn(f"{motions.description} Each such motion is listed as a mode at 0 Hz.")
+        warn(
+            f"{motions.description} Each such motion is listed as a mode at 0 Hz.",
+            "rigid-body-modes",
+        )
 
 
 def _as_numbered(case: CaseResult, numbers: Indices) -> CaseResult:

@@ -35,13 +35,15 @@ def warn_of_locking(model: Model, shapes: list[Floats]) -> None:
     if rubbery:
         warn(
             f"First-order elements lock in the nearly incompressible {parts_text(rubbery)}, so "
-            "the model is too stiff. Set mesh.order = 2."
+            "the model is too stiff. Set mesh.order = 2.",
+            "first-order-elements",
         )
     if first_order and shapes and (rough := _rough_parts(model, np.array(shapes))):
         warn(
             f"First-order elements are too stiff in {parts_text(rough)}, as they lock in bending: "
             "displacements and stresses come out too low, frequencies and buckling factors too "
-            "high. Set mesh.order = 2."
+            "high. Set mesh.order = 2.",
+            "first-order-elements",
         )
 
 
@@ -52,7 +54,8 @@ def warn_of_large_displacement(model: Model, cases: Mapping[str, CaseResult]) ->
         warn(
             f"Case {worst!r} moves the structure by {farthest[worst]:.4g} mm, too far for linear "
             "theory. Check the loads and supports, or set analysis.large_displacement and use "
-            "--solver calculix."
+            "--solver calculix.",
+            "large-displacement",
         )
 
 
@@ -70,7 +73,8 @@ def warn_of_peaks_at_ties(model: Model, cases: Mapping[str, CaseResult]) -> None
             warn(
                 f"The peak stress lies at the tie of {tie.secondary!r} to {tie.primary!r}, where "
                 "the meshes differ and stress can be out by half. Read it two elements away, or "
-                "bond the parts."
+                "bond the parts.",
+                "interface-stress",
             )
 
 
@@ -88,7 +92,8 @@ def warn_of_probes_at_interfaces(model: Model) -> None:
         if abs(share) > 1e-6:
             warn(
                 f"Probe {name!r} is within an element of where two materials meet. Its stress "
-                "leans toward that of the more highly stressed one."
+                "leans toward that of the more highly stressed one.",
+                "interface-stress",
             )
 
 

@@ -55,7 +55,8 @@ def _following(model: Model, tie: Tie) -> Sparse:
     if missed:
         warn(
             f"{label} leaves {missed} of {len(nodes)} nodes free, as they do not touch "
-            f"{tie.primary!r}."
+            f"{tie.primary!r}.",
+            "partial-tie",
         )
     rows, columns, blocks = [], [], []
     for which, cells, weights, gaps in found:

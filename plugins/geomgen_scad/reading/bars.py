@@ -72,7 +72,8 @@ def read_bars(source: Source, header: Header) -> Bars:
     if not (used[: used.sum()].all() and kept[: kept.sum()].all()):
         warn(
             "Only the SCAD file's bars and their nodes are kept, so they are numbered afresh, in "
-            "the same order. Choose regions by group name or by box."
+            "the same order. Choose regions by group name or by box.",
+            "renumbered",
         )
     joint_of_node = np.where(used, np.cumsum(used) - 1, -1)
     _warn_of_twins(nodes[used], np.flatnonzero(used) + 1)
@@ -115,7 +116,8 @@ def _warn_of_other_elements(types: Indices) -> None:
     if counted:
         warn(
             "These elements of the SCAD file are left out, with their stiffness, weight and "
-            f"loads: {some_of(counted, 12)}."
+            f"loads: {some_of(counted, 12)}.",
+            "import-left-out",
         )
 
 
@@ -125,4 +127,7 @@ def _warn_of_twins(joints: Floats, numbers: Indices) -> None:
     same = np.flatnonzero((rounded[order[1:]] == rounded[order[:-1]]).all(axis=1))
     if len(same):
         pairs = (f"{numbers[order[place]]} and {numbers[order[place + 1]]}" for place in same)
-        warn(f"Nodes of the SCAD file coincide, and are not joined: {some_of(pairs)}.")
+        warn(
+            f"Nodes of the SCAD file coincide, and are not joined: {some_of(pairs)}.",
+            "unjoined-nodes",
+        )

@@ -50,7 +50,10 @@ def read_header(source: Source) -> Header:
 def _units(records: list[Record]) -> list[float]:
     """How many of each unit make a metre, a metre and a tonne-force."""
     if not records:
-        warn("The SCAD file states no units, so m, cm for sections, and tonnes-force are assumed.")
+        warn(
+            "The SCAD file states no units, so m, cm for sections, and tonnes-force are assumed.",
+            "assumed-input",
+        )
         return [1.0, 100.0, 1.0]
     record = records[-1]
     factors = [record.number(field) for field in record.text.split()[1:6:2]]

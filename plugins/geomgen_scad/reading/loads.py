@@ -89,7 +89,8 @@ def read_loads(source: Source, header: Header, bars: Bars, frame: Wireframe) -> 
     if left_out:
         warn(
             f"These loads of the SCAD file are left out: {some_of(left_out, 12)}. The results of "
-            "those cases are incomplete until you give the loads under [[loads]]."
+            "those cases are incomplete until you give the loads under [[loads]].",
+            "import-left-out",
         )
     ordered = [cases[number] for number in sorted(cases)]
     return FileLoads(ordered, _combinations(source, [case.name for case in ordered], names))
@@ -104,7 +105,10 @@ def with_loads(loads: FileLoads, model: Model) -> Model:
         along, gravity = list(case.along), own.gravity
         if case.weighed:
             if any(gravity):
-                warn(f"Case {case.name!r} has self weight in the SCAD file. It is counted once.")
+                warn(
+                    f"Case {case.name!r} has self weight in the SCAD file. It is counted once.",
+                    "duplicate-self-weight",
+                )
             members, factors = _summed(case.weighed)
             gravity = (0.0, 0.0, 0.0)
             if len(members) == len(frame.members) and (factors == factors[0]).all():
@@ -136,7 +140,8 @@ def _cases(source: Source, names: DistinctNames) -> dict[int, _Case]:
     if factored:
         warn(
             f"The reliability factors of the SCAD cases {some_of(factored)} are not applied: their "
-            "loads are taken as written, and may be design values already."
+            "loads are taken as written, and may be design values already.",
+            "import-left-out",
         )
     return cases
 
@@ -181,7 +186,8 @@ def _combinations(
         if len(factors) > len(cases):
             warn(
                 f"The SCAD combination {name!r} has more factors than there are cases. The rest "
-                "are taken to apply to earlier combinations."
+                "are taken to apply to earlier combinations.",
+                "assumed-input",
             )
         terms = (factor * rows[place] for place, factor in enumerate(factors) if factor)
         rows.append(sum(terms, np.zeros(len(cases))))
@@ -190,7 +196,10 @@ def _combinations(
         if rows[-1].any():
             combinations[name] = {c: f for c, f in zip(cases, rows[-1].tolist(), strict=True) if f}
         else:
-            warn(f"The SCAD combination {name!r} has no factor but 0, and is left out.")
+            warn(
+                f"The SCAD combination {name!r} has no factor but 0, and is left out.",
+                "empty-combination",
+            )
     return combinations
 
 

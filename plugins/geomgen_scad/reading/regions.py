@@ -55,7 +55,8 @@ def _held(source: Source, header: Header, bars: Bars) -> Flags:
         held[:, absent] = True
         warn(
             f"The SCAD file is a plane scheme of type {header.scheme}, so every joint is held in "
-            f"{', '.join(_DOFS[dof] for dof in absent)}."
+            f"{', '.join(_DOFS[dof] for dof in absent)}.",
+            "assumed-input",
         )
     # Where only truss bars meet there are no rotations, and a joint held in them is no support.
     idle = np.asarray(~held[:, :3].any(axis=1))

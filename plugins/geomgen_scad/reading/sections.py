@@ -106,7 +106,10 @@ def _i_section(record: Record, web: float, depth: float, *flanges: float) -> Pro
 def _material(record: Record, fields: list[str], header: Header, name: str) -> Material:
     def option(key: str, default: float, outcome: str) -> float:
         if key not in fields:
-            warn(f"Stiffness {name!r} of the SCAD file gives no {key}, so {outcome}.")
+            warn(
+                f"Stiffness {name!r} of the SCAD file gives no {key}, so {outcome}.",
+                "assumed-input",
+            )
             return default
         return record.number([*fields, ""][fields.index(key) + 1])
 
@@ -126,6 +129,7 @@ def _chosen_material(own: Material, given: Material, replaced: bool, context: Co
     if expects_spec and not find_name(own.name, context.spec.parts):
         warn(
             f"Group {own.name!r} keeps the SCAD file's material, with E = {own.young:.0f} MPa and "
-            f"{own.density:.0f} kg/m³. To change it, name the group under [parts]."
+            f"{own.density:.0f} kg/m³. To change it, name the group under [parts].",
+            "overridden-input",
         )
     return own

@@ -136,7 +136,10 @@ def _repeated(record: Record, rows: list[list[float]], width: int, noun: str) ->
     if not copies:
         return []
     if span > 1:
-        warn("The SCAD file repeats several records at once. That is read by LIRA's rule.")
+        warn(
+            "The SCAD file repeats several records at once. That is read by LIRA's rule.",
+            "assumed-input",
+        )
     shifts = np.arange(1, copies + 1)[:, None, None] * np.array(step)
     made: list[list[float]] = (np.array(rows[-span:]) + shifts).reshape(-1, width).tolist()
     return made

@@ -35,7 +35,10 @@ def write_loads(records: Records, model: Model) -> None:
             _write_case(records, model, case, f"Load={number} ")
     static = {n: f for n, f in model.combinations.items() if f.keys() <= model.cases.keys()}
     if seismic := [name for name in model.combinations if name not in static]:
-        warn(f"SCAD gets no combination that holds a response spectrum: {some_of(seismic)}.")
+        warn(
+            f"SCAD gets no combination that holds a response spectrum: {some_of(seismic)}.",
+            "feature-left-out",
+        )
     if static:
         with records.document(Document.COMBINATIONS):
             for name, factors in static.items():

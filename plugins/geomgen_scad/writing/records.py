@@ -63,7 +63,7 @@ class Records:
     def warn_of_renaming(self) -> None:
         if self._renamed:
             changes = (f"{old[:40]!r} is {new!r}" for old, new in self._renamed.items())
-            warn(f"Some names are spelt otherwise for SCAD: {some_of(changes, 4)}.")
+            warn(f"Some names are spelt otherwise for SCAD: {some_of(changes, 4)}.", "renamed")
 
 
 def number_list(indices: Indices) -> list[str]:

@@ -109,7 +109,8 @@ def _warn_of_sections(frame: Wireframe, parametric: Flags) -> None:
     if rolled := _groups_of(frame, ~parametric):
         warn(
             f"SCAD takes the stiffness, weight and axes of {some_of(g.name for g in rolled)} from "
-            "its own catalogue. Check there that each row is the profile you meant."
+            "its own catalogue. Check there that each row is the profile you meant.",
+            "unverified-export",
         )
     foreign = np.array([group.profile.shape not in ("tube", "rect") for group in frame.groups])
     standing_in = parametric & foreign[frame.group_index]
@@ -123,7 +124,8 @@ def _warn_of_sections(frame: Wireframe, parametric: Flags) -> None:
     warn(
         f"SCAD gets {some_of(names)} as solid rectangles with the same EA, both EI and weight, so "
         f"use its forces but not its stresses or steel checks.{torsion} "
-        "plugins.scad.sections names rolled sections instead."
+        "plugins.scad.sections names rolled sections instead.",
+        "equivalent-section",
     )
 
 
@@ -132,11 +134,13 @@ def _warn_of_orientation(frame: Wireframe, oriented: Flags, lost: Flags, degrees
         warn(
             f"A section's rotation cannot be written for SCAD: {lost.sum():,} members of "
             f"{some_of(g.name for g in groups)} are turned up to {degrees:.0f}° from their true "
-            "axes. Set their local axes in SCAD."
+            "axes. Set their local axes in SCAD.",
+            "feature-left-out",
         )
     spans = frame.joints[frame.members[:, 1], :2] - frame.joints[frame.members[:, 0], :2]
     if groups := _groups_of(frame, oriented & (np.hypot(*spans.T) < 1e-6 * frame.lengths)):
         warn(
             f"The vertical members of {some_of(g.name for g in groups)} are written for Y1 along "
-            "global Y. That rule is not confirmed for SCAD, so check their local axes there."
+            "global Y. That rule is not confirmed for SCAD, so check their local axes there.",
+            "unverified-export",
         )
