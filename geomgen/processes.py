@@ -1,15 +1,20 @@
 """Running an outside program so that it never outlives its run."""
 
-import ctypes
 import os
 import signal
 import subprocess
 import sys
 import threading
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
+
+import psutil
+
+# Its input ends when we do, however we end. Until then it has loaded nothing.
+_WATCHDOG = "import sys; sys.stdin.read(); import geomgen.processes as p; p._kill_by_id({})"
 
 
 @dataclass(frozen=True)
@@ -33,7 +38,7 @@ def run_program(
     """
     timed_out = threading.Event()
     lines: list[str] = []
-    with subprocess.Popen(
+    with supervised(
         command,
         cwd=folder,
         env={**os.environ, **(environment or {})},
@@ -42,12 +47,11 @@ def run_program(
         stderr=subprocess.STDOUT,
         encoding="utf-8",
         errors="replace",
-        preexec_fn=dying_with_parent(),
     ) as process:
 
         def expire() -> None:
             timed_out.set()
-            _kill_with_children(process)
+            kill_tree(process)
 
         timer = threading.Timer(time_limit or 0, expire)
         try:
@@ -60,34 +64,57 @@ def run_program(
             process.wait()
         finally:
             timer.cancel()
-            _kill_with_children(process)
     return Finished(process.returncode, "".join(lines), timed_out.is_set())
 
 
-def _kill_with_children(process: "subprocess.Popen[str]") -> None:
+@contextmanager
+def supervised(command: Sequence[str], **options: Any) -> Iterator["subprocess.Popen[Any]"]:
+    """A child that ends, with all that it started, when this block ends or we are killed."""
+    # Ctrl-C is for us alone: a child that it cut short would seem to have crashed.
+    apart: dict[str, Any] = {
+        "start_new_session": True,
+        "creationflags": getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+    }
+    with subprocess.Popen(command, **options, **apart) as process:
+        try:
+            with subprocess.Popen(
+                [sys.executable, "-SPc", _WATCHDOG.format(process.pid)],
+                env={**os.environ, **python_environment()},
+                stdin=subprocess.PIPE,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                **apart,
+            ) as watchdog:
+                try:
+                    yield process
+                finally:
+                    kill_tree(watchdog)
+        finally:
+            kill_tree(process)
+
+
+def kill_tree(process: "subprocess.Popen[Any]") -> None:
     """It may be a script that starts the real program, which would run on and hold our pipe."""
-    if process.poll() is not None:
-        return
-    descendants = _descendants(process.pid)
-    process.kill()
-    for pid in descendants:
+    if process.poll() is None:
+        _kill_by_id(process.pid)
+    else:
+        _kill_group(process.pid)
+
+
+def _kill_by_id(pid: int) -> None:
+    with suppress(psutil.Error):
+        root = psutil.Process(pid)
+        for each in (root, *root.children(recursive=True)):
+            with suppress(psutil.Error):
+                each.kill()
+    _kill_group(pid)
+
+
+def _kill_group(pid: int) -> None:
+    """Those whose own parent has ended are no longer in the tree."""
+    if hasattr(os, "killpg"):
         with suppress(OSError):
-            os.kill(pid, signal.SIGKILL)
-
-
-def _descendants(pid: int) -> list[int]:
-    """Linux alone lists them. A process group would keep Ctrl-Z and hang-ups from the program."""
-    if sys.platform != "linux":
-        return []
-    children: dict[int, list[int]] = {}
-    for entry in Path("/proc").glob("[0-9]*"):
-        with suppress(OSError, IndexError):
-            parent = (entry / "stat").read_bytes().rpartition(b")")[2].split()[1]
-            children.setdefault(int(parent), []).append(int(entry.name))
-    found = [pid]
-    for each in found:
-        found += children.pop(each, [])
-    return found[1:]
+            os.killpg(pid, signal.SIGKILL)
 
 
 def python_environment() -> dict[str, str]:
@@ -95,12 +122,3 @@ def python_environment() -> dict[str, str]:
     folders = os.pathsep.join(str(Path(entry).resolve()) for entry in sys.path)
     # On Windows a pipe has a legacy code page, and `run_program` reads UTF-8.
     return {"PYTHONPATH": folders, "PYTHONIOENCODING": "utf-8"}
-
-
-def dying_with_parent() -> Callable[[], object] | None:
-    """A call for a child to make, so that it ends if its parent is killed. Only on Linux."""
-    if sys.platform != "linux":
-        return None
-    set_parent_death_signal = 1
-    prctl = ctypes.CDLL(None).prctl
-    return lambda: prctl(set_parent_death_signal, signal.SIGKILL)

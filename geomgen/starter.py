@@ -7,7 +7,7 @@ from pathlib import Path
 from geomgen.errors import SpecError, suggest
 from geomgen.loading import load_spec
 from geomgen.lookalikes import find_name
-from geomgen.output.folder import write_whole
+from geomgen.output.folder import write_together
 from geomgen.spec.reference import key_rows
 from geomgen.spec.spec import Spec
 from geomgen.spec.templates import template_paths
@@ -33,8 +33,7 @@ def copy_template(template: str, file: Path | None = None) -> list[Path]:
             raise SpecError(
                 f"{path} already exists, and is left as it is. Give another name or folder."
             )
-    for path, content in contents.items():
-        write_whole(path, content)
+    write_together(contents)
     return list(contents)
 
 

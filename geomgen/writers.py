@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager
 from dataclasses import replace
 from pathlib import Path
 
-from geomgen.consumers import ChosenExporter, choose_exporters
+from geomgen.consumers import ChosenExporter, choose_exporter, choose_exporters
 from geomgen.errors import SpecError, UnsupportedError
 from geomgen.events import collecting_warnings, warn
 from geomgen.job import Job
@@ -92,6 +92,8 @@ def write_results(job: Job, folder: Path) -> None:
 
     model, results, findings = job.model, job.results, job.findings
     with job.stage("export", "Writing the results"):
-        write_vtu(folder / f"{file_stem(job.spec.name)}.vtu", model, results, findings)
+        # The results go by the same name as that exporter's file, and follow its option.
+        order = getattr(choose_exporter("vtu", job.spec).options, "wedge_order", "vtk-9.6")
+        write_vtu(folder / f"{file_stem(job.spec.name)}.vtu", model, results, findings, order)
         if model.frame:
             write_members(folder / "members.csv", model, model.frame, results, findings)

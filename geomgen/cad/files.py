@@ -1,5 +1,7 @@
 """Writes a design as STEP, STL, glTF or BREP."""
 
+import shutil
+import tempfile
 import uuid
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -54,10 +56,12 @@ def write_cad(design: Design, name: str, folder: Path, formats: Sequence[str]) -
         for file in dict.fromkeys(part.file for part in parts if part.file):
             alone = _content(file, [part for part in parts if part.file == file])
             files[f"{name}.{file}.step"] = (_write_step, alone)
-    with quiet_kernel():
+    # The kernel spells every path in UTF-8, which may not be the locale's encoding.
+    with quiet_kernel(), tempfile.TemporaryDirectory(prefix="geomgen-cad-") as scratch:
         for file, (write, content) in files.items():
-            if not write(content, folder / file):
+            if not write(content, plain := Path(scratch, "model")):
                 raise SpecError(f"{folder / file} could not be written.")
+            shutil.copyfile(plain, folder / file)
     return [folder / file for file in files]
 
 

@@ -1,18 +1,21 @@
 """The output folder: files are written aside, and put in place only when all are whole."""
 
 import errno
+import os
 import re
 import shutil
 import signal
-import tempfile
 import threading
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager, suppress
+import time
+import uuid
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
 from geomgen.errors import OutputError, SpecError
+from geomgen.safe_names import SafeNames
 
 _STAGING = ".geomgen-unfinished-"
 _LOCK = ".geomgen-lock"
@@ -22,6 +25,10 @@ _WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORE
 def file_stem(name: str) -> str:
     """A user's name made safe as the start of a file's name, on any system."""
     safe = "".join(c if c.isprintable() and c not in '<>:"/\\|?*' else "_" for c in name)
+    try:
+        os.fsencode(safe)
+    except UnicodeEncodeError:  # The locale lacks these letters.
+        safe = SafeNames(120)[safe]
     safe = safe.encode()[:120].decode(errors="ignore").strip(" .") or "model"
     return f"_{safe}" if _WINDOWS_DEVICES.fullmatch(safe) else safe
 
@@ -76,25 +83,85 @@ def publishing(folder: Path, inputs: Collection[Path]) -> Iterator[Path]:
     """A place to write in. On success its files move into the locked folder, summary.json last."""
     for abandoned in folder.glob(f"{_STAGING}*"):
         shutil.rmtree(abandoned, ignore_errors=True)
-    with tempfile.TemporaryDirectory(prefix=_STAGING, dir=folder) as name:
-        yield Path(name)
-        written = sorted(Path(name).iterdir(), key=lambda path: path.name == "summary.json")
+    with _hidden_folder(folder, _STAGING) as aside:
+        yield aside
+        written = sorted(aside.iterdir(), key=lambda path: path.name == "summary.json")
         for path in written:
             refuse_to_overwrite(folder / path.name, inputs)
-        with _interrupts_deferred():
-            for path in written:
-                path.replace(folder / path.name)
+        _replace_together({folder / path.name: path for path in written})
 
 
 def write_whole(path: Path, content: bytes) -> None:
-    """Write one file so that it is never seen half-written."""
+    write_together({path: content})
+
+
+def write_together(contents: Mapping[Path, bytes]) -> None:
+    """Write all of these files, or none. None is ever seen half-written."""
+    with ExitStack() as stack:
+        staged = {}
+        for path, content in contents.items():
+            try:
+                path.parent.mkdir(parents=True, exist_ok=True)
+                staged[path] = stack.enter_context(_hidden_folder(path.parent)) / "file"
+                staged[path].write_bytes(content)
+            except OSError as error:
+                raise OutputError(f"Cannot write {path}: {error.strerror}.") from error
+        _replace_together(staged)
+
+
+@contextmanager
+def _hidden_folder(parent: Path, prefix: str = ".geomgen-") -> Iterator[Path]:
+    """Not from `tempfile`: on Windows its folders are private, and files keep that when moved."""
+    folder = parent / f"{prefix}{uuid.uuid4().hex[:8]}"
+    folder.mkdir()
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".geomgen-", dir=path.parent) as name:
-            (Path(name) / "file").write_bytes(content)
-            (Path(name) / "file").replace(path)
-    except OSError as error:
-        raise OutputError(f"Cannot write {path}: {error.strerror}.") from error
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def _replace_together(staged: Mapping[Path, Path]) -> None:
+    """Move each staged file to its target. If one is locked, put the earlier ones back."""
+    backups: dict[Path, Path] = {}
+    replaced = []
+    with _interrupts_deferred():
+        try:
+            for target, source in staged.items():
+                if len(staged) > 1 and os.path.lexists(target):
+                    backups[target] = source.with_name(uuid.uuid4().hex[:8])
+                    try:
+                        os.link(target, backups[target], follow_symlinks=False)
+                    except (OSError, NotImplementedError):  # FAT has no links.
+                        shutil.copy2(target, backups[target], follow_symlinks=False)
+            for target, source in staged.items():
+                _replace(source, target)
+                replaced.append(target)
+        except OSError as error:
+            new = ", ".join(str(p) for p in replaced if not _restored(p, backups.get(p)))
+            in_use = isinstance(error, PermissionError) or error.errno == errno.EBUSY
+            raise OutputError(
+                f"Cannot write {target}: {error.strerror or error}. "
+                + "If another program has it open, close it and run this again. " * in_use
+                + (f"Only these are new: {new}." if new else "The earlier files are as they were.")
+            ) from error
+
+
+def _replace(source: Path, target: Path) -> None:
+    """A virus scanner locks a file too, but only for a moment."""
+    for pause in (0.05, 0.25):
+        with suppress(PermissionError):
+            source.replace(target)
+            return
+        time.sleep(pause)
+    source.replace(target)
+
+
+def _restored(target: Path, backup: Path | None) -> bool:
+    try:
+        _replace(backup, target) if backup else target.unlink()
+    except OSError:
+        return False
+    return True
 
 
 def refuse_to_overwrite(target: Path, inputs: Collection[Path]) -> None:

@@ -25,20 +25,23 @@ _VTK_TYPES = {
     "hexahedron20": 25,
     "wedge15": 26,
 }
-# VTK winds a wedge's base the other way.
-_VTK_ORDER = {
+# Up to 9.6, VTK winds a wedge's base the other way.
+_REWOUND = {
     "wedge": [0, 2, 1, 3, 5, 4],
     "wedge15": [0, 2, 1, 3, 5, 4, 8, 7, 6, 11, 10, 9, 12, 14, 13],
 }
 
 
-def write_vtu(path: Path, model: Model, results: Results, findings: Findings) -> None:
+def write_vtu(
+    path: Path, model: Model, results: Results, findings: Findings, wedge_order: str = "vtk-9.6"
+) -> None:
+    order = _REWOUND if wedge_order == "vtk-9.6" else {}
     at_nodes, at_cells = _fields(model, results, findings)
     blocks = model.blocks
     counts = [len(block.nodes) for block in blocks]
     cells = {
         "connectivity": np.concatenate(
-            [block.nodes[:, _VTK_ORDER.get(block.type, slice(None))].ravel() for block in blocks]
+            [block.nodes[:, order.get(block.type, slice(None))].ravel() for block in blocks]
         ),
         "offsets": np.repeat([block.nodes.shape[1] for block in blocks], counts).cumsum(),
         "types": np.repeat([_VTK_TYPES[block.type] for block in blocks], counts).astype(np.uint8),

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from geomgen.errors import SpecError
 from geomgen.job import Job
-from geomgen.output.folder import refuse_to_overwrite, staging, write_whole
+from geomgen.output.folder import locked, refuse_to_overwrite, write_together
 from geomgen.report.pages import preview_page
 from geomgen.report.picture import design_picture
 
@@ -16,9 +16,11 @@ def write_preview(
         if png.suffix.lower() != ".png":
             raise SpecError(f"--png {png}: give a name that ends in .png.")
         refuse_to_overwrite(png, job.spec.source.inputs)
-    with staging(folder, job.spec.source.inputs) as aside:
-        (aside / "preview.html").write_text(preview_page(job, with_model), encoding="utf-8")
+    with locked(folder):
+        refuse_to_overwrite(folder / "preview.html", job.spec.source.inputs)
+        contents = {folder / "preview.html": preview_page(job, with_model).encode()}
         if png:
             with job.stage("report", "Drawing"):
-                write_whole(png, design_picture(job.design, cut=cut))
-    return [folder / "preview.html", *([png] if png else [])]
+                contents[png] = design_picture(job.design, cut=cut)
+        write_together(contents)
+    return list(contents)

@@ -1,5 +1,6 @@
 """The base of every spec table, and the field types that are not quantities."""
 
+import os
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -64,6 +65,10 @@ def _nonzero(vector: tuple[float, float, float]) -> tuple[float, float, float]:
 
 def _input_file(path: Path, info: ValidationInfo) -> Path:
     context = info.context or {}
+    try:
+        os.fsencode(path)
+    except UnicodeEncodeError:  # The locale lacks these letters, so on disk they are UTF-8.
+        path = Path(os.fsdecode(str(path).encode()))
     found: Path = Path(context.get("folder", ".")) / path
     try:
         exists = found.is_file()

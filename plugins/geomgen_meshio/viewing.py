@@ -1,8 +1,8 @@
 """The formats of ParaView and VisIt. A region is a field: 1 inside it, and 0 elsewhere."""
 
-from collections.abc import Mapping
+import re
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 from urllib.parse import quote
 from xml.sax.saxutils import escape
 
@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geomgen.model import Indices, Model
-from geomgen.plugin import SafeNames, one_line
+from geomgen.plugin import SafeNames, Table, one_line
 from geomgen_meshio.base import REWOUND, MeshExporter, labels, load_meshio
 
 
@@ -24,11 +24,21 @@ class _FieldNames(SafeNames):
         return " ".join(shortened.decode(errors="ignore").split()) or "name"
 
 
+class VtkOptions(Table):
+    """For the program that will read the file."""
+
+    wedge_order: Literal["vtk-9.6", "vtk-9.7"] = "vtk-9.6"
+    """VTK 9.7 reversed a wedge's winding. Give "vtk-9.7" for ParaView 6.2 and later."""
+
+
 class _FieldExporter(MeshExporter):
+    Options = VtkOptions
     _max_name_bytes: ClassVar[int] = 200
-    # VTK winds both wedges the other way, and meshio turns only the linear one.
-    _rewound: ClassVar[tuple[str, ...]] = ("wedge15",)
-    _settings: ClassVar[Mapping[str, str]] = {}
+    _rewound_by_meshio: ClassVar[frozenset[str]] = frozenset({"wedge"})
+    _flag_type: ClassVar[str] = "uint8"
+
+    def _settings(self, path: Path) -> dict[str, str]:
+        return {}
 
     def _escaped(self, name: str) -> str:
         return name
@@ -38,26 +48,29 @@ class _FieldExporter(MeshExporter):
         regions = [*model.node_sets, *model.element_sets]
         written = labels(regions, _FieldNames(self._max_name_bytes), self.suffix)
         at_nodes = {
-            self._escaped(written[region]): _flags(nodes, len(model.nodes))
+            self._escaped(written[region]): self._flags(nodes, len(model.nodes))
             for region, nodes in model.node_sets.items()
         }
         at_cells = {
             self._escaped(written[region]): np.split(
-                _flags(elements, model.element_count), model.block_starts[1:-1]
+                self._flags(elements, model.element_count), model.block_starts[1:-1]
             )
             for region, elements in model.element_sets.items()
         }
+        # Up to 9.6, VTK winds both wedges the other way from ours.
+        wanted = {"wedge", "wedge15"} if options.wedge_order == "vtk-9.6" else set()
+        rewound = wanted ^ self._rewound_by_meshio
         cells = [
-            (b.type, b.nodes[:, REWOUND[b.type]] if b.type in self._rewound else b.nodes)
+            (b.type, b.nodes[:, REWOUND[b.type]] if b.type in rewound else b.nodes)
             for b in model.blocks
         ]
-        meshio.write(path, meshio.Mesh(model.nodes, cells, at_nodes, at_cells), **self._settings)
+        mesh = meshio.Mesh(model.nodes, cells, at_nodes, at_cells)
+        meshio.write(path, mesh, **self._settings(path))
 
-
-def _flags(inside: Indices, count: int) -> NDArray[np.uint8]:
-    flags = np.zeros(count, dtype=np.uint8)
-    flags[inside] = 1
-    return flags
+    def _flags(self, inside: Indices, count: int) -> NDArray[Any]:
+        flags = np.zeros(count, dtype=self._flag_type)
+        flags[inside] = 1
+        return flags
 
 
 class VtuExporter(_FieldExporter):
@@ -74,7 +87,9 @@ class VtkExporter(_FieldExporter):
     suffix = ".vtk"
     # VTK reads 255 characters, and a byte may take three.
     _max_name_bytes = 76
-    _settings: ClassVar[Mapping[str, str]] = {"file_format": "vtk42"}
+
+    def _settings(self, path: Path) -> dict[str, str]:
+        return {"file_format": "vtk42"}
 
     def _escaped(self, name: str) -> str:
         return quote(name, safe="")
@@ -83,5 +98,10 @@ class VtkExporter(_FieldExporter):
 class XdmfExporter(_FieldExporter):
     description = "XDMF mesh (.xdmf and .h5), with regions as fields"
     suffix = ".xdmf"
-    # XDMF has VTK's node order, and here meshio turns neither.
-    _rewound = ("wedge", "wedge15")
+    _rewound_by_meshio = frozenset()
+    _flag_type = "int32"  # meshio cannot write bytes inline.
+
+    def _settings(self, path: Path) -> dict[str, str]:
+        """VTK finds no .h5 file but by a plain name. Under any other, the data goes inline."""
+        plain = re.fullmatch(r"[\w. +-]+", path.name, re.ASCII)
+        return {"data_format": "HDF" if plain else "XML"}

@@ -1,11 +1,13 @@
 """Read back by VTK and by gmsh, which share no code with meshio."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import h5py
 import numpy as np
 import pytest
 from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkCommonCore import vtkVersion
 from vtkmodules.vtkCommonDataModel import (
     VTK_HEXAHEDRON,
     VTK_QUADRATIC_HEXAHEDRON,
@@ -16,13 +18,17 @@ from vtkmodules.vtkIOLegacy import vtkUnstructuredGridReader
 from vtkmodules.vtkIOXdmf2 import vtkXdmfReader
 from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 
+import geomgen
+from geomgen.job import Job
 from geomgen.mesh.isolation import run_isolated
 from geomgen.model import Findings, Results
 from geomgen.output.vtu import write_vtu
 from geomgen.testing import sample_model
 from geomgen.testing.samples import AWKWARD_NAMES
+from geomgen.writers import write_results
 from tests.exporters.builders import exported
 from tests.lattice.gmsh_reading import measure_groups
+from tests.support import CANTILEVER, write_spec
 from verification.grids import SOLID_TYPES, grid, joined
 
 READERS = {
@@ -30,10 +36,13 @@ READERS = {
     "vtk": vtkUnstructuredGridReader,
     "xdmf": vtkXdmfReader,
 }
+OWN_ORDER, OTHER_ORDER = "vtk-9.6", "vtk-9.7"
+if (vtkVersion.GetVTKMajorVersion(), vtkVersion.GetVTKMinorVersion()) >= (9, 7):
+    OWN_ORDER, OTHER_ORDER = OTHER_ORDER, OWN_ORDER
 
 
-def read_by_vtk(name, model, folder):
-    return measured(READERS[name](), exported(name, model, folder)[0])
+def read_by_vtk(name, model, folder, order=OWN_ORDER):
+    return measured(READERS[name](), exported(name, model, folder, wedge_order=order)[0])
 
 
 def measured(reader, path):
@@ -92,9 +101,38 @@ def test_vtk_finds_every_cell_the_right_way_out(name, mixed, tmp_path):
 
 
 def test_vtk_finds_the_cells_of_a_solved_model_the_right_way_out(tmp_path):
-    write_vtu(tmp_path / "solved.vtu", every_type(), Results({}), Findings())
+    write_vtu(tmp_path / "solved.vtu", every_type(), Results({}), Findings(), OWN_ORDER)
     at_cells = fields(measured(READERS["vtu"](), tmp_path / "solved.vtu").GetCellData())
     assert np.bincount(at_cells["part"], at_cells["Volume"])[1:] == pytest.approx(6000)
+
+
+@pytest.mark.parametrize("name", READERS)
+def test_the_other_order_reverses_the_wedges_alone(name, tmp_path):
+    at_cells = fields(read_by_vtk(name, every_type(), tmp_path, OTHER_ORDER).GetCellData())
+    for part in SOLID_TYPES:
+        sign = -1 if part.startswith("wedge") else 1
+        assert at_cells["Volume"] @ at_cells[part] == pytest.approx(sign * 6000), part
+
+
+@pytest.mark.parametrize(("order", "sign"), [(OWN_ORDER, 1), (OTHER_ORDER, -1)])
+def test_the_results_follow_the_wedge_order(order, sign, tmp_path):
+    job = Job(geomgen.load_spec("bracket", {"plugins.vtu.wedge_order": order}))
+    wedges = grid("wedge15", (2, 1, 1), (30, 20, 10))
+    solved = SimpleNamespace(
+        spec=job.spec, stage=job.stage, model=wedges, results=Results({}), findings=Findings()
+    )
+    write_results(solved, tmp_path)
+    at_cells = fields(measured(READERS["vtu"](), tmp_path / "bracket.vtu").GetCellData())
+    assert at_cells["Volume"].sum() == pytest.approx(sign * 6000)
+
+
+@pytest.mark.parametrize("name", ["ферма", "Träger", "A&B", "plain 2.5"])
+def test_vtk_reads_xdmf_under_any_name(name, tmp_path):
+    spec = geomgen.load_spec(write_spec(tmp_path, CANTILEVER), {"name": name})
+    geomgen.export(spec, tmp_path / name, to=["xdmf"])
+    found = measured(vtkXdmfReader(), tmp_path / name / f"{name}.xdmf")
+    at_cells = fields(found.GetCellData())
+    assert at_cells["Length"] @ at_cells["span"] == pytest.approx(2000)
 
 
 @pytest.mark.parametrize("name", READERS)

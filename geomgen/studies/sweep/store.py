@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from geomgen.model.verdict import Verdict
-from geomgen.output.folder import write_whole
+from geomgen.output.folder import write_together
 from geomgen.studies.sweep.tasks import Reply, Work
 
 FORMAT = 1
@@ -27,8 +27,8 @@ class Store:
 
     def save(self, reply: Reply) -> None:
         """The record comes last, so that one that exists is whole."""
-        for name, content in reply.files.items():
-            write_whole(self.variant_folder(reply.identity) / Path(name).name, content)
+        folder = self.variant_folder(reply.identity)
+        files = {folder / Path(name).name: content for name, content in reply.files.items()}
         record = {
             "format": FORMAT,
             "status": reply.status,
@@ -38,7 +38,8 @@ class Store:
             "files": list(reply.files),
             "time_limit": self.work.time_limit,
         }
-        write_whole(self._record_path(reply.identity), json.dumps(record, indent=1).encode())
+        files[self._record_path(reply.identity)] = json.dumps(record, indent=1).encode()
+        write_together(files)
 
     def recall(self, identity: str) -> Reply | None:
         """The earlier reply, if it answers all that is asked now."""

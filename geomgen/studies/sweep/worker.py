@@ -6,10 +6,10 @@ import subprocess
 import sys
 import tempfile
 import threading
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
-from geomgen.processes import dying_with_parent, python_environment
+from geomgen.processes import kill_tree, python_environment, supervised
 from geomgen.studies.sweep.tasks import Reply, Task, perform
 
 # Then a fresh process takes over, so that a library's leak cannot grow without end.
@@ -22,6 +22,7 @@ class Worker:
     def __init__(self, threads: int) -> None:
         self._threads = threads
         self._process: subprocess.Popen[bytes] | None = None
+        self._life = ExitStack()
         self._scratch = tempfile.TemporaryDirectory(
             prefix="geomgen-sweep-", ignore_cleanup_errors=True
         )
@@ -34,7 +35,7 @@ class Worker:
 
         def expire() -> None:
             timed_out.set()
-            process.kill()
+            kill_tree(process)
 
         timer = threading.Timer(task.work.time_limit, expire)
         try:
@@ -58,7 +59,7 @@ class Worker:
     def stop(self) -> None:
         self._stopped = True
         if process := self._process:
-            process.kill()
+            kill_tree(process)
 
     def close(self) -> None:
         self._end()
@@ -72,30 +73,25 @@ class Worker:
             f"{pool}_NUM_THREADS": str(self._threads)
             for pool in ("OMP", "OPENBLAS", "MKL", "NUMBA")
         }
-        self._process = subprocess.Popen(
+        child = supervised(
             [sys.executable, "-m", __name__],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
             cwd=self._scratch.name,
             env={**os.environ, **python_environment(), **pools, "TMPDIR": self._scratch.name},
-            # Ctrl-C is for the parent: a variant that it cuts short has not crashed.
-            start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-            preexec_fn=dying_with_parent(),
         )
+        self._process = self._life.enter_context(child)
         if self._stopped:
-            self._process.kill()
+            kill_tree(self._process)
         return self._process
 
     def _end(self) -> int | None:
         process, self._process, self._served = self._process, None, 0
         if process is None:
             return None
-        with suppress(OSError), process:
-            with suppress(subprocess.TimeoutExpired):
-                process.wait(0.05)
-            process.kill()
+        with suppress(OSError, subprocess.TimeoutExpired), self._life:
+            process.wait(0.05)
         return process.wait()
 
 
