@@ -9,10 +9,11 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from geomgen import registry
+from geomgen.compatibility import drops, first_supports, supports
 from geomgen.errors import GeomgenError, OutputError, SolverError, SpecError, UnsupportedError
 from geomgen.events import warn
 from geomgen.model import CaseResult, Feature, Model, Results, features_of
-from geomgen.plugin import Consumer, Exporter, Solver
+from geomgen.plugin import Consumer, Context, Exporter, Solver
 from geomgen.spec.messages import validate
 from geomgen.spec.spec import Spec
 
@@ -28,8 +29,8 @@ class _Chosen(Generic[C]):
     options: object
 
     def admit(self, model: Model) -> None:
-        lacking = features_of(model) - self.plugin.supports
-        if refused := lacking - self.plugin.drops:
+        lacking = features_of(model) - supports(self.plugin)
+        if refused := lacking - drops(self.plugin):
             raise UnsupportedError(
                 f"The {self.kind} {self.name!r} cannot carry {', '.join(sorted(refused))}."
                 f"{self._alternative(refused)}"
@@ -44,7 +45,7 @@ class _Chosen(Generic[C]):
 
     def _alternative(self, needed: frozenset[Feature]) -> str:
         load = registry.solver if self.kind == "solver" else registry.exporter
-        able = [name for name in registry.working(self.kind) if needed <= load(name).supports]
+        able = [name for name in registry.working(self.kind) if needed <= supports(load(name))]
         flag = "--solver" if self.kind == "solver" else "--to"
         return f" Use {flag} {' or '.join(able)}." if able else ""
 
@@ -68,6 +69,10 @@ class ChosenExporter(_Chosen[Exporter]):
 
 
 class ChosenSolver(_Chosen[Solver]):
+    def context(self, spec: Spec) -> Context:
+        first = first_supports(self.plugin)
+        return Context(spec, first, supports(self.plugin) - first)
+
     def solve(self, model: Model) -> Results:
         self.admit(model)
         with self._blamed(SolverError):

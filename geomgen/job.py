@@ -17,7 +17,6 @@ from geomgen.loading import SpecSource, load_spec
 from geomgen.model import Findings, Model, Results
 from geomgen.model.verdict import Assessment, Verdict, assess
 from geomgen.output.summary import case_summaries, geometry_summary, whole_summary
-from geomgen.plugin import Context
 from geomgen.spec.overrides import Overrides
 
 DEFAULT_SOLVER = "native"
@@ -63,7 +62,7 @@ class Job:
     @cached_property
     def design(self) -> Design:
         with self.stage("cad", "Building the geometry"):
-            context = Context(self.spec, self.solver.plugin.supports)
+            context = self.solver.context(self.spec)
             design = registry.family(self.spec.source.family).design(self.spec.geometry, context)
             self._check_part_names(design)
             return design

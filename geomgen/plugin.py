@@ -50,12 +50,13 @@ __all__ = [
     "write_rows",
 ]
 
-API_VERSION = 1
+API_VERSION = 2
 
 
 class Plugin:
     api_version: ClassVar[int] = 1
-    """The oldest version of this module that the plugin works with."""
+    """The oldest version of this module that the plugin works with. Under version 1 it is taken
+    to know only that version's features. A base class from another package does not raise it."""
     description: ClassVar[str] = ""
     """One line for `geomgen list`."""
 
@@ -94,7 +95,10 @@ class Context:
 
     spec: Spec
     solver_features: frozenset[Feature] = frozenset()
-    """What the chosen solver supports, so that a family can pick contact or a bond."""
+    """What a family may use unasked, to pick contact or a bond. It never grows for a bundled
+    solver, so that a stored spec keeps its model."""
+    opt_in_features: frozenset[Feature] = frozenset()
+    """The rest of what the solver supports. Use it only where a key of the spec asks for it."""
 
 
 class Family(Plugin, ABC):

@@ -6,6 +6,7 @@ from functools import cache
 from importlib.metadata import EntryPoint, distributions
 from typing import cast
 
+from geomgen.compatibility import RESERVED_NAMES
 from geomgen.errors import SpecError, suggest
 from geomgen.events import warn
 from geomgen.lookalikes import find_name, fold_name
@@ -83,7 +84,7 @@ def listings(kind: str) -> list[Listing]:
 
 def load(kind: str, name: str) -> Plugin:
     first, *others = _declared(kind)[proper_name(kind, name)]
-    if others and not _bundled(first):
+    if others and not (_bundled(first) or _bundled(others[0])):
         warn(
             f"The {kind} {first.name!r} from {_origin(first)} is used, and not the one from "
             f"{_origin(others[0])}. Uninstall one of them.",
@@ -114,13 +115,18 @@ def declaration_fault(kind: str, plugin: object) -> str:
 
 @cache
 def _declared(kind: str) -> dict[str, list[EntryPoint]]:
-    """Rivals for each name, ours first, so that an install cannot take a bundled name."""
+    """Rivals for each name, the one in use first.
+
+    An install cannot take a reserved name. Other bundled plugins come after everyone else's, so
+    that an upgrade takes neither a name nor, among readers, a file.
+    """
+
+    def rank(entry: EntryPoint) -> tuple[bool, str, bool, str]:
+        yields = _bundled(entry) and entry.name not in RESERVED_NAMES[kind]
+        return yields, fold_name(entry.name), not _bundled(entry), entry.value
+
     declared: dict[str, list[EntryPoint]] = {}
-    ranked = sorted(
-        (entry for entry in _entry_points() if entry.group == _GROUPS[kind]),
-        key=lambda entry: (fold_name(entry.name), not _bundled(entry), entry.value),
-    )
-    for entry in ranked:
+    for entry in sorted((e for e in _entry_points() if e.group == _GROUPS[kind]), key=rank):
         declared.setdefault(find_name(entry.name, declared) or entry.name, []).append(entry)
     return declared
 

@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from geomgen.compatibility import FEATURES
 from geomgen.design import Design
 from geomgen.errors import SpecError
 from geomgen.loading import load_spec
-from geomgen.model import Feature, Wireframe
+from geomgen.model import Wireframe
 from geomgen.plugin import Context, Family, Reader
 from geomgen.spec.messages import validate
 from geomgen.testing.calling import resolved
@@ -63,7 +64,7 @@ def check_reader(reader: Reader | str, path: Path) -> Design:
 
 
 def _context() -> Context:
-    return Context(load_spec({"geometry": CANTILEVER["geometry"]}), frozenset(Feature))
+    return Context(load_spec({"geometry": CANTILEVER["geometry"]}), FEATURES)
 
 
 def _check_design(design: Design) -> None:

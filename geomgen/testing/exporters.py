@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from geomgen.compatibility import supports
 from geomgen.errors import UnsupportedError
 from geomgen.model import Feature, Model, features_of
 from geomgen.plugin import Exporter
@@ -80,5 +81,5 @@ def _changes(plugin: Exporter, model: Model) -> Iterator[tuple[str, Model]]:
         Feature.BUCKLING: replace(model, analysis=replace(model.analysis, buckling=0)),
     }
     for feature, changed in without.items():
-        if feature in plugin.supports & features_of(model):
+        if feature in supports(plugin) & features_of(model):
             yield feature.value, changed

@@ -204,7 +204,7 @@ def _awkward(base: str) -> Sample:
     return renamed, replace(exact, case=AWKWARD_NAMES[0])
 
 
-_SOLID_TYPES = ("tetra", "tetra10", "wedge", "wedge15", "hexahedron", "hexahedron20")
+SOLID_TYPES = ("tetra", "tetra10", "wedge", "wedge15", "hexahedron", "hexahedron20")
 _SAMPLES: dict[str, Callable[[], Sample]] = {
     "cantilever": partial(_cantilever, "cantilever"),
     "tripod": _tripod,
@@ -212,7 +212,7 @@ _SAMPLES: dict[str, Callable[[], Sample]] = {
     "hinged": _hinged,
     "vibrating": partial(_cantilever, "vibrating", modes=2),
     "buckling": partial(_cantilever, "buckling", buckling=1),
-    **{cell_type: partial(_solid, cell_type) for cell_type in _SOLID_TYPES},
+    **{cell_type: partial(_solid, cell_type) for cell_type in SOLID_TYPES},
     "awkward-frame": partial(_awkward, "cantilever"),
     "awkward-truss": partial(_awkward, "tripod"),
     "awkward-solid": partial(_awkward, "hexahedron"),

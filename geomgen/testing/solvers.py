@@ -1,13 +1,16 @@
 """The conformance suite for solvers."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from geomgen.compatibility import supports
 from geomgen.errors import SolverError, SpecError, UnsupportedError
-from geomgen.model import Feature, Model, Results, applied_total
+from geomgen.model import Feature, Model, Results, applied_total, features_of
 from geomgen.plugin import Solver
 from geomgen.testing.calling import Options, resolved, solve_model
+from geomgen.testing.closed_forms import problems
 from geomgen.testing.manners import check_description, require, well_mannered
 from geomgen.testing.samples import SAMPLE_NAMES, Exact, sample_with_answer
 
@@ -26,17 +29,16 @@ def check_solver(
     solved = []
     for name in SAMPLE_NAMES:
         model, exact = sample_with_answer(name)
-        with well_mannered(f"the model {name!r}", model):
-            try:
-                results = solve_model(plugin, model, options)
-            except UnsupportedError:
-                continue
-        solved.append(name)
-        _check_cases(name, model, results)
-        _check_analyses(name, plugin, model, results)
-        if exact:
-            _check_answer(name, exact, results, tolerance)
+        if results := _solved(name, plugin, model, options):
+            solved.append(name)
+            if exact:
+                _check_answer(name, exact, results, tolerance)
     require(solved, "It solves none of the samples. Say in `supports` what it can take.")
+    for problem in problems():
+        claimed = features_of(problem.model) <= supports(plugin)
+        if claimed and (results := _solved(problem.name, plugin, problem.model, options)):
+            for what, (read, right) in problem.answers.items():
+                _compare(f"{what} of {problem.name}", read(results), right, tolerance)
     loose = replace(sample_with_answer(solved[0])[0], supports=())
     with well_mannered(f"the model {solved[0]!r}", loose):
         try:
@@ -44,6 +46,20 @@ def check_solver(
         except (SpecError, SolverError):
             return solved
     raise AssertionError(f"It solved {solved[0]!r} with no supports. Raise MechanismError.")
+
+
+def _solved(name: str, plugin: Solver, model: Model, options: Options) -> Results | None:
+    """None where the model is refused."""
+    with well_mannered(f"the model {name!r}", model):
+        try:
+            results = solve_model(plugin, model, options)
+        except UnsupportedError:
+            return None
+        except SolverError as error:
+            raise AssertionError(f"It failed on {name!r}. {error}") from error
+    _check_cases(name, model, results)
+    _check_analyses(name, plugin, model, results)
+    return results
 
 
 def _check_cases(sample: str, model: Model, results: Results) -> None:
@@ -59,18 +75,18 @@ def _check_cases(sample: str, model: Model, results: Results) -> None:
         for field, shape in expected.items():
             require(np.shape(getattr(case, field)) == shape, f"{where}, {field} must be {shape}.")
         total = applied_total(model, loading)
-        allowed = _BALANCE * np.linalg.norm(total)
+        allowed = _BALANCE * (np.linalg.norm(total) or np.abs(case.reaction).max())
         require(np.linalg.norm(case.applied - total) <= allowed, f"{where}, applied is {total}.")
         gap = np.linalg.norm(case.reaction.sum(axis=0) + total)
         require(gap <= allowed, f"{where}, the reactions miss the loads by {gap:.3g} N.")
 
 
 def _check_analyses(sample: str, plugin: Solver, model: Model, results: Results) -> None:
-    if (count := model.analysis.modes) and Feature.MODES in plugin.supports:
+    if (count := model.analysis.modes) and Feature.MODES in supports(plugin):
         found = results.modes.frequencies if results.modes else np.empty(0)
         rising = len(found) == count and (np.diff(found) >= 0).all()
         require(rising, f"{sample!r} asks for {count} frequencies, rising.")
-    if model.analysis.buckling and Feature.BUCKLING in plugin.supports:
+    if model.analysis.buckling and Feature.BUCKLING in supports(plugin):
         require(results.buckling, f"{sample!r} asks for buckling factors.")
 
 
@@ -87,7 +103,11 @@ def _check_answer(sample: str, exact: Exact, results: Results, tolerance: float)
         compared["first frequency"] = results.modes.frequencies[0], exact.frequency
     if exact.buckling and exact.case in results.buckling:
         compared["buckling factor"] = results.buckling[exact.case].factors[:1].sum(), exact.buckling
-    for what, pair in compared.items():
-        found, right = (np.asarray(value, dtype=float) for value in pair)
-        close = np.abs(found - right).max() <= tolerance * np.abs(right).max()
-        require(close, f"The {what} of {sample!r} is {found}, where theory gives {right}.")
+    for what, (found, right) in compared.items():
+        _compare(f"{what} of {sample!r}", found, right, tolerance)
+
+
+def _compare(what: str, found: Any, right: Any, tolerance: float) -> None:
+    if found is not None:
+        close = np.abs(np.subtract(found, right)).max() <= tolerance * np.abs(right).max()
+        require(close, f"The {what} is {found}, where theory gives {right}.")

@@ -16,6 +16,7 @@ _MANY_BEAMS = 5000
 class CalculixExporter(Exporter):
     """Writes one deck, and for a non-linear model NAME.CASE.inp for each further load path."""
 
+    api_version = 2
     description = "CalculiX input deck (.inp) for frames and solids"
     suffix = ".inp"
     Options = CalculixOptions

@@ -7,7 +7,12 @@ from geomgen.plugin import MechanismError, SpecError, UnsupportedError, warn
 from geomgen_calculix.deck.sections import excess_torsion
 from geomgen_calculix.deck.solids import ELEMENT_TYPES
 
-SUPPORTED = frozenset(Feature) - {Feature.END_RELEASES, Feature.FORCE_CAPS, Feature.SPECTRUM}
+SUPPORTED = frozenset({
+    Feature.BEAMS, Feature.TRUSS_BARS, Feature.SOLIDS, Feature.SUPPORTS, Feature.LOADS,
+    Feature.POINT_MASSES, Feature.DISPLACEMENTS, Feature.TIES, Feature.CONTACT, Feature.PRELOAD,
+    Feature.MODES, Feature.BUCKLING, Feature.SECOND_ORDER, Feature.PLASTICITY,
+    Feature.LARGE_DISPLACEMENT,
+})  # fmt: skip
 
 
 def check_model(model: Model, dropped: frozenset[Feature] = frozenset()) -> None:

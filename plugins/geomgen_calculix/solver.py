@@ -8,6 +8,7 @@ from geomgen_calculix.plan import buckling_cases
 
 
 class CalculixSolver(Solver):
+    api_version = 2
     description = "CalculiX (ccx): also contact, bolt preload, plasticity and large displacement"
     Options = CalculixOptions
     supports = SUPPORTED

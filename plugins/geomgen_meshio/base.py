@@ -18,8 +18,14 @@ REWOUND = {
 
 
 class MeshExporter(Exporter):
+    api_version = 2
     supports = frozenset({Feature.BEAMS, Feature.TRUSS_BARS, Feature.SOLIDS})
-    drops = frozenset(Feature) - supports
+    drops = frozenset({
+        Feature.END_RELEASES, Feature.FORCE_CAPS, Feature.SUPPORTS, Feature.LOADS,
+        Feature.POINT_MASSES, Feature.DISPLACEMENTS, Feature.TIES, Feature.CONTACT, Feature.PRELOAD,
+        Feature.MODES, Feature.BUCKLING, Feature.SECOND_ORDER, Feature.SPECTRUM, Feature.PLASTICITY,
+        Feature.LARGE_DISPLACEMENT,
+    })  # fmt: skip
 
     def check(self, model: Model, options: Any) -> None:
         if model.symmetry:

@@ -17,6 +17,7 @@ class NativeOptions(SolidOptions):
 class NativeSolver(Solver):
     """An instance remembers the last frame, so that new loads on it need no new factorisation."""
 
+    api_version = 2
     description = "Built-in solver for frames and solids: statics, modes and buckling"
     Options = NativeOptions
     supports = frozenset(

@@ -21,11 +21,17 @@ class OpenScadOptions(Table):
 
 
 class OpenScadExporter(Exporter):
+    api_version = 2
     description = "OpenSCAD program (.scad): lattices as modules, solids as polyhedra"
     suffix = ".scad"
     Options = OpenScadOptions
     supports = frozenset({Feature.BEAMS, Feature.TRUSS_BARS, Feature.SOLIDS})
-    drops = frozenset(Feature) - supports
+    drops = frozenset({
+        Feature.END_RELEASES, Feature.FORCE_CAPS, Feature.SUPPORTS, Feature.LOADS,
+        Feature.POINT_MASSES, Feature.DISPLACEMENTS, Feature.TIES, Feature.CONTACT, Feature.PRELOAD,
+        Feature.MODES, Feature.BUCKLING, Feature.SECOND_ORDER, Feature.SPECTRUM, Feature.PLASTICITY,
+        Feature.LARGE_DISPLACEMENT,
+    })  # fmt: skip
 
     def export(self, model: Model, path: Path, options: OpenScadOptions) -> None:
         with path.open("w", encoding="utf-8", newline="\n") as file:

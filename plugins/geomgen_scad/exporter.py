@@ -25,6 +25,7 @@ class ScadOptions(Table):
 
 
 class ScadExporter(Exporter):
+    api_version = 2
     description = "SCAD Office text input (.scad.txt) for frames and trusses"
     suffix = ".scad.txt"
     Options = ScadOptions

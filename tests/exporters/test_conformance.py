@@ -10,7 +10,7 @@ import pytest
 from geomgen import registry
 from geomgen.errors import UnsupportedError
 from geomgen.loading import load_spec
-from geomgen.model import Feature
+from geomgen.model import Feature, Material, applied_total
 from geomgen.plugin import Exporter
 from geomgen.testing import SAMPLE_NAMES, check_exporter, check_family, check_solver
 from geomgen.testing.samples import CANTILEVER
@@ -131,6 +131,87 @@ def test_a_faulty_solver_is_caught(field, spoil, message):
 
     with pytest.raises(AssertionError, match=message):
         check_solver(Faulty())
+
+
+def soft_in_shear(material):
+    """A 4.5th of the shear modulus with the same bulk modulus, which pressure alone cannot show."""
+    bulk, shear = material.young / (3 - 6 * material.poisson), material.shear_modulus / 4.5
+    young = 9 * bulk * shear / (3 * bulk + shear)
+    return replace(material, young=young, poisson=young / (2 * shear) - 1)
+
+
+class SoftInTorsion(Material):
+    shear_modulus = property(lambda self: self.young / (2 + 2 * self.poisson) / 4.5)
+
+
+def unchanged(thing):
+    return thing
+
+
+def faulty_solver(kind, material=unchanged, profile=unchanged, result=unchanged):
+    """The native solver, given another model than the one whose loads it reports."""
+
+    class Faulty(NativeSolver):
+        supports = NativeSolver.supports - (
+            {Feature.BEAMS, Feature.TRUSS_BARS, Feature.SOLIDS} - {kind}
+        )
+
+        def solve(self, model, options=None):
+            wrong = replace(model, materials={n: material(m) for n, m in model.materials.items()})
+            if model.frame:
+                groups = tuple(
+                    replace(g, material=material(g.material), profile=profile(g.profile))
+                    for g in model.frame.groups
+                )
+                wrong = replace(wrong, frame=replace(model.frame, groups=groups))
+            results = super().solve(wrong, options)
+            cases = {
+                n: result(replace(results.cases[n], applied=applied_total(model, case)))
+                for n, case in model.loadings().items()
+            }
+            return replace(results, cases=cases)
+
+    return Faulty()
+
+
+def reordered(field, order):
+    return lambda case: replace(case, **{field: getattr(case, field)[..., order]})
+
+
+BEAMS, TRUSSES, SOLIDS = Feature.BEAMS, Feature.TRUSS_BARS, Feature.SOLIDS
+FAULTS = {
+    "shear modulus of solids": (SOLIDS, {"material": soft_in_shear}, "block in shear"),
+    "shear modulus of beams": (BEAMS, {"material": lambda m: SoftInTorsion(**vars(m))}, "torsion"),
+    "steel's ratio in solids": (SOLIDS, {"material": lambda m: replace(m, poisson=0.3)}, "shear"),
+    "steel's ratio in beams": (BEAMS, {"material": lambda m: replace(m, poisson=0.3)}, "torsion"),
+    "steel's modulus": (TRUSSES, {"material": lambda m: replace(m, young=2e5)}, "deflection"),
+    **{
+        f"density of {kind}": (kind, {"material": lambda m: replace(m, density=8e3)}, "reactions")
+        for kind in (BEAMS, TRUSSES, SOLIDS)
+    },
+    "swapped inertias": (BEAMS, {"profile": lambda p: replace(p, iy=p.iz, iz=p.iy)}, "cantilever"),
+    "polar moment for J": (BEAMS, {"profile": lambda p: replace(p, j=p.iy + p.iz)}, "torsion"),
+    "area of beams": (BEAMS, {"profile": lambda p: replace(p, area=1.03 * p.area)}, "tension"),
+    "order of stresses": (SOLIDS, {"result": reordered("stress", [0, 1, 2, 3, 5, 4])}, "stress"),
+    "order of moments": (BEAMS, {"result": reordered("section_forces", [0, 1, 2, 3, 5, 4])}, "My"),
+}
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_wrong_mechanics_is_caught(fault):
+    kind, changes, message = FAULTS[fault]
+    with pytest.raises(AssertionError, match=message):
+        check_solver(faulty_solver(kind, **changes))
+
+
+@pytest.mark.parametrize("kind", [BEAMS, SOLIDS])
+def test_a_wrong_mass_matrix_is_caught_where_the_weight_is_right(kind):
+    solver = faulty_solver(kind)
+    heavy = faulty_solver(kind, material=lambda m: replace(m, density=1.1 * m.density))
+    right = solver.solve
+    solver.solve = lambda model, _: replace(right(model), modes=heavy.solve(model).modes)
+    with pytest.raises(AssertionError, match="frequency"):
+        check_solver(solver)
 
 
 def test_the_kit_needs_no_test_runner_and_no_cad():

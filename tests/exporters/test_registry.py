@@ -8,6 +8,7 @@ from typer.testing import CliRunner
 import geomgen
 from geomgen import registry
 from geomgen.cli.app import app
+from geomgen.compatibility import RESERVED_NAMES
 from geomgen.errors import OutputError, SpecError, UnsupportedError
 from geomgen.testing.samples import CANTILEVER
 from tests.exporters.builders import GALLOWS, scad_job
@@ -115,6 +116,21 @@ def test_a_bundled_name_cannot_be_taken(name, install, tmp_path):
     assert "a_rival 1.0 A duplicate" in listed()
     export(tmp_path, name)
     assert (tmp_path / "out/m.scad.txt").exists()
+
+
+@pytest.mark.parametrize("name", ["scad", "SCAD"])
+def test_a_name_that_we_bundle_later_stays_with_its_owner(name, install, tmp_path, monkeypatch):
+    monkeypatch.setitem(RESERVED_NAMES, "exporter", RESERVED_NAMES["exporter"] - {"scad"})
+    install("zealous", name)
+    assert "A duplicate: the exporter" in listed() and "from zealous 1.0 is used" in listed()
+    assert export(tmp_path, "scad").summary["warnings"] == []
+    assert (tmp_path / "out/m.txt").read_text() == "zealous"
+
+
+def test_a_reader_that_we_bundle_later_is_tried_last(install, monkeypatch):
+    monkeypatch.setitem(RESERVED_NAMES, "reader", set())
+    install("zealous", "zzz", group="readers")
+    assert registry.names("reader")[0] == "zzz"
 
 
 def test_a_choice_between_duplicates_is_told(install, tmp_path):

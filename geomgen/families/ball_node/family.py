@@ -54,7 +54,8 @@ class BallNodeFamily(Family):
             return analysis_parts(node, material_of, contact)
 
         def prepare(model: Model) -> Model:
-            if parameters.load_curves and Feature.PLASTICITY not in context.solver_features:
+            available = context.solver_features | context.opt_in_features
+            if parameters.load_curves and Feature.PLASTICITY not in available:
                 raise UnsupportedError(
                     "geometry.load_curves needs plasticity, which this solver lacks. "
                     "Use --solver calculix."
