@@ -1,139 +1,183 @@
-"""The stability of a frame as a whole, which no member's check shows."""
+"""The stability of a frame as a whole, which no member's own check shows."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
 
+from geomgen.codes.imperfections import element_slopes, imperfections
 from geomgen.codes.members import MemberChecker
+from geomgen.codes.second_order import imperfect_forces, member_utilisation
 from geomgen.design import Solve
 from geomgen.errors import GeomgenError
 from geomgen.events import collecting_warnings, warn
-from geomgen.model import Analysis, Check, CheckKind, Results
+from geomgen.model import Analysis, Buckling, Check, CheckKind, Findings, Floats, Results
 
-STABILITY = "Stability of the whole frame"
-_HARDER = 1.05
-_SOONER = 0.9
-_RULE = "γs ≤ the lowest elastic buckling factor (SP 16 4.3.2)"
+_STABILITY = "Stability of the whole frame"
+_BUCKLING_RULE = "γs ≤ the lowest elastic buckling factor (SP 16 4.3.2)"
+_SNAP_RULE = "γs ≤ the load factor at the limit point, estimated from the deflected shape"
+_SECOND_ORDER_RULE = (
+    "strength, and buckling between joints, under the second-order forces of the imperfect "
+    "frame (EN 1993-1-1 5.2.2 and 5.3.2)"
+)
+_RIGID = 100.0
+"""Above this buckling factor, second-order effects are under 1 %."""
+_STIFF = 10.0
+"""Above this one, EN 1993-1-1 5.2.1 asks for no second-order analysis."""
+_FLATTENED = 0.9
+"""A limit point below this share of the buckling factor is a check of its own."""
+_LARGE_ROTATION = 0.1
+_LARGE_FRAME = 20_000
+"""Elements × cases. Such a frame is not analysed further once it has failed."""
+_MODE_BUDGET, _MOST_MODES = 50_000, 24
+"""Elements × cases × modes, and the most modes that are taken as imperfections."""
 
 
-def stability_checks(checker: MemberChecker, solve: Solve | None) -> tuple[Check, ...]:
-    """With no buckling factors among the results, `solve` finds those of the hardest cases."""
-    analysed = [name for name in checker.cases if name in checker.results.buckling]
-    buckling = np.nan_to_num(checker.result.ratios[1])
-    if not analysed:
-        return _screened(checker, solve)
-    if len(analysed) < len(checker.cases):
-        by_case = dict(zip(checker.cases, buckling.max(axis=1), strict=True))
-        hardest = max(by_case, key=lambda name: by_case[name])
-        if by_case[hardest] > _HARDER * max(by_case[name] for name in analysed):
-            warn(
-                f"{hardest!r} is nearest to buckling: add it to analysis.buckling_cases.",
-                "global-stability",
+def stability_findings(checker: MemberChecker, solve: Solve | None) -> Findings:
+    """`solve` analyses every case, whichever the spec asked buckling factors for."""
+    found = Findings(_lowest(checker, _factors(checker.results, checker.cases), _STABILITY))
+    compressed = np.nan_to_num(checker.result.ratios[1], nan=1.0) * (checker.result.axial[0] < 0)
+    loadings = checker.model.loadings()
+    order = np.argsort(-compressed.max(axis=1), kind="stable")
+    cases = [checker.cases[i] for i in order if compressed[i].any()]
+    cases = [name for name in cases if name in loadings]
+    if not cases:
+        return found
+    if solve is None:
+        checker.basis.assume("The whole frame's stability is not checked: see analysis.buckling.")
+        return found + Findings(unchecked=("the whole frame's stability (analysis.buckling = 0)",))
+    frame = _WholeFrame(checker, solve, cases)
+    failed = np.nanmax(checker.result.utilisation) > 1 or not all(c.passed for c in found.checks)
+    done = []
+    for name in cases:
+        if frame.large and (failed or frame.failed) and (done or found.checks):
+            break
+        try:
+            # The solver's cautions repeat those of the main run and of the member checks.
+            with collecting_warnings():
+                frame.analyse(name, further=not (frame.large and failed))
+        except GeomgenError as error:
+            message = f"The whole frame's stability could not be checked. {error}"
+            warn(message, "global-stability", f"the whole frame's stability under {name!r}")
+        done.append(name)
+    if len(done) < len(cases):
+        checker.basis.assume("As the frame fails, its stability is not checked under every case.")
+    return found + frame.findings()
+
+
+class _WholeFrame:
+    """Gathers, case by case, the buckling factor, the limit point and the members' utilisation."""
+
+    def __init__(self, checker: MemberChecker, solve: Solve, cases: list[str]) -> None:
+        self.checker, self._solve = checker, solve
+        self._loadings = checker.model.loadings()
+        size = checker.model.element_count * len(cases)
+        self.large = size > _LARGE_FRAME
+        self._modes = int(np.clip(_MODE_BUDGET // size, 1, _MOST_MODES))
+        self.factors: dict[str, float] = {}
+        self.limits: dict[str, float] = {}
+        self.utilisation: dict[str, Floats] = {}
+        self.unchecked: dict[str, None] = {}
+
+    @property
+    def failed(self) -> bool:
+        return not all(check.passed for check in self._checks())
+
+    def analyse(self, name: str, further: bool) -> None:
+        checker, model = self.checker, self.checker.model
+        results = self._run(name, Analysis(buckling=1))
+        self.factors |= _factors(results, [name])
+        factor, linear = self.factors.get(name, np.inf), results.cases[name]
+        if not further or factor <= 1:
+            return
+        added: Floats = np.zeros(1)
+        if factor < _RIGID:
+            if self._modes > 1:
+                results = self._run(name, Analysis(buckling=self._modes))
+            modes = results.buckling[name]
+            low = modes.factors < _RIGID
+            modes = Buckling(modes.factors[low] / self._mesh_error(results, name), modes.shapes[low])
+            shapes = imperfections(model, linear, modes, self._solve)
+            if snaps := [s.limit for s in shapes if s.limit < _FLATTENED * min(s.factor, _STIFF)]:
+                self.limits[name] = min(snaps)
+                if min(snaps) <= 1:
+                    return
+            second = self._run(name, Analysis(second_order=True)).cases[name]
+            if np.linalg.norm(element_slopes(model, second.displacement), axis=1).max() > (
+                _LARGE_ROTATION
+            ):
+                self.unchecked["the effects of large displacements"] = None
+            forces = imperfect_forces(checker, name, linear, second, shapes).values()
+            ratios = [member_utilisation(checker, name, each) for each in forces]
+            self.utilisation[name] = np.fmax.reduce(ratios)
+            added = np.max([np.abs(np.asarray(f.section_forces)[..., 0]) for f in forces], axis=0)
+        self._note_caps(name, added)
+
+    def findings(self) -> Findings:
+        """A check that a stiff frame passes with ease is not listed."""
+        checker = self.checker
+        if self.factors:
+            checker.basis.assume(
+                f"The whole frame's stability is screened under {', '.join(self.factors)}: its "
+                f"lowest buckling factor is {min(self.factors.values()):.3g}."
             )
-        checker.basis.assume(
-            f"The whole frame's stability is checked under {', '.join(analysed)} only."
-        )
-    return _lowest(checker, checker.results, STABILITY)
+        checks = tuple(self._checks())
+        worst = {
+            name: np.fmax(ratios, checker.result.by_case[checker.cases.index(name)])
+            for name, ratios in self.utilisation.items()
+            if any(check.kind is CheckKind.SECOND_ORDER for check in checks)
+        }
+        return Findings(checks, utilisation=worst, unchecked=tuple(self.unchecked))
+
+    def _checks(self) -> Iterable[Check]:
+        checker = self.checker
+        unasked = {n: f for n, f in self.factors.items() if n not in checker.results.buckling}
+        screened = _lowest(checker, unasked, f"{_STABILITY}, screened")
+        yield from (check for check in screened if not check.passed)
+        yield from _lowest(checker, self.limits, "Snap-through of the frame", _SNAP_RULE)
+        if self.utilisation:
+            case = max(self.utilisation, key=lambda name: np.nanmax(self.utilisation[name]))
+            member = int(np.nanargmax(self.utilisation[case]))
+            ratio = float(self.utilisation[case][member])
+            if ratio > 1 or min(self.factors.values()) < _STIFF:
+                name, rule = "Members in second order", f"Member {member + 1}: {_SECOND_ORDER_RULE}"
+                yield Check(name, ratio, 1.0, "", case, rule, CheckKind.SECOND_ORDER)
+
+    def _run(self, name: str, analysis: Analysis) -> Results:
+        cases = {name: self._loadings[name]}
+        model = replace(self.checker.model, cases=cases, combinations={}, analysis=analysis)
+        return self._solve(model)
+
+    def _mesh_error(self, results: Results, name: str) -> float:
+        """Cubic elements overrate a buckling load by up to (k·L)⁴/660, and by 22 % at most."""
+        model, frame = self.checker.model, self.checker.frame
+        owner, forces = model.element_members, np.asarray(results.cases[name].section_forces)
+        weakest = np.array([g.material.young * min(g.profile.iy, g.profile.iz) for g in frame.groups])
+        rigidity = np.where(frame.pinned, np.inf, weakest[frame.group_index])[owner]
+        squares = (np.diff(model.nodes[model.blocks[0].nodes], axis=1) ** 2).sum(axis=(1, 2))
+        waves = -self.factors[name] * forces[..., 0].min(axis=1) * squares / rigidity
+        return float(1 + np.clip(waves.max(), 0, 12) ** 2 / 660)
+
+    def _note_caps(self, name: str, axial: Floats) -> None:
+        """The buckling modes are those of the elastic frame, which a yielded member outdates."""
+        checker, frame = self.checker, self.checker.frame
+        caps = np.array([g.force_cap or np.inf for g in frame.groups])[frame.group_index]
+        given = np.abs(np.asarray(checker.results.cases[name].section_forces)[..., 0])
+        if (np.maximum(given, axial) >= 0.999 * caps[checker.model.element_members, None]).any():
+            self.unchecked["the whole frame's stability once members reach their force cap"] = None
 
 
-def _lowest(checker: MemberChecker, results: Results, name: str) -> tuple[Check, ...]:
-    lowest = {
-        case: float(results.buckling[case].factors[0])
-        for case in checker.cases
-        if case in results.buckling and len(results.buckling[case].factors)
-    }
-    if not lowest:
+def _factors(results: Results, cases: Iterable[str]) -> dict[str, float]:
+    found = {name: results.buckling[name].factors for name in cases if name in results.buckling}
+    return {name: float(factors[0]) for name, factors in found.items() if len(factors)}
+
+
+def _lowest(
+    checker: MemberChecker, factors: Mapping[str, float], name: str, rule: str = _BUCKLING_RULE
+) -> tuple[Check, ...]:
+    if not factors:
         return ()
     given = checker.table.stability_factor
     needed = checker.basis.value("Stability factor γs", given, 1.3, "SP 16 4.3.2", recalled=True)
-    case = min(lowest, key=lambda name: lowest[name])
-    if lowest[case] >= needed:
-        _warn_of_early_yield(checker, lowest)
-    return (Check(name, needed, lowest[case], "", case, _RULE, kind=CheckKind.GLOBAL_BUCKLING),)
-
-
-def _warn_of_early_yield(checker: MemberChecker, factors: Mapping[str, float]) -> None:
-    """A laced column is a strut too, and fails well below its elastic load if it is stocky.
-
-    Where the frame buckles before any member's own length would, each member is given the
-    slenderness at which its Euler stress is the buckling factor times its stress.
-    """
-    result, found = checker.result, []
-    groups = [
-        (rules, members)
-        for rules, members in zip(checker.rules, checker.frame.group_members, strict=True)
-        if rules is not None and len(members)
-    ]
-    for case, factor in factors.items():
-        index = checker.cases.index(case)
-        ratios, shortfalls = np.zeros((2, len(result.slenderness)))
-        for rules, members in groups:
-            stress = np.maximum(-result.axial[0, index, members], 1e-9) / rules.profile.area
-            slenderness = np.pi * np.sqrt(rules.young / (factor * stress))
-            shortfalls[members] = np.nan_to_num(result.slenderness[members]) / slenderness
-            capacity = rules.buckling_factor(np.minimum(slenderness, 1e4)) * rules.allowed_buckling
-            ratios[members] = stress / capacity * (result.ratios[1, index, members] <= 1)
-        if shortfalls.max() < _SOONER:
-            found.append((float(ratios.max()), int(ratios.argmax()), case, factor))
-    ratio, member, case, factor = max(found, default=(0.0, 0, "", 0.0))
-    if ratio > 1:
-        warn(
-            f"Under {case!r} the frame buckles as a whole at {factor:.3g} times its load, sooner "
-            f"than its members' lengths foretell. If member {member + 1} takes part, its N/(φ·A·R) "
-            f"is {ratio:.2f}, and it fails. Check the frame as one built-up column, or give that "
-            "member's buckling_length.",
-            "global-stability",
-        )
-
-
-def _screened(checker: MemberChecker, solve: Solve | None) -> tuple[Check, ...]:
-    """A slim mast, or a strut on a soft brace, can buckle while each of its members passes."""
-    pushed = np.nan_to_num(checker.result.ratios[1], nan=1.0) * (checker.result.axial[0] < 0) > 0
-    if not pushed.any():
-        return ()
-    cases = _hardest_cases(checker)
-    results = _buckled(checker, solve, cases) if solve else None
-    if results is None:
-        if checker.unbraced.rings or (checker.unbraced.leaning & pushed).any():
-            warn(
-                "This frame stands by the bending of its members, so it may buckle as a whole "
-                "before any member does. That is not checked: set analysis.buckling = 1.",
-                "global-stability",
-            )
-        checker.basis.assume("The whole frame's stability is not checked: see analysis.buckling.")
-        return ()
-    checks = _lowest(checker, results, f"{STABILITY}, screened")
-    factors = "".join(f": its lowest buckling factor is {c.capacity:.3g}" for c in checks)
-    checker.basis.assume(
-        f"The whole frame's stability is screened under {', '.join(cases)}{factors}. "
-        "analysis.buckling = 1 takes every case."
-    )
-    return tuple(check for check in checks if check.utilisation > 1)
-
-
-def _hardest_cases(checker: MemberChecker) -> list[str]:
-    """That of the member nearest to buckling, and that with the greatest Σ|N|·L in compression."""
-    loadings, result = checker.model.loadings(), checker.result
-    static = np.array([name in loadings for name in checker.cases])
-    nearest = np.nan_to_num(result.ratios[1]).max(axis=1)
-    heaviest = np.maximum(-result.axial[0], 0) @ checker.frame.lengths
-    chosen = (checker.cases[int((each * static).argmax())] for each in (heaviest, nearest))
-    return [name for name in dict.fromkeys(chosen) if name in loadings]
-
-
-def _buckled(checker: MemberChecker, solve: Solve, cases: list[str]) -> Results | None:
-    loadings = checker.model.loadings()
-    model = replace(
-        checker.model,
-        cases={name: loadings[name] for name in cases},
-        combinations={},
-        analysis=Analysis(buckling=1),
-    )
-    try:
-        # Its cautions repeat those of the main run and of the member checks.
-        with collecting_warnings():
-            return solve(model) if cases else None
-    except GeomgenError as error:
-        warn(f"The whole frame's stability could not be screened. {error}", "global-stability")
-        return None
+    case = min(factors, key=factors.__getitem__)
+    return (Check(name, needed, factors[case], "", case, rule, CheckKind.GLOBAL_BUCKLING),)

@@ -1,0 +1,96 @@
+"""The members of an imperfect frame under second-order forces (EN 1993-1-1 5.2.2).
+
+The analysis holds all that follows from the joints' displacements, so here each member buckles
+between its own two ends. Its ordinary check, with its whole buckling length, stands beside this.
+"""
+
+from collections.abc import Sequence
+from copy import copy
+from dataclasses import replace
+
+import numpy as np
+
+from geomgen.codes.imperfections import Imperfection
+from geomgen.codes.members import MemberChecker
+from geomgen.model import CaseResult, Floats, Model, Results
+from geomgen.model.member_results import member_maximum, mid_moments
+
+_COVERED = 1.1
+"""A member whose buckling length gives a mode's factor to within this has that mode in its φ."""
+_LEAST_FACTOR = 1.05
+
+
+def imperfect_forces(
+    checker: MemberChecker,
+    name: str,
+    linear: CaseResult,
+    second: CaseResult,
+    imperfections: Sequence[Imperfection],
+) -> dict[str, CaseResult]:
+    """With the imperfections that add most compression, and with those that add most tension."""
+    model, given = checker.model, checker.results.cases[name]
+    first = _forces(linear)
+    change = _between_joints(model, _forces(second) - first)
+    forces, middle = first + change, mid_moments(model, linear) + change[..., 4:].mean(axis=1)
+    if given.enveloped:
+        # A spectrum is linear, so its share grows as the softest sway does.
+        gain = _gain(min((each.factor for each in imperfections), default=np.inf))
+        seismic = _forces(given) - first, mid_moments(model, given) - mid_moments(model, linear)
+        forces = _forces(given) + change + (gain - 1) * seismic[0]
+        middle += gain * seismic[1]
+    added, euler = np.zeros_like(forces), _euler_factors(checker, first)
+    for each in imperfections:
+        size = np.abs(each.forces) * _gain(each.limit)
+        size[..., 4:] *= (euler > _COVERED * each.factor)[:, None]
+        added = np.maximum(added, size)
+    forces[..., 1:] += np.copysign(added, forces)[..., 1:]
+    middle += np.copysign(added[..., 4:].mean(axis=1), middle)
+    axial = added * np.eye(6)[0]
+    return {
+        label: replace(given, section_forces=forces + sign * axial, mid_moments=middle)
+        for label, sign in (("compression", -1), ("tension", 1))
+    }
+
+
+def member_utilisation(checker: MemberChecker, name: str, forces: CaseResult) -> Floats:
+    """(member,): in strength and buckling. Slenderness limits do not depend on the analysis."""
+    lengths = np.minimum(checker.unbraced.lengths, checker.frame.lengths[:, None])
+    trial = copy(checker)
+    trial.cases, trial.results = [name], Results({name: forces})
+    trial.unbraced = replace(checker.unbraced, lengths=lengths, spans=np.arange(len(lengths)))
+    del trial.result
+    return np.asarray(np.fmax.reduce(np.delete(trial.result.ratios[:, 0], 2, axis=0)))
+
+
+def _gain(factor: float) -> float:
+    return 1 / (1 - 1 / max(factor, _LEAST_FACTOR))
+
+
+def _forces(case: CaseResult) -> Floats:
+    assert case.section_forces is not None
+    return case.section_forces
+
+
+def _between_joints(model: Model, forces: Floats) -> Floats:
+    """Straight from end to end of each member, as its own check magnifies the bending within."""
+    frame, owner = model.frame, model.element_members
+    assert frame is not None
+    start = forces[np.searchsorted(owner, owner), :1]
+    end = forces[np.searchsorted(owner, owner, "right") - 1, 1:]
+    offsets = model.nodes[model.blocks[0].nodes] - frame.joints[frame.members[owner, :1]]
+    shares = np.linalg.norm(offsets, axis=2) / frame.lengths[owner, None]
+    return np.asarray(start + (end - start) * shares[..., None])
+
+
+def _euler_factors(checker: MemberChecker, forces: Floats) -> Floats:
+    """(element, 2): Ncr/N about y and z, as its member's ordinary check takes them."""
+    frame = checker.frame
+    rigidity = [
+        np.array([g.profile.iy, g.profile.iz]) * g.material.young / r.length_factor**2
+        if r
+        else [np.inf] * 2
+        for g, r in zip(frame.groups, checker.rules, strict=True)
+    ]
+    critical = np.pi**2 * np.array(rigidity)[frame.group_index] / checker.unbraced.lengths**2
+    compression = np.maximum(member_maximum(checker.model, -forces[..., 0]), 1e-9)
+    return np.asarray((critical / compression[:, None])[checker.model.element_members])
