@@ -13,7 +13,7 @@ from geomgen.codes.movements import movement_findings
 from geomgen.codes.omissions import note_unchecked_loads
 from geomgen.codes.slight_loads import warn_of_slight_loads
 from geomgen.codes.solid_checks import solid_findings
-from geomgen.codes.stability import stability_checks
+from geomgen.codes.stability import stability_findings
 from geomgen.design import Design, Solve
 from geomgen.errors import SpecError, suggest
 from geomgen.events import warn
@@ -37,7 +37,7 @@ _FOR_SOLIDS = {
 def check_design(
     model: Model, results: Results, design: Design, spec: Spec, solve: Solve | None = None
 ) -> Findings:
-    """`solve` screens a frame's stability, unless the spec says how many factors to find."""
+    """`solve` runs the further analyses that a frame's stability needs."""
     table = spec.checks or ChecksTable()
     if model.frame:
         warn_of_unknown_fibres(model, results)
@@ -56,8 +56,9 @@ def check_design(
         checker = MemberChecker(model, results, design, spec, cases)
         basis = checker.basis
         if any(checker.rules):
-            screen = None if "buckling" in spec.analysis.model_fields_set else solve
-            found = member_findings(checker) + Findings(stability_checks(checker, screen))
+            turned_off = "buckling" in spec.analysis.model_fields_set and not spec.analysis.buckling
+            found = member_findings(checker)
+            found += stability_findings(checker, None if turned_off else solve)
         found += Findings(unchecked=unchecked_groups(checker))
     elif cases:
         found = solid_findings(model, results, cases, table, basis)

@@ -9,7 +9,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from geomgen.design import Solve
-from geomgen.model import Analysis, Buckling, CaseResult, Floats, Indices, LoadCase, Model, NodalLoad
+from geomgen.model import (
+    Analysis,
+    Buckling,
+    CaseResult,
+    Floats,
+    Indices,
+    LoadCase,
+    Model,
+    NodalLoad,
+)
 
 LEAN = 1 / 200
 """The sway imperfection φ0, with no reduction for height or for many columns."""
@@ -30,6 +39,7 @@ class Imperfection:
     """The buckling factor of its shape."""
     limit: float
     """The load factor at which its shape snaps through: `factor`, where nothing flattens."""
+    is_mode: bool
 
 
 def imperfections(
@@ -63,7 +73,7 @@ def imperfections(
         flattening = -2 * (added[:, 0, 0] * lengths) @ (slopes * deflected).sum(axis=1) / work
         own = 1 / max(geometric, 1e-9)
         limit = 1 / max(geometric + _SNAP * max(flattening, 0), 1e-9)
-        found.append(Imperfection(added, min(own, factor), min(limit, factor)))
+        found.append(Imperfection(added, min(own, factor), min(limit, factor), factor < np.inf))
     return found
 
 

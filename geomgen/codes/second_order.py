@@ -11,13 +11,15 @@ from dataclasses import replace
 import numpy as np
 
 from geomgen.codes.imperfections import Imperfection
-from geomgen.codes.members import MemberChecker
+from geomgen.codes.members import KINDS, MemberChecker
 from geomgen.model import CaseResult, Floats, Model, Results
-from geomgen.model.member_results import member_maximum, mid_moments
+from geomgen.model.member_results import member_maximum, mid_moments, normal_stress
 
 _COVERED = 1.1
 """A member whose buckling length gives a mode's factor to within this has that mode in its φ."""
 _LEAST_FACTOR = 1.05
+_MOST_SCALE = 2.5
+"""From a bow of L/500 to that of curve c, L/200."""
 
 
 def imperfect_forces(
@@ -26,7 +28,7 @@ def imperfect_forces(
     linear: CaseResult,
     second: CaseResult,
     imperfections: Sequence[Imperfection],
-) -> dict[str, CaseResult]:
+) -> list[CaseResult]:
     """With the imperfections that add most compression, and with those that add most tension."""
     model, given = checker.model, checker.results.cases[name]
     first = _forces(linear)
@@ -40,26 +42,49 @@ def imperfect_forces(
         middle += gain * seismic[1]
     added, euler = np.zeros_like(forces), _euler_factors(checker, first)
     for each in imperfections:
-        size = np.abs(each.forces) * _gain(each.limit)
+        size = np.abs(each.forces) * _gain(each.limit) * _curve_scale(checker, first, each)
         size[..., 4:] *= (euler > _COVERED * each.factor)[:, None]
         added = np.maximum(added, size)
     forces[..., 1:] += np.copysign(added, forces)[..., 1:]
     middle += np.copysign(added[..., 4:].mean(axis=1), middle)
     axial = added * np.eye(6)[0]
-    return {
-        label: replace(given, section_forces=forces + sign * axial, mid_moments=middle)
-        for label, sign in (("compression", -1), ("tension", 1))
-    }
+    return [replace(given, section_forces=forces + s * axial, mid_moments=middle) for s in (-1, 1)]
 
 
-def member_utilisation(checker: MemberChecker, name: str, forces: CaseResult) -> Floats:
-    """(member,): in strength and buckling. Slenderness limits do not depend on the analysis."""
+def member_utilisation(checker: MemberChecker, name: str, states: Sequence[CaseResult]) -> Floats:
+    """(member,): the worst in any of the states that case `name` may take."""
     lengths = np.minimum(checker.unbraced.lengths, checker.frame.lengths[:, None])
-    trial = copy(checker)
-    trial.cases, trial.results = [name], Results({name: forces})
-    trial.unbraced = replace(checker.unbraced, lengths=lengths, spans=np.arange(len(lengths)))
-    del trial.result
-    return np.asarray(np.fmax.reduce(np.delete(trial.result.ratios[:, 0], 2, axis=0)))
+    unbraced = replace(checker.unbraced, lengths=lengths, spans=np.arange(len(lengths)))
+    ratios = []
+    for state in states:
+        trial = copy(checker)
+        trial.cases, trial.results, trial.unbraced = [name], Results({name: state}), unbraced
+        del trial.result
+        ratios += list(np.delete(trial.result.ratios[:, 0], KINDS.index("slenderness"), axis=0))
+    return np.asarray(np.fmax.reduce(ratios))
+
+
+def _curve_scale(checker: MemberChecker, forces: Floats, shape: Imperfection) -> float:
+    """A mode that bends struts needs the bow of their buckling curve (EN 1993-1-1 5.3.2(11)).
+
+    That bow adds η·N/A at the critical section, for the slenderness that the mode's factor implies.
+    """
+    groups = checker.frame.group_index[checker.model.element_members]
+    weight, scale = 0.0, 1.0
+    for index, rules in enumerate(checker.rules):
+        if rules is None or not shape.is_mode or not (own := groups == index).any():
+            continue
+        stress = -forces[own, :, 0].ravel() / rules.profile.area
+        added = normal_stress(rules.profile, shape.forces[own]).ravel()
+        at = (stress * added).argmax()
+        if stress[at] * added[at] > weight:
+            weight, critical = stress[at] * added[at], shape.factor * stress[at]
+            chi = float(rules.buckling_factor(np.pi * np.sqrt(rules.young / critical)))
+            eta = (1 / chi - 1) * (1 - chi * rules.strength / critical)
+            axial = abs(shape.forces[own, :, 0].ravel()[at]) / rules.profile.area
+            needed = np.clip(eta * stress[at] / added[at], 1, _MOST_SCALE)
+            scale = 1 + (needed - 1) * (1 - axial / added[at])
+    return scale
 
 
 def _gain(factor: float) -> float:

@@ -11,7 +11,7 @@ from geomgen.codes.second_order import imperfect_forces, member_utilisation
 from geomgen.design import Solve
 from geomgen.errors import GeomgenError
 from geomgen.events import collecting_warnings, warn
-from geomgen.model import Analysis, Buckling, Check, CheckKind, Findings, Floats, Results
+from geomgen.model import Analysis, CaseResult, Check, CheckKind, Findings, Floats, Model, Results
 
 _STABILITY = "Stability of the whole frame"
 _BUCKLING_RULE = "γs ≤ the lowest elastic buckling factor (SP 16 4.3.2)"
@@ -26,6 +26,8 @@ _STIFF = 10.0
 """Above this one, EN 1993-1-1 5.2.1 asks for no second-order analysis."""
 _FLATTENED = 0.9
 """A limit point below this share of the buckling factor is a check of its own."""
+_NOTABLE = 1.1
+"""A stiff frame lists its second-order check where that is this much above the ordinary ones."""
 _LARGE_ROTATION = 0.1
 _LARGE_FRAME = 20_000
 """Elements × cases. Such a frame is not analysed further once it has failed."""
@@ -90,38 +92,39 @@ class _WholeFrame:
         factor, linear = self.factors.get(name, np.inf), results.cases[name]
         if not further or factor <= 1:
             return
-        added: Floats = np.zeros(1)
+        if self._modes > 1 and factor < _RIGID:
+            results = self._run(name, Analysis(buckling=self._modes))
+        modes = results.buckling[name]
+        modes = replace(modes, factors=modes.factors / _mesh_error(model, linear, factor))
+        shapes = imperfections(model, linear, modes, self._solve)
+        if snaps := [s.limit for s in shapes if s.limit < _FLATTENED * min(s.factor, _STIFF)]:
+            self.limits[name] = float(min(snaps))
+            if min(snaps) <= 1:
+                return
+        second = linear
         if factor < _RIGID:
-            if self._modes > 1:
-                results = self._run(name, Analysis(buckling=self._modes))
-            modes = results.buckling[name]
-            low = modes.factors < _RIGID
-            modes = Buckling(modes.factors[low] / self._mesh_error(results, name), modes.shapes[low])
-            shapes = imperfections(model, linear, modes, self._solve)
-            if snaps := [s.limit for s in shapes if s.limit < _FLATTENED * min(s.factor, _STIFF)]:
-                self.limits[name] = min(snaps)
-                if min(snaps) <= 1:
-                    return
             second = self._run(name, Analysis(second_order=True)).cases[name]
-            if np.linalg.norm(element_slopes(model, second.displacement), axis=1).max() > (
-                _LARGE_ROTATION
-            ):
-                self.unchecked["the effects of large displacements"] = None
-            forces = imperfect_forces(checker, name, linear, second, shapes).values()
-            ratios = [member_utilisation(checker, name, each) for each in forces]
-            self.utilisation[name] = np.fmax.reduce(ratios)
-            added = np.max([np.abs(np.asarray(f.section_forces)[..., 0]) for f in forces], axis=0)
-        self._note_caps(name, added)
+        slopes = np.linalg.norm(element_slopes(model, second.displacement), axis=1)
+        if slopes.max() > _LARGE_ROTATION:
+            self.unchecked["the effects of large displacements"] = None
+        states = imperfect_forces(checker, name, linear, second, shapes)
+        self.utilisation[name] = member_utilisation(checker, name, states)
+        # The buckling modes are those of the elastic frame, which a yielded member outdates.
+        if any(_reaches_cap(model, state) for state in (checker.results.cases[name], *states)):
+            self.unchecked["the whole frame's stability once members reach their force cap"] = None
 
     def findings(self) -> Findings:
-        """A check that a stiff frame passes with ease is not listed."""
         checker = self.checker
         if self.factors:
+            case = min(self.factors, key=self.factors.__getitem__)
             checker.basis.assume(
-                f"The whole frame's stability is screened under {', '.join(self.factors)}: its "
-                f"lowest buckling factor is {min(self.factors.values()):.3g}."
+                "The whole frame's stability is screened: its lowest buckling factor is "
+                f"{self.factors[case]:.3g}, under {case}."
             )
         checks = tuple(self._checks())
+        lowest = min([*self.factors.values(), *self.limits.values()], default=np.inf)
+        if (checker.table.stability_factor or np.inf) <= lowest <= 1:
+            self.unchecked["the members of a frame that buckles below its load"] = None
         worst = {
             name: np.fmax(ratios, checker.result.by_case[checker.cases.index(name)])
             for name, ratios in self.utilisation.items()
@@ -139,7 +142,8 @@ class _WholeFrame:
             case = max(self.utilisation, key=lambda name: np.nanmax(self.utilisation[name]))
             member = int(np.nanargmax(self.utilisation[case]))
             ratio = float(self.utilisation[case][member])
-            if ratio > 1 or min(self.factors.values()) < _STIFF:
+            soft = min(self.factors.values(), default=np.inf) < _STIFF
+            if soft or ratio > min(_NOTABLE * np.nanmax(checker.result.utilisation), 1):
                 name, rule = "Members in second order", f"Member {member + 1}: {_SECOND_ORDER_RULE}"
                 yield Check(name, ratio, 1.0, "", case, rule, CheckKind.SECOND_ORDER)
 
@@ -148,23 +152,23 @@ class _WholeFrame:
         model = replace(self.checker.model, cases=cases, combinations={}, analysis=analysis)
         return self._solve(model)
 
-    def _mesh_error(self, results: Results, name: str) -> float:
-        """Cubic elements overrate a buckling load by up to (k·L)⁴/660, and by 22 % at most."""
-        model, frame = self.checker.model, self.checker.frame
-        owner, forces = model.element_members, np.asarray(results.cases[name].section_forces)
-        weakest = np.array([g.material.young * min(g.profile.iy, g.profile.iz) for g in frame.groups])
-        rigidity = np.where(frame.pinned, np.inf, weakest[frame.group_index])[owner]
-        squares = (np.diff(model.nodes[model.blocks[0].nodes], axis=1) ** 2).sum(axis=(1, 2))
-        waves = -self.factors[name] * forces[..., 0].min(axis=1) * squares / rigidity
-        return float(1 + np.clip(waves.max(), 0, 12) ** 2 / 660)
 
-    def _note_caps(self, name: str, axial: Floats) -> None:
-        """The buckling modes are those of the elastic frame, which a yielded member outdates."""
-        checker, frame = self.checker, self.checker.frame
-        caps = np.array([g.force_cap or np.inf for g in frame.groups])[frame.group_index]
-        given = np.abs(np.asarray(checker.results.cases[name].section_forces)[..., 0])
-        if (np.maximum(given, axial) >= 0.999 * caps[checker.model.element_members, None]).any():
-            self.unchecked["the whole frame's stability once members reach their force cap"] = None
+def _mesh_error(model: Model, case: CaseResult, factor: float) -> float:
+    """Cubic elements overrate a buckling load by up to (k·L)⁴/660, and by 22 % at most."""
+    frame = model.frame
+    assert frame is not None and case.section_forces is not None
+    weakest = np.array([g.material.young * min(g.profile.iy, g.profile.iz) for g in frame.groups])
+    rigidity = np.where(frame.pinned, np.inf, weakest[frame.group_index])[model.element_members]
+    squares = (np.diff(model.nodes[model.blocks[0].nodes], axis=1) ** 2).sum(axis=(1, 2))
+    waves = (-case.section_forces[..., 0].min(axis=1) * squares / rigidity).max()
+    return float(1 + min(factor * waves, 12) ** 2 / 660) if waves > 0 else 1.0
+
+
+def _reaches_cap(model: Model, case: CaseResult) -> bool:
+    assert model.frame is not None and case.section_forces is not None
+    caps = np.array([group.force_cap or np.inf for group in model.frame.groups])
+    caps = caps[model.frame.group_index[model.element_members], None]
+    return bool((np.abs(case.section_forces[..., 0]) >= 0.999 * caps).any())
 
 
 def _factors(results: Results, cases: Iterable[str]) -> dict[str, float]:

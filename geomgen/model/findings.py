@@ -17,6 +17,7 @@ class CheckKind(StrEnum):
     MEMBER_BUCKLING = "buckling"
     SLENDERNESS = "slenderness"
     GLOBAL_BUCKLING = "global buckling"
+    SECOND_ORDER = "second order"
     DEFLECTION = "deflection"
     FOUNDATION = "foundation"
     BOLT = "bolt"
