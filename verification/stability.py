@@ -48,9 +48,10 @@ def edge_of_pass(sketch: Sketch) -> Job:
         else:
             high = force
         assert high > 1, "The frame passes under no load."
-        force = force / ratio * (1.009 if ratio < 1 else 0.991)
-        if not 1.005 * low < force < 0.995 * high:
-            force = np.sqrt(low * high) if low else high / 2
+        if low and high < np.inf:
+            force = np.sqrt(low * high)
+        else:
+            force *= min(1.05 / ratio, 10) if low else np.clip(0.95 / ratio, 0.1, 0.8)
     assert passing is not None
     return passing
 

@@ -71,7 +71,8 @@ def check_design(
             warn(f"Strength is not checked: {reason}.", "no-strength")
         else:
             basis.assume(f"Strength is not checked: {reason}.")
-    found += movement_findings(model, results, design, table, service, cases, basis)
+    screen = solve if all(check.passed for check in found.checks) else None
+    found += movement_findings(model, results, design, table, service, cases, basis, screen)
     if cases and model.frame:
         found += foundation_findings(model, results, cases, table)
     if basis.unverified:

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from geomgen.codes.basis import Basis
+from geomgen.codes.deflection_screen import screen_deflection
 from geomgen.codes.structure import is_tower
-from geomgen.design import Design
+from geomgen.design import Design, Solve
 from geomgen.errors import SpecError
-from geomgen.model import CaseResult, Check, CheckKind, Findings, Model, Results
+from geomgen.model import CaseResult, Check, CheckKind, Findings, Flags, Model, Results
 from geomgen.model.member_results import mid_moments
 from geomgen.spec.tables.checks import ChecksTable
 
@@ -21,6 +22,7 @@ def movement_findings(
     service: Sequence[str],
     strength_cases: Sequence[str],
     basis: Basis,
+    solve: Solve | None = None,
 ) -> Findings:
     """Under the service cases; with none, a limit that was given holds under the others."""
     cases = service or (strength_cases if table.sway_limit or table.sag_limit else ())
@@ -34,38 +36,25 @@ def movement_findings(
     sags = {name: _sag(model, results.cases[name]) for name in cases}
     swaying, sagging = max(sways, key=lambda n: sways[n]), max(sags, key=lambda n: sags[n])
     checks = []
+
+    def add(name: str, value: float, limit: float, case: str, rule: str, watched: Flags) -> None:
+        checks.append(Check(name, value, limit, "mm", case, rule, CheckKind.DEFLECTION))
+        if solve:
+            screen_deflection(model, cases, checks[-1], watched, solve)
+
+    upward = np.arange(3) == 2
     if table.sway_limit and not height:
         raise SpecError("checks.sway_limit: the structure has no height. Is Z up?")
     if table.sway_limit or is_tower(model, design.exposure):
         source = "SP 16, towers and masts"
         ratio = basis.value("Height over the sway allowed", table.sway_limit, 100, source, True)
         rule = f"The top's horizontal movement ≤ height/{ratio:g}"
-        checks.append(
-            Check(
-                "Top sway",
-                sways[swaying],
-                height / ratio,
-                "mm",
-                swaying,
-                rule,
-                kind=CheckKind.DEFLECTION,
-            )
-        )
+        add("Top sway", sways[swaying], height / ratio, swaying, rule, np.outer(top, ~upward))
     else:
         basis.assume("Sway is not checked unless checks.sway_limit is given.")
     if table.sag_limit:
         rule = "The largest vertical movement ≤ checks.sag_limit"
-        checks.append(
-            Check(
-                "Sag",
-                sags[sagging],
-                table.sag_limit,
-                "mm",
-                sagging,
-                rule,
-                kind=CheckKind.DEFLECTION,
-            )
-        )
+        add("Sag", sags[sagging], table.sag_limit, sagging, rule, np.tile(upward, (len(top), 1)))
     elif not is_tower(model, design.exposure):
         basis.assume("Sag is not checked unless checks.sag_limit is given.")
     summary = {

@@ -24,6 +24,8 @@ _RIGID = 100.0
 """Above this buckling factor, second-order effects are under 1 %."""
 _STIFF = 10.0
 """Above this one, EN 1993-1-1 5.2.1 asks for no second-order analysis."""
+_SOFT_MODE = 30.0
+"""More modes are taken as imperfections until one has a factor above this."""
 _FLATTENED = 0.9
 """A limit point below this share of the buckling factor is a check of its own."""
 _NOTABLE = 1.1
@@ -31,7 +33,7 @@ _NOTABLE = 1.1
 _LARGE_ROTATION = 0.1
 _LARGE_FRAME = 20_000
 """Elements × cases. Such a frame is not analysed further once it has failed."""
-_MODE_BUDGET, _MOST_MODES = 50_000, 24
+_MODE_BUDGET, _MOST_MODES = 50_000, 25
 """Elements × cases × modes, and the most modes that are taken as imperfections."""
 
 
@@ -92,9 +94,10 @@ class _WholeFrame:
         factor, linear = self.factors.get(name, np.inf), results.cases[name]
         if not further or factor <= 1:
             return
-        if self._modes > 1 and factor < _RIGID:
-            results = self._run(name, Analysis(buckling=self._modes))
-        modes = results.buckling[name]
+        modes, count = results.buckling[name], 1
+        while len(modes.factors) == count < self._modes and modes.factors[-1] < _SOFT_MODE:
+            count = min(5 * count, self._modes)
+            modes = self._run(name, Analysis(buckling=count)).buckling[name]
         modes = replace(modes, factors=modes.factors / _mesh_error(model, linear, factor))
         shapes = imperfections(model, linear, modes, self._solve)
         if snaps := [s.limit for s in shapes if s.limit < _FLATTENED * min(s.factor, _STIFF)]:

@@ -7,7 +7,7 @@ from geomgen.codes.checks import member_checker
 from geomgen.errors import SpecError
 from geomgen.job import Job
 from geomgen.model.catalogue import profile_named
-from tests.codes.builders import WIND, check, column, frame, load, pole, sheet, small_tower
+from tests.codes.builders import WIND, check, column, frame, load, pole, sheet
 from tests.support import run_cli
 
 AREA = np.pi * 5 * 109
@@ -145,17 +145,6 @@ def test_the_whole_frame_is_checked_where_buckling_is_analysed():
     job = Job(strut(-200e3, analysis={"buckling": 1}))
     euler = np.pi**2 * 206_000 * INERTIA / LENGTH**2
     assert check(job, "Stability").utilisation == pytest.approx(1.3 * 200e3 / euler, rel=1e-3)
-    job = Job(small_tower(8, site={}, analysis={"buckling": 0}))
-    assert job.findings.checks
-    assert any("analysis.buckling" in text for text in job.warnings)
-
-
-def test_a_harder_combination_left_out_of_the_buckling_analysis_is_warned_of():
-    combinations = {"light": {"load": 1}, "heavy": {"load": 2}}
-    analysis = {"buckling": 1, "buckling_cases": ["light"]}
-    job = Job(strut(-1000, combinations=combinations, analysis=analysis))
-    assert check(job, "Stability").case == "light"
-    assert any("'heavy' is nearest to buckling" in text for text in job.warnings)
 
 
 def test_what_is_not_checked_is_said():

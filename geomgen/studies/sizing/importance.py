@@ -1,23 +1,38 @@
 """Which member groups a check of the whole frame depends on."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from geomgen.model import Check, CheckKind, Floats, Model, Results
+from geomgen.consumers import choose_solver
+from geomgen.events import collecting_warnings
+from geomgen.job import DEFAULT_SOLVER, Job
+from geomgen.model import Analysis, Check, CheckKind, Floats
 
 
-def group_importance(model: Model, results: Results, check: Check) -> Floats:
+def group_importance(job: Job, check: Check) -> Floats:
     """For each group, what a kilogram more would buy, to any scale.
 
     For a movement that is the strain energy per mass. For stability it is how sharply the buckling
-    shape turns the group's elements.
+    shape turns the group's elements. For members in second order, those that fail come first.
     """
-    frame = model.frame
+    model, results, frame = job.model, job.results, job.model.frame
     assert frame
+    if check.kind is CheckKind.SECOND_ORDER:
+        ratios = np.nan_to_num(job.findings.utilisation[check.case])
+        return np.array([ratios[members].max(initial=0) ** 8 for members in frame.group_members])
     group = frame.group_index[model.element_members]
     first, second = model.blocks[0].nodes.T
     lengths = np.linalg.norm(model.nodes[second] - model.nodes[first], axis=1)
     case = results.cases.get(check.case)
-    if check.kind is CheckKind.GLOBAL_BUCKLING and check.case in results.buckling:
+    if check.kind is CheckKind.GLOBAL_BUCKLING:
+        if check.case not in results.buckling:
+            alone = replace(
+                model, cases={check.case: model.loadings()[check.case]}, combinations={}
+            )
+            with collecting_warnings():
+                native = choose_solver(DEFAULT_SOLVER, job.spec)
+                results = native.solve(replace(alone, analysis=Analysis(buckling=1)))
         shape = results.buckling[check.case].shapes[0]
         density = ((shape[second] - shape[first]) ** 2).sum(axis=1) / lengths**2
     elif case is not None and case.section_forces is not None:

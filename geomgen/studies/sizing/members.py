@@ -56,8 +56,7 @@ class _Solved:
 
     @cached_property
     def importance(self) -> Floats:
-        job = self.trial.job
-        return group_importance(job.model, job.results, self.trial.governing)[list(self.groups)]
+        return group_importance(self.trial.job, self.trial.governing)[list(self.groups)]
 
 
 def size_members(base: Job, shape: str | None = None) -> Trial:

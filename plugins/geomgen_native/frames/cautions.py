@@ -46,6 +46,7 @@ def warn_of_large_movement(spans: Spans, cases: Mapping[str, CaseResult]) -> Non
             f"stretch by over {_LARGE_STRAIN:.0%}. Check the units of the loads, and whether the "
             "frame is nearly a mechanism.",
             "large-displacement",
+            "the effects of large displacements",
         )
 
 
