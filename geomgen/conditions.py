@@ -3,14 +3,27 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from geomgen.design import Design
 from geomgen.errors import SpecError, suggest
 from geomgen.events import warn
 from geomgen.load_cases import known_region, load_cases
 from geomgen.lookalikes import find_name
 from geomgen.mesh.mirroring import on_modelled_side, warn_of_hidden_modes
-from geomgen.model import GRAVITY, Analysis, LoadCase, Model, PointMasses, Preload, Support
-from geomgen.model.regions import spread
+from geomgen.model import (
+    GRAVITY,
+    Analysis,
+    LoadCase,
+    MemberLoad,
+    Model,
+    NodalLoad,
+    PointMasses,
+    Preload,
+    Support,
+)
+from geomgen.model.regions import region_members, spread
+from geomgen.model.solid_regions import check_one_kind, check_rotations
 from geomgen.spec.spec import Spec
 from geomgen.spec.tables.conditions import DOFS, MassTable, SupportTable
 from geomgen.spec.tables.interactions import PreloadTable
@@ -54,6 +67,7 @@ def complete_cases(model: Model) -> Model:
             raise SpecError(f"combinations.{name}: give each case once, such as {{ dead = 1.05 }}.")
         combinations[name] = factors
     warn_of_hidden_modes(model)
+    _warn_of_idle_inputs(model)
     analysis = model.analysis
     if analysis.buckling_cases is not None:
         if not analysis.buckling:
@@ -64,7 +78,44 @@ def complete_cases(model: Model) -> Model:
         known = [*cases, *combinations]
         chosen = (_known("analysis.buckling_cases", c, known) for c in analysis.buckling_cases)
         analysis = replace(analysis, buckling_cases=tuple(chosen))
-    return replace(model, combinations=combinations, analysis=analysis)
+    weighed = {name: _with_weight_along_members(model, c) for name, c in model.cases.items()}
+    return replace(model, cases=weighed, combinations=combinations, analysis=analysis)
+
+
+def _warn_of_idle_inputs(model: Model) -> None:
+    analysis = model.analysis
+    deforms = analysis.second_order or analysis.large_displacement
+    if analysis.modes and (model.preloads or (deforms and model.cases)):
+        warn(
+            "The natural frequencies are those of the unloaded structure, even in a non-linear "
+            "run. Under load, tension raises them and compression lowers them.",
+            "unloaded-modes",
+        )
+    weighed = any(any(case.gravity) for case in model.cases.values())
+    if model.masses and model.cases and not (weighed or analysis.modes or analysis.spectra):
+        warn(
+            "[[masses]] weigh nothing in the checks until a load has self_weight = true.",
+            "mass-without-weight",
+            unchecked="the weight of [[masses]]",
+        )
+    nonlinear = deforms or analysis.plasticity or model.contacts or model.preloads
+    if analysis.increments > 1 and not nonlinear:
+        warn("analysis.increments has no effect in a linear run.", "unused-option")
+
+
+def _with_weight_along_members(model: Model, case: LoadCase) -> LoadCase:
+    """A mass on members is lumped at their nodes, but its weight bends them in between too."""
+    for added in model.masses if any(case.gravity) else ():
+        members = region_members(model, added.name)
+        if model.frame and len(members):
+            weights = np.outer(1e-3 * added.masses, [*case.gravity, 0, 0, 0])
+            per_length = weights[:, :3].sum(axis=0) / model.frame.lengths[members].sum()
+            along = MemberLoad(members, np.tile(per_length, (len(members), 1)))
+            lifted = NodalLoad(added.nodes, -weights)
+            case = replace(
+                case, nodal=(*case.nodal, lifted), member_loads=(*case.member_loads, along)
+            )
+    return case
 
 
 def _is_empty(case: LoadCase) -> bool:
@@ -96,16 +147,25 @@ def _support(model: Model, table: SupportTable, key: str) -> Support:
                 f"{key}.fix = {list(table.fix)}: a solid's nodes have no rotations. "
                 "Hold x, y or z; holding a whole face also stops it turning."
             )
+        if "fix" in table.model_fields_set:
+            check_rotations(model, region, dofs, key)
         dofs = [dof for dof in dofs if dof < 3]
     return Support(region, tuple(dofs))
 
 
 def _masses(model: Model, table: MassTable, key: str) -> PointMasses:
     region = known_region(model, table.region, key)
+    check_one_kind(model, region, key)
     nodes, shares = spread(model, region)
     return PointMasses(region, nodes, table.mass * model.region_shares.get(region, 1.0) * shares)
 
 
 def _preload(model: Model, table: PreloadTable, key: str) -> Preload:
     part = _known(f"{key}.part", table.part, model.materials)
-    return Preload(part, table.point, table.axis, table.force * model.region_shares.get(part, 1.0))
+    point, share = on_modelled_side(model, table.point), model.region_shares.get(part, 1.0)
+    axis = np.where(np.equal(point, table.point), 1, -1) * table.axis
+    # A plane across a bolt halves its volume, but neither its section nor its force.
+    for plane in model.symmetry:
+        if share < 1 and abs(axis[plane.axis]) > 0.999 * np.linalg.norm(axis):
+            share *= 2
+    return Preload(part, point, tuple(axis.tolist()), table.force * share)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Generic, TypeVar
 
@@ -81,6 +81,10 @@ class ChosenSolver(_Chosen[Solver]):
             if name not in results.cases:
                 raise SolverError(f"The solver {self.name!r} returned nothing for case {name!r}.")
             _check_case(name, results.cases[name])
+        if model.symmetry and (modes := results.modes) and modes.participation is not None:
+            # Across a symmetry plane the two halves move against each other.
+            along = ~np.isin(range(3), [plane.axis for plane in model.symmetry])
+            return replace(results, modes=replace(modes, participation=modes.participation * along))
         return results
 
 

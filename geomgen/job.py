@@ -16,7 +16,8 @@ from geomgen.events import Diagnostic, collecting_warnings, progress
 from geomgen.loading import SpecSource, load_spec
 from geomgen.model import Findings, Model, Results
 from geomgen.model.verdict import Assessment, Verdict, assess
-from geomgen.output.summary import case_summaries, geometry_summary, whole_summary
+from geomgen.output.case_figures import case_summaries
+from geomgen.output.summary import geometry_summary, whole_summary
 from geomgen.spec.overrides import Overrides
 
 DEFAULT_SOLVER = "native"

@@ -21,6 +21,7 @@ from geomgen.model import (
     Vector,
 )
 from geomgen.model.regions import check_mirrored_region, region_members, spread
+from geomgen.model.solid_regions import check_bearing, check_one_kind
 from geomgen.model.surfaces import distribute, face_cells, node_weights
 from geomgen.spec.tables.conditions import DOFS, LoadTable, MovementTable
 
@@ -102,6 +103,7 @@ def _warn_of_torn_supports(model: Model, case: LoadCase, held: Flags) -> None:
                 f"Case {case.name!r} moves some nodes of a support and holds their neighbours. "
                 "That tears the part, and the stresses and forces there mean nothing.",
                 "prescribed-displacement",
+                unchecked=f"the stresses in case {case.name!r} beside the moved nodes",
             )
             return
 
@@ -113,6 +115,7 @@ def _warn_of_inner_faces(model: Model, region: str, key: str) -> None:
                 f"{key}.pressure: region {region!r} has faces between bonded parts. The pressure "
                 "acts on both of their sides, and so cancels there.",
                 "internal-face",
+                unchecked=f"{key}.pressure on the faces between bonded parts",
             )
             return
 
@@ -165,6 +168,12 @@ def _displacements(
     if not given or (max(given) > 2 and not model.frame):
         raise SpecError(f"{key}.displacement: give x, y or z. Only a frame's nodes also rotate.")
     nodes = model.node_sets[region]
+    if any(amount for dof, amount in given.items() if dof > 2):
+        for node in nodes[model.hinges()[nodes]][:1]:
+            raise SpecError(
+                f"{key}.displacement rotates node {node + 1}, where only pinned bars meet, so no "
+                "member would follow it. Make a member there rigid."
+            )
     for plane in model.symmetry:
         on_plane = np.isclose(model.nodes[nodes, plane.axis], plane.offset)
         if given.get(plane.axis) and on_plane.any():
@@ -183,6 +192,8 @@ def _solid_forces(model: Model, table: LoadTable, region: str, key: str) -> Iter
             raise SpecError(f"{key}.line_load needs a region of edges, and {region!r} is not one.")
         force += np.array(table.line_load) * node_weights(model, region)[1].sum()
     _check_symmetric(model, key, tuple(force), tuple(moment))
+    check_one_kind(model, region, key)
+    check_bearing(model, region, tuple(force), key)
     yield distribute(model, region, force, moment)
 
 

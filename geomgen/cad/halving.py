@@ -135,6 +135,7 @@ def _check_mirrored(whole: Sequence[Part], kept: Sequence[Part], axis: int, size
         warn(
             f"The two sides of {plane} differ {where}. Only the positive side is analysed.",
             "asymmetry",
+            unchecked="the side that mesh.symmetry cuts away",
         )
 
 

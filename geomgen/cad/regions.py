@@ -1,5 +1,6 @@
 """Finds the faces, edges and vertices that the spec's regions name."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache
@@ -8,6 +9,7 @@ import numpy as np
 from cadquery import Shape
 from cadquery.selectors import StringSyntaxSelector
 
+from geomgen.cad.near_misses import SLACK, nearly_inside
 from geomgen.cad.shapes import bounds_of, subshapes
 from geomgen.design import Part
 from geomgen.errors import SpecError, suggest
@@ -74,13 +76,36 @@ class _Finder:
                 chosen = self._by_selector(among, _KINDS[kind], rule, name)
             if not chosen:
                 raise SpecError(self._nothing(name, kind, rule, among))
+            self._warn_of_near_miss(name, kind, rule, among, chosen[0][1])
             for index, shape in chosen:
                 selected.setdefault(index, []).append(shape)
         return selected
 
+    def _warn_of_near_miss(
+        self, name: str, kind: str, rule: str | Box, among: list[int], chosen: Shape
+    ) -> None:
+        if isinstance(rule, Box):
+            box = np.sort(rule.box, axis=0)
+        elif re.fullmatch(r"[<>][XYZ]", rule.strip()):
+            own, along = bounds_of(chosen), np.arange(3) == "XYZ".index(rule.strip()[1])
+            if np.ptp(own[:, along]) > SLACK:
+                return
+            box = np.where(along, own, [[-np.inf], [np.inf]])
+        else:
+            return
+        bounds = np.vstack([self.boxes(index, _KINDS[kind]) for index in among])
+        if (missed := nearly_inside(bounds, box)) is not None:
+            place = " to ".join(str(rounded_point(corner, 3)) for corner in missed)
+            warn(
+                f"Region {name!r} leaves out one of the {kind} that it cuts or just misses, from "
+                f"{place}. A region takes only whole {kind}: choose them with a box that holds "
+                "all of that one, or none of it.",
+                "region-near-miss",
+                unchecked=f"what acts on the {kind} that region {name!r} leaves out",
+            )
+
     def _in_box(self, among: list[int], dimension: int, box: Floats) -> list[tuple[int, Shape]]:
-        slack = 1e-4
-        low, high = box.min(axis=0) - slack, box.max(axis=0) + slack
+        low, high = box.min(axis=0) - SLACK, box.max(axis=0) + SLACK
         chosen = []
         for index in among:
             boxes = self.boxes(index, dimension)

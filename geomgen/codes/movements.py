@@ -9,8 +9,8 @@ from geomgen.codes.deflection_screen import screen_deflection
 from geomgen.codes.structure import is_tower
 from geomgen.design import Design, Solve
 from geomgen.errors import SpecError
-from geomgen.model import CaseResult, Check, CheckKind, Findings, Flags, Model, Results
-from geomgen.model.member_results import mid_moments
+from geomgen.model import Check, CheckKind, Findings, Flags, Model, Results
+from geomgen.model.deflection import peak_displacement
 from geomgen.spec.tables.checks import ChecksTable
 
 
@@ -33,7 +33,7 @@ def movement_findings(
     top = levels >= levels.max() - 1e-3 * height
     moves = {name: results.cases[name].displacement for name in cases}
     sways = {name: float(np.hypot(*move[top, :2].T).max()) for name, move in moves.items()}
-    sags = {name: _sag(model, results.cases[name]) for name in cases}
+    sags = {name: peak_displacement(model, results.cases[name], (2,)) for name in cases}
     swaying, sagging = max(sways, key=lambda n: sways[n]), max(sags, key=lambda n: sags[n])
     checks = []
 
@@ -62,23 +62,3 @@ def movement_findings(
         "sag": {"value": sags[sagging], "combination": sagging},
     }
     return Findings(tuple(checks), summary={"movements": summary})
-
-
-def _sag(model: Model, case: CaseResult) -> float:
-    """A beam of few elements sags most between its nodes, so its curvature is integrated there."""
-    frame, rises = model.frame, case.displacement[:, 2]
-    if frame is None or case.section_forces is None or case.enveloped:
-        return float(np.abs(rises).max())
-    owners, lines = model.element_members, model.blocks[0].nodes
-    rigidity = np.array([[g.profile.iy, g.profile.iz] for g in frame.groups])
-    rigidity *= np.array([[g.material.young] for g in frame.groups])
-    rigidity = np.where(frame.pinned[:, None], np.inf, rigidity[frame.group_index])
-    # The curvature toward global Z, from unit My and Mz: w'' = −My/EIy and v'' = Mz/EIz.
-    bends = (frame.axes[:, [2, 1], 2] * [-1, 1] / rigidity)[owners]
-    ends = np.einsum("ijk,ik->ij", case.section_forces[:, :, 4:], bends)
-    bulge = (mid_moments(model, case) * bends).sum(axis=1) - ends.mean(axis=1)
-    squares = (np.diff(model.nodes[lines], axis=1)[:, 0] ** 2).sum(axis=1, keepdims=True)
-    x = np.linspace(0, 1, 17)
-    shapes = -x * (1 - x) / 6 * np.array([2 - x, 1 + x, 2 + 2 * x * (1 - x)])
-    off_chord = squares * np.column_stack([ends, bulge]) @ shapes
-    return float(np.abs(rises[lines] @ np.array([1 - x, x]) + off_chord).max())

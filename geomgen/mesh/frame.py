@@ -1,4 +1,4 @@
-"""Cuts a wireframe's members into line elements, and resolves its regions."""
+"""Cuts a wireframe's members into line elements."""
 
 from collections.abc import Mapping
 
@@ -6,10 +6,11 @@ import numpy as np
 
 from geomgen.errors import SpecError, suggest
 from geomgen.lookalikes import find_name
+from geomgen.mesh.frame_regions import Sets, resolve_regions
 from geomgen.mesh.idle_keys import warn_of_idle_keys
-from geomgen.model import CellBlock, Flags, Floats, Indices, Model, Wireframe
+from geomgen.model import CellBlock, Floats, Indices, Model, Wireframe
 from geomgen.spec.tables.mesh import MeshTable
-from geomgen.spec.tables.regions import Box, RegionTable
+from geomgen.spec.tables.regions import RegionTable
 
 # Cubic elements overrate a buckling load by about 1 % where each spans a quarter wave.
 # At the yield stress of steel, a quarter wave is some 50 radii of gyration; and no member
@@ -20,15 +21,13 @@ _ELEMENTS_IN_A_WAVE = 4
 _SMALL_FRAME_ELEMENTS, _SMALL_FRAME_DIVISIONS = 1000, 8
 _LEAST_SLENDERNESS = 2
 
-Sets = dict[str, Indices]
-
 
 def mesh_frame(
     name: str, wireframe: Wireframe, regions: Mapping[str, RegionTable], settings: MeshTable
 ) -> Model:
     """Each member group is a region too, unless one of `regions` takes its name."""
     _check_settings(settings)
-    joint_sets, member_sets = _resolve_regions(wireframe, regions)
+    joint_sets, member_sets = resolve_regions(wireframe, regions)
     divisions = _divisions(wireframe, settings, joint_sets, member_sets)
     owner = np.repeat(np.arange(len(divisions)), divisions)
     first = np.cumsum(divisions) - divisions
@@ -106,47 +105,3 @@ def _default_divisions(wireframe: Wireframe) -> Floats:
     needed = np.clip(slenderness / _ELEMENT_SLENDERNESS, 1, _ELEMENTS_IN_A_WAVE)
     afforded = min(_SMALL_FRAME_ELEMENTS // len(slenderness), _SMALL_FRAME_DIVISIONS)
     return np.asarray(np.maximum(needed, np.minimum(afforded, slenderness // _LEAST_SLENDERNESS)))
-
-
-def _resolve_regions(wireframe: Wireframe, regions: Mapping[str, RegionTable]) -> tuple[Sets, Sets]:
-    joint_sets, member_sets = dict(wireframe.joint_sets), dict(wireframe.member_sets)
-    for name, region in regions.items():
-        key = f"regions.{name}"
-        if name in joint_sets or name in member_sets:
-            raise SpecError(f"{key}: the structure has a region of that name. Choose another.")
-        for_solids = (region.faces, region.edges, region.vertices, region.part)
-        if any(for_solids) or (region.nodes is None) == (region.members is None):
-            raise SpecError(f"{key}: a frame's region takes either `nodes` or `members`.")
-        if region.nodes is not None:
-            points = np.arange(len(wireframe.joints))[:, None]
-            joint_sets[name] = _select(region.nodes, wireframe.joints, points, key, "node")
-        elif region.members is not None:
-            members = wireframe.members
-            member_sets[name] = _select(region.members, wireframe.joints, members, key, "member")
-    for group, members in zip(wireframe.groups, wireframe.group_members, strict=True):
-        if len(members) and group.name not in joint_sets:
-            member_sets.setdefault(group.name, members)
-    return joint_sets, member_sets
-
-
-def _select(
-    choice: list[int] | Box, joints: Floats, items: Indices, key: str, noun: str
-) -> Indices:
-    """Among nodes or members, each given by its joints."""
-    if isinstance(choice, Box):
-        found = np.flatnonzero(_inside(choice, joints)[items].all(axis=1))
-        if not len(found):
-            low, high = (np.round(c, 1).tolist() for c in (joints.min(axis=0), joints.max(axis=0)))
-            raise SpecError(
-                f"{key}: no {noun} lies wholly inside the box. The frame spans {low} to {high} mm."
-            )
-        return found
-    if max(choice) > len(items):
-        raise SpecError(f"{key}: there is no {noun} {max(choice)}; the last is {len(items)}.")
-    return np.unique(np.array(choice, dtype=np.int64)) - 1
-
-
-def _inside(box: Box, joints: Floats) -> Flags:
-    low, high = np.sort(box.box, axis=0)
-    margin = 1e-9 * np.abs(joints).max()
-    return np.asarray(((joints >= low - margin) & (joints <= high + margin)).all(axis=1))

@@ -20,7 +20,7 @@ def warn_of_hidden_modes(model: Model) -> None:
     asked = {
         "natural modes": analysis.modes,
         "buckling modes": analysis.buckling,
-        "large-displacement paths": analysis.large_displacement,
+        "large-displacement paths": analysis.large_displacement or analysis.second_order,
     }
     hidden = " and ".join(name for name, wanted in asked.items() if wanted)
     if model.symmetry and hidden:
@@ -28,4 +28,5 @@ def warn_of_hidden_modes(model: Model) -> None:
             f"mesh.symmetry admits only {hidden} that are symmetric about {planes_text(model)}. "
             "Antisymmetric ones are missed, and may be the lowest. Remove it to find them all.",
             "symmetric-modes-only",
+            unchecked="antisymmetric buckling" if analysis.buckling else "",
         )

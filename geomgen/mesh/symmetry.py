@@ -64,6 +64,7 @@ def cut_for_symmetry(
                 f"Region {name!r} is not symmetric about {'xyz'[axis]} = 0, so whatever acts on "
                 "its positive side acts on the mirror image instead of the rest.",
                 "asymmetry",
+                unchecked=f"region {name!r} on the side that mesh.symmetry cuts away",
             )
     return KeptSide(kept, remaining, axes, shares)
 
@@ -82,6 +83,7 @@ def _check_joints_mirrored(
             f"The contacts on the two sides of {'xyz'[axis]} = 0 differ. Only those on the "
             "positive side are analysed, and stand for both.",
             "asymmetry",
+            unchecked="the contacts on the side that mesh.symmetry cuts away",
         )
 
 

@@ -40,6 +40,7 @@ def check_mirrored_region(model: Model, region: str, key: str) -> None:
         f"{key}: region {region!r} is not symmetric about {planes_text(model)}, so whatever acts "
         "on its positive side acts on the mirror image too.",
         "asymmetry",
+        unchecked=f"region {region!r} on the side that mesh.symmetry cuts away",
     )
 
 

@@ -12,6 +12,9 @@ from geomgen.model.arrays import Flags, Floats, Indices
 from geomgen.model.materials import Material
 from geomgen.model.profiles import Profile
 
+PLUMB = 0.01
+"""The sine of the lean up to which a member counts as vertical: twice the usual imperfection."""
+
 
 @dataclass(frozen=True)
 class MemberGroup:
@@ -94,11 +97,11 @@ class Wireframe:
 
 
 def default_y_axes(joints: Floats, members: Indices) -> Floats:
-    """Local y horizontal and z upward; for a vertical member, y along global Y."""
+    """Local y horizontal and z upward; within 1 in 100 of vertical, y along global Y."""
     spans = _spans(joints, members)
     along = spans / np.linalg.norm(spans, axis=1, keepdims=True)
     across = np.cross([0.0, 0.0, 1.0], along)
-    vertical = np.linalg.norm(across, axis=1) < 1e-6
+    vertical = np.linalg.norm(across, axis=1) <= PLUMB
     across[vertical] = [0.0, 1.0, 0.0] - along[vertical] * along[vertical, 1:2]
     return np.asarray(across / np.linalg.norm(across, axis=1, keepdims=True))
 

@@ -3,10 +3,11 @@
 from typing import Any
 
 import numpy as np
-from numpy.polynomial import Polynomial
 
 from geomgen.errors import SpecError
 from geomgen.model import CaseResult, Model, Vector
+from geomgen.model.deflection import displacement_at
+from geomgen.model.member_results import mid_moments, section_stress
 
 
 def locate_on_frame(model: Model, name: str, point: Vector) -> tuple[int, float]:
@@ -34,31 +35,15 @@ def probe_frame(model: Model, case: CaseResult) -> dict[str, Any]:
 
 
 def _state(model: Model, case: CaseResult, element: int, fraction: float) -> dict[str, Any]:
-    """Between nodes the axis bends by M/EI, which is exact under a uniform load."""
-    from geomgen.model.member_results import section_stress
-
-    ends = model.blocks[0].nodes[element]
-    displacement = np.array([1 - fraction, fraction]) @ case.displacement[ends]
+    displacement = displacement_at(model, case, element, fraction)
     if model.frame is None or case.section_forces is None:
         return {"displacement": displacement}
     member = model.element_members[element]
     group, axes = model.frame.groups[model.frame.group_index[member]], model.frame.axes[member]
-    length = float(np.linalg.norm(np.diff(model.nodes[ends], axis=0)))
-    first, last = case.section_forces[element]
-    along = [Polynomial([a, b - a]) for a, b in zip(first, last, strict=True)]
-    if not case.enveloped:
-        bulge = Polynomial([0, length / 2, -length / 2])
-        along[4] += (first[2] - last[2]) * bulge
-        along[5] -= (first[1] - last[1]) * bulge
-    if not (case.enveloped or model.frame.pinned[member]):
-        profile, young = group.profile, group.material.young
-        offsets = (
-            (along[0] / profile.area).integ() * length / young,
-            (along[5] / profile.iz).integ(2) * length**2 / young,
-            -(along[4] / profile.iy).integ(2) * length**2 / young,
-        )
-        displacement += np.array([o(fraction) - fraction * o(1) for o in offsets]) @ axes
-    forces = np.array([force(fraction) for force in along])
+    ends = case.section_forces[element]
+    forces = np.array([1 - fraction, fraction]) @ ends
+    bulge = mid_moments(model, case)[element] - ends[:, 4:].mean(axis=0)
+    forces[4:] += 4 * fraction * (1 - fraction) * bulge
     tensor = forces[0] / group.profile.area * np.outer(axes[0], axes[0])
     return {
         "displacement": displacement,

@@ -9,13 +9,10 @@ from geomgen import __version__
 from geomgen.design import Design
 from geomgen.errors import SpecError
 from geomgen.events import Diagnostic
-from geomgen.model import CaseResult, Check, Findings, Floats, Model, Results, Wireframe, von_mises
-from geomgen.model.results import principal_stresses
+from geomgen.model import Check, Findings, Model, Results, Wireframe
 from geomgen.model.verdict import Assessment
-from geomgen.output.frame_probes import probe_frame
 from geomgen.spec.spec import Spec
 
-Points = Mapping[str, Sequence[float]]
 FORMAT = 1
 UNITS = {
     "length": "mm",
@@ -93,11 +90,6 @@ def geometry_summary(design: Design) -> dict[str, Any]:
     return {key: getattr(measured, key) for key in ("mass", "volume", "centroid", "bounds")}
 
 
-def case_summaries(model: Model, results: Results, probes: Points) -> dict[str, Any]:
-    """`probes` are as the spec gives them."""
-    return {name: _case_summary(model, case, probes) for name, case in results.cases.items()}
-
-
 def _lattice_geometry(frame: Wireframe) -> dict[str, Any]:
     volumes = np.array([g.profile.area for g in frame.groups])[frame.group_index] * frame.lengths
     weights = frame.masses if frame.masses.any() else volumes
@@ -128,78 +120,9 @@ def _mesh_summary(model: Model) -> dict[str, Any]:
     }
 
 
-def _case_summary(model: Model, case: CaseResult, probes: Points) -> dict[str, Any]:
-    stresses = equivalent_stress(model, case)
-    optional: dict[str, Any] = {
-        "strain_energy": case.strain_energy,
-        "penetration": case.penetration,
-        "max_plastic_strain": _peak(case.plastic_strain),
-        "max_contact_pressure": _peak(case.contact_pressure),
-        "enveloped": case.enveloped or None,
-    }
-    if case.section_forces is not None:
-        axial = case.section_forces[..., 0]
-        optional["axial_force"] = [axial.min(), axial.max()]
-    return {
-        "applied": case.applied,
-        "reaction": case.reaction.sum(axis=0),
-        "supports": _support_forces(model, case),
-        "max_displacement": np.linalg.norm(case.displacement, axis=1).max(),
-        "max_von_mises": _peak(stresses),
-        **{key: value for key, value in optional.items() if value is not None},
-        "probes": probe_frame(model, case) if model.frame else _probe_solid(model, case, probes),
-    }
-
-
-def _support_forces(model: Model, case: CaseResult) -> dict[str, Floats]:
-    """The reaction on each held region. A node that two of them hold alike counts in both."""
-    held: dict[str, set[int]] = {}
-    for support in model.supports:
-        held.setdefault(support.region, set()).update(support.dofs)
-    return {
-        region: case.reaction[model.node_sets[region]].sum(axis=0) * np.isin(range(3), list(dofs))
-        for region, dofs in held.items()
-    }
-
-
-def equivalent_stress(model: Model, case: CaseResult) -> Floats | None:
-    """Von Mises stress at each node of a solid, or its peak in each member of a frame."""
-    if case.section_forces is not None:
-        from geomgen.model.member_results import member_stress
-
-        return member_stress(model, case)
-    return None if case.stress is None else von_mises(case.stress)
-
-
-def _probe_solid(model: Model, case: CaseResult, typed: Points) -> dict[str, Any]:
-    if not model.probes or case.stress is None:
-        return {}
-    from geomgen.model.probes import interpolate
-
-    points = np.array(list(model.probes.values()), dtype=float)
-    values = interpolate(model, points, np.hstack([case.displacement, case.stress]))
-    # A probe on the side that symmetry cuts away was moved to its mirror image.
-    signs = np.where(points == [typed[name] for name in model.probes], 1, -1)
-    values[:, :3] *= signs
-    values[:, 6:] *= signs * np.roll(signs, -1, axis=1)
-    return {
-        name: {
-            "displacement": row[:3],
-            "stress": row[3:],
-            "von_mises": von_mises(row[3:]),
-            "principal": principal_stresses(row[3:]),
-        }
-        for name, row in zip(model.probes, values, strict=True)
-    }
-
-
 def _check_summary(check: Check) -> dict[str, Any]:
     fields = ("name", "demand", "capacity", "utilisation", "passed", "unit", "case", "basis")
     return {field: getattr(check, field) for field in (*fields, "kind")}
-
-
-def _peak(values: Floats | None) -> float | None:
-    return None if values is None or not np.isfinite(values).any() else float(np.nanmax(values))
 
 
 def _plain(value: Any) -> Any:

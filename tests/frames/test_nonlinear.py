@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from geomgen.errors import SolverError
+from geomgen.errors import SolverError, SpecError
 from geomgen.model import Displacement, MemberGroup
 from geomgen.model.member_results import member_forces
 from tests.frames.builders import EA, EIZ, L, beam, releases, result, solve, solve_noting
@@ -147,3 +147,22 @@ def test_supports_pulled_apart_so_that_nothing_between_them_moves(order):
     moves = (Displacement(np.array([0, 2]), d, along[d] * np.array([-0.1, 0.1])) for d in range(3))
     case = result(asking(loaded(model, displacements=tuple(moves)), second_order=order))
     assert case.section_forces[:, :, 0] == approx(0.1 * EA / L)
+
+
+@pytest.mark.parametrize("pinned", [True, False])
+def test_a_case_that_follows_another_keeps_its_plastic_elongation(pinned):
+    """Two bars in line share a force. The capped one yields by what the other takes beyond it."""
+    groups = (MemberGroup("capped", BAR, STEEL, force_cap=1000.0), MemberGroup("b", BAR, STEEL))
+    joints, held = [[0, 0, 0], [L, 0, 0], [2 * L, 0, 0]], {0: CLAMP, 1: (1, 2), 2: CLAMP}
+    model = frame(
+        joints, [[0, 1], [1, 2]], held, pinned=pinned, groups=groups, group_index=np.arange(2)
+    )
+    model = loaded(model, {1: [-2000, 0, 0]}, name="back", follows="off")
+    model = loaded(loaded(model, name="off", follows="on"), {1: [3000, 0, 0]}, name="on")
+    cases = solve(loaded(model, name="fresh")).cases
+    forces = {"on": [1000, -2000], "off": [-500, -500], "back": [-1000, 1000], "fresh": [0, 0]}
+    for name, (first, second) in forces.items():
+        assert member_forces(model, cases[name])[:, 0] == approx([first, second], abs=1e-3)
+        assert cases[name].displacement[1, 0] == approx(-second * L / EA, abs=1e-8)
+    with pytest.raises(SpecError, match="'round' cannot follow 'round'"):
+        solve(loaded(model, name="round", follows="round"))

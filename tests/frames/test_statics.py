@@ -238,3 +238,16 @@ def test_a_very_short_member_gives_the_right_answer_or_none(stub):
     else:
         assert case.displacement[3, 2] == approx(-10 * (2 * L) ** 3 / (3 * EIY), rel=1e-6)
         assert case.section_forces[:, :, 2] == approx(-10, rel=1e-2)
+
+
+def test_one_solver_sees_a_support_move_along_a_member():
+    solver, model = NativeSolver(), loaded(beam(divisions=4), {1: [0, 0, -1000]})
+    for node in (2, 4):
+        prop = model.nodes[node, 0]
+        propped = replace(
+            model,
+            node_sets={**model.node_sets, "prop": np.array([node])},
+            supports=(*model.supports, Support("prop", (2,))),
+        )
+        tip = solver.solve(propped).cases["load"].displacement[1, 2]
+        assert tip == approx(-1000 * (L - prop) ** 2 * (prop / 4 + (L - prop) / 3) / EIY)

@@ -2,13 +2,21 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from geomgen.design import Design
 from geomgen.errors import SpecError
-from geomgen.families.frame.connectivity import check_connectivity, check_scale
+from geomgen.families.frame.connectivity import (
+    check_connectivity,
+    check_leaning_posts,
+    check_near_misses,
+    check_scale,
+)
 from geomgen.families.frame.foreign import read_foreign
 from geomgen.families.frame.groups import group_members, with_group_settings
 from geomgen.families.frame.members import read_members, read_nodes
 from geomgen.families.frame.parameters import FrameParameters
+from geomgen.model import Flags
 from geomgen.model.wireframe import Wireframe, default_y_axes, turned_y_axes
 from geomgen.plugin import Context, Family
 from geomgen.spec.spec import Spec
@@ -20,29 +28,37 @@ class FrameFamily(Family):
 
     def design(self, parameters: FrameParameters, context: Context) -> Design:
         if parameters.file:
-            design = read_foreign(parameters.file, context)
+            design, rotated = read_foreign(parameters.file, context), None
         else:
-            design = Design(_wireframe(parameters, context.spec))
+            design, rotated = _own_design(parameters, context.spec)
         if design.wireframe is None:
             raise SpecError("geometry.file holds no bars.")
         wireframe = with_group_settings(design.wireframe, parameters.groups, context.spec)
         check_scale(wireframe)
+        # Another program's file may part its nodes on purpose, and cannot be edited here.
+        check_near_misses(wireframe, refuse=not parameters.file)
+        if rotated is None:
+            upright = default_y_axes(wireframe.joints, wireframe.members)
+            rotated = ~np.isclose(wireframe.y_axes, upright).all(axis=1)
+        check_leaning_posts(wireframe, rotated)
         return replace(design, wireframe=wireframe)
 
 
-def _wireframe(parameters: FrameParameters, spec: Spec) -> Wireframe:
+def _own_design(parameters: FrameParameters, spec: Spec) -> tuple[Design, Flags]:
+    """And which members were given a rotation."""
     joints = read_nodes(parameters.nodes)
     members = read_members(parameters, len(joints))
     check_connectivity(joints, members.ends)
     groups, group_index = group_members(members, parameters, spec)
     upright = default_y_axes(joints, members.ends)
-    return Wireframe(
+    wireframe = Wireframe(
         joints,
         members.ends,
         groups,
         group_index,
-        turned_y_axes(joints, members.ends, upright, members.rotations),
+        turned_y_axes(joints, members.ends, upright, np.nan_to_num(members.rotations)),
         members.pinned,
         releases=members.releases if members.releases.any() else None,
         buckling_lengths=members.buckling_lengths,
     )
+    return Design(wireframe), ~np.isnan(members.rotations)

@@ -1,17 +1,26 @@
-"""Finds the slips that leave a frame joined otherwise than it looks."""
+"""Finds the slips that leave a frame joined or turned otherwise than it looks."""
 
+from collections.abc import Iterator
 from itertools import chain
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from geomgen.errors import SpecError
 from geomgen.events import warn
-from geomgen.model import Floats, Indices, Wireframe
+from geomgen.model import Flags, Floats, Indices, Wireframe
+from geomgen.model.wireframe import PLUMB
+from geomgen.wording import some_of
 
 # As shares of a member's length. The second forgives coordinates rounded to the millimetre.
 _SAME_POINT = 1e-4
 _ON_MEMBER = 5e-4
+_SLIP, _NEAR, _NEAR_SHARE = 5.0, 25.0, 0.05
+"""Gaps in mm that are refused, and that are doubted; in a small frame, of the mean member."""
+_LEANING = 0.05
+"""The sine of the lean up to which a member may be meant as a post."""
 _MOST_PROBES_ON_A_MEMBER = 16
 _PROBES_AT_ONCE = 2000
 
@@ -28,11 +37,10 @@ def check_connectivity(joints: Floats, members: Indices) -> None:
         )
     # A k-d tree is slow on a heap of equal points, so those are found by sorting.
     _refuse_duplicates(joints, _repeated_rows(joints))
-    tree = KDTree(joints)
-    gaps, nearest = tree.query(joints, k=[2])
+    gaps, nearest = KDTree(joints).query(joints, k=[2])
     close = np.flatnonzero(gaps[:, 0] < _SAME_POINT * typical)
     _refuse_duplicates(joints, np.column_stack([close, nearest[close, 0]]))
-    _refuse_passed_nodes(tree, joints, members, lengths)
+    _refuse_passed_nodes(joints, members, lengths)
     for node in np.flatnonzero(np.bincount(members.ravel(), minlength=len(joints)) == 0)[:1]:
         raise SpecError(
             f"Node {node + 1} at {_shown(joints[node])} belongs to no member, so it would be a "
@@ -44,6 +52,69 @@ def check_connectivity(joints: Floats, members: Indices) -> None:
         warn(
             f"Members {first} and {second} join the same two nodes{more}. Both carry load.",
             "duplicate-member",
+        )
+
+
+def check_near_misses(frame: Wireframe, refuse: bool) -> None:
+    """Finds nodes that lie a hair from a joint, or a member, that they are not joined to."""
+    joints, members = frame.joints, frame.members
+    reach = min(_NEAR, _NEAR_SHARE * float(frame.lengths.mean()))
+    # Nodes that short links join, as at an eccentric connection, count as one joint.
+    links = members[frame.lengths <= 2 * reach].T
+    graph = sparse.coo_array((np.ones(links.shape[1]), tuple(links)), shape=(len(joints),) * 2)
+    joint_of = connected_components(graph, directed=False)[1]
+    degrees = np.bincount(members.ravel(), minlength=len(joints))
+    misses = []
+    for member, node, _, gap in _neighbours(joints, members, np.full(len(members), reach)):
+        to_ends = np.linalg.norm(joints[members[member]] - joints[node, None], axis=2)
+        at_joint = to_ends.min(axis=1) <= gap + _SLIP / _NEAR * reach
+        gap = np.where(at_joint, to_ends.min(axis=1), gap)
+        twin = np.where(at_joint, members[member, to_ends.argmin(axis=1)], -1)
+        # A brace may pass close to another on purpose, but nothing ends so.
+        allowed = (gap > _SLIP + 1e-6) | ~(at_joint | (degrees[node] == 1))
+        apart = (joint_of[members[member]] != joint_of[node, None]).all(axis=1)
+        misses += np.rec.fromarrays([allowed, gap, node + 1, member + 1, twin + 1])[apart].tolist()
+    if not misses:
+        return
+    meant, distance, number, passed, near = min(misses)
+    other = f"node {near}" if near else f"member {passed}"
+    remedy = "Use one node, with releases for a hinge" if near else "Split the member at that node"
+    numbers = sorted({miss[2] for miss in misses})
+    message = (
+        f"Node {number} at {_shown(joints[number - 1])} is {distance:.3g} mm from {other}, and is "
+        f"not joined to it. {remedy}. If they should not meet, part them by {reach:.3g} mm."
+        + f" Look at nodes {some_of(map(str, numbers))}."
+        * (len(numbers) > 2)
+    )
+    if refuse and not meant:
+        raise SpecError(message)
+    warn(message, "unjoined-nodes", unchecked=f"the frame with node {number} joined to {other}")
+
+
+def check_leaning_posts(frame: Wireframe, rotated: Flags) -> None:
+    """Near plumb, a small lean decides which way a section faces. `rotated` members say so."""
+    along = frame.axes[:, 0]
+    lean = np.hypot(along[:, 0], along[:, 1])
+    uneven = np.array([not np.isclose(g.profile.iy, g.profile.iz) for g in frame.groups])
+    # A lean along X gives the axes of a plumb post by either rule.
+    matters = uneven[frame.group_index] & ~frame.pinned & (np.abs(along[:, 1]) > 0.05 * lean)
+    if numbers := some_of(
+        map(str, np.flatnonzero(matters & ~rotated & (lean > PLUMB) & (lean < _LEANING)) + 1)
+    ):
+        warn(
+            f"Member {numbers} leans by over 1 in {1 / PLUMB:g}, so its local y lies across "
+            "the lean, and not along Y as in a plumb post. That turns its section. Make it plumb, "
+            "or give its `rotation`, even as 0.",
+            "leaning-post",
+            unchecked=f"member {numbers} with its section as in a plumb post",
+        )
+    if numbers := some_of(
+        map(str, np.flatnonzero(matters & rotated & (lean > 1e-3) & (lean <= PLUMB)) + 1)
+    ):
+        warn(
+            f"Member {numbers} leans by under 1 in {1 / PLUMB:g}, so its `rotation` counts from "
+            "local y along Y, as in a plumb post.",
+            "leaning-post",
         )
 
 
@@ -82,23 +153,9 @@ def _refuse_duplicates(joints: Floats, pairs: Indices) -> None:
         )
 
 
-def _refuse_passed_nodes(tree: KDTree, joints: Floats, members: Indices, lengths: Floats) -> None:
-    """Search small balls along each member, so that a long one does not gather the whole frame."""
-    counts = np.clip(np.round(lengths / np.median(lengths)), 1, _MOST_PROBES_ON_A_MEMBER)
-    owners = np.repeat(np.arange(len(members)), counts.astype(np.int64))
-    shares = (np.arange(len(owners)) - (np.cumsum(counts) - counts)[owners] + 0.5) / counts[owners]
-    starts, spans = joints[members[:, 0]], joints[members[:, 1]] - joints[members[:, 0]]
-    centres = starts[owners] + shares[:, None] * spans[owners]
-    radii = (lengths * (0.5 / counts + _ON_MEMBER))[owners]
-    for first in range(0, len(owners), _PROBES_AT_ONCE):
-        batch = slice(first, first + _PROBES_AT_ONCE)
-        found = tree.query_ball_point(centres[batch], radii[batch], return_sorted=False)
-        member = np.repeat(owners[batch], [len(nodes) for nodes in found])
-        node = np.fromiter(chain.from_iterable(found), np.int64, len(member))
-        offset = joints[node] - starts[member]
-        along = np.einsum("ij,ij->i", offset, spans[member]) / lengths[member] ** 2
-        aside = np.linalg.norm(offset - along[:, None] * spans[member], axis=1) / lengths[member]
-        for hit in np.flatnonzero((aside < _ON_MEMBER) & (abs(along - 0.5) < 0.5 - _ON_MEMBER))[:1]:
+def _refuse_passed_nodes(joints: Floats, members: Indices, lengths: Floats) -> None:
+    for member, node, along, _ in _neighbours(joints, members, _ON_MEMBER * lengths):
+        for hit in np.flatnonzero(abs(along - 0.5) < 0.5 - _ON_MEMBER)[:1]:
             start, end = members[member[hit]] + 1
             passed = node[hit] + 1
             raise SpecError(
@@ -106,6 +163,32 @@ def _refuse_passed_nodes(tree: KDTree, joints: Floats, members: Indices, lengths
                 f"{_shown(joints[node[hit]])} without joining it. Split it into "
                 f"[{start}, {passed}] and [{passed}, {end}], or move the node aside."
             )
+
+
+def _neighbours(
+    joints: Floats, members: Indices, reach: Floats
+) -> Iterator[tuple[Indices, Indices, Floats, Floats]]:
+    """Batches of member, a node within its `reach`, the fraction along it, and the distance.
+
+    Small balls are searched along each member, so that a long one does not gather the whole frame.
+    """
+    starts, spans = joints[members[:, 0]], joints[members[:, 1]] - joints[members[:, 0]]
+    tree, lengths = KDTree(joints), np.linalg.norm(spans, axis=1)
+    counts = np.clip(np.round(lengths / np.median(lengths)), 1, _MOST_PROBES_ON_A_MEMBER)
+    owners = np.repeat(np.arange(len(members)), counts.astype(np.int64))
+    shares = (np.arange(len(owners)) - (np.cumsum(counts) - counts)[owners] + 0.5) / counts[owners]
+    centres = starts[owners] + shares[:, None] * spans[owners]
+    radii = (lengths * 0.5 / counts + reach)[owners]
+    for first in range(0, len(owners), _PROBES_AT_ONCE):
+        batch = slice(first, first + _PROBES_AT_ONCE)
+        found = tree.query_ball_point(centres[batch], radii[batch], return_sorted=False)
+        member = np.repeat(owners[batch], [len(nodes) for nodes in found])
+        node = np.fromiter(chain.from_iterable(found), np.int64, len(member))
+        offset = joints[node] - starts[member]
+        along = (np.einsum("ij,ij->i", offset, spans[member]) / lengths[member] ** 2).clip(0, 1)
+        gap = np.linalg.norm(offset - along[:, None] * spans[member], axis=1)
+        near = (gap < reach[member]) & (members[member] != node[:, None]).all(axis=1)
+        yield member[near], node[near], along[near], gap[near]
 
 
 def _shown(point: Floats) -> str:

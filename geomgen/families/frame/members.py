@@ -56,7 +56,7 @@ class Members:
     pinned: Flags
     releases: Flags
     rotations: Floats
-    """Radians."""
+    """Radians; NaN where none was given."""
     buckling_lengths: Floats
     place: Callable[[int], str]
     """Where a member was given, for messages."""
@@ -116,7 +116,7 @@ def _from_tables(tables: Sequence[MemberTable], pinned: bool) -> Members:
         [table.role or "" for table in tables],
         np.array([pinned if table.pinned is None else table.pinned for table in tables]),
         releases,
-        np.radians([table.rotation for table in tables]),
+        np.radians([t.rotation if "rotation" in t.model_fields_set else np.nan for t in tables]),
         lengths,
         lambda index: f"geometry.members.{index} (member {index + 1})",
     )
@@ -135,7 +135,7 @@ def _from_csv(path: Path, pinned: bool) -> Members:
         _parsed(table, "role", lambda cell: _choice(cell, roles) if cell else ""),
         np.array(_parsed(table, "pinned", lambda c: _choice(c, _BOOLEANS) if c else pinned)),
         np.stack(releases, axis=1),
-        np.radians(_optional(table, "rotation", "deg", 0.0)),
+        np.radians(_optional(table, "rotation", "deg", np.nan)),
         np.where(np.isnan(each), both[:, None], each),
         lambda index: f"{table.name}, line {table.lines[index]}",
     )

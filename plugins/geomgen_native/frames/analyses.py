@@ -10,12 +10,13 @@ from geomgen.model import (
     Feature,
     Flags,
     Floats,
+    LoadCase,
     Model,
     Results,
     applied_total,
     features_of,
 )
-from geomgen.plugin import progress, warn
+from geomgen.plugin import SpecError, progress, warn
 from geomgen_native.frames import cautions
 from geomgen_native.frames.buckling import find_buckling
 from geomgen_native.frames.loads import case_loads
@@ -116,9 +117,9 @@ class FrameAnalyses:
 
 def _fingerprint(spans: Spans, held: Flags) -> bytes:
     digest = hashlib.sha256()
-    geometry = (spans.nodes, spans.lines, spans.members, spans.directions, spans.held, held)
+    geometry = (spans.nodes, spans.lines, spans.members, spans.directions, spans.junctions)
     sections = (spans.rigidities, spans.inertias, spans.force_caps, spans.released, spans.pinned)
-    for array in (*geometry, *sections):
+    for array in (*geometry, *sections, spans.held, held):
         digest.update(np.ascontiguousarray(array).data)
     return digest.digest()
 
@@ -135,19 +136,32 @@ def _static_cases(
         name: [(factor, case) for case, factor in factors.items() if case in model.cases]
         for name, factors in model.combinations.items()
     }
-    direct = [name for name in loadings if nonlinear or not terms.get(name)]
+    direct = [name for name in _in_path_order(loadings) if nonlinear or not terms.get(name)]
     loads = [case_loads(unknowns, model, loadings[name]) for name in direct]
     linear, final = {}, {}
+    relief: dict[str | None, Floats] = {None: np.zeros(len(structure.spans))}
     for name, load, values in zip(direct, loads, solve_linear(structure, loads), strict=True):
         total = applied_total(model, loadings[name])
         linear[name] = linear_result(structure, load, values, total)
         if nonlinear:
             progress(f"Solving case {name}")
-            case = NonlinearCase(structure, name, load, total, model.analysis.second_order)
-            final[name] = case.solve(values)
+            before = relief[loadings[name].follows]
+            case = NonlinearCase(structure, name, load, total, model.analysis.second_order, before)
+            final[name], relief[name] = case.solve(values)
     for name in loadings.keys() - linear.keys():
         linear[name] = superpose([(factor, linear[case]) for factor, case in terms[name]])
     return linear, {name: final.get(name, linear[name]) for name in loadings}
+
+
+def _in_path_order(loadings: dict[str, LoadCase]) -> list[str]:
+    """Each case after the one that it follows."""
+    order: list[str] = []
+    while waiting := [name for name in loadings if name not in order]:
+        ready = [name for name in waiting if loadings[name].follows in (None, *order)]
+        if not ready:
+            raise SpecError(f"Case {waiting[0]!r} cannot follow {loadings[waiting[0]].follows!r}.")
+        order += ready
+    return order
 
 
 def _buckling(

@@ -1,7 +1,8 @@
 """Statics that cannot be superposed: second-order effects, and members with a capped force.
 
 Newton's method finds the equilibrium of the whole load, applied at once. A capped member is
-elastic up to its cap and perfectly plastic beyond, in tension and in compression.
+elastic up to its cap and perfectly plastic beyond, in tension and in compression. A case that
+follows another starts from that one's plastic elongations.
 """
 
 from dataclasses import dataclass, replace
@@ -32,23 +33,32 @@ class _State:
     span_forces: Floats
     yielded: Flags
     residual: Floats
+    relief: Floats
+    """(span,): the axial force that plastic elongation takes away, EA/L times that elongation."""
 
 
 class NonlinearCase:
     def __init__(
-        self, structure: Structure, name: str, loads: Loads, total: Floats, second_order: bool
+        self,
+        structure: Structure,
+        name: str,
+        loads: Loads,
+        total: Floats,
+        second_order: bool,
+        relief: Floats,
     ) -> None:
         self._structure, self._name, self._loads = structure, name, loads
-        self._total, self._second_order = total, second_order
+        self._total, self._second_order, self._relief = total, second_order, relief
         self._geometric: Floats | None = None
 
-    def solve(self, linear: Floats) -> CaseResult:
-        """`linear` is the linear solution for the same loads."""
+    def solve(self, linear: Floats) -> tuple[CaseResult, Floats]:
+        """The result and its `relief`. `linear` is the linear solution for the same loads."""
         structure, spans = self._structure, self._structure.spans
         state = self._state(linear)
-        if not (self._second_order or state.yielded.any()):
-            return self._result(state)
+        if not (self._second_order or state.yielded.any() or self._relief.any()):
+            return self._result(state), state.relief
         energy = structure.work(linear) + structure.least_work(self._loads.moved)
+        energy += float(self._relief**2 @ (spans.lengths / spans.rigidities[:, 0]))
         factor, kept, last_work = None, _FIRST_STIFFNESS, np.inf
         for _ in range(_MOST_STEPS):
             if self._second_order:
@@ -61,7 +71,7 @@ class NonlinearCase:
             if work <= _SETTLED * energy:
                 if self._second_order:
                     self._tangent(state, linear, _LAST_STIFFNESS)
-                return self._result(state)
+                return self._result(state), state.relief
             if taken == 1:
                 kept = max(kept / 5, _LAST_STIFFNESS)
             if work > 0.1 * last_work or (state.yielded != before.yielded).any():
@@ -90,12 +100,16 @@ class NonlinearCase:
         structure, unknowns = self._structure, self._structure.unknowns
         loads, caps = self._acting(values), structure.spans.force_caps
         forces = structure.span_forces(unknowns.at_junctions(values) + loads.moved)
+        elastic = forces[:, 0, 2].copy()
+        forces[:, 0, ::2] -= np.outer(self._relief, [-1, 1])
         yielded = np.abs(forces[:, 0, 2]) > caps
         forces[:, 0, ::2] = np.clip(forces[:, 0, ::2], -caps[:, None], caps[:, None])
         outer = unknowns.freedom.T @ (loads.on_junctions - unknowns.on_junctions(forces)).ravel()
         bent = elements.times(structure.element_stiffness, unknowns.departures(values))
         inner = loads.on_inner - unknowns.on_inner(bent)
-        return _State(values, forces, yielded, np.concatenate([outer, inner]))
+        return _State(
+            values, forces, yielded, np.concatenate([outer, inner]), elastic - forces[:, 0, 2]
+        )
 
     def _axial(self, state: _State) -> Floats:
         structure = self._structure
