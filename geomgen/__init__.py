@@ -7,7 +7,14 @@ The public API is what `__all__` lists here, in `geomgen.model`, `geomgen.plugin
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from geomgen.errors import GeomgenError, MechanismError, MeshError, SolverError, SpecError
+from geomgen.errors import (
+    GeomgenError,
+    GeomgenWarning,
+    MechanismError,
+    MeshError,
+    SolverError,
+    SpecError,
+)
 
 if TYPE_CHECKING:
     from geomgen.loading import load_spec
@@ -16,6 +23,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "GeomgenError",
+    "GeomgenWarning",
     "MechanismError",
     "MeshError",
     "Outcome",

@@ -32,6 +32,14 @@ class OutputError(GeomgenError):
     """The output files could not be written."""
 
 
+class GeomgenWarning(UserWarning):
+    """How a warning reaches a caller of the Python API."""
+
+    @property
+    def code(self) -> str:
+        return str(getattr(self.args[0], "code", "other"))
+
+
 def suggest(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known name, or else lists them."""
     folded = {choice.casefold(): choice for choice in known}

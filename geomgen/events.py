@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+from geomgen.errors import GeomgenWarning
+
 
 class Diagnostic(str):
     """A warning's text, with the data that programs read in place of the text."""
@@ -22,10 +24,6 @@ _warnings: ContextVar[list[Diagnostic] | None] = ContextVar("warnings", default=
 Listener = Callable[[str, float | None], None]
 
 _progress: ContextVar[Listener | None] = ContextVar("progress", default=None)
-
-
-class GeomgenWarning(UserWarning):
-    """How a warning reaches a caller of the Python API. Its argument is the `Diagnostic`."""
 
 
 def warn(message: str, code: str = "other", unchecked: str = "") -> None:

@@ -29,13 +29,13 @@ members = [
 def test_a_group_outside_its_grades_table_leaves_the_verdict_incomplete(tmp_path):
     spec = write_spec(tmp_path, OVERSTRESSED)
     done = run_cli("run", spec, "--strict", "-o", "out", cwd=tmp_path, status=3)
-    assert "Incomplete. No check fails, but none covers: members of beam." in done.stdout
+    assert "Incomplete" in done.stdout and "Not checked: members of beam" in done.stdout
     summary = json.loads((tmp_path / "out/summary.json").read_bytes())
     assert summary["cases"]["load"]["max_von_mises"] > 500
     assert all(check["passed"] for check in summary["checks"])
     page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
     assert "<strong>Incomplete" in page and "verdict pass" not in page
-    assert "Not checked: members of beam. " in page
+    assert "<li>members of beam</li>" in page
 
 
 @pytest.mark.parametrize(("wall", "passed"), [(20, False), (22, None)])

@@ -8,7 +8,8 @@ import re
 import pytest
 
 import geomgen
-from geomgen.events import Diagnostic, GeomgenWarning
+from geomgen import GeomgenWarning
+from geomgen.events import Diagnostic
 from geomgen.model import Check
 from geomgen.model.verdict import assess
 from tests.support import CANTILEVER, ROOT, csv_rows, run_cli, write_spec
@@ -62,9 +63,10 @@ def test_a_solvers_doubt_reaches_the_verdict_and_the_caller(tmp_path, monkeypatc
         return solve(self, model, options)
 
     monkeypatch.setattr(NativeSolver, "solve", doubtful)
-    with pytest.warns(GeomgenWarning, match="It creeps"):
+    with pytest.warns(GeomgenWarning, match="It creeps") as caught:
         outcome = geomgen.solve(write_spec(tmp_path, TUBE), tmp_path / "out")
     assert (outcome.verdict, outcome.passed) == ("incomplete", False)
+    assert [warning.message.code for warning in caught] == ["creep"]
     assert outcome.summary["unchecked"] == ["creep"]
     assert "creep" in outcome.summary["warning_codes"]
 
