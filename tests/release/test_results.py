@@ -17,9 +17,8 @@ from tests.release import observe
 UNPINNED = re.compile(r"timings/|member_checks/(worst|failing|unchecked|checked|util)|.*/node$")
 # The release counts a node that the stele's seat and its plane of symmetry both hold in each.
 COUNTED_TWICE = re.compile(r"cases/.*/supports/(seat|symmetry_y)")
-# Peaks, counts and residues that belong to one mesh.
-OF_THE_MESH = re.compile(r"mesh/|capacity/hot_spots|.*/(max_von_mises|probes|supports)")
-SAME_MESH, OTHER_MESH = 1e-5, 0.03
+# A mesh repeats exactly under one gmsh. With 2 % more nodes, figures moved by up to 4 %.
+SAME_MESH, OTHER_MESH = 1e-5, 0.05
 SLOW = ("ball-node", "stele", "stele-coarse")
 
 
@@ -32,15 +31,17 @@ def differs(old, new, tolerance, floor):
 
 
 def changes(old, new):
-    """Another version of gmsh makes other tetrahedra, and then only converged figures agree."""
-    remeshed = "mesh/types/tetra10" in old and old["mesh/nodes"] != new["mesh/nodes"]
+    """Another version of gmsh meshes a solid otherwise, and then the figures agree loosely."""
+    remeshed = "mesh/types/line" not in old and old["mesh/nodes"] != new["mesh/nodes"]
     tolerance = OTHER_MESH if remeshed else SAME_MESH
     assert new["mesh/nodes"] == pytest.approx(old["mesh/nodes"], rel=0.1 if remeshed else 0)
     for key, value in old.items():
         if key not in new:
             yield key, value, "gone"
         elif (
-            UNPINNED.match(key) or COUNTED_TWICE.match(key) or (remeshed and OF_THE_MESH.match(key))
+            UNPINNED.match(key)
+            or COUNTED_TWICE.match(key)
+            or (remeshed and key.startswith("mesh/"))
         ):
             continue
         elif key.endswith("/passed"):
