@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from geomgen.model import Feature, Model, Profile, features_of
+from geomgen.model import Feature, Model, features_of
 from geomgen.plugin import MechanismError, SpecError, UnsupportedError, warn
-from geomgen_calculix.deck.sections import excess_torsion
 from geomgen_calculix.deck.solids import ELEMENT_TYPES
 
 SUPPORTED = frozenset({
@@ -65,7 +64,7 @@ def _check_frame(model: Model) -> None:
     assert frame is not None
     if model.analysis.plasticity:
         raise UnsupportedError(
-            "CalculiX cannot do plasticity of a frame, as its beams are stand-in rectangles."
+            "CalculiX cannot do plasticity of a frame, as its beams are equivalent rectangles."
         )
     free = model.hinges()[:, None] & ~model.held()[:, 3:]
     for case in model.cases.values():
@@ -79,17 +78,3 @@ def _check_frame(model: Model) -> None:
     for profile in profiles:
         if min(profile.iy, profile.iz, profile.j) <= 0:
             raise SpecError(f"Profile {profile.name!r} needs iy, iz and j to be a beam.")
-    _warn_of_torsion(profiles)
-
-
-def _warn_of_torsion(profiles: list[Profile]) -> None:
-    stiff = {p.name: excess for p in profiles if (excess := excess_torsion(p)) > 1.02}
-    if stiff:
-        names = ", ".join(list(stiff)[:6]) + (", …" if len(stiff) > 6 else "")
-        warn(
-            f"CalculiX has no open beam sections. The rectangles that stand in for {names} are up "
-            f"to {max(stiff.values()):.0f} times too stiff in torsion. That matters little in a "
-            "braced lattice, but where members twist, its displacements are too low and its "
-            "frequencies and buckling factors too high.",
-            "equivalent-section",
-        )

@@ -18,6 +18,8 @@ class Plan:
     """Each case, and a factor on its loads."""
     accuracy: float = 1e-7
     """Of buckling. With ccx's default, 0.01, it stops before the lowest mode has appeared."""
+    exact_torsion: bool = False
+    """Whether open sections are too soft in shear, and so not too stiff in torsion."""
 
 
 def has_large_displacement(model: Model) -> bool:

@@ -8,16 +8,17 @@ import numpy as np
 from geomgen.model import Floats, Indices, LoadCase, Model
 from geomgen_calculix.deck.cards import ALL_BARS, ALL_ELEMENTS, ALL_NODES, Cards
 from geomgen_calculix.deck.layout import Layout
-from geomgen_calculix.deck.sections import StandIn, stand_in
+from geomgen_calculix.deck.sections import EquivalentSection, equivalent_section
 
 _AXES = "*ORIENTATION,NAME=_%d\n%r,%r,%r,%r,%r,%r"
 _MARK = 1e-7 * np.sqrt([[2, 3, 5], [7, 11, 13], [17, 19, 23]])
 """ccx blends the axes of equal sections that meet at under 20°, which distorts them. Sizes that
 depend on the axes, by a millionth, keep them apart."""
+_ANGLED = np.cos(np.radians(30))
 
 
 class FrameLayout(Layout):
-    def __init__(self, model: Model, large: bool) -> None:
+    def __init__(self, model: Model, large: bool, exact_torsion: bool = False) -> None:
         assert model.frame is not None
         self.model, self.frame, self.large = model, model.frame, large
         self.lines = model.blocks[0].nodes
@@ -27,8 +28,8 @@ class FrameLayout(Layout):
         pinned = self.frame.pinned[model.element_members]
         self.beams, self.bars = np.flatnonzero(~pinned), np.flatnonzero(pinned)
         self.has_bodies = bool(len(self.beams))
-        self.stand_ins = {
-            int(index): stand_in(self.frame.groups[index])
+        self.sections = {
+            int(index): equivalent_section(self.frame.groups[index], exact_torsion)
             for index in np.unique(self.groups[self.beams])
         }
         rigidities = np.array([g.profile.area * g.material.young for g in self.frame.groups])
@@ -41,19 +42,29 @@ class FrameLayout(Layout):
         self.held[self._beam_at < 0, 3:] = False
         self._knots = self._nodes_needing_knots()
         beside = self._beam_at[self._knots]
-        reach = np.array([self.stand_ins[group].depth for group in self.groups[beside]])
+        reach = np.array([self.sections[group].depth for group in self.groups[beside]])
         stub_ends = model.nodes[self._knots] + reach[:, None] * self.axes[beside, 2]
         self._middles = len(model.nodes) + np.arange(len(self.lines))
         middles = model.nodes[self.lines].mean(axis=1)
         self.nodes = np.vstack([model.nodes, middles, stub_ends])
 
     def _nodes_needing_knots(self) -> Indices:
-        """ccx holds and loads a rotation rightly only at a rigid joint, which it calls a knot."""
+        """ccx takes a force or a moment into a beam rightly only at a knot: a rigid section.
+
+        Elsewhere a force acts on the section's four corners alone, and pushes them in.
+        """
+        acted_on = self.held.any(axis=1) | (self.model.point_masses() != 0)
+        acted_on[: len(self.frame.joints)] = True
         turned = np.asarray(self.held[:, 3:].any(axis=1))
         for case in self.model.cases.values():
             for load in case.nodal:
+                acted_on[load.nodes] = True
                 turned[load.nodes[load.values[:, 3:].any(axis=1)]] = True
-        return np.flatnonzero(turned & (self._beam_at >= 0))
+        # Where beams meet at an angle, ccx forms a knot by itself.
+        ends = self.lines[self.beams]
+        cosines = np.einsum("bx,bex->be", self.axes[self.beams, 0], self.axes[self._beam_at[ends], 0])
+        acted_on[ends[np.abs(cosines) < _ANGLED]] = False
+        return np.flatnonzero((acted_on | turned) & (self._beam_at >= 0))
 
     def line_loads(self, case: LoadCase, with_weight: bool) -> Floats:
         """(element, 3) in N/mm, in global axes."""
@@ -71,8 +82,11 @@ class FrameLayout(Layout):
         forces = self.joint_forces(case)
         forces[np.flatnonzero(self._beam_at < 0), 3:] = 0.0
         on_beams = (self.line_loads(case, False) * self.lengths[:, None])[self.beams]
-        np.add.at(forces[:, :3], self.lines[self.beams], on_beams[:, None] / 6)
-        forces[self._middles[self.beams], :3] += on_beams * 2 / 3
+        # The axial part acts at the middle alone, as an element's ends may have no knots.
+        along = self.axes[self.beams, 0]
+        on_ends = (on_beams - along * (on_beams * along).sum(axis=1, keepdims=True)) / 6
+        np.add.at(forces[:, :3], self.lines[self.beams], on_ends[:, None])
+        forces[self._middles[self.beams], :3] += on_beams - 2 * on_ends
         on_bars = (self.line_loads(case, True) * self.lengths[:, None])[self.bars]
         np.add.at(forces[:, :3], self.lines[self.bars], on_bars[:, None] / 2)
         return forces
@@ -104,9 +118,9 @@ class FrameLayout(Layout):
         nodes = np.column_stack([start, self._middles[self.beams], end])
         cards.elements("B32R", ALL_ELEMENTS, self.beams, nodes)
         members = self.model.element_members
-        for index, section in self.stand_ins.items():
+        for index, section in self.sections.items():
             group = self.frame.groups[index]
-            cards.comment(f'Group "{group.name}": a stand-in for {group.profile.name}')
+            cards.comment(f'Group "{group.name}": the equivalent section of {group.profile.name}')
             material = cards.names.fresh(f"M_{group.name}")
             _write_material(cards, material, section)
             own = self.frame.group_members[index]
@@ -143,14 +157,14 @@ class FrameLayout(Layout):
 
     def _write_stubs(self, cards: Cards) -> None:
         cards.comment("Massless stubs with a free end. They carry nothing, and make ccx form the")
-        cards.comment("rigid joints without which it mishandles clamps and moments on skew beams.")
+        cards.comment("rigid joints without which it mishandles the supports and loads of beams.")
         numbers = len(self.lines) + np.arange(len(self._knots))
         ends = len(self.nodes) - len(self._knots) + np.arange(len(self._knots))
         stubs, material = cards.names.fresh("stubs"), cards.names.fresh("M_stubs")
         cards.elements("B31", stubs, numbers, np.column_stack([self._knots, ends]))
         cards.lines(f"*MATERIAL,NAME={material}", "*ELASTIC", "1000,0", "*DENSITY", "1e-25")
         beside = self._beam_at[self._knots]
-        sizes = np.array([self.stand_ins[group].depth for group in self.groups[beside]])
+        sizes = np.array([self.sections[group].depth for group in self.groups[beside]])
         cards.rows(
             f"*ELSET,ELSET=_%d\n%d\n*BEAM SECTION,ELSET=_%d,MATERIAL={material},SECTION=RECT\n"
             "%r,%r\n%r,%r,%r",
@@ -166,9 +180,9 @@ class FrameLayout(Layout):
             cards.lines("S,NOE")
 
 
-def _write_material(cards: Cards, name: str, section: StandIn) -> None:
+def _write_material(cards: Cards, name: str, section: EquivalentSection) -> None:
     cards.lines(f"*MATERIAL,NAME={name}", "*ELASTIC,TYPE=ENGINEERING CONSTANTS")
-    cards.values(*[section.young] * 3, 0, 0, 0, section.shear, section.shear)
-    cards.values(section.shear, 0)
+    cards.values(*[section.young] * 3, 0, 0, 0, *section.shear)
+    cards.values(max(section.shear), 0)
     cards.lines("*DENSITY")
     cards.values(section.density)

@@ -1,50 +1,82 @@
-"""A rectangle of made-up material that stands in for a beam's profile.
+"""The equivalent section: a rectangle of made-up material in place of a beam's profile.
 
-ccx expands a B32R beam into a brick, and has no section of given properties. The rectangle has
-the profile's radii of gyration, and its modulus and density are scaled by the ratio of the areas,
-so EA, both EI and the mass are exact. With no Poisson effect, rigid joints do not stiffen it.
+ccx expands a B32R beam into a hexahedron, and has no section of given properties. The rectangle
+has the profile's radii of gyration, and its modulus and density are scaled by the ratio of the
+areas, so EA, both EI and the mass are exact. With no Poisson effect, rigid joints do not stiffen
+it. One shear modulus must serve both torsion and transverse shear, so only one can be exact.
 """
 
 from dataclasses import dataclass
 
-from geomgen.model import MemberGroup, Profile
+import numpy as np
 
-_SOFTEST_SHEAR = 0.4
-"""A lower shear modulus than this share of the true one would make the beam bend too easily."""
+from geomgen.model import Floats, MemberGroup, Profile
+
+_OPEN_SHEAR_AREA = 0.4
+"""Of an angle, over its area. An I-section and a channel have about as much."""
 
 
 @dataclass(frozen=True)
-class StandIn:
+class EquivalentSection:
     """Sizes along local y and z in mm, moduli in MPa, density in t/mm³."""
 
     width: float
     depth: float
     young: float
-    shear: float
+    shear: tuple[float, float]
+    """Along local y and z."""
     density: float
 
 
-def stand_in(group: MemberGroup) -> StandIn:
+def equivalent_section(group: MemberGroup, exact_torsion: bool = False) -> EquivalentSection:
+    """`exact_torsion` gives an open section its GJ, by too low a shear modulus in its stiff plane.
+
+    That section is softer than the profile, where the usual one is stiffer.
+    """
     profile, material = group.profile, group.material
     width, depth = ((12 * inertia / profile.area) ** 0.5 for inertia in (profile.iz, profile.iy))
     scale = profile.area / (width * depth)
-    shear = material.shear_modulus * _shear_share(profile)
-    return StandIn(
-        width, depth, scale * material.young, scale * shear, scale * material.density * 1e-12
+    weak = stiff = _shear_area(profile)
+    if exact_torsion:
+        minor, major = sorted((profile.iy, profile.iz))
+        stiff = 1 / (minor * (4 / profile.j - 1 / (weak * major)))
+    weak, stiff = (scale * material.shear_modulus * share for share in (weak, stiff))
+    shear = (weak, stiff) if profile.iz < profile.iy else (stiff, weak)
+    return EquivalentSection(
+        width, depth, scale * material.young, shear, scale * material.density * 1e-12
     )
 
 
-def excess_torsion(profile: Profile) -> float:
-    """The stand-in's GJ over the profile's."""
-    return _shear_share(profile) * _brick_torsion(profile) / profile.j
+def is_open(profile: Profile) -> bool:
+    """Whether its equivalent section is too stiff in uniform torsion."""
+    return profile.j < _OPEN_SHEAR_AREA * _rectangle_torsion(profile)
 
 
-def _shear_share(profile: Profile) -> float:
-    """The shear modulus is chosen to make GJ exact, where it can be."""
-    exact = profile.j / _brick_torsion(profile)
-    return exact if exact >= _SOFTEST_SHEAR else 1.0
+def excess_torsion(group: MemberGroup, lengths: Floats) -> Floats:
+    """The equivalent section's torsional stiffness over GJ/L. Its joints restrain warping."""
+    profile, material = group.profile, group.material
+    j = _shear_area(profile) * _rectangle_torsion(profile)
+    warping = material.young * profile.iy * profile.iz / profile.area
+    decay = lengths / (2 * np.sqrt(warping / (material.shear_modulus * j)))
+    warps = 1 - _rectangle_torsion(profile) / (profile.iy + profile.iz)
+    return np.asarray(j / profile.j / (1 - warps * np.tanh(decay) / decay))
 
 
-def _brick_torsion(profile: Profile) -> float:
-    """One brick across the section can warp as y·z, and in no other way."""
+def shear_error(group: MemberGroup) -> float:
+    """How far 1/GA of the equivalent section is from Timoshenko's, by Cowper's coefficients."""
+    profile = group.profile
+    true = {"rect": 0.85, "angle": _OPEN_SHEAR_AREA}.get(profile.shape, _shear_area(profile))
+    if profile.shape == "tube":
+        bore = (1 - 2 * profile.dimensions[1] / profile.dimensions[0]) ** 2
+        true = 7.8 / (8.8 + 23.6 * bore / (1 + bore) ** 2)
+    return abs(1 / true - 1 / _shear_area(profile)) / (group.material.shear_modulus * profile.area)
+
+
+def _shear_area(profile: Profile) -> float:
+    """Over the area. It makes GJ exact, unless the beam would then shear too easily."""
+    return max(profile.j / _rectangle_torsion(profile), _OPEN_SHEAR_AREA)
+
+
+def _rectangle_torsion(profile: Profile) -> float:
+    """One hexahedron across the section can warp as y·z, and in no other way."""
     return 4 * profile.iy * profile.iz / (profile.iy + profile.iz)

@@ -1,6 +1,8 @@
 """A whole deck, in order."""
 
+from collections.abc import Sequence
 from pathlib import Path
+from textwrap import wrap
 
 import numpy as np
 
@@ -18,11 +20,13 @@ MILLIMETRES, METRES = "mm, N, MPa, tonne, s", "m, N, Pa, kg, s"
 
 
 def lay_out(model: Model, plan: Plan) -> FrameLayout | SolidLayout:
-    return FrameLayout(model, plan.nonlinear) if model.frame else SolidLayout(model, plan.nonlinear)
+    if model.frame:
+        return FrameLayout(model, plan.nonlinear, plan.exact_torsion)
+    return SolidLayout(model, plan.nonlinear)
 
 
 def write_deck(
-    path: Path, layout: Layout, plan: Plan, options: CalculixOptions, units: str = MILLIMETRES
+    path: Path, layout: Layout, plan: Plan, options: CalculixOptions, units: str = MILLIMETRES, notes: Sequence[str] = (),
 ) -> None:
     model = layout.model
     with path.open("w", encoding="utf-8", newline="\n") as file:
@@ -31,6 +35,8 @@ def write_deck(
         for name in (*model.node_sets, *model.element_sets, *model.face_sets):
             cards.names[name]
         cards.comment(f"Written by geomgen. Units: {units}.")
+        for line in (line for note in notes for line in wrap(note, 100)):
+            cards.comment(line)
         cards.lines("*HEADING", SafeNames()[model.name], f"*NODE,NSET={ALL_NODES}")
         cards.rows("%d,%r,%r,%r", np.arange(1, len(layout.nodes) + 1), layout.nodes)
         layout.write_elements(cards)

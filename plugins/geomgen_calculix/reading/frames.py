@@ -35,7 +35,7 @@ class FrameReader:
         self._layout, self._plan, self._model = layout, plan, layout.model
         self._large = layout.large
         sizes = np.zeros((len(layout.frame.groups), 2))
-        for group, section in layout.stand_ins.items():
+        for group, section in layout.sections.items():
             sizes[group] = section.width, section.depth
         self._sizes = sizes[layout.groups[layout.beams]]
 
