@@ -22,6 +22,7 @@ from geomgen.spec.quantities import Unit
 from geomgen.spec.spec import Spec
 from geomgen.spec.tables.conditions import LoadTable, SupportTable
 from geomgen.spec.text_files import read_text
+from geomgen.system import find_program
 from geomgen.text_rows import write_rows
 
 __all__ = [
@@ -42,6 +43,7 @@ __all__ = [
     "Unit",
     "UnsupportedError",
     "find_name",
+    "find_program",
     "one_line",
     "progress",
     "read_text",

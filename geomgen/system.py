@@ -1,11 +1,14 @@
 """What geomgen needs from the machine, and the commands that install it."""
 
+import os
+import re
 import shutil
 import subprocess
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
 
 GMSH_PACKAGES = "libglu1-mesa libgl1 libxrender1 libxcursor1 libxft2 libxinerama1 libgomp1"
 GMSH_REMEDY = f"On Debian or Ubuntu run: sudo apt-get install {GMSH_PACKAGES}"
@@ -43,12 +46,27 @@ def survey() -> Iterator[Requirement]:
             if linux
             else f"install {package}, and put {program} on PATH"
         )
-        yield Requirement(program, purpose, shutil.which(program) or "", remedy)
+        yield Requirement(program, purpose, find_program(program, builds=True), remedy)
     for package, purpose, install in (
         ("pypardiso", "another direct solver", "pypardiso"),
         ("distributed", "sweep --scheduler", '"dask[distributed]"'),
     ):
         yield Requirement(package, purpose, installed_version(package), f"pip install {install}")
+
+
+def find_program(name: str, builds: bool = False) -> str:
+    """A program's full path; empty where there is none.
+
+    With `builds`, NAME_static, NAME_dynamic or the newest such as NAME_2.23 will do as well.
+    """
+    names = [name]
+    if builds:
+        pattern = re.compile(rf"{name}[-_]?(\d+)\.(\d+)(_\w+)?(\.exe)?", re.IGNORECASE)
+        files = (p.name for folder in os.get_exec_path() for p in Path(folder).glob(f"{name}*"))
+        numbered = [(int(m[1]), int(m[2]), m[0]) for m in map(pattern.fullmatch, files) if m]
+        names += [f"{name}_static", f"{name}_dynamic", *(n for *_, n in sorted(numbered)[::-1])]
+    paths = (shutil.which(each + suffix) for each in names for suffix in ("", ".exe"))
+    return next((str(Path(path).absolute()) for path in paths if path), "")
 
 
 def installed_version(package: str) -> str:

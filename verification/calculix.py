@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from geomgen.errors import UnsupportedError
 from geomgen.events import collecting_warnings
 from geomgen.job import Job
 from geomgen.model import (
@@ -14,26 +15,26 @@ from geomgen.model import (
     Displacement,
     Floats,
     LoadCase,
+    Material,
     Model,
+    Profile,
     Support,
+    member_stress,
 )
+from geomgen.model.catalogue import profile_named
 from geomgen_calculix import CalculixSolver
-from geomgen_calculix.deck.sections import excess_torsion
 from geomgen_native import NativeSolver
-from verification.frame_models import asking, column, loaded
+from verification.frame_models import CLAMP, asking, column, frame, loaded
 from verification.grids import STEEL, grid, joined
 
 ROLLER_RADIUS, ROLLER_LENGTH = 50.0, 0.2
-
-
-def with_stand_in_torsion(model: Model) -> Model:
-    """The frame with the torsion constants that its profiles have in CalculiX."""
-    assert model.frame is not None
-    groups = tuple(
-        replace(g, profile=replace(g.profile, j=g.profile.j * excess_torsion(g.profile)))
-        for g in model.frame.groups
-    )
-    return replace(model, frame=replace(model.frame, groups=groups))
+CANTILEVERS = {
+    "tube 159x6": (320, 1000, 5000),
+    "rect 40x60": (120, 400, 2000),
+    "rect 10x60": (120, 400, 2000),
+    "L125x8": (250, 800, 4000),
+}
+"""Stubby, short and slender lengths for each profile."""
 
 
 def gap(found: Floats | None, expected: Floats | None) -> float:
@@ -97,26 +98,68 @@ def _closed_forms() -> list[str]:
     return [f"| {name} | {a:.5g} | {b:.5g} | {b / a - 1:+.2%} |" for name, a, b in rows]
 
 
+def cantilever_flexibilities(profile: Profile, material: Material, length: float) -> Floats:
+    """At the tip, under N, Qy, Qz, T, My and Mz: Timoshenko's beam, and Saint-Venant's torsion."""
+    young, shear = material.young, material.shear_modulus
+    area = profile.area * {"tube": 0.53, "rect": 5 / 6}.get(profile.shape, 5 / 12)
+    bending = length / (young * np.array([profile.iy, profile.iz]))
+    deflections = bending[::-1] * length**2 / 3 + length / (shear * area)
+    stretch, twist = length / (young * profile.area), length / (shear * profile.j)
+    return np.array([stretch, *deflections, twist, *bending])
+
+
+def tip_response(profile: Profile, length: float, action: int, divisions: int = 8) -> float:
+    """CalculiX's, over the closed form, for a skew cantilever."""
+    model = frame(
+        [[0, 0, 0], length * np.array([2, 3, 6]) / 7],
+        [[0, 1]],
+        {0: CLAMP},
+        profile=profile,
+        material=STEEL,
+        divisions=divisions,
+    )
+    assert model.frame is not None
+    load = np.kron(np.eye(2), model.frame.axes[0])[action]
+    case = CalculixSolver().solve(loaded(model, {1: load})).cases["load"]
+    motion = np.append(case.displacement[1], np.nan if case.rotation is None else case.rotation[1])
+    return float(motion @ load / cantilever_flexibilities(profile, STEEL, length)[action])
+
+
+def _six_actions() -> list[str]:
+    def cell(profile: Profile, length: float, action: int) -> str:
+        try:
+            return f"{tip_response(profile, length, action) - 1:+.1%}"
+        except UnsupportedError:
+            return "refused"
+
+    rows = [
+        f"| {name} | {length} | "
+        + " | ".join(cell(profile_named(name), length, action) for action in range(6))
+        + " |"
+        for name, lengths in CANTILEVERS.items()
+        for length in lengths
+    ]
+    return [
+        "A skew cantilever of eight elements, under each action at its tip. The gaps are from "
+        "Timoshenko's beam and Saint-Venant's torsion.",
+        "",
+        "| Profile | Length, mm | N | Qy | Qz | T | My | Mz |",
+        "|---" * 8 + "|",
+        *rows,
+    ]
+
+
 def _tower() -> list[str]:
     model = Job("tower").model
     wind = {"wind": model.cases["wind"]}
     model = replace(model, cases=wind, combinations={}, analysis=Analysis())
-    found = CalculixSolver().solve(model).cases["wind"]
-    rows = []
-    for name, same in (("True angles", model), ("ccx's torsion", with_stand_in_torsion(model))):
-        native = NativeSolver().solve(same).cases["wind"]
-        gaps = gap(found.displacement, native.displacement), gap(axial(found), axial(native))
-        rows.append("| {} | {:.3%} | {:.3%} |".format(name, *gaps))
+    found, native = (s.solve(model).cases["wind"] for s in (CalculixSolver(), NativeSolver()))
     return [
-        f"The `tower` template under its mean wind, with {model.element_count:,} beams. A gap is "
-        "the greatest difference from the native solver, over the greatest value.",
-        "",
-        "| Native solver's sections | Displacement | Axial force |",
-        "|---|---|---|",
-        *rows,
-        "",
-        "The gap between the rows comes from the stand-in for an angle, which is too stiff in "
-        "torsion. ccx's beams also deform in shear, and the native ones do not.",
+        f"The `tower` template under its mean wind has {model.element_count:,} beams of angles. "
+        "The greatest difference from the native solver, over the greatest value, is "
+        f"{gap(found.displacement, native.displacement):.1%} in displacement, "
+        f"{gap(axial(found), axial(native)):.1%} in axial force and "
+        f"{gap(member_stress(model, found), member_stress(model, native)):.1%} in stress."
     ]
 
 
@@ -128,7 +171,9 @@ def section(whole_tower: bool = True) -> str:
             "from shear deformation."
         )
         tower = ["", *_tower()] if whole_tower else []
-        return "\n".join(["## CalculiX", "", *head, *_closed_forms(), "", note, *tower, ""])
+        return "\n".join(
+            ["## CalculiX", "", *head, *_closed_forms(), "", note, "", *_six_actions(), *tower, ""]
+        )
 
 
 if __name__ == "__main__":

@@ -8,18 +8,20 @@ import numpy as np
 from scipy import sparse
 
 from geomgen.model import CaseResult, Floats, Model, Modes, Results
-from geomgen.plugin import MechanismError, SpecError, warn
-from geomgen_calculix.buckling import find_buckling
+from geomgen.plugin import MechanismError, UnsupportedError, warn
+from geomgen_calculix.buckling import find_buckling, refuse_torsional_buckling
 from geomgen_calculix.cautions import warn_of_results
 from geomgen_calculix.deck.frames import FrameLayout
+from geomgen_calculix.deck.sections import open_profiles
 from geomgen_calculix.deck.writer import lay_out
+from geomgen_calculix.equivalence import Equivalence
 from geomgen_calculix.facing import tie_weights
+from geomgen_calculix.limits import mode_count
 from geomgen_calculix.mechanisms import Freedom, freedom_of
 from geomgen_calculix.options import CalculixOptions
 from geomgen_calculix.plan import (
     Plan,
     buckling_cases,
-    has_large_displacement,
     is_nonlinear,
     nonlinear_plans,
 )
@@ -45,23 +47,32 @@ def run_analyses(model: Model, options: CalculixOptions) -> Results:
     freedom = freedom_of(model, ties)
     if freedom.count and (model.cases or model.preloads):
         raise _mechanism(model, freedom)
-    scale = length_scale(model)
-    results = _solve(Ccx(options), rescaled(model, scale), ties, freedom)
+    ccx, scale = Ccx(options), length_scale(model)
+    modes = mode_count(model)
+    equivalence = Equivalence(model) if model.frame else None
+    if equivalence and (objection := equivalence.objection()):
+        raise UnsupportedError(f"{objection} Use --solver native, or model it as a solid.")
+    results = _solve(ccx, rescaled(model, scale), ties, freedom, modes)
     cases = {name: in_millimetres(case, scale) for name, case in results.cases.items()}
+    if equivalence:
+        cases = {name: equivalence.of_profiles(name, case) for name, case in cases.items()}
     warn_of_results(model, cases)
     return replace(results, cases=cases)
 
 
-def _solve(ccx: Ccx, model: Model, ties: sparse.csr_array, freedom: Freedom) -> Results:
+def _solve(ccx: Ccx, model: Model, ties: sparse.csr_array, freedom: Freedom, count: int) -> Results:
+    twists = bool(open_profiles(model))
     linear: dict[str, CaseResult] = {}
-    if model.cases and (buckling_cases(model) or not is_nonlinear(model)):
+    if model.cases and (buckling_cases(model) or twists or not is_nonlinear(model)):
         linear = _linear_cases(ccx, model, ties)
-    cases = _nonlinear_cases(ccx, model, ties) if is_nonlinear(model) else linear
-    modes = _modes(ccx, model, freedom) if model.analysis.modes else None
     buckling = {
         case.name: find_buckling(ccx, model, case, linear[case.name])
         for case in buckling_cases(model)
     }
+    if twists:
+        refuse_torsional_buckling(ccx, model, linear, buckling)
+    cases = _nonlinear_cases(ccx, model, ties) if is_nonlinear(model) else linear
+    modes = _modes(ccx, model, freedom, count) if count else None
     kind = "non-linear" if is_nonlinear(model) else "linear"
     return Results(cases, modes, buckling, f"CalculiX {ccx.version}: {kind}, direct solver")
 
@@ -96,7 +107,10 @@ def _linear_cases(ccx: Ccx, model: Model, ties: sparse.csr_array) -> dict[str, C
         cases[name] = _combined(cases, factors)
         if forces:
             forces[name] = np.sum([f * forces[case] for case, f in factors.items()], axis=0)
-    return _with_energy(cases, forces)
+    return cases | {
+        name: replace(cases[name], strain_energy=float(np.vdot(on, cases[name].displacement)) / 2)
+        for name, on in forces.items()
+    }
 
 
 def _combined(cases: Mapping[str, CaseResult], factors: Mapping[str, float]) -> CaseResult:
@@ -109,38 +123,20 @@ def _combined(cases: Mapping[str, CaseResult], factors: Mapping[str, float]) -> 
     return replace(first, **sums)
 
 
-def _with_energy(cases: dict[str, CaseResult], forces: dict[str, Floats]) -> dict[str, CaseResult]:
-    return cases | {
-        name: replace(cases[name], strain_energy=float(np.vdot(on, cases[name].displacement)) / 2)
-        for name, on in forces.items()
-    }
-
-
 def _nonlinear_cases(ccx: Ccx, model: Model, ties: sparse.csr_array) -> dict[str, CaseResult]:
-    elastic = not (model.analysis.plasticity or has_large_displacement(model) or model.preloads)
+    """With no strain energy: it is half the loads' work only where they rise in proportion."""
     cases: dict[str, CaseResult] = {}
     for plan in nonlinear_plans(model):
-        found, forces = _statics(ccx, model, plan, ties)
-        cases |= _with_energy(found, forces) if elastic else found
+        cases |= _statics(ccx, model, plan, ties)[0]
     return {name: cases[name] for name in model.loadings()} or cases
 
 
-def _modes(ccx: Ccx, model: Model, freedom: Freedom) -> Modes:
+def _modes(ccx: Ccx, model: Model, freedom: Freedom, count: int) -> Modes:
     if freedom.count and (model.held().any() or freedom.count > 6):
         warn(
             f"Nothing resists it when {freedom.description}: such modes are listed at 0 Hz.",
             "rigid-body-modes",
         )
-    layout = lay_out(model, Plan())
-    free = np.ones((len(layout.nodes), 3), dtype=bool)
-    free[: len(model.nodes)] = ~layout.held[:, :3]
-    plan = Plan(modes=min(model.analysis.modes, int(free[layout.nodal_masses() != 0].sum())))
-    if not plan.modes:
-        raise SpecError("Natural modes need mass that is free to move. Give a density or a mass.")
-    if plan.modes < model.analysis.modes:
-        warn(
-            f"The mesh has only {plan.modes} natural modes, not {model.analysis.modes}.",
-            "fewer-modes",
-        )
+    layout, plan = lay_out(model, Plan()), Plan(modes=count)
     with ccx.run(layout, plan) as stem:
         return read_modes(stem, layout, freedom.count)

@@ -5,12 +5,17 @@ one it can return the second or third as the first. Under a load far below it, r
 answer. So the load starts surely below critical and rises, staying below, until two answers agree.
 """
 
+from collections.abc import Mapping
+from dataclasses import replace
+
 import numpy as np
 
 from geomgen.model import Buckling, CaseResult, LoadCase, Model
-from geomgen.plugin import SolverError
+from geomgen.plugin import SolverError, UnsupportedError
+from geomgen_calculix.deck.sections import open_profiles
 from geomgen_calculix.deck.writer import lay_out
-from geomgen_calculix.plan import Plan
+from geomgen_calculix.equivalence import TOLERANCE
+from geomgen_calculix.plan import Plan, is_nonlinear
 from geomgen_calculix.reading.shapes import read_buckling
 from geomgen_calculix.running import Ccx
 
@@ -26,13 +31,15 @@ _FIRST_ACCURACY, _ACCURACY = 1e-9, 1e-4
 """ccx's tolerance is on 1 + load / critical load, so a small load needs a small one."""
 
 
-def find_buckling(ccx: Ccx, model: Model, case: LoadCase, static: CaseResult) -> Buckling:
+def find_buckling(
+    ccx: Ccx, model: Model, case: LoadCase, static: CaseResult, exact_torsion: bool = False
+) -> Buckling:
     peak, compression = _strains(model, static)
     none = Buckling(np.empty(0), np.empty((0, len(model.nodes), 3)))
     if compression <= 1e-5 * peak:
         return none
 
-    layout = lay_out(model, Plan())
+    layout = lay_out(model, Plan(exact_torsion=exact_torsion))
     scale, accuracy, before = _SAFE_STRAIN / peak, _FIRST_ACCURACY, np.inf
     for _ in range(_RUNS):
         plan = Plan(buckling=((case, scale),), accuracy=accuracy)
@@ -52,6 +59,34 @@ def find_buckling(ccx: Ccx, model: Model, case: LoadCase, static: CaseResult) ->
         f"CalculiX's lowest buckling factor for case {case.name!r} changes with the size of the "
         "load, so it cannot be trusted. Use --solver native."
     )
+
+
+def refuse_torsional_buckling(
+    ccx: Ccx, model: Model, linear: Mapping[str, CaseResult], found: Mapping[str, Buckling]
+) -> None:
+    """Open sections can buckle by twisting, at a load that their rectangles put far too high.
+
+    Sections with the true GJ, which are too soft in shear, bracket each factor from below.
+    """
+    model = replace(model, analysis=replace(model.analysis, buckling=model.analysis.buckling or 1))
+    for name, case in model.loadings().items():
+        if name not in found and not is_nonlinear(model):
+            continue
+        low = find_buckling(ccx, model, case, linear[name], exact_torsion=True).factors
+        # A factor that was not asked for matters as far as it amplifies the case.
+        if not len(low) or (name not in found and low[0] > 1 + 1 / TOLERANCE):
+            continue
+        high = (found.get(name) or find_buckling(ccx, model, case, linear[name])).factors
+        high = np.append(high, np.full(len(low), np.inf))[: len(low)]
+        allowed = TOLERANCE * (1.0 if name in found else max(low[0] - 1, 1.0))
+        if (apart := 1 - low / high > allowed).any():
+            first = int(apart.argmax())
+            raise UnsupportedError(
+                "CalculiX's beams are solid rectangles, too stiff in torsion for "
+                f"{open_profiles(model)}. Under case {name!r} they buckle at a factor of "
+                f"{high[first]:.3g}, but the true sections may twist and buckle from "
+                f"{low[first]:.3g}. Use --solver native, or model it as a solid."
+            )
 
 
 def _strains(model: Model, static: CaseResult) -> tuple[float, float]:

@@ -28,12 +28,14 @@ def warn_of_results(model: Model, cases: Mapping[str, CaseResult]) -> None:
                 "of small displacements. Check the loads and supports, or set "
                 "analysis.large_displacement.",
                 "large-displacement",
+                unchecked=f"the large displacements of case {name!r}",
             )
         if case.penetration and case.penetration > _DEEP * face:
             warn(
                 f"In case {name!r} the parts in contact overlap by {case.penetration:.3g} mm. "
                 "Raise the interaction's stiffness.",
                 "contact-penetration",
+                unchecked=f"the contact forces of case {name!r}",
             )
     if model.frame:
         return
@@ -41,6 +43,7 @@ def warn_of_results(model: Model, cases: Mapping[str, CaseResult]) -> None:
         warn(
             "First-order elements are too stiff in bending. Set mesh.order = 2 to be sure.",
             "first-order-elements",
+            unchecked="bending stresses, on first-order elements",
         )
     if model.analysis.plasticity:
         _warn_of_overshoot(model, cases)
@@ -49,6 +52,7 @@ def warn_of_results(model: Model, cases: Mapping[str, CaseResult]) -> None:
             "Where two materials share nodes CalculiX averages their stresses, so the stiffer "
             "one's is too low there. Read it one element away.",
             "interface-stress",
+            unchecked="the stress where two materials meet",
         )
 
 
@@ -68,6 +72,7 @@ def _warn_of_overshoot(model: Model, cases: Mapping[str, CaseResult]) -> None:
             "The mesh is coarse where the steel yields: stresses extrapolated to the nodes pass "
             "what it can carry, and a collapse load may be too high. Refine it and compare.",
             "coarse-mesh",
+            unchecked="plastic collapse, on a coarse mesh",
         )
 
 

@@ -23,15 +23,19 @@ from geomgen.model import (
     Results,
     member_stress,
 )
-from geomgen_calculix.deck.sections import excess_torsion, is_open, shear_error
+from geomgen_calculix.deck.sections import excess_torsion, is_open, open_profiles, shear_error
+from geomgen_calculix.plan import is_nonlinear
 from geomgen_native import NativeSolver
 
 TOLERANCE = 0.03
 """On displacements, reactions, stresses and buckling factors."""
+_CORRECTED = 0.2
+"""On the stresses of a linear case. Secondary moments are more sensitive, and are corrected."""
 _WIDE_TOLERANCE = 0.05
 """On frequencies, and on shear deformation, which the native solver leaves out altogether."""
 _STEP = 0.005
 """Members whose torsion is off by the same multiple of this share a group."""
+_FIELDS = ("displacement", "rotation", "reaction", "reaction_moment", "section_forces")
 
 
 class Equivalence:
@@ -44,10 +48,10 @@ class Equivalence:
             analysis=replace(linear, buckling_cases=model.analysis.buckling_cases),
         )
         self._frame = frame = model.frame
+        self._linear = not is_nonlinear(model)
         self._excess, self._shear, self._torque = np.ones((3, len(frame.members)))
         self._shear[frame.pinned] = 0.0
         self._rigidities = np.full((len(frame.members), 6), np.inf)
-        self.open_profiles: list[str] = []
         for group, members in zip(frame.groups, frame.group_members, strict=True):
             profile, young = group.profile, group.material.young
             self._rigidities[members, 0] = young * profile.area
@@ -58,7 +62,6 @@ class Equivalence:
                 self._shear[beams] = shear_error(group)
                 if is_open(profile):
                     self._torque[beams] = 1 / self._excess[beams]
-                    self.open_profiles += [profile.name] * (profile.name not in self.open_profiles)
         finite = np.nan_to_num(self._rigidities[:, 4:], posinf=0.0).max(axis=1)
         self._depth = float(np.sqrt(12 * finite / self._rigidities[:, 0]).max())
         self._twists = self._excess.max() > 1 + _STEP
@@ -70,7 +73,7 @@ class Equivalence:
         beams = not self._frame.pinned.all()
         if not (self._twists or self._shears or (beams and (analysis.modes or analysis.buckling))):
             return ""
-        names = ", ".join(self.open_profiles[:6]) or "short members"
+        names = open_profiles(self._model) or "short members"
         for result, error, tolerance in self._torsion_errors():
             if error > tolerance:
                 return (
@@ -86,16 +89,18 @@ class Equivalence:
         return ""
 
     def of_profiles(self, name: str, case: CaseResult) -> CaseResult:
-        """ccx's result with the profiles' own torques, and with no rotations if they are wrong."""
+        """ccx's result, less the small effect of its excess torsional stiffness."""
         if not self._twists:
             return case
-        if name in self._true.cases:
-            found, true = self._equivalent.cases[name].rotation, self._true.cases[name].rotation
-            assert found is not None and true is not None
-            floor = 1e-6 * np.abs(case.displacement).max() / self._depth
-            if np.abs(found - true).max() > TOLERANCE * np.abs(true).max() + floor:
-                case = replace(case, rotation=None)
-        return self._with_true_torques(case)
+        case, true = self._with_true_torques(case), self._true.cases[name]
+        found = self._with_true_torques(self._equivalent.cases[name])
+        effects = {field: getattr(found, field) - getattr(true, field) for field in _FIELDS}
+        if self._linear:
+            return replace(case, **{f: getattr(case, f) - effect for f, effect in effects.items()})
+        # A non-linear case cannot be corrected so, and its rotations may be wrong.
+        assert case.rotation is not None
+        wrong = np.abs(effects["rotation"]).max() > TOLERANCE * np.abs(case.rotation).max()
+        return replace(case, rotation=None) if wrong else case
 
     def _with_true_torques(self, case: CaseResult) -> CaseResult:
         """An open section that is twisted as far as its rectangle carries far less torque."""
@@ -127,7 +132,8 @@ class Equivalence:
         for name, case in true.cases.items():
             theirs = self._figures(self._with_true_torques(found.cases[name]))
             for figure, values in self._figures(case).items():
-                yield f"the {figure} of case {name!r}", _gap(theirs[figure], values), TOLERANCE
+                tolerance = _CORRECTED if self._linear and figure == "stresses" else TOLERANCE
+                yield f"the {figure} of case {name!r}", _gap(theirs[figure], values), tolerance
         if found.modes and true.modes:
             pairs = zip(found.modes.frequencies, true.modes.frequencies, strict=False)
             for number, pair in enumerate(pairs, 1):
@@ -173,7 +179,9 @@ class Equivalence:
                 str(n): LoadCase(str(n), (NodalLoad(nodes, np.pad(forces, ((0, 0), (0, 3)))),))
                 for n, forces in enumerate(inertia, 1)
             }
-            static = _native(replace(self._model, cases=cases, combinations={}, analysis=Analysis()))
+            static = _native(
+                replace(self._model, cases=cases, combinations={}, analysis=Analysis())
+            )
             for name, forces, shape in zip(cases, inertia, true.modes.shapes, strict=True):
                 energy, error = self._energies(static.cases[name])
                 # The translations of a torsional mode are rounding, and fail Rayleigh's quotient.

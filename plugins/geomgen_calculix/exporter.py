@@ -1,11 +1,14 @@
 """The exporter plugin."""
 
+from dataclasses import replace
 from pathlib import Path
 
-from geomgen.model import Feature, Model
+from geomgen.model import Analysis, Feature, Model
 from geomgen.plugin import Exporter, SafeNames, warn
+from geomgen_calculix.deck.sections import open_profiles
 from geomgen_calculix.deck.writer import METRES, MILLIMETRES, lay_out, write_deck
-from geomgen_calculix.limits import SUPPORTED, buckling_obstacle, check_model
+from geomgen_calculix.equivalence import Equivalence
+from geomgen_calculix.limits import SUPPORTED, buckling_obstacle, check_model, mode_count
 from geomgen_calculix.options import CalculixOptions
 from geomgen_calculix.plan import Plan, buckling_cases, is_nonlinear, nonlinear_plans
 from geomgen_calculix.rescaling import rescaled
@@ -28,7 +31,7 @@ class CalculixExporter(Exporter):
 
     def export(self, model: Model, path: Path, options: CalculixOptions | None = None) -> None:
         self.check(model)
-        _warn_of_mechanism(model)
+        modes, notes = mode_count(model), _notes(model)
         options = options or CalculixOptions()
         if in_metres := model.frame is not None and options.frames_in == "m":
             model = rescaled(model, 1e-3)
@@ -37,36 +40,34 @@ class CalculixExporter(Exporter):
                 'ccx is slow on so many beams in mm. Set plugins.calculix.frames_in = "m".',
                 "slow-deck",
             )
-        first, *others = _plans(model)
-        names = SafeNames(40)
-        decks = {path: first}
+        first, *others = _plans(model, modes)
+        names, stem = SafeNames(40), "_".join(path.stem.split())
+        decks = {path.with_stem(stem): first}
         for plan in others:
             label = names.fresh(plan.statics[-1].name if plan.nonlinear else "linear")
-            decks[path.with_suffix(f".{label}.inp")] = plan
+            decks[path.with_stem(f"{stem}.{label}")] = plan
         if others:
             warn(
                 "Each non-linear load path needs a CalculiX deck of its own, so there are "
                 f"{len(decks)}: {', '.join(deck.name for deck in decks)}.",
                 "several-decks",
             )
-        for deck, plan in decks.items():
-            write_deck(
-                deck, lay_out(model, plan), plan, options, METRES if in_metres else MILLIMETRES
+        if stem != path.stem:
+            decks[path] = first
+            warn(
+                f"ccx cuts a deck's name at a space, so run the copy {stem}{path.suffix}.",
+                "deck-name",
             )
+        units = METRES if in_metres else MILLIMETRES
+        for deck, plan in decks.items():
+            write_deck(deck, lay_out(model, plan), plan, options, units, notes)
 
 
-def _plans(model: Model) -> list[Plan]:
+def _plans(model: Model, modes: int) -> list[Plan]:
     buckling = tuple((case, 1.0) for case in buckling_cases(model))
     if buckling and (obstacle := buckling_obstacle(model)):
         warn(f"{obstacle} The deck has no buckling steps.", "feature-left-out")
         buckling = ()
-    if buckling:
-        warn(
-            "Run by hand, ccx can skip buckling factors below 1. Check them with smaller loads, "
-            "or use --solver calculix, which does.",
-            "skipped-buckling-factors",
-        )
-    modes = model.analysis.modes
     if not is_nonlinear(model):
         return [Plan(tuple(model.loadings().values()), modes=modes, buckling=buckling)]
     plans = nonlinear_plans(model)
@@ -75,13 +76,40 @@ def _plans(model: Model) -> list[Plan]:
     return plans
 
 
-def _warn_of_mechanism(model: Model) -> None:
+def _notes(model: Model) -> list[str]:
+    """For the head of each deck. One that says its results are wrong is a warning too."""
+    notes = []
+    if mechanism := _mechanism(model):
+        notes.append(f"{mechanism} ccx may print numbers for this deck, but they mean nothing.")
+        warn(notes[0], "mechanism")
+    elif objection := _objection(model):
+        notes.append(f"{objection} Do not rely on this deck.")
+        warn(notes[0], "equivalent-section")
+    if profiles := open_profiles(model):
+        notes.append(
+            f"The rectangles for {profiles} are too stiff in torsion. Their torques are too high, "
+            "and so are frequencies and buckling loads whose modes twist them."
+        )
+    if model.frame:
+        notes.append("If your ccx has PaStiX, set PASTIX_MIXED_PRECISION=0 before you run it.")
+    return notes
+
+
+def _mechanism(model: Model) -> str:
     """A solid's bodies take as long to find as its deck to write, so only the solver does that."""
-    consequence = "ccx may print numbers for this deck, but they mean nothing."
     if model.cases and not model.supports:
-        warn(f"The model has no supports. {consequence}", "mechanism")
-    elif model.cases and model.frame:
+        return "The model has no supports."
+    if model.cases and model.frame:
         from geomgen_calculix.mechanisms import freedom_of
 
         if (freedom := freedom_of(model)).count:
-            warn(f"The structure is a mechanism: {freedom.description}. {consequence}", "mechanism")
+            return f"The structure is a mechanism: {freedom.description}."
+    return ""
+
+
+def _objection(model: Model) -> str:
+    """A large frame's modes would take many times as long to find as its deck to write."""
+    if model.frame is None:
+        return ""
+    modes = model.analysis.modes * (model.element_count <= _MANY_BEAMS)
+    return Equivalence(replace(model, combinations={}, analysis=Analysis(modes))).objection()

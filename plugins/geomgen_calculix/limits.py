@@ -4,7 +4,10 @@ import numpy as np
 
 from geomgen.model import Feature, Model, features_of
 from geomgen.plugin import MechanismError, SpecError, UnsupportedError, warn
+from geomgen_calculix.deck.frames import FrameLayout
 from geomgen_calculix.deck.solids import ELEMENT_TYPES
+from geomgen_calculix.deck.writer import lay_out
+from geomgen_calculix.plan import Plan
 
 SUPPORTED = frozenset({
     Feature.BEAMS, Feature.TRUSS_BARS, Feature.SOLIDS, Feature.SUPPORTS, Feature.LOADS,
@@ -34,6 +37,33 @@ def buckling_obstacle(model: Model) -> str:
     if model.contacts or model.preloads:
         return "CalculiX's linear buckling cannot be combined with contact or bolt preload."
     return ""
+
+
+def mode_count(model: Model) -> int:
+    """How many natural modes to ask of ccx, which needs five degrees of freedom for each."""
+    if not model.analysis.modes:
+        return 0
+    layout = lay_out(model, Plan())
+    free = np.ones((len(layout.nodes), 3), dtype=bool)
+    free[: len(model.nodes)] = ~layout.held[:, :3]
+    massive, expanded = layout.nodal_masses() != 0, 0
+    if isinstance(layout, FrameLayout):
+        # The node half-way along a bar follows its ends.
+        free[len(model.nodes) + layout.bars] = False
+        # That of a beam becomes four nodes.
+        expanded = 9 * len(layout.beams)
+    if not (modes := int(free[massive].sum())):
+        raise SpecError("Natural modes need mass that is free to move. Give a density or a mass.")
+    if not (count := min(model.analysis.modes, modes, (int(free.sum()) + expanded) // 5)):
+        raise UnsupportedError(
+            "CalculiX cannot find modes of under five degrees of freedom. Use --solver native."
+        )
+    if count < model.analysis.modes:
+        warn(
+            f"CalculiX finds only {count} natural modes of this mesh, not {model.analysis.modes}.",
+            "fewer-modes",
+        )
+    return count
 
 
 def _check_solid(model: Model) -> None:

@@ -8,6 +8,8 @@ from geomgen.plugin import Table, Unit
 
 
 class CalculixOptions(Table):
+    program: str | None = Field(default=None, min_length=1)
+    """The name or full path of ccx. By default, its usual names are looked for on the PATH."""
     time_limit: Annotated[float, Field(gt=0, le=1e6), Unit("s")] = 14_400.0
     """A run of ccx is stopped after this long."""
     max_increments: int = Field(default=1000, ge=1, le=1_000_000, strict=True)

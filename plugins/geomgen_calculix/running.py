@@ -2,7 +2,6 @@
 
 import os
 import re
-import shutil
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
@@ -10,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from geomgen.model import Model
-from geomgen.plugin import SolverError, progress, run_program
+from geomgen.plugin import SolverError, find_program, progress, run_program
 from geomgen_calculix.deck.layout import Layout
 from geomgen_calculix.deck.writer import write_deck
 from geomgen_calculix.options import CalculixOptions
@@ -20,15 +19,20 @@ _JOB = "job"
 _NOT_CONVERGED = ("increment size smaller than minimum", "too many cutbacks", "divergence")
 
 
-def find_ccx() -> str:
-    if found := shutil.which("ccx"):
-        return str(Path(found).absolute())
+def find_ccx(program: str | None = None) -> str:
+    if found := find_program(program or "ccx", builds=not program):
+        return found
+    if program:
+        raise SolverError(f"plugins.calculix.program: there is no program {program!r} to run.")
     remedy = (
         "On Debian or Ubuntu run: sudo apt-get install calculix-ccx"
         if sys.platform == "linux"
         else "With conda, run: conda install -c conda-forge calculix"
     )
-    raise SolverError(f"CalculiX's program ccx is not on the PATH. {remedy}")
+    raise SolverError(
+        "CalculiX's program ccx is not on the PATH. Give its path as plugins.calculix.program, "
+        f"or install it. {remedy}"
+    )
 
 
 def thread_count() -> int:
@@ -41,7 +45,7 @@ def thread_count() -> int:
 
 class Ccx:
     def __init__(self, options: CalculixOptions) -> None:
-        self._program, self._options = find_ccx(), options
+        self._program, self._options = find_ccx(options.program), options
         self.version = ""
 
     @contextmanager
@@ -75,6 +79,8 @@ class Ccx:
 def _environment(plan: Plan) -> dict[str, str]:
     threads = str(thread_count())
     environment = {"OMP_NUM_THREADS": threads, "GFORTRAN_UNBUFFERED_PRECONNECTED": "y"}
+    # Where PaStiX is built in, its default of mixed precision spoils slender beams.
+    environment["PASTIX_MIXED_PRECISION"] = "0"
     # With threads in the equation solver, eigenvalues differ from run to run.
     eigenvalues = plan.modes or plan.buckling
     return environment | {"CCX_NPROC_EQUATION_SOLVER": "1" if eigenvalues else threads}
@@ -140,8 +146,8 @@ def _raise_on_failure(status: int, output: str, watch: _Watch, model: Model) -> 
             )
         if "max. # of increments" in complaint:
             complaint += ". Raise plugins.calculix.max_increments."
-        if "info=-3" in complaint:
-            complaint += ". The mesh has too few unknowns: ask for fewer modes, or refine it."
+        if "info=-3" in complaint or "too many eigenvalues" in complaint:
+            complaint += ". Ask for fewer modes, or refine the mesh."
         raise SolverError(f"CalculiX failed in {watch.step}: {complaint}")
     if status < 0:
         raise SolverError(

@@ -6,14 +6,14 @@ from scipy.spatial.transform import Rotation
 
 import geomgen
 from geomgen.consumers import choose_solver
-from geomgen.errors import MechanismError, SolverError, SpecError, UnsupportedError
+from geomgen.errors import MechanismError, SpecError, UnsupportedError
 from geomgen.job import Job
-from geomgen.model import Analysis, Displacement
+from geomgen.model import Analysis, Displacement, member_stress
 from geomgen.model.catalogue import profile_named
 from geomgen.model.wireframe import default_y_axes, turned_y_axes
 from tests.calculix.builders import DOWN, ccx, ccx_noting, exported, imbalance, native, run_deck
 from tests.frames.builders import WEIGHTLESS, L, beam, releases, skew_frame, with_masses
-from verification.calculix import axial, gap, with_stand_in_torsion
+from verification.calculix import axial, gap
 from verification.frame_models import (
     BAR,
     CLAMP,
@@ -30,6 +30,15 @@ from verification.frame_models import (
 )
 
 FIELDS = ("displacement", "rotation", "reaction", "reaction_moment")
+
+
+def closed(model):
+    """With every section as stiff in torsion as a solid one."""
+    profiles = [
+        replace(p, j=4 / (1 / p.iy + 1 / p.iz)) for p in (g.profile for g in model.frame.groups)
+    ]
+    groups = tuple(replace(g, profile=p) for g, p in zip(model.frame.groups, profiles, strict=True))
+    return replace(model, frame=replace(model.frame, groups=groups))
 
 
 def assert_agree(found, expected, within):
@@ -53,7 +62,7 @@ def test_skew_clamped_cantilever_with_every_load(name):
     assert found.modes.participation.sum(0) == pytest.approx(
         expected.modes.participation.sum(0), abs=0.01
     )
-    assert "torsion" not in notes
+    assert not notes
 
 
 @pytest.mark.parametrize("name", ["rect 40x60", "tube 48x3", "L 50x5", None])
@@ -74,12 +83,12 @@ def test_every_section_in_every_analysis(name, order):
 
 def test_beams_bars_and_masses_together_and_turned():
     turn = Rotation.from_rotvec([0.4, -1.1, 0.7]).as_matrix()
-    model = with_stand_in_torsion(asking(skew_frame(1, hinges=False), modes=3))
+    model = asking(closed(skew_frame(1, hinges=False)), modes=3)
     found, expected = ccx(model), native(model)
     assert_agree(found.cases["load"], expected.cases["load"], 0.02)
     assert found.modes.frequencies == pytest.approx(expected.modes.frequencies, rel=0.01)
     assert imbalance(found.cases["load"]) < 2e-4
-    turned = ccx(with_stand_in_torsion(skew_frame(1, turn=turn, hinges=False))).cases["load"]
+    turned = ccx(closed(skew_frame(1, turn=turn, hinges=False))).cases["load"]
     assert gap(turned.displacement @ turn, found.cases["load"].displacement) < 1e-3
 
 
@@ -143,7 +152,7 @@ def test_lateral_torsional_buckling_of_a_cantilever():
 def test_a_small_tower_agrees_with_native():
     model = Job(geomgen.load_spec("hyperboloid", {"geometry.generators": 8})).model
     model = replace(model, analysis=Analysis())
-    found, expected = ccx(model).cases, native(with_stand_in_torsion(model)).cases
+    found, expected = ccx(model).cases, native(model).cases
     for name in model.loadings():
         assert gap(found[name].displacement, expected[name].displacement) < 0.02
         assert gap(axial(found[name]), axial(expected[name])) < 0.02
@@ -152,11 +161,12 @@ def test_a_small_tower_agrees_with_native():
 def test_a_braced_tower_of_true_angles_agrees_with_native():
     model = ringed_tower(6, 2)
     model = replace(model, cases={name: model.cases[name] for name in ("wind", "torque")})
-    (found, notes), expected = ccx_noting(model), native(model)
+    found, expected = ccx(model), native(model)
     for name, case in expected.cases.items():
         assert gap(found.cases[name].displacement, case.displacement) < 0.02
         assert gap(axial(found.cases[name]), axial(case)) < 0.02
-    assert "L100x10" in notes and "too stiff in torsion" in notes
+        assert gap(member_stress(model, found.cases[name]), member_stress(model, case)) < 0.02
+        assert gap(found.cases[name].section_forces[..., 3], case.section_forces[..., 3]) < 0.02
 
 
 def test_the_exported_deck_runs_every_step(tmp_path):
@@ -242,5 +252,14 @@ def test_more_modes_than_the_mesh_has():
     assert "only 3" in notes and found.modes.frequencies[0] == pytest.approx(sway, rel=1e-3)
     with pytest.raises(SpecError, match="need mass"):
         ccx(weightless)
-    with pytest.raises(SolverError, match="fewer modes"):
+    with pytest.raises(UnsupportedError, match="five degrees of freedom"):
         ccx(asking(beam(CLAMP, (1, 2), pinned=True), modes=3))
+
+
+def test_a_truss_is_asked_for_fewer_modes_than_its_degrees_of_freedom(tmp_path):
+    dome = asking(star_dome(), modes=30)
+    found, notes = ccx_noting(dome)
+    lowest = native(dome).modes.frequencies[:4]
+    assert "only 4" in notes and found.modes.frequencies == pytest.approx(lowest, rel=1e-5)
+    exported(dome, tmp_path)
+    assert "E I G E N V A L U E" in run_deck(tmp_path / "model.inp")

@@ -8,9 +8,9 @@ import pytest
 
 import geomgen
 from geomgen.errors import SolverError
-from geomgen.events import reporting_progress
-from geomgen_calculix import CalculixOptions, CalculixSolver
-from geomgen_calculix.running import thread_count
+from geomgen.events import collecting_warnings, reporting_progress
+from geomgen_calculix import CalculixExporter, CalculixOptions, CalculixSolver
+from geomgen_calculix.running import find_ccx, thread_count
 from tests.calculix.builders import cantilever, ccx, exported, run_deck
 from tests.support import CANTILEVER, CANTILEVER_TIP, gone, require_program, wait_for, write_spec
 
@@ -38,6 +38,9 @@ def stub(tmp_path, monkeypatch):
     ("script", "words"),
     [
         ("echo ' *ERROR in calinput: no'; echo '   good'; echo Job finished", "calinput: no good"),
+        ("echo ' *ERROR in d[n,s]aupd: info=-3'", "fewer modes"),
+        ("echo ' *ERROR in arpack: too many eigenvalues requested'", "fewer modes"),
+        ('echo "*ERROR precision $PASTIX_MIXED_PRECISION"', "precision 0"),
         ("kill -9 $$", "killed by signal 9 in case 'load'"),
         ("echo out of luck; exit 3", "status 3: out of luck"),
         ("exit 0", "stopped early"),
@@ -84,6 +87,35 @@ def test_a_missing_ccx_names_the_install_command(tmp_path, monkeypatch):
     assert "*STEP" in exported(cantilever(), tmp_path)[0]
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="links need a privilege there")
+@pytest.mark.parametrize("name", ["ccx_2.23", "ccx_2.21_MT", "ccx_static.exe", "ccx_dynamic.exe"])
+def test_ccx_is_found_by_its_other_names(name, tmp_path, monkeypatch):
+    (tmp_path / name).symlink_to(require_program("ccx"))
+    (tmp_path / "ccx_2.9").touch(0o755)
+    (tmp_path / "ccx2paraview").touch(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    assert find_ccx() == str(tmp_path / name)
+    assert CalculixSolver().solve(cantilever()).method.startswith("CalculiX 2.")
+
+
+def test_the_program_option_names_ccx(tmp_path, monkeypatch):
+    options = CalculixOptions(program=require_program("ccx"))
+    with pytest.raises(SolverError, match=r"plugins\.calculix\.program.*'absent'"):
+        CalculixSolver().solve(cantilever(), CalculixOptions(program="absent"))
+    monkeypatch.setenv("PATH", str(tmp_path))
+    assert CalculixSolver().solve(cantilever(), options).method.startswith("CalculiX 2.")
+
+
+def test_decks_named_with_spaces_keep_their_results_apart(tmp_path):
+    model = cantilever(large_displacement=True, modes=1)
+    with collecting_warnings() as notes:
+        CalculixExporter().export(model, tmp_path / "my post.inp")
+    assert {note.code for note in notes} == {"several-decks", "deck-name"}
+    assert (tmp_path / "my post.inp").read_bytes() == (tmp_path / "my_post.inp").read_bytes()
+    run_deck(tmp_path / "my_post.inp")
+    assert "E I G E N V A L U E" in run_deck(tmp_path / "my_post.linear.inp")
+
+
 def test_threads_follow_the_environment_but_not_into_eigenvalues(stub, monkeypatch):
     stub('echo "*ERROR $OMP_NUM_THREADS $CCX_NPROC_EQUATION_SOLVER"')
     monkeypatch.setenv("OMP_NUM_THREADS", "3")
@@ -112,6 +144,6 @@ def test_from_a_spec_in_an_awkward_folder(tmp_path, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", str(folder))
     spec = write_spec(folder, CANTILEVER + '[plugins.calculix]\ntime_limit = "2 min"\n')
     summary = geomgen.solve(spec, out=folder / "out", solver="calculix").summary
-    # The stand-in's shear modulus is 3/4 of steel's, which makes its torsion exact.
+    # The rectangle's shear modulus is 3/4 of steel's, which makes its torsion exact.
     tip = CANTILEVER_TIP + 1000 * 2000 / (0.75 * 200_000 / 2.6 * 1000)
     assert summary["cases"]["service"]["max_displacement"] == pytest.approx(tip, rel=1e-3)

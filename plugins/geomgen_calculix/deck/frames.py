@@ -15,6 +15,8 @@ _MARK = 1e-7 * np.sqrt([[2, 3, 5], [7, 11, 13], [17, 19, 23]])
 """ccx blends the axes of equal sections that meet at under 20°, which distorts them. Sizes that
 depend on the axes, by a millionth, keep them apart."""
 _ANGLED = np.cos(np.radians(30))
+_SHORT = 20
+"""A member's length, over its section's size."""
 
 
 class FrameLayout(Layout):
@@ -62,7 +64,9 @@ class FrameLayout(Layout):
                 turned[load.nodes[load.values[:, 3:].any(axis=1)]] = True
         # Where beams meet at an angle, ccx forms a knot by itself.
         ends = self.lines[self.beams]
-        cosines = np.einsum("bx,bex->be", self.axes[self.beams, 0], self.axes[self._beam_at[ends], 0])
+        cosines = np.einsum(
+            "bx,bex->be", self.axes[self.beams, 0], self.axes[self._beam_at[ends], 0]
+        )
         acted_on[ends[np.abs(cosines) < _ANGLED]] = False
         return np.flatnonzero((acted_on | turned) & (self._beam_at >= 0))
 
@@ -81,15 +85,28 @@ class FrameLayout(Layout):
     def point_forces(self, case: LoadCase) -> Floats:
         forces = self.joint_forces(case)
         forces[np.flatnonzero(self._beam_at < 0), 3:] = 0.0
-        on_beams = (self.line_loads(case, False) * self.lengths[:, None])[self.beams]
-        # The axial part acts at the middle alone, as an element's ends may have no knots.
-        along = self.axes[self.beams, 0]
-        on_ends = (on_beams - along * (on_beams * along).sum(axis=1, keepdims=True)) / 6
-        np.add.at(forces[:, :3], self.lines[self.beams], on_ends[:, None])
-        forces[self._middles[self.beams], :3] += on_beams - 2 * on_ends
+        on_beams = self.line_loads(case, False) - self._axial_loads(case)[:, None] * self.axes[:, 0]
+        on_beams = (on_beams * self.lengths[:, None])[self.beams]
+        np.add.at(forces[:, :3], self.lines[self.beams], on_beams[:, None] / 6)
+        forces[self._middles[self.beams], :3] += on_beams * 2 / 3
         on_bars = (self.line_loads(case, True) * self.lengths[:, None])[self.bars]
         np.add.at(forces[:, :3], self.lines[self.bars], on_bars[:, None] / 2)
         return forces
+
+    def _axial_loads(self, case: LoadCase) -> Floats:
+        """(element,) along short beams. As nodal forces they would warp the sections."""
+        sizes = np.zeros(len(self.frame.groups))
+        sizes[list(self.sections)] = [max(s.width, s.depth) for s in self.sections.values()]
+        short = (self.frame.lengths < _SHORT * sizes[self.frame.group_index]) & ~self.frame.pinned
+        spread = short[self.model.element_members] & (self.line_masses > 0)
+        return np.asarray(spread * (self.line_loads(case, False) * self.axes[:, 0]).sum(axis=1))
+
+    def write_body_loads(self, cards: Cards, case: LoadCase, scale: float) -> None:
+        super().write_body_loads(cards, case, scale)
+        loads = self._axial_loads(case)
+        first = np.flatnonzero(np.diff(self.model.element_members, prepend=-1) * loads)
+        accelerations = 1e3 * scale * loads[first] / self.line_masses[first]
+        cards.rows("_%d,GRAV,%r,%r,%r,%r", first + 1, accelerations, self.axes[first, 0])
 
     def point_masses(self) -> Floats:
         return super().point_masses() + bool(self.model.analysis.modes) * self._masses_of(self.bars)

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from geomgen.model import Flags, Floats, Indices, LoadCase, Model
-from geomgen_calculix.deck.cards import Cards
+from geomgen_calculix.deck.cards import ALL_ELEMENTS, Cards
 
 
 class Layout(ABC):
@@ -38,6 +38,11 @@ class Layout(ABC):
         for added in self.model.masses:
             np.add.at(forces[:, :3], added.nodes, np.outer(added.masses * 1e-3, case.gravity))
         return forces
+
+    def write_body_loads(self, cards: Cards, case: LoadCase, scale: float) -> None:
+        if self.has_bodies and (size := float(np.linalg.norm(case.gravity))):
+            direction = [np.divide(case.gravity, size)]
+            cards.rows(f"{ALL_ELEMENTS},GRAV,%r,%r,%r,%r", [scale * size], direction)
 
     def point_masses(self) -> Floats:
         """(node,) in kg."""

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geomgen.model import Floats, MemberGroup, Profile
+from geomgen.model import Floats, MemberGroup, Model, Profile
 
 _OPEN_SHEAR_AREA = 0.4
 """Of an angle, over its area. An I-section and a channel have about as much."""
@@ -37,7 +37,7 @@ def equivalent_section(group: MemberGroup, exact_torsion: bool = False) -> Equiv
     width, depth = ((12 * inertia / profile.area) ** 0.5 for inertia in (profile.iz, profile.iy))
     scale = profile.area / (width * depth)
     weak = stiff = _shear_area(profile)
-    if exact_torsion:
+    if exact_torsion and is_open(profile):
         minor, major = sorted((profile.iy, profile.iz))
         stiff = 1 / (minor * (4 / profile.j - 1 / (weak * major)))
     weak, stiff = (scale * material.shear_modulus * share for share in (weak, stiff))
@@ -50,6 +50,17 @@ def equivalent_section(group: MemberGroup, exact_torsion: bool = False) -> Equiv
 def is_open(profile: Profile) -> bool:
     """Whether its equivalent section is too stiff in uniform torsion."""
     return profile.j < _OPEN_SHEAR_AREA * _rectangle_torsion(profile)
+
+
+def open_profiles(model: Model) -> str:
+    """Those of its beams, for a message; empty where there are none."""
+    if (frame := model.frame) is None:
+        return ""
+    profiles = (
+        frame.groups[index].profile for index in np.unique(frame.group_index[~frame.pinned])
+    )
+    names = list(dict.fromkeys(profile.name for profile in profiles if is_open(profile)))
+    return ", ".join(names[:6]) + ", …" * (len(names) > 6)
 
 
 def excess_torsion(group: MemberGroup, lengths: Floats) -> Floats:

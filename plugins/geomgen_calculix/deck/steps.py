@@ -3,7 +3,7 @@
 import numpy as np
 
 from geomgen.model import LoadCase
-from geomgen_calculix.deck.cards import ALL_ELEMENTS, Cards
+from geomgen_calculix.deck.cards import Cards
 from geomgen_calculix.deck.layout import Layout
 from geomgen_calculix.deck.solids import SolidLayout
 from geomgen_calculix.options import CalculixOptions
@@ -77,9 +77,7 @@ def _write_loads(cards: Cards, layout: Layout, case: LoadCase, scale: float = 1.
         nodes = np.flatnonzero(forces)
         cards.rows(f"%d,{dof},%r", nodes + 1, forces[nodes])
     cards.lines("*DLOAD,OP=NEW")
-    if layout.has_bodies and (size := float(np.linalg.norm(case.gravity))):
-        direction = [np.divide(case.gravity, size)]
-        cards.rows(f"{ALL_ELEMENTS},GRAV,%r,%r,%r,%r", [scale * size], direction)
+    layout.write_body_loads(cards, case, scale)
     if case.pressures:
         # Regions may overlap, and ccx would keep only the last pressure on a face.
         surfaces = [layout.model.face_sets[pressure.region] for pressure in case.pressures]

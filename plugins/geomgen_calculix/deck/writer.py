@@ -26,7 +26,12 @@ def lay_out(model: Model, plan: Plan) -> FrameLayout | SolidLayout:
 
 
 def write_deck(
-    path: Path, layout: Layout, plan: Plan, options: CalculixOptions, units: str = MILLIMETRES, notes: Sequence[str] = (),
+    path: Path,
+    layout: Layout,
+    plan: Plan,
+    options: CalculixOptions,
+    units: str = MILLIMETRES,
+    notes: Sequence[str] = (),
 ) -> None:
     model = layout.model
     with path.open("w", encoding="utf-8", newline="\n") as file:
