@@ -50,7 +50,7 @@ REFUSED_ANALYSES = {
     ("native", "second_order"): (SOLIDS, "second-order"),
     ("native", "large_displacement"): (FRAMES + SOLIDS, "large displacement"),
     ("native", "plasticity"): (FRAMES + SOLIDS, "plasticity"),
-    ("calculix", "modes"): (("truss",), "too few unknowns"),
+    ("calculix", "modes"): (("truss",), "five degrees of freedom"),
     ("calculix", "buckling"): (("truss",), "buckling"),
     ("calculix", "plasticity"): (FRAMES, "plasticity"),
 }
