@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from geomgen.model import Findings, Material, Model, Results, Wireframe
 from geomgen.model.exposure import Exposure
@@ -59,3 +59,5 @@ class Design:
     """Adds what needs the mesh. It runs after supports and loads, and before code loads."""
     review: Callable[[Model, Results, Solve], Findings] | None = None
     """The family's checks and charts. It may solve further models with the same solver."""
+    checked_parts: tuple[str, ...] | Literal["all"] = ()
+    """The parts whose strength and buckling the family checks. Others get the usual checks."""

@@ -4,6 +4,7 @@ import re
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -179,7 +180,7 @@ class Job:
 
         model, results, design = self.model, self.results, self.design
         with self.stage("checks", "Checking"):
-            screen = self._native.solve if model.frame else None
+            screen = self._native.solve if model.frame else self._solve_whole
             findings = check_design(model, results, design, self.spec, screen)
             return (
                 findings + design.review(model, results, self.solve) if design.review else findings
@@ -190,6 +191,15 @@ class Job:
         """For the modes and buckling that the codes need, whichever solver takes the loads."""
         own = self.solver_name == DEFAULT_SOLVER
         return self.solver if own else choose_solver(DEFAULT_SOLVER, self.spec)
+
+    def _solve_whole(self, model: Model) -> Results:
+        """Symmetry hides buckling modes, so this takes the whole, in about as many elements."""
+        if model.symmetry:
+            fineness = self.spec.mesh.over(self.design.mesh).fineness
+            coarser = max(fineness * 0.5 ** (len(model.symmetry) / 3), 0.1)
+            whole = self.variant({"mesh.symmetry": [], "mesh.fineness": coarser})
+            model = replace(whole.model, analysis=model.analysis)
+        return self._native.solve(model)
 
     def _solve_natively(self, model: Model) -> Results:
         with self.stage("solve", "Solving"):

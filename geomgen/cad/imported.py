@@ -43,6 +43,7 @@ def parts_of(bodies: Sequence[Body], spec: Spec, source: str) -> list[Part]:
             warn(
                 f"{source}: {loose} faces of {body.name!r} bound no solid, and are left out.",
                 "cad-left-out",
+                unchecked="the faces that bound no solid",
             )
     names = _distinct([body.name for body in solid])
     known = {*names, *(body.name for body in solid)}

@@ -62,6 +62,7 @@ def warn_of_near_misses(parts: Sequence[Part], declared: Collection[Pair], gap: 
             f"{f' (the widest of {pairs} such pairs)' * (pairs > 1)}. "
             "If they should touch, close the gap or raise mesh.gap above it.",
             "unjoined-parts",
+            unchecked="parts that nearly touch",
         )
 
 

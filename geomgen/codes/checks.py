@@ -12,7 +12,7 @@ from geomgen.codes.members import MemberChecker
 from geomgen.codes.movements import movement_findings
 from geomgen.codes.omissions import note_unchecked_loads
 from geomgen.codes.slight_loads import warn_of_slight_loads
-from geomgen.codes.solid_checks import solid_findings
+from geomgen.codes.solid_checks import failed_buckling, solid_findings
 from geomgen.codes.stability import stability_findings
 from geomgen.design import Design, Solve
 from geomgen.errors import SpecError, suggest
@@ -29,6 +29,7 @@ _FOR_SOLIDS = {
     "design_strength",
     "service_factor",
     "probes",
+    "stability_factor",
     "sway_limit",
     "sag_limit",
 }
@@ -37,14 +38,14 @@ _FOR_SOLIDS = {
 def check_design(
     model: Model, results: Results, design: Design, spec: Spec, solve: Solve | None = None
 ) -> Findings:
-    """`solve` runs the further analyses that a frame's stability needs."""
+    """`solve` runs the further analyses that stability needs."""
     table = spec.checks or ChecksTable()
     if model.frame:
         warn_of_unknown_fibres(model, results)
     if not table.enabled:
         return Findings(assumptions=("The design-code checks are turned off.",))
-    if model.frame is None and design.review is not None and spec.checks is None:
-        return Findings()
+    if model.frame is None and design.checked_parts == "all" and spec.checks is None:
+        return failed_buckling(results, list(results.cases), table, Basis())
     misplaced = (
         table.model_fields_set & {"probes"} if model.frame else table.model_fields_set - _FOR_SOLIDS
     )
@@ -52,16 +53,16 @@ def check_design(
         raise SpecError(f"checks.{key} does not apply to a {'frame' if model.frame else 'solid'}.")
     cases, service = _chosen_cases(model, results, spec)
     basis, found = Basis(), Findings()
+    declined = "buckling" in spec.analysis.model_fields_set and not spec.analysis.buckling
+    screen = None if declined else solve
     if cases and model.frame:
         checker = MemberChecker(model, results, design, spec, cases)
         basis = checker.basis
         if any(checker.rules):
-            turned_off = "buckling" in spec.analysis.model_fields_set and not spec.analysis.buckling
-            found = member_findings(checker)
-            found += stability_findings(checker, None if turned_off else solve)
+            found = member_findings(checker) + stability_findings(checker, screen)
         found += Findings(unchecked=unchecked_groups(checker))
     elif cases:
-        found = solid_findings(model, results, cases, table, basis)
+        found = solid_findings(model, results, design, cases, table, basis, screen)
     if found.tables:
         note_unchecked_loads(model, spec, cases, service, basis)
         warn_of_slight_loads(model, spec)

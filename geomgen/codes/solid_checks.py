@@ -1,11 +1,13 @@
-"""What can be said of a solid's strength without resting on a peak, which may be singular."""
+"""A solid's strength. A peak may be singular, so it can pass a part but cannot fail one."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
 from geomgen.codes.basis import Basis
+from geomgen.codes.solid_buckling import buckling_checks, screened_buckling
 from geomgen.codes.steel import MATERIAL_FACTOR, design_strength, strength_caveat, warn_above_yield
+from geomgen.design import Design, Solve
 from geomgen.errors import SpecError, suggest
 from geomgen.events import warn
 from geomgen.lookalikes import find_name
@@ -24,7 +26,9 @@ from geomgen.model.findings import Cell
 from geomgen.model.probes import interpolate
 from geomgen.model.quadrature import point_measures, quadrature_rule
 from geomgen.spec.tables.checks import ChecksTable
+from geomgen.wording import some_of
 
+_OUT_OF_SCOPE = ("welds and fasteners that are not modelled", "fatigue", "brittle fracture")
 _VOLUME_SHARE = 0.01
 _CELLS_AT_ONCE = 4096
 _COLUMNS = (
@@ -37,58 +41,91 @@ _COLUMNS = (
 )
 _NOTE = (
     "Von Mises stress. The peak grows without limit at a sharp corner, a point load or a clamp's "
-    "edge; the other two figures converge. They can show that a part fails, but not that it passes."
+    "edge; the other two figures converge. A part passes by the first, and fails by the second."
 )
 
 
 def solid_findings(
-    model: Model, results: Results, cases: Sequence[str], table: ChecksTable, basis: Basis
+    model: Model,
+    results: Results,
+    design: Design,
+    cases: Sequence[str],
+    table: ChecksTable,
+    basis: Basis,
+    solve: Solve | None,
 ) -> Findings:
+    """`solve` screens the buckling of a solid that would otherwise pass."""
+    claimed = design.checked_parts
+    parts = [] if claimed == "all" else [b.part for b in model.blocks if b.part not in claimed]
+    stresses = {name: s for name in cases if (s := results.cases[name].stress) is not None}
+    found, utilisations = _stress_findings(model, stresses, parts, table, basis)
+    if utilisations and not found.unchecked and all(check.passed for check in found.checks):
+        given = table.stability_factor
+        return found + screened_buckling(model, results, utilisations, given, basis, solve)
+    return found + failed_buckling(results, cases, table, basis)
+
+
+def failed_buckling(
+    results: Results, cases: Sequence[str], table: ChecksTable, basis: Basis
+) -> Findings:
+    """A factor that was asked for fails any solid. Alone it passes none."""
+    checks = buckling_checks(results.buckling, cases, table.stability_factor, basis)
+    return Findings(tuple(check for check in checks if not check.passed))
+
+
+def _stress_findings(
+    model: Model,
+    stresses: dict[str, Floats],
+    parts: Collection[str],
+    table: ChecksTable,
+    basis: Basis,
+) -> tuple[Findings, dict[str, float]]:
+    """With each case's peak over the strength. The family's own parts can only fail here."""
     strengths = {part: _strength(model, part, table, basis) for part in model.materials}
-    stresses = {
-        name: stress for name in cases if (stress := results.cases[name].stress) is not None
-    }
-    known = {part: strength for part, strength in strengths.items() if strength}
-    if not known or not stresses:
-        return Findings()
+    if not stresses or not any(strengths.values()):
+        return Findings(), {}
     checks = _probe_checks(model, stresses, table, strengths)
     rows: list[tuple[Cell, ...]] = []
-    for part, strength in known.items():
-        if not any(block.part == part for block in model.blocks):
+    unrated, unchecked = [], []
+    utilisations: dict[str, float] = {}
+    for part in dict.fromkeys(block.part for block in model.blocks):
+        if not (strength := strengths[part]):
+            unrated += [part] * (part in parts)
             continue
         volumes = _point_volumes(model, part)
         spreads = {name: _spread(model, part, volumes, s, strength) for name, s in stresses.items()}
         case = max(spreads, key=lambda name: spreads[name][1])
         _, widespread, share = spreads[case]
-        peak = max(spread[0] for spread in spreads.values())
+        peak, peak_case = max((spread[0], name) for name, spread in spreads.items())
         rows.append((part, case, strength, peak, widespread, 100 * share))
         if widespread > strength:
             rule = "Von Mises stress exceeded in 1 % of the part's volume"
-            checks.append(
-                Check(
-                    f"Yielding of {part}",
-                    widespread,
-                    strength,
-                    "MPa",
-                    case,
-                    rule,
-                    kind=CheckKind.STRENGTH,
-                )
-            )
-        elif peak > strength:
+            checks.append(_check(f"Yielding of {part}", widespread, strength, case, rule))
+        elif part in parts and peak > strength:
             warn(
                 f"Part {part!r} peaks at {peak:.4g} MPa, above its strength of {strength:.4g}. If "
                 "that is at a sharp corner, it depends on the mesh; if not, the part yields.",
                 "stress-peak",
             )
-    where = (
-        "only at the probes named" if table.probes else "nowhere, until checks.probes names where"
-    )
-    return Findings(
+            unchecked.append(f"the peak stress in {part!r}")
+        elif part in parts:
+            rule = "Peak von Mises stress ≤ Ry·γc"
+            checks.append(_check(f"Peak stress in {part}", peak, strength, peak_case, rule))
+            for name, spread in spreads.items():
+                utilisations[name] = max(utilisations.get(name, 0.0), spread[0] / strength)
+    if unrated:
+        unchecked.append(f"the strength of {some_of(map(repr, unrated))}, which is not given")
+    found = Findings(
         tuple(checks),
         (DataTable("Stress against strength", _COLUMNS, rows, _NOTE),),
-        assumptions=(f"A solid's strength is shown to be enough {where}.",),
+        unchecked=tuple(unchecked),
+        out_of_scope=_OUT_OF_SCOPE if parts else (),
     )
+    return found, utilisations
+
+
+def _check(name: str, stress: float, strength: float, case: str, rule: str) -> Check:
+    return Check(name, stress, strength, "MPa", case, rule, CheckKind.STRENGTH)
 
 
 def _strength(model: Model, part: str, table: ChecksTable, basis: Basis) -> float | None:
@@ -130,17 +167,7 @@ def _probe_checks(
         found = von_mises(values[len(parts) :].reshape(-1, 6))
         case, strength = list(stresses)[int(found.argmax())], min(s for s in inside if s)
         rule = "Von Mises stress at the probe ≤ Ry·γc"
-        checks.append(
-            Check(
-                f"Stress at {name}",
-                float(found.max()),
-                strength,
-                "MPa",
-                case,
-                rule,
-                kind=CheckKind.STRENGTH,
-            )
-        )
+        checks.append(_check(f"Stress at {name}", float(found.max()), strength, case, rule))
     return checks
 
 

@@ -111,6 +111,7 @@ def _warn_of_covered(part: Part, other: str, faces: set[Shape], shared: Sequence
                 f"Region {region!r} includes the area where {other!r} is tied on, so a load on it "
                 "acts there too. To leave that out, bond the parts or use tetrahedra.",
                 "internal-face",
+                unchecked=f"loads on region {region!r}, which a tie partly covers",
             )
 
 
@@ -122,6 +123,7 @@ def _warn_of_loose(groups: list[list[str]]) -> None:
             f"No face joins {names} to the other parts, so no load passes between them. "
             "If they should touch, close the gap or raise mesh.gap.",
             "unjoined-parts",
+            unchecked="parts that are not joined",
         )
 
 

@@ -54,6 +54,7 @@ def checked_quality(model: Model) -> Floats:
             f"Part {block.part!r} has {(quality < POOR).sum()} elements of quality below {POOR}, "
             f"{where}. Stresses in them may be unreliable.",
             "poor-elements",
+            unchecked=f"the stress in the poor elements of {block.part!r}",
         )
     return np.concatenate(qualities)
 
@@ -74,7 +75,7 @@ def check_volumes(model: Model, true_volumes: Mapping[str, float]) -> None:
         if abs(excess) > 0.25:
             raise MeshError(message)
         if abs(excess) > 0.02:
-            warn(message, "coarse-mesh")
+            warn(message, "coarse-mesh", unchecked=f"the true shape of {part!r}")
 
 
 def _sampled(cell_type: str, nodes: Floats, cells: Indices, steps: int) -> tuple[Floats, Floats]:

@@ -37,6 +37,7 @@ def mesh_solid(
     warn_of_idle_keys(settings, settings.method)
     check_interactions(parts, interactions)
     half = cut_for_symmetry(parts, interactions, settings)
+    _warn_of_first_order(settings)
     swept = settings.method == "swept"
     joints = join(half.parts, half.interactions, settings.gap, split=not swept)
     if swept:
@@ -44,7 +45,6 @@ def mesh_solid(
 
         model = mesh_swept(name, joints.parts, _for_sweep(settings, half.parts), joints.separate)
     else:
-        _warn_of_linear_tetrahedra(settings)
         model = mesh_tetrahedra(name, joints.parts, joints.bonded, settings)
     if joints.bonded or joints.footprints:
         model = _exposed_only(model, joints.footprints)
@@ -75,12 +75,14 @@ def _names(parts: Sequence[Part]) -> set[str]:
     return {name for part in parts for name in (part.name, *part.regions)}
 
 
-def _warn_of_linear_tetrahedra(settings: MeshTable) -> None:
+def _warn_of_first_order(settings: MeshTable) -> None:
     if settings.order == 1:
+        cells = "tetrahedra" if settings.method == "tetrahedra" else "bricks and wedges"
         warn(
-            "Linear tetrahedra are far too stiff in bending, and understate stresses. "
+            f"Linear {cells} are far too stiff in bending, and understate stresses. "
             "Use mesh.order = 2 for results that you will rely on.",
             "first-order-elements",
+            unchecked="the stresses on second-order elements",
         )
 
 

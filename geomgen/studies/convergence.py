@@ -8,7 +8,7 @@ import numpy as np
 from geomgen.errors import GeomgenError, SpecError
 from geomgen.events import collecting_warnings, progress, warn
 from geomgen.job import Job
-from geomgen.model import Chart, DataTable, Findings, Series
+from geomgen.model import Chart, CheckKind, DataTable, Findings, Series
 from geomgen.studies.peaks import Peak, judge_peak
 from geomgen.studies.settling import Level, estimated_errors, level_of
 
@@ -95,14 +95,18 @@ def _findings(job: Job, levels: Sequence[Level], tolerance: float, stopped: str)
             f"The results have not settled to {100 * tolerance:g} % on {len(levels)} meshes: "
             f"refining stopped {stopped}. {statement}"
         )
-        warn(statement, "not-converged")
+        warn(statement, "not-converged", unchecked="the convergence of the mesh")
     peaks = [judge_peak(job, levels, case, tolerance) for case in levels[-1].peaks]
     # Of the cases that peak at one place for one reason, the highest speaks for all.
     rising = sorted(peaks, key=lambda peak: peak.history[-1])
     told = list({(peak.verdict, peak.point): peak for peak in rising}.values())
+    used = max(
+        (c.utilisation for c in job.findings.checks if c.kind is CheckKind.STRENGTH), default=0
+    )
     for peak in told:
         if peak.verdict != "settled":
-            warn(peak.statement, "stress-peak")
+            matters = peak.error is not None and used * (1 + peak.error) > 1
+            warn(peak.statement, "stress-peak", "a peak stress that has not converged" * matters)
     statements = [statement, *(peak.statement for peak in told)]
     summary = {
         "converged": settled,

@@ -102,7 +102,7 @@ def checked(model, axial_stress, **tables):
 def test_a_lone_peak_is_warned_of_but_neither_passes_nor_fails():
     model = block(counts=(6, 6, 6))
     findings, warnings = checked(model, 100 + 900 * (np.arange(len(model.nodes)) == 0))
-    assert not findings.checks
+    assert not findings.checks and findings.unchecked
     assert "peaks at 1000 MPa" in warnings[0]
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from geomgen.codes.bolts import BOLTS, CLASSES, tension_capacity
+from geomgen.codes.solid_buckling import safe_buckling_factor
 from geomgen.codes.steel import design_strength, strength_caveat
 from geomgen.design import Solve
 from geomgen.events import progress, warn
@@ -31,12 +32,16 @@ from geomgen.model import (
 from geomgen.spec.tables.checks import ChecksTable
 
 _BASIS = "von Mises of membrane plus bending stress through the wall ≤ Ry·γc"
+_LOOSENING = 5.0
+"""The most that loose washers are taken to multiply the stress by. It is an assumed margin."""
+_OUT_OF_SCOPE = ("washers, nuts, plugs and tubes", "flaws in the weld", "fatigue")
 
 
 def rate(
     node: Node, model: Model, results: Results, solve: Solve, free: bool, table: ChecksTable
 ) -> Findings:
-    findings = Findings(checks=_bolt_checks(node, model) + _balance_check(node, free))
+    hardware = _bolt_checks(node, model) + _balance_check(node, free)
+    findings = Findings(hardware, out_of_scope=_OUT_OF_SCOPE)
     warn_of_reactions(node, model, results)
     material = model.materials["ball"]
     if material.yield_strength is None and table.design_strength is None:
@@ -44,7 +49,7 @@ def rate(
             "The ball is not rated, as its material has no grade and no yield_strength.",
             "no-strength",
         )
-        return findings
+        return findings + Findings(unchecked=("the ball's wall",))
     if not model.cases:
         return findings
     if model.analysis.plasticity:
@@ -68,7 +73,10 @@ def rate(
         )
         for name, wall in walls.items()
     )
-    _warn_of_bonding(node, model, checks)
+    used = max((check.utilisation for check in checks), default=0.0)
+    if used <= 1:
+        _warn_of_bonding(node, model, used)
+        _warn_of_buckling(node, material.young, used * strength, used)
     findings = Findings(checks=checks, assumptions=_assumptions(node, model)) + findings
     if CASE not in walls or not any(bolt.force for bolt in node.bolts):
         return findings
@@ -203,32 +211,42 @@ def _warn_of_coarse_mesh(node: Node, model: Model) -> None:
         ends = model.nodes[block.nodes[:, np.array(cell.edges)]]
         sides = np.linalg.norm(ends[:, :, 1] - ends[:, :, 0], axis=2)
         at_rims = sides[np.isin(block.nodes, rims).any(axis=1)]
-        if cell.order == 1:
-            warn(
-                "Linear elements understate bending in the wall, so Fmax may be too high.",
-                "first-order-elements",
-            )
-        elif at_rims.size and np.median(at_rims) > 0.8 * node.wall:
+        if cell.order == 1:  # These have a warning of their own.
+            continue
+        if at_rims.size and np.median(at_rims) > 0.8 * node.wall:
             warn(
                 "The mesh is too coarse at the washers for Fmax to hold. Reduce mesh.size.",
                 "coarse-mesh",
+                unchecked="the ball's wall on a fine enough mesh",
             )
         elif block.type == "hexahedron20" and sides.max() > 0.42 * node.radius:
             warn(
                 "The bricks are too long for Fmax to hold. Make mesh.divisions 16 or more.",
                 "coarse-mesh",
+                unchecked="the ball's wall on a fine enough mesh",
             )
 
 
-def _warn_of_bonding(node: Node, model: Model, checks: tuple[Check, ...]) -> None:
+def _warn_of_buckling(node: Node, young: float, stress: float, used: float) -> None:
+    """The greatest stress anywhere is set against a sphere's classical buckling stress."""
+    if stress * safe_buckling_factor(used) > 0.605 * young * node.wall / node.radius:
+        warn(
+            "The ball's wall is too thin for buckling to be ruled out. Thicken it.",
+            "unchecked-limit-state",
+            unchecked="buckling of the ball's wall",
+        )
+
+
+def _warn_of_bonding(node: Node, model: Model, used: float) -> None:
     """Only where the user did not choose bonding, and the verdict may hang on it."""
     bonded = node.bolts and node.parameters.washers == "auto" and not model.contacts
-    if bonded and checks and all(check.passed for check in checks):
+    if bonded and used * _LOOSENING > 1:
         warn(
             "The ball's wall passes with its washers bonded. Real washers are loose, which can "
             "triple the stress at a hole's edge. Check with --solver calculix, or accept this "
             'with geometry.washers = "bonded".',
             "bonded-washers",
+            unchecked="the ball's wall under loose washers",
         )
 
 
@@ -244,6 +262,6 @@ def _assumptions(node: Node, model: Model) -> tuple[str, ...]:
     return (
         joint,
         "The weld is as strong as the plate. The backing ring and the nuts add no stiffness.",
-        "Rod forces act along the bolts, which have no preload. The washers are not checked.",
+        "Rod forces act along the bolts, which have no preload.",
         *([f"Unverified: {caveat}."] if caveat else []),
     )

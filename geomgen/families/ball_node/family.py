@@ -80,6 +80,7 @@ class BallNodeFamily(Family):
             describe=partial(describe, node),
             prepare=prepare,
             review=review,
+            checked_parts="all",
         )
 
 
@@ -91,6 +92,7 @@ def _check_shell(parameters: BallNodeParameters, material_of: Callable[[str], Ma
         warn(
             "The weld's steel is weaker than the hemispheres', but the ball is rated by theirs.",
             "weak-weld",
+            unchecked="the strength of the weld",
         )
     diameter, wall = parameters.diameter, parameters.wall
     if parameters.ball and diameter and wall and (diameter, wall) != BALLS[parameters.ball]:

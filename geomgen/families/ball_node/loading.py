@@ -62,6 +62,7 @@ def warn_of_reactions(node: Node, model: Model, results: Results) -> None:
                 f"The loads of case {name!r} do not balance, so a single node that holds the ball "
                 f"takes {max(forces):,.0f} N. Balance them, or add [[supports]].",
                 "unbalanced-loads",
+                unchecked="loads that do not balance",
             )
 
 
@@ -86,6 +87,7 @@ def warn_of_loaded_seats(model: Model, node: Node) -> None:
             f"Your [[loads]] act on the seat of bolt {', '.join(numbers)}. The wall is checked "
             "under them, but the bolts are checked only for their own `force`.",
             "load-outside-check",
+            unchecked="the bolts under [[loads]]",
         )
 
 
@@ -157,6 +159,7 @@ def _warn_of_own_imbalance(model: Model, node: Node, force: Floats, moment: Floa
             f"{turn:,.0f} N·mm. That is spread over the ball's volume, so the stresses miss "
             "whatever really carries it. Balance them, or add [[supports]].",
             "unbalanced-loads",
+            unchecked="loads that do not balance",
         )
 
 

@@ -29,6 +29,7 @@ class SteleFamily(Family):
         return replace(
             analysis.design(),
             exposure=Exposure(family_loads=True),
+            checked_parts="all",
             parts=lambda: stele.parts,
             describe=cache(lambda: describe(stele)),
         )

@@ -19,6 +19,7 @@ from geomgen.families.stele.rocking.rocker import Rocker, State
 from geomgen.families.stele.rocking.statics import PIN_TOUCHES, ROLLS, LoadCurve, load_curve
 from geomgen.families.stele.stability import limit_height
 from geomgen.families.stele.stele import Stele
+from geomgen.families.stele.wall_screen import screen_flat
 from geomgen.model import (
     GRAVITY,
     Chart,
@@ -159,6 +160,7 @@ class ContactModel:
         return nodes
 
     def _review(self, model: Model, results: Results, solve: Solve) -> Findings:
+        screen_flat(self.stele)
         case = results.cases["tilt"]
         steps = case.history or (Increment(1.0, case.displacement, case.reaction),)
         rows = np.array([self._compared(model, step) for step in steps])

@@ -13,6 +13,7 @@ from geomgen.families.stele.rocking.statics import LoadCurve, equilibrium, load_
 from geomgen.families.stele.rocking_findings import history_findings, static_findings
 from geomgen.families.stele.stability import largest_cup, limit_height, nearest_stable_ballast
 from geomgen.families.stele.stele import Stele
+from geomgen.families.stele.wall_screen import screen_walls
 from geomgen.families.stele.weather import Weather
 from geomgen.model import GRAVITY, Check, CheckKind, Findings
 
@@ -35,7 +36,10 @@ def describe(stele: Stele) -> Findings:
             f"geometry.rocking.load_height is below the wind's resultant, at {wind.height:.0f} mm, "
             "so the wind's tilts are too small. Only the overturning check takes the true height.",
             "doubtful-input",
+            unchecked="rocking under the wind at its true height",
         )
+    forces = [wind.design if wind else 0.0, *(abs(force) for _, force in push or ())]
+    screen_walls(stele, max(forces))
     pressing = rocker.mass * GRAVITY
     if push and rest:
         history = simulate(rocker, push, duration, rest)
@@ -63,6 +67,7 @@ def _warn_of_mesh_conditions(stele: Stele) -> None:
             "hand checks leave them out. To rock it by a force of your own, give "
             "geometry.rocking.pulse.",
             "load-outside-check",
+            unchecked=f"overturning and rocking with {', '.join(tables)}",
         )
 
 
@@ -74,6 +79,7 @@ def _warn_of_skirt(stele: Stele, rocker: Rocker, curves: tuple[LoadCurve, LoadCu
             f"The casing meets the skirt at a tilt of {degrees(min(tilts)):.1f}°. The models "
             "leave it out, so no result beyond that holds. Make geometry.skirt lower or wider.",
             "clash",
+            unchecked="tilts at which the casing meets the skirt",
         )
 
 

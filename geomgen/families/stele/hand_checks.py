@@ -17,7 +17,7 @@ def hand_checks(stele: Stele, weather: Weather, rolling_force: float) -> Finding
     figures = [*_weather_figures(weather), *_stress_figures(stele, weather, rolling_force)]
     values = {key: value for key, _, value, _ in figures}
     given, weight = stele.given, _weight(stele)
-    walls = {name: wall for name, _, wall in _walls(stele)}
+    walls = {name: wall for name, _, wall in stele.layout.walls}
     stress_checks = (
         (
             "bearing on the seat",
@@ -52,6 +52,7 @@ def hand_checks(stele: Stele, weather: Weather, rolling_force: float) -> Finding
             f"geometry.fatigue_limit, {given.fatigue_limit:g} MPa, is above the casing's yield "
             "strength. It does not follow [material], so give this material's own.",
             "doubtful-input",
+            unchecked="fatigue, by this material's own limit",
         )
     cyclic = max(values[key] for key in ("seat_bearing_with_snow", "rolling_cap", "wall_in_wind"))
     basis = "the greatest stress that rocking repeats, taken as fully reversed"
@@ -69,11 +70,13 @@ def hand_checks(stele: Stele, weather: Weather, rolling_force: float) -> Finding
     return Findings(
         tuple(checks),
         (DataTable("Hand checks", ("Quantity", "Value", "Unit"), [f[1:] for f in figures]),),
-        assumptions=(
-            "Fatigue is checked on nominal stresses: welds, notches and the wear of the rolling "
-            "contact are not covered.",
-            "Not checked: the bolts of the flanges and the stand, the lifting eyes, the slab, and "
-            "buckling of the walls.",
+        out_of_scope=(
+            "the bolts of the flanges and the stand",
+            "the lifting eyes",
+            "the slab",
+            "the casing's stresses in an impact",
+            "fatigue of welds and notches",
+            "wear of the rolling contact",
         ),
         summary={"hand_checks": values},
         unchecked=tuple(unchecked),
@@ -82,15 +85,6 @@ def hand_checks(stele: Stele, weather: Weather, rolling_force: float) -> Finding
 
 def _weight(stele: Stele) -> float:
     return stele.body.mass * GRAVITY / 1e3
-
-
-def _walls(stele: Stele) -> list[tuple[str, float, float]]:
-    """Each piece of the casing, the height of its foot, and its wall after corrosion."""
-    layout = stele.layout
-    names = ["lower_cap", *(f"adapter_{n}" for n in range(1, len(layout.joints))), "top_cap"]
-    feet = [layout.radius, *(joint.height for joint in layout.joints)]
-    walls = (layout.radius - inner for inner in layout.inner_radii)
-    return list(zip(names, feet, walls, strict=True))
 
 
 def _weather_figures(weather: Weather) -> list[Figure]:
@@ -116,7 +110,7 @@ def _weather_figures(weather: Weather) -> list[Figure]:
 
 def _stress_figures(stele: Stele, weather: Weather, rolling_force: float) -> list[Figure]:
     layout, given, weight = stele.layout, stele.given, _weight(stele)
-    walls, diameter, cap = _walls(stele), 2 * layout.radius, stele.material_of("lower_cap")
+    walls, diameter, cap = stele.layout.walls, 2 * layout.radius, stele.material_of("lower_cap")
     thinnest, cap_wall = min(wall for _, _, wall in walls), walls[0][2]
     seat, snowy_seat = (
         formulas.ring_stress(weight + snow, given.stand.hole, given.stand.seat_width)

@@ -45,6 +45,14 @@ class Layout:
     given: SteleParameters
 
     @property
+    def walls(self) -> list[tuple[str, float, float]]:
+        """Each piece of the casing, the height of its foot, and its wall after corrosion."""
+        names = ["lower_cap", *(f"adapter_{n}" for n in range(1, len(self.joints))), "top_cap"]
+        feet = [self.radius, *(joint.height for joint in self.joints)]
+        walls = (self.radius - inner for inner in self.inner_radii)
+        return list(zip(names, feet, walls, strict=True))
+
+    @property
     def wall_loss(self) -> float:
         return self.given.corrosion.rate * self.given.corrosion.years
 

@@ -32,6 +32,7 @@ def push_of(rocking: RockingTable, wind: float | None) -> tuple[Points, float]:
         warn(
             f"The rocking history stops at {duration:g} s, before its load ends at {end:g} s.",
             "short-analysis",
+            unchecked="the rest of the time history",
         )
     return [(time, rocking.load_factor * value) for time, value in points], duration
 

@@ -17,6 +17,7 @@ from geomgen.model import Chart, Check, CheckKind, DataTable, Findings, Series
 _LEAST_CAPACITY = 1e-3
 """N. Stands for none at all, as a check's capacity is positive."""
 _FALLEN = 90.0
+_FALL_RULE = f"past this tilt it has overturned; a fall counts as {_FALLEN:g}°"
 _EVENTS_SHOWN = 40
 _MARK_KEYS = {
     statics.LEAVES_SEAT: "seat_force",
@@ -42,6 +43,8 @@ def static_findings(
     checks = []
     if rest is None:
         warn("The stele falls over under its own weight.", "overturning")
+        limit, kind = degrees(OVERTURNED_TILT), CheckKind.OVERTURNING
+        checks.append(Check("tilt at rest", _FALLEN, limit, "°", basis=_FALL_RULE, kind=kind))
     if wind:
         push, resisted = wind.design, overturning
         if rest and rocker.load_height < wind.height:
@@ -115,13 +118,17 @@ def history_findings(rocker: Rocker, history: History, load_end: float) -> Findi
     peak = float(np.abs(tilts).max())
     broke = history.first(statics.CABLE_BREAKS)
     if broke:
-        warn(f"In the time history the cable breaks at {broke.time:.2f} s.", "rocking-event")
+        warn(
+            f"In the time history the cable breaks at {broke.time:.2f} s.",
+            "rocking-event",
+            unchecked="a broken cable",
+        )
     if history.fell:
         warn(
             f"In the time history the stele {events[-1].name} at {events[-1].time:.2f} s.",
             "rocking-event",
         )
-    basis = f"past this tilt it has overturned; a fall counts as {_FALLEN:g}°"
+    basis = _FALL_RULE
     reached = _FALLEN if history.fell else peak
     checks = [
         Check(

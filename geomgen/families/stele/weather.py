@@ -156,6 +156,7 @@ def _slices(layout: Layout) -> tuple[Floats, Floats, float]:
             f"The wind strip ends {layout.height - top:.0f} mm below the stele's top, and no wind "
             "acts above it. Check geometry.wind_strip.height.",
             "doubtful-input",
+            unchecked="the wind above the strip",
         )
     step = (top - bottom) / _SLICES
     levels = bottom + step * (np.arange(_SLICES) + 0.5)

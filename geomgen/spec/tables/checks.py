@@ -55,7 +55,7 @@ class ChecksTable(MemberChecksTable):
     sag_limit: PositiveLength | None = None
     """The largest vertical movement. Default: not checked."""
     stability_factor: Coefficient | None = None
-    """The least load factor at which the whole frame may buckle or snap through. Default: 1.3."""
+    """The least load factor of buckling or snap-through. Default: 1.3, but a solid needs more."""
     foundation_uplift: _Capacity | None = None
     """The pull that one support can take. Default: reported, and not checked."""
     foundation_bearing: _Capacity | None = None

@@ -56,6 +56,7 @@ def warn_of_large_displacement(model: Model, cases: Mapping[str, CaseResult]) ->
             "theory. Check the loads and supports, or set analysis.large_displacement and use "
             "--solver calculix.",
             "large-displacement",
+            unchecked=f"the large displacement of case {worst!r}",
         )
 
 
@@ -75,6 +76,7 @@ def warn_of_peaks_at_ties(model: Model, cases: Mapping[str, CaseResult]) -> None
                 "the meshes differ and stress can be out by half. Read it two elements away, or "
                 "bond the parts.",
                 "interface-stress",
+                unchecked="the peak stress at a tie",
             )
 
 

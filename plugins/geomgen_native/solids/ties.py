@@ -57,6 +57,7 @@ def _following(model: Model, tie: Tie) -> Sparse:
             f"{label} leaves {missed} of {len(nodes)} nodes free, as they do not touch "
             f"{tie.primary!r}.",
             "partial-tie",
+            unchecked="a tie that leaves nodes free",
         )
     rows, columns, blocks = [], [], []
     for which, cells, weights, gaps in found:

@@ -1,0 +1,59 @@
+"""Whether the thin casing is far enough from buckling, or its flat from yielding, to leave out."""
+
+from math import pi, sqrt
+
+from geomgen.events import warn
+from geomgen.families.stele.hand_formulas import ring_stress, wall_bending
+from geomgen.families.stele.materials import strength_of
+from geomgen.families.stele.stele import Stele
+from geomgen.model import GRAVITY
+
+_AXIAL_KNOCK_DOWN, _KNOCK_DOWN = 0.1, 0.5
+"""The least shares of their classical loads that imperfect cylinders reach."""
+_STAGNATION = 2.5
+"""The windward pressure over the mean on the outline, for a drag coefficient as low as 0.4."""
+
+
+def screen_walls(stele: Stele, push: float) -> None:
+    """`push` is the greatest horizontal force, and is taken at the top.
+
+    Each wall is a cylinder as long as the stele, with no help from its flanges, under the whole
+    weight. The shares of its axial, hoop and shear capacity and of its strength are added up.
+    """
+    layout, weather = stele.layout, stele.weather
+    radius, length = layout.radius, layout.height
+    weight = stele.body.mass * GRAVITY / 1e3 + weather.design_snow + weather.design_ice
+    pressure = _STAGNATION * weather.wind.design / weather.wind.area if weather.wind else 0.0
+    for part, foot, wall in layout.walls:
+        young, thinness = stele.material_of(part).young, wall / radius
+        axial = ring_stress(weight, 2 * radius, wall)
+        axial += wall_bending(push * (length - foot), 2 * radius, wall)
+        hoop, shear = pressure / thinness, push / (pi * radius * wall)
+        spread = length / sqrt(radius * wall)
+        # The classical stresses, as in EN 1993-1-6 annex D.
+        share = (
+            axial / (_AXIAL_KNOCK_DOWN * 0.605 * young * thinness)
+            + hoop / (_KNOCK_DOWN * 0.92 * young * thinness / spread)
+            + shear / (_KNOCK_DOWN * 0.75 * young * thinness / sqrt(spread))
+            + axial / (strength_of(stele.spec, part) or float("inf"))
+        )
+        if share > 1:
+            warn(
+                f"The {wall:.3g} mm wall of {part} is too thin for buckling to be ruled out. "
+                "Thicken it, or check it as a shell.",
+                "unchecked-limit-state",
+                unchecked=f"buckling of the wall of {part}",
+            )
+
+
+def screen_flat(stele: Stele) -> None:
+    """As a simply supported disc under its snow, for a mesh that carries none."""
+    part, _, wall = stele.layout.walls[-1]
+    stress = 3 * (3 + stele.material_of(part).poisson) / (8 * pi) * stele.weather.design_snow
+    if stress / wall**2 > (strength_of(stele.spec, part) or float("inf")):
+        warn(
+            "Snow may overstress the flat, and the contact model carries none. To check it, set "
+            "geometry.contact.enabled = false.",
+            "unchecked-limit-state",
+            unchecked="the flat under snow",
+        )
