@@ -4,23 +4,23 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from geomgen.codes.basis import Basis
-from geomgen.codes.blind_spots import warn_of_unknown_fibres
-from geomgen.codes.combinations import is_service
 from geomgen.codes.foundations import foundation_findings
-from geomgen.codes.member_report import member_findings, unchecked_groups
+from geomgen.codes.member_report import member_findings, unchecked_groups, warn_of_unknown_fibres
 from geomgen.codes.members import MemberChecker
 from geomgen.codes.movements import movement_findings
-from geomgen.codes.omissions import note_unchecked_loads
+from geomgen.codes.omissions import is_ultimate, note_unchecked_loads
 from geomgen.codes.slight_loads import warn_of_slight_loads
 from geomgen.codes.solid_checks import failed_buckling, solid_findings
 from geomgen.codes.stability import stability_findings
 from geomgen.design import Design, Solve
 from geomgen.errors import SpecError, suggest
-from geomgen.events import warn
+from geomgen.events import collecting_warnings, warn
 from geomgen.lookalikes import find_name
 from geomgen.model import Findings, Model, Results
+from geomgen.model.conditions import CombinationKind
 from geomgen.spec.spec import Spec
 from geomgen.spec.tables.checks import ChecksTable
+from geomgen.wording import some_of
 
 _FOR_SOLIDS = {
     "enabled",
@@ -51,31 +51,42 @@ def check_design(
     )
     for key in sorted(misplaced):
         raise SpecError(f"checks.{key} does not apply to a {'frame' if model.frame else 'solid'}.")
-    cases, service = _chosen_cases(model, results, spec)
-    basis, found = Basis(), Findings()
+    cases, service, left_out = _chosen_cases(model, results, spec)
     declined = "buckling" in spec.analysis.model_fields_set and not spec.analysis.buckling
-    screen = None if declined else solve
-    if cases and model.frame:
-        checker = MemberChecker(model, results, design, spec, cases)
-        basis = checker.basis
+    screen, unrated = None if declined else solve, False
+
+    def ultimate(names: list[str]) -> tuple[Findings, Basis]:
+        if not names:
+            return Findings(), Basis()
+        if not model.frame:
+            basis = Basis()
+            return solid_findings(model, results, design, names, table, basis, screen), basis
+        checker, found = MemberChecker(model, results, design, spec, names), Findings()
         if any(checker.rules):
             found = member_findings(checker) + stability_findings(checker, screen)
-        found += Findings(unchecked=unchecked_groups(checker))
-    elif cases:
-        found = solid_findings(model, results, design, cases, table, basis, screen)
+        return found + Findings(unchecked=unchecked_groups(checker)), checker.basis
+
+    found, basis = ultimate(cases)
     if found.tables:
-        note_unchecked_loads(model, spec, cases, service, basis)
+        with collecting_warnings() as doubts:
+            beyond = ultimate(left_out)[0]
+        _warn_of_left_out(left_out, beyond, any(doubt.unchecked for doubt in doubts))
+        screened = [name for name in left_out if name not in service]
+        note_unchecked_loads(model, spec, [*cases, *screened], service, basis)
         warn_of_slight_loads(model, spec)
-    elif not found.unchecked:
-        reason = "no material has a grade or a yield_strength" if cases else "there are no loads"
+    elif unrated := not found.unchecked:
+        reason = "no material has a grade or a yield_strength"
+        reason = reason if cases else "there are no loads for it"
         if spec.site or spec.checks:
             warn(f"Strength is not checked: {reason}.", "no-strength")
         else:
             basis.assume(f"Strength is not checked: {reason}.")
-    screen = solve if all(check.passed for check in found.checks) else None
-    found += movement_findings(model, results, design, table, service, cases, basis, screen)
+    again = solve if all(check.passed for check in found.checks) else None
+    found += movement_findings(model, results, design, table, service, cases, basis, again)
     if cases and model.frame:
         found += foundation_findings(model, results, cases, table)
+    if unrated and found.checks and not design.checked_parts:
+        found += Findings(unchecked=("strength",))
     if basis.unverified:
         found = replace(
             found, summary={**found.summary, "unverified_checks": list(basis.unverified)}
@@ -88,8 +99,21 @@ def member_checker(model: Model, results: Results, design: Design, spec: Spec) -
     return MemberChecker(model, results, design, spec, _chosen_cases(model, results, spec)[0])
 
 
-def _chosen_cases(model: Model, results: Results, spec: Spec) -> tuple[list[str], list[str]]:
-    """Those for strength, and those for movements."""
+def _warn_of_left_out(cases: Sequence[str], found: Findings, doubted: bool) -> None:
+    """The user may narrow the checks, but what would fail outside them is no pass."""
+    failing = dict.fromkeys(check.case for check in found.checks if not check.passed)
+    if failing or found.unchecked or doubted:
+        names = some_of(map(repr, failing or cases))
+        warn(
+            f"checks.combinations or checks.service leaves {names} out of the strength checks, "
+            "which would not pass there.",
+            "uncombined-case",
+            f"strength under {names}",
+        )
+
+
+def _chosen_cases(model: Model, results: Results, spec: Spec) -> tuple[list[str], ...]:
+    """Those for strength, those for deflections, and the ultimate ones that [checks] leaves out."""
     table = spec.checks or ChecksTable()
 
     def named(key: str, names: Sequence[str]) -> list[str]:
@@ -100,10 +124,11 @@ def _chosen_cases(model: Model, results: Results, spec: Spec) -> tuple[list[str]
                 )
         return list(dict.fromkeys(find_name(name, results.cases) or name for name in names))
 
-    unfactored = [name for name in model.combinations if spec.site and is_service(name)]
-    service = named("service", table.service) if table.service else unfactored
-    if table.combinations:
-        return named("combinations", table.combinations), service
     combined = {case for factors in model.combinations.values() for case in factors}
-    left_out = {*combined, *service, *unfactored}
-    return [name for name in results.cases if name not in left_out], service
+    ultimate = [name for name in results.cases if name not in combined and is_ultimate(model, name)]
+    service = named("service", table.service or ())
+    strength = named("combinations", table.combinations or ())
+    strength = strength or [name for name in ultimate if name not in service]
+    kinds = model.combination_kinds.items()
+    service = service or [name for name, kind in kinds if CombinationKind.SERVICEABILITY in kind]
+    return strength, service, [name for name in ultimate if name not in strength]

@@ -1,23 +1,45 @@
 """The code's combinations of whichever load cases there are."""
 
-import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import permutations
 
 from geomgen.codes.basis import Basis
 from geomgen.codes.factors import load_factor
+from geomgen.errors import SpecError
+from geomgen.model import Model
+from geomgen.model.conditions import CombinationKind
 from geomgen.spec.tables.site import SiteTable
 
 Factors = dict[str, float]
-_SERVICE = re.compile(r"sag|sway(-[\d.]+)?")
+_ULTIMATE, _SERVICEABILITY = CombinationKind.ULTIMATE, CombinationKind.SERVICEABILITY
 
 
-def is_service(name: str) -> bool:
-    """`sway` and `sag` hold unfactored loads, for movements and not for strength."""
-    return bool(_SERVICE.fullmatch(name))
+def with_combinations(
+    model: Model,
+    site: SiteTable,
+    basis: Basis,
+    directions: Sequence[str],
+    included: Mapping[str, float],
+    calm: bool,
+) -> Model:
+    """Adds the code's combinations of the model's cases and spectra to the user's own.
+
+    One of the user's replaces the code's of that name. Nothing shows that its loads are
+    unfactored, so it is ultimate even where it takes a serviceability one's place.
+    """
+    spectra = [spectrum.name for spectrum in model.analysis.spectra]
+    made = _code_combinations(site, basis, model.cases, directions, spectra, included, calm)
+    for name in (*made, *spectra):
+        if name in model.cases:
+            raise SpecError(f"The load case {name!r} has a name that [site] uses. Rename it.")
+    own = {name: dict(factors) for name, factors in model.combinations.items()}
+    kinds = {name: kind | _ULTIMATE if name in own else kind for name, (kind, _) in made.items()}
+    combinations = {name: terms for name, (_, terms) in made.items()} | own
+    return replace(model, combinations=combinations, combination_kinds=kinds)
 
 
-def code_combinations(
+def _code_combinations(
     site: SiteTable,
     basis: Basis,
     cases: Collection[str],
@@ -25,7 +47,7 @@ def code_combinations(
     spectra: Sequence[str],
     included: Mapping[str, float],
     calm: bool,
-) -> dict[str, Factors]:
+) -> dict[str, tuple[CombinationKind, Factors]]:
     """`directions` are the suffixes of the wind cases; `calm` asks for winter with no wind too.
 
     The code ranks short-term loads by their effect, which differs from member to member. So every
@@ -58,6 +80,11 @@ def code_combinations(
             yield "-".join(order), _times(importance, terms)
 
     found: dict[str, Factors] = {}
+    kinds: dict[str, CombinationKind] = {}
+
+    def unfactored(name: str, *loads: str) -> None:
+        found[name], kinds[name] = dict.fromkeys(["dead", *included, *loads], 1.0), _SERVICEABILITY
+
     for suffix in directions:
         found[f"summer{suffix}"] = _times(importance, lasting | wind(suffix))
         winters: list[tuple[str, Factors]] = []
@@ -74,7 +101,7 @@ def code_combinations(
         found[f"uplift{suffix}"] = lifted(lifting)
         if included:
             found[f"uplift-included{suffix}"] = lifted({**included, **lifting})
-        found[f"sway{suffix}"] = dict.fromkeys(["dead", *included, *wind(suffix)], 1.0)
+        unfactored(f"sway{suffix}", *wind(suffix))
     if not directions:
         found["summer"] = _times(importance, lasting)
     if included and (calm or not directions):
@@ -88,9 +115,9 @@ def code_combinations(
         for order, terms in orders(cold):
             found[f"winter-{order}" if "winter" in found else "winter"] = terms
     if "snow" in cold and (calm or not directions):
-        found["sag"] = dict.fromkeys(["dead", *included, "snow"], 1.0)
+        unfactored("sag", "snow")
     elif included:
-        found["sag"] = dict.fromkeys(["dead", *included], 1.0)
+        unfactored("sag")
     for spectrum in spectra:
         factored = site.code == "SP20"
         terms = _times(
@@ -106,7 +133,8 @@ def code_combinations(
             "Self weight takes 1.05 throughout. Where it causes over half of a force SP 20 asks "
             "for 1.1 (from memory): then give site.factors.dead."
         )
-    return _distinct({name: _times(1.0, terms) for name, terms in found.items()})
+    distinct = _distinct({name: _times(1.0, terms) for name, terms in found.items()})
+    return {name: (kinds.get(name, _ULTIMATE), terms) for name, terms in distinct.items()}
 
 
 def _times(scale: float, terms: Mapping[str, float]) -> Factors:

@@ -26,7 +26,8 @@ def refuse_keys_of_other_outlines(structure: Structure, wind: WindTable) -> None
 
 def warn_of_idle_keys(structure: Structure) -> None:
     for key, reason in _idle_keys(structure):
-        warn(f"site.{key} adds nothing to the loads: {reason}.", "unused-option")
+        lost = "roof suction" if key == "wind.roof_suction" else ""
+        warn(f"site.{key} adds nothing to the loads: {reason}.", "unused-option", lost)
 
 
 def _idle_keys(structure: Structure) -> Iterator[tuple[str, str]]:

@@ -19,7 +19,8 @@ def frame_body(structure: Structure, direction: Floats) -> Body:
     rises = np.array([max(s.top - s.bottom, 1.0) for s in structure.sections])
     shown = structure.projected_widths(direction) * structure.frame.lengths
     areas = [
-        _outline(structure, s, direction) or shown[s.members].sum() for s in structure.sections
+        _silhouette(structure, s, direction, shown[s.members]) or shown[s.members].sum()
+        for s in structure.sections
     ]
     widths = np.array(areas) / rises
     width = float(np.average(widths, weights=rises))
@@ -111,7 +112,7 @@ def _closed(
     section: Section,
     shown: Floats,
 ) -> WindArea:
-    outline = _outline(structure, section, direction)
+    outline = _silhouette(structure, section, direction, shown)
     if not outline:
         raise SpecError(
             f"site.wind.outline: {section.name} encloses no area as the wind sees it. "
@@ -120,7 +121,9 @@ def _closed(
     sides = closed_coefficients(wind, structure.basis)
     if sides is None:
         if wind.outline == "round":
-            diameter = outline / (section.top - section.bottom)
+            bare = outline == shown.sum()
+            length = structure.frame.lengths[section.members].sum()
+            diameter = outline / (length if bare else section.top - section.bottom)
             body = frame_body(structure, direction)
             drag, _ = cylinder_coefficients(wind, code, structure.basis, diameter, body)
         elif wind.drag is not None:
@@ -157,6 +160,13 @@ def _offsets(structure: Structure, section: Section, direction: Floats) -> tuple
 
 def _windward_half(offsets: Floats, depth: float) -> Floats:
     return np.where(np.abs(offsets) <= 1e-6 * depth + 1e-6, 0.5, 1.0 * (offsets < 0))
+
+
+def _silhouette(structure: Structure, section: Section, direction: Floats, shown: Floats) -> float:
+    """Members that form no loop, as a pole's, show at least their own area."""
+    ends = structure.frame.members[section.members]
+    bare = section.width is None and len(ends) < len(np.unique(ends))
+    return max(_outline(structure, section, direction), float(shown.sum()) * bare)
 
 
 def _outline(structure: Structure, section: Section, direction: Floats) -> float:

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from geomgen.codes.blind_spots import warn_of_blind_spots
 from geomgen.codes.members import KINDS, MemberChecker
+from geomgen.codes.screens import LimitState
 from geomgen.events import warn
-from geomgen.model import Check, CheckKind, DataTable, Findings, Floats, Indices
+from geomgen.model import Check, CheckKind, DataTable, Findings, Floats, Indices, Model, Results
 from geomgen.model.findings import Cell
+from geomgen.model.member_results import member_forces, normal_stress
 from geomgen.wording import some_of
 
 _ROUND_OFF = 1e-9
@@ -23,6 +24,10 @@ _FORMULAS = {
         "N/(χ·A·fy) + σM/(fy·(1 − N/Ncr)) ≤ 1 (χ: EN 1993-1-1 6.3.1)",
         "l/i ≤ the limit given",
     ),
+}
+_REMEDIES = {
+    LimitState.LATERAL_TORSIONAL: " If a deck or ties restrain it, give its buckling_length.",
+    LimitState.ECCENTRIC: " If the fixing allows it, give the group's service_factor.",
 }
 _COLUMNS = (
     "Member",
@@ -68,6 +73,7 @@ def member_findings(checker: MemberChecker) -> Findings:
         DataTable("Worst members", _COLUMNS, _rows(checker, worst), note),
         DataTable("Force envelopes", *_envelopes(checker, groups), note, "envelopes.csv"),
         DataTable("Member checks", _COLUMNS, _rows(checker, checked), note, "member_checks.csv"),
+        _screens(checker, groups),
     )
     summary = {
         "code": checker.code,
@@ -84,6 +90,7 @@ def member_findings(checker: MemberChecker) -> Findings:
         tables,
         summary={"member_checks": summary},
         utilisation=dict(zip(checker.cases, result.by_case, strict=True)),
+        out_of_scope=("joints", "fatigue"),
     )
 
 
@@ -103,6 +110,25 @@ def unchecked_groups(checker: MemberChecker) -> tuple[str, ...]:
     return tuple(missed)
 
 
+def warn_of_unknown_fibres(model: Model, results: Results) -> None:
+    """Whether or not it is checked, a bent member's stress is reported, and rests on its shape."""
+    assert model.frame is not None
+    vague = []
+    for group, members in zip(model.frame.groups, model.frame.group_members, strict=True):
+        profile = group.profile
+        if profile.outline or not (profile.iy and len(members) and results.cases):
+            continue
+        forces = np.array([member_forces(model, case)[members] for case in results.cases.values()])
+        if normal_stress(profile, forces).max() > 1.05 * abs(forces[..., 0]).max() / profile.area:
+            vague.append(profile.name)
+    if vague:
+        warn(
+            f"The bending stress of {some_of(vague)} is that of a rectangle with the same radii "
+            "of gyration, and may be too low. Give the profile's width and depth.",
+            "unknown-section",
+        )
+
+
 def _state_limits(checker: MemberChecker) -> None:
     groups = list(zip(checker.frame.groups, checker.rules, strict=True))
     if weak := [g.name for g, rules in groups if rules is None and not g.material.yield_strength]:
@@ -112,20 +138,53 @@ def _state_limits(checker: MemberChecker) -> None:
             f"Buckling and slenderness are not checked, for want of iy and iz: {some_of(bare)}.",
             "unknown-section",
         )
-    warn_of_blind_spots(checker)
     checker.basis.assume(
         "Buckling with bending adds the largest bending stress of the unbraced length, magnified "
         "by 1/(1 − N/Ncr). It stands in for SP 16's φe tables and for EN 1993-1-1 6.3.3."
-    )
-    checker.basis.assume(
-        "Not checked: joints, bolts and welds; eccentric connections; local, torsional and "
-        "lateral-torsional buckling; fatigue."
     )
     if checker.unbraced.rings:
         checker.basis.assume(
             "Rings are taken to keep their shape, and so to brace what they meet. Only a buckling "
             "analysis of the whole frame tests that."
         )
+
+
+def _screens(checker: MemberChecker, groups: list[tuple[str, Indices]]) -> DataTable:
+    """Leaves unchecked what a screen cannot rule out, in members whose own checks pass."""
+    frame, result = checker.frame, checker.result
+    doubts = np.where(result.utilisation <= 1, result.screens, 0.0)
+    # Each later screen holds the bending stress, and the last holds the other buckling modes.
+    doubts[1:] *= doubts[0] <= 1
+    doubts[-1] *= (doubts[:-1] <= 1).all(axis=0)
+    for state, ratios in zip(LimitState, doubts, strict=True):
+        if (ratio := ratios.max()) <= 1 + _ROUND_OFF:
+            continue
+        member = int(ratios.argmax())
+        profile = frame.groups[frame.group_index[member]].profile
+        remedy = _REMEDIES.get(state, "")
+        if not (profile.outline and profile.iy and profile.iz):
+            remedy += f" Give the iy, iz, width and depth of {profile.name}."
+        names = some_of(name for name, members in groups if ratios[members].max() > 1 + _ROUND_OFF)
+        warn(
+            f"Member {member + 1} passes its checks, but they leave out {state}, whose "
+            f"utilisation may be as high as {ratio:.3g}.{remedy}",
+            "unchecked-limit-state",
+            f"{state} of {names}",
+        )
+    caps = np.array([group.force_cap or np.inf for group in frame.groups])[frame.group_index]
+    yielding = np.abs(result.axial).max(axis=(0, 1)) >= 0.999 * caps
+    if names := some_of(name for name, members in groups if yielding[members].any()):
+        warn(
+            f"Members of {names} reach their force cap. Whether they can yield so far, and still "
+            "brace the others, is not checked.",
+            "unchecked-limit-state",
+            f"yielding of {names} at the force cap",
+        )
+    if result.screens.any():
+        checker.basis.recalled("the screens' formulas (EN 1993-1-1, 1-5 and 1-6)")
+    rows = [(name, *result.screens[:, members].max(axis=1).round(4)) for name, members in groups]
+    note = "Upper bounds on the utilisation. One above 1 leaves a passing member unproven."
+    return DataTable("Screens", ("Group", *map(str.capitalize, LimitState)), rows, note)
 
 
 def _check(checker: MemberChecker, kind: int, name: str, members: Indices) -> Check | None:

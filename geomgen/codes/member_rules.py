@@ -12,6 +12,7 @@ from geomgen.spec.tables.checks import MemberChecksTable
 
 _TALL_TOWER = 50_000.0
 _UNLOADED_LIMIT = 200.0
+_ONE_LEG = 0.75
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class MemberRules:
     code: str
     profile: Profile
     young: float
+    shear_modulus: float
     strength: float
     """Ry, or fy: what λ̄ is reckoned from."""
     allowed: float
@@ -32,6 +34,8 @@ class MemberRules:
     limit_slope: float
     tension_limit: float
     unloaded_limit: float
+    eccentricity: float
+    """What a fixing by one leg leaves of the buckling load, where no γc allows for it."""
 
     def buckling_factor(self, slenderness: Floats) -> Floats:
         """φ or χ, for l/i."""
@@ -53,10 +57,11 @@ def member_rules(
         basis.recalled("the strength check N/(An·Ry·γc) ≤ 1 (SP 16 7.1.1)")
     if profile.shape == "angle" and profile.dimensions[0] in RECALLED_LEGS:
         basis.recalled(f"the thickness and fillets of {profile.name} (GOST 8509)")
-    if russian and profile.shape == "angle" and group.role != "chord":
+    one_leg = profile.shape == "angle" and group.role != "chord"
+    if russian and one_leg:
         source = "SP 16 table 1, the lowest of its values"
-        buckling = basis.value("γc, web angles in buckling", given.service_factor, 0.75, source)
-    elif russian and profile.shape == "angle" and given.service_factor is None:
+        buckling = basis.value("γc, web angles in buckling", given.service_factor, _ONE_LEG, source)
+    elif profile.shape == "angle" and not one_leg and given.service_factor is None:
         basis.assume(
             'Angles that are chords take γc = 1. Give role = "web" to those that are fixed by one '
             "leg, which take 0.75."
@@ -76,6 +81,7 @@ def member_rules(
         code,
         profile,
         group.material.young,
+        group.material.shear_modulus,
         strength,
         plain * strength,
         buckling * strength,
@@ -86,6 +92,7 @@ def member_rules(
         0.0 if given.slenderness_limit else slope,
         given.tension_slenderness_limit or tension,
         given.slenderness_limit or unloaded,
+        _ONE_LEG if one_leg and not russian and given.service_factor is None else 1.0,
     )
 
 

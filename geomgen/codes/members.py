@@ -9,13 +9,14 @@ import numpy as np
 from geomgen.codes.basis import Basis
 from geomgen.codes.member_ratios import Batch
 from geomgen.codes.member_rules import MemberRules, member_rules
+from geomgen.codes.screens import LimitState, Screen
 from geomgen.codes.structure import is_tower
 from geomgen.codes.unbraced import UnbracedLengths, unbraced_lengths
 from geomgen.design import Design
 from geomgen.errors import SolverError, SpecError, suggest
 from geomgen.events import warn
 from geomgen.lookalikes import find_name
-from geomgen.model import Floats, Indices, LoadCase, MemberGroup, Model, Profile, Results
+from geomgen.model import Flags, Floats, Indices, LoadCase, MemberGroup, Model, Profile, Results
 from geomgen.model.member_results import station_forces
 from geomgen.spec.spec import Spec
 from geomgen.spec.tables.checks import ChecksTable, MemberChecksTable
@@ -36,6 +37,8 @@ class MemberRatios:
     axial: Floats
     """(2, case, member): the least and the greatest N."""
     moment: Floats
+    screens: Floats
+    """(limit state, member), in the order of `LimitState`: the worst of the cases."""
 
     @cached_property
     def by_case(self) -> Floats:
@@ -72,7 +75,9 @@ class MemberChecker:
     def result(self) -> MemberRatios:
         count, cases = len(self.frame.members), len(self.cases)
         shapes = (3, cases, count), (count,), (count,), (2, cases, count), (cases, count)
-        found = MemberRatios(*(np.full(shape, np.nan) for shape in shapes))
+        found = MemberRatios(
+            *(np.full(shape, np.nan) for shape in shapes), np.zeros((len(LimitState), count))
+        )
         alike: dict[MemberRules, list[Indices]] = {}
         for rules, members in zip(self.rules, self.frame.group_members, strict=True):
             if rules is not None and len(members):
@@ -89,11 +94,13 @@ class MemberChecker:
             found.axial[1, index] = np.maximum.reduceat(axial, starts)
             found.moment[index] = np.maximum.reduceat(moment, starts)
             for batch in batches:
-                found.ratios[:, index, batch.members] = batch.ratios(forces, any_sign)
+                checks, screens = np.split(batch.ratios(forces, any_sign), [len(KINDS)])
+                found.ratios[:, index, batch.members] = checks
+                found.screens[:, batch.members] = np.fmax(found.screens[:, batch.members], screens)
         return found
 
     def recheck(self, group: int, profile: Profile, give_up_above: float = np.inf) -> Floats:
-        """The utilisation of `frame.group_members[group]`, were this their profile.
+        """The worst check or screen of `frame.group_members[group]`, were this their profile.
 
         Forces and buckling lengths stay. A profile outside the steel's table is refused. The worst
         cases come first, and once a member passes `give_up_above` the rest are left out.
@@ -124,9 +131,11 @@ class MemberChecker:
             loads = np.outer(1e-3 * frame.masses / frame.lengths, case.gravity)
             for spread in case.member_loads:
                 np.add.at(loads, spread.members, spread.values)
-            local = np.einsum("ijk,ik->ij", frame.axes, loads) * frame.lengths[:, None] ** 2 / 8
-            bars = frame.pinned[self.model.element_members]
-            forces[bars, 1, 4:] = local[self.model.element_members[bars]][:, [2, 1]] * [1, -1]
+            bars, lengths = frame.pinned[self.model.element_members], frame.lengths[frame.pinned]
+            across = np.einsum("ijk,ik->ij", frame.axes[:, 1:], loads)[frame.pinned]
+            forces[bars, 0, 1:3] = across * lengths[:, None] / 2
+            forces[bars, 2, 1:3] = -forces[bars, 0, 1:3]
+            forces[bars, 1, 4:] = across[:, ::-1] * lengths[:, None] ** 2 / [8, -8]
         return forces
 
     @cached_property
@@ -138,14 +147,38 @@ class MemberChecker:
         starts = np.searchsorted(self.model.element_members[elements], members)
         profile = rules.profile
         slenderness = np.full(len(members), np.nan)
+        lengths = rules.length_factor * self.unbraced.lengths[members]
         if profile.iy and profile.iz:
             radii = np.sqrt(np.array([profile.iy, profile.iz]) / profile.area)
-            slenderness = rules.length_factor * (self.unbraced.lengths[members] / radii).max(axis=1)
+            slenderness = (lengths / radii).max(axis=1)
         keys = self.unbraced.spans[members] * len(self.rules) + self.frame.group_index[members]
         spans = np.unique(keys, return_inverse=True)[1]
         bars = self.frame.pinned[members]
         factors = rules.buckling_factor(slenderness)
-        return Batch(rules, members, elements, starts, spans, bars, slenderness, factors)
+        twist_lengths, clamped = (each[members] for each in self._twist_restraint)
+        screen = Screen(rules, lengths, np.maximum(lengths, twist_lengths))
+        return Batch(
+            rules, members, elements, starts, spans, bars, slenderness, factors, screen, clamped
+        )
+
+    @cached_property
+    def _twist_restraint(self) -> tuple[Floats, Flags]:
+        """(member, 2): twice the span where an end is free to twist and no length is given.
+
+        Then whether both of a member's joints keep it from twisting.
+        """
+        frame, spans = self.frame, self.unbraced.spans
+        beams = np.bincount(frame.members[~frame.pinned].ravel(), minlength=len(frame.joints))
+        held = self.model.held()[frame.members][..., 3:] * np.abs(frame.axes[:, :1])
+        restraints = beams[frame.members] + 2 * (held.max(axis=2) > 0.5)
+        if frame.releases is not None:
+            restraints[frame.releases[..., 3]] = 1
+        free = restraints == 1
+        loose = np.bincount(spans, free.any(axis=1) & ~frame.pinned) > 0
+        lengths = np.outer((loose * np.bincount(spans, frame.lengths))[spans], [2, 2])
+        if frame.buckling_lengths is not None:
+            lengths[np.isfinite(frame.buckling_lengths)] = 0.0
+        return lengths, (restraints > 2).all(axis=1)
 
     def _group_tables(self) -> dict[str, MemberChecksTable]:
         keys = self.table.model_fields_set & MemberChecksTable.model_fields.keys()

@@ -1,11 +1,14 @@
-"""Warnings of loads that the spec gives, and that an analysis or a check then leaves out."""
+"""Loads that the spec gives, and that an analysis or a check leaves out. None may then pass."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 from geomgen.codes.basis import Basis
+from geomgen.codes.own_cases import JOINED
 from geomgen.events import warn
+from geomgen.lookalikes import find_name
 from geomgen.model import GRAVITY, Model, applied_total
+from geomgen.model.conditions import CombinationKind
 from geomgen.model.resultants import total_mass
 from geomgen.spec.spec import Spec
 from geomgen.wording import some_of
@@ -13,7 +16,7 @@ from geomgen.wording import some_of
 _NOTABLE_MASS = 0.1
 
 
-def warn_of_massless_weights(model: Model, cases: Collection[str], outcome: str) -> None:
+def warn_of_massless_weights(model: Model, cases: Collection[str], action: str) -> None:
     """A weight that is given as a force does not move with the structure."""
     weights = {
         name: -applied_total(model, replace(model.cases[name], gravity=(0.0, 0.0, 0.0)))[2]
@@ -26,39 +29,68 @@ def warn_of_massless_weights(model: Model, cases: Collection[str], outcome: str)
         warn(
             f"The forces of {some_of([repr(name) for name in masses])} weigh as much as "
             f"{left_out:,.0f} kg, but add nothing to the {moving:,.0f} kg that vibrates, so "
-            f"{outcome}. Give what moves with the structure under [[masses]], in place of its "
-            "weight.",
+            f"{action} may be too low. Give what moves with the structure under [[masses]], in "
+            "place of its weight.",
             "load-without-mass",
+            f"{action} on the mass of {some_of([repr(name) for name in masses])}",
         )
+
+
+def is_ultimate(model: Model, name: str) -> bool:
+    return CombinationKind.ULTIMATE in model.combination_kinds.get(name, CombinationKind.ULTIMATE)
+
+
+def warn_of_loose_cases(
+    model: Model, spec: Spec, own: Collection[str], actions: Mapping[str, Sequence[str]]
+) -> None:
+    """Each `own` case must meet each of the site's actions, whose cases `actions` gives."""
+    service = (spec.checks and spec.checks.service) or ()
+    ultimate = [
+        [case for case, factor in factors.items() if factor]
+        for name, factors in model.combinations.items()
+        if is_ultimate(model, name) and find_name(name, service) is None
+    ]
+    acting = {*model.cases, *(spectrum.name for spectrum in model.analysis.spectra)}
+    actions = {"self weight": ["dead"], **actions, "snow": ["snow"], "ice": ["ice"]}
+    for name in (name for name in own if name not in JOINED):
+        met = {find_name(c, acting) for cases in ultimate if find_name(name, cases) for c in cases}
+        missed = [key for key, cases in actions.items() if acting & {*cases} and not met & {*cases}]
+        if missed and spec.site and find_name(name, spec.site.include) is None:
+            warn(
+                f"The case {name!r} is in no combination with the site's {', '.join(missed)}. "
+                f'Under [site], give its factor: include = {{ "{name}" = 1.2 }}.',
+                "uncombined-case",
+                f"case {name!r} together with the site's loads",
+            )
 
 
 def note_unchecked_loads(
     model: Model, spec: Spec, strength: Sequence[str], service: Sequence[str], basis: Basis
 ) -> None:
-    """`strength` and `service` are the cases and combinations that are checked."""
+    """`strength` and `service` are the cases and combinations that are checked, or screened."""
     loose = [name for name in strength if name not in model.combinations]
     if loose:
         basis.assume(f"Checked with no load factor, being in no combination: {', '.join(loose)}.")
-    reached = {case for name in strength for case in model.combinations.get(name, [name])}
+    terms = (model.combinations.get(name, {name: 1.0}).items() for name in strength)
+    reached = {case for each in terms for case, factor in each if factor}
     if not any(any(case.gravity) for name, case in model.cases.items() if name in reached):
         basis.assume("Self weight is not checked unless a load has self_weight = true.")
         if spec.masses:
             warn(
                 "[[masses]] weigh nothing in the checks until a load has self_weight = true.",
                 "mass-without-weight",
+                "the weight of the masses",
             )
-    if spec.checks and spec.checks.combinations:
-        return
-    typed = list(dict.fromkeys(table.case for table in spec.loads if table.case in model.cases))
-    if spec.combinations and not spec.site and (alone := [n for n in typed if n in loose]):
+    if model.combinations and not spec.site and (alone := some_of(map(repr, loose))):
         warn(
-            f"No combination holds {some_of([repr(name) for name in alone])}. Such a case is "
-            "checked alone, with no load factor, and never acts with the other loads.",
+            f"No combination holds {alone}. Such a case is checked alone, with no load factor, "
+            "and never acts with the other loads.",
             "uncombined-case",
+            f"{alone} together with the other loads",
         )
-    if missed := [repr(name) for name in typed if name not in {*reached, *service}]:
+    if missed := some_of(repr(name) for name in model.cases if name not in {*reached, *service}):
         warn(
-            f"Strength is not checked under {some_of(missed)}, which only the combinations for "
-            "movements hold.",
+            f"Strength is not checked under {missed}, which no ultimate combination holds.",
             "uncombined-case",
+            f"strength under {missed}",
         )

@@ -46,5 +46,10 @@ def joined_cases(
             both = {"own": own[plain], "code": case}
             cases[case.name] = combine(case.name, both, dict.fromkeys(both, 1.0))
     if len(directions) > 1 and own.keys() & {"wind", "gust"}:
-        warn("Your own wind loads join the first of the wind's directions only.", "uncombined-case")
+        warn(
+            "Your own wind loads join the first of the wind's directions only. Give them as "
+            "site.equipment, or name one site.wind.direction.",
+            "uncombined-case",
+            "your own wind loads from the other directions",
+        )
     return cases | {name: case for name, case in own.items() if name not in cases}

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from geomgen.codes.basis import Basis
-from geomgen.codes.combinations import code_combinations
+from geomgen.codes.combinations import with_combinations
 from geomgen.codes.decks import decks_of
 from geomgen.codes.ice import ice_loads
 from geomgen.codes.idle_keys import warn_of_idle_keys
-from geomgen.codes.omissions import warn_of_massless_weights
+from geomgen.codes.omissions import warn_of_loose_cases, warn_of_massless_weights
 from geomgen.codes.own_cases import JOINED, joined_cases, respelt
 from geomgen.codes.seismic import spectra_of
 from geomgen.codes.site_wind import wind_cases
@@ -19,7 +19,6 @@ from geomgen.codes.snow import snow_loads
 from geomgen.codes.structure import UP, Structure, forces_at
 from geomgen.design import Design, Solve
 from geomgen.errors import SpecError, suggest
-from geomgen.events import warn
 from geomgen.lookalikes import find_name
 from geomgen.model import GRAVITY, DataTable, Findings, LoadCase, Model, PointMasses
 from geomgen.spec.spec import Spec
@@ -36,16 +35,17 @@ def apply_site(model: Model, design: Design, spec: Spec, solve: Solve) -> tuple[
     _check_placement(structure)
     warn_of_idle_keys(structure)
     made, sheet, directions = _weights(structure), Findings(), [""] * ("wind" in model.cases)
-    decks, coating = decks_of(structure), None
+    decks, coating, winds = decks_of(structure), None, ["wind"]
     if site.ice is not None:
         iced = ice_loads(structure, site.ice)
         coating = iced.coating
     if site.wind is not None:
         blown, directions, sheet = wind_cases(structure, site.wind, solve, decks, coating)
         made += blown
+        winds = [case.name for case in blown]
     if site.snow is not None and (snow := snow_loads(structure, site.snow, decks)):
         made.append(snow[0])
-        sheet += Findings(tables=(snow[1],))
+        sheet += Findings(tables=(snow[1],), out_of_scope=("snow drifts and partial snow",))
     if site.ice is not None:
         made.append(iced.case)
         sheet += Findings(tables=(iced.sheet,))
@@ -54,23 +54,16 @@ def apply_site(model: Model, design: Design, spec: Spec, solve: Solve) -> tuple[
         model = replace(model, analysis=replace(model.analysis, spectra=spectra))
         sheet += Findings(charts=(chart,))
 
-    cases = joined_cases(model.cases, made, directions)
-    shaken = [spectrum.name for spectrum in model.analysis.spectra]
     included = included_cases(model, site.include)
-    combinations = code_combinations(
-        site, basis, cases, directions, shaken, included, not structure.round
-    )
+    shaken, own = [spectrum.name for spectrum in model.analysis.spectra], model
+    model = replace(model, cases=joined_cases(model.cases, made, directions))
+    model = with_combinations(model, site, basis, directions, included, not structure.round)
     if shaken:
-        carried, outcome = ["dead", *included, "snow"], "the earthquake's forces are too low"
-        warn_of_massless_weights(replace(model, cases=cases), carried, outcome)
+        warn_of_massless_weights(model, ["dead", *included, "snow"], "the earthquake's forces")
     elif "sway_frequency" in sheet.summary:
-        outcome = "the frequencies are too high, and the gusts may be too low"
-        warn_of_massless_weights(model, ["dead"], outcome)
-    for name in (*combinations, *shaken):
-        if name in cases:
-            raise SpecError(f"The load case {name!r} has a name that [site] uses. Rename it.")
-    combinations |= {name: dict(factors) for name, factors in model.combinations.items()}
-    warn_of_loose_cases(spec, combinations)
+        warn_of_massless_weights(own, ["dead"], "the gusts")
+    warn_of_loose_cases(model, spec, own.cases, {"wind": winds, "earthquake": shaken})
+    combinations = model.combinations
     summary: dict[str, Any] = {
         "code": site.code,
         **sheet.summary,
@@ -82,7 +75,7 @@ def apply_site(model: Model, design: Design, spec: Spec, solve: Solve) -> tuple[
         + Findings(tables=(_combination_table(combinations),))
         + basis.findings("Load sheet: coefficients")
     )
-    return replace(model, cases=cases, combinations=combinations), findings
+    return model, findings
 
 
 def _with_equipment(structure: Structure) -> Structure:
@@ -136,17 +129,6 @@ def included_cases(model: Model, include: Mapping[str, float]) -> dict[str, floa
             raise SpecError(f"site.include.{typed}: it holds self weight, and so does 'dead'.")
         found[name] = factor
     return found
-
-
-def warn_of_loose_cases(spec: Spec, combinations: Mapping[str, Mapping[str, float]]) -> None:
-    used = {case for factors in combinations.values() for case in factors}
-    for name in dict.fromkeys(table.case for table in spec.loads):
-        if find_name(name, used) is None:
-            warn(
-                f"The case {name!r} is in no combination, so it never acts with the weather. "
-                f'Under [site], give its factor: include = {{ "{name}" = 1.2 }}.',
-                "uncombined-case",
-            )
 
 
 def _combination_table(combinations: Mapping[str, Mapping[str, float]]) -> DataTable:

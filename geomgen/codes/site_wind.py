@@ -46,7 +46,6 @@ def wind_cases(
             "The structure is round, so the worst member of a group, and the worst foundation, "
             "stand for all the others."
         )
-    basis.assume("Vortex shedding, galloping and the vibration of single members are not assessed.")
     cases = [case for loads in blown for case in (loads.mean, loads.gust) if case]
     rows = [row for loads in blown for row in loads.rows]
     note = f"{code.formulas} z and k are means by area. No load factor is included."
@@ -63,7 +62,8 @@ def wind_cases(
         summary["limit_frequency"] = code.limit_frequency(blown[0].body) or None
     if wind.gust:
         summary["dynamic_factor"] = code.dynamic_factor(blown[0].body, blown[0].frequency)
-    return cases, suffixes, Findings(tables=tuple(tables), summary=summary)
+    beyond = ("vortex shedding and galloping",)
+    return cases, suffixes, Findings(tables=tuple(tables), summary=summary, out_of_scope=beyond)
 
 
 def _suction(

@@ -46,9 +46,9 @@ def snow_loads(
         warn(
             "site.snow: there is no roof or platform, so no snow is applied. Add [[site.roofs]].",
             "unused-option",
+            "" if structure.round else "snow",  # A tower's family knows that it has no platform.
         )
         return None
-    structure.basis.assume("Snow lies evenly: drifts and partial loading are not applied.")
     code = structure.site.code
     pressures = [snow_pressure(snow, code, deck.slope, structure.basis) for deck in decks]
     rows: list[tuple[Cell, ...]] = [

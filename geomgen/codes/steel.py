@@ -57,6 +57,7 @@ def warn_above_yield(material: Material, given: float) -> None:
             f"The design_strength of {given:g} MPa is far above the yield strength of "
             f"{material.name}, {material.yield_strength:g} MPa. Check its unit.",
             "doubtful-unit",
+            f"strength at the yield strength of {material.name}",
         )
 
 
@@ -114,8 +115,22 @@ def sp16_buckling_factor(slenderness: ArrayLike, curve: str) -> Floats:
     return np.where((reduced < 0.6) & (curve != "c"), 1.0, factor)
 
 
-def en_buckling_factor(slenderness: ArrayLike, curve: str) -> Floats:
+def en_buckling_factor(
+    slenderness: ArrayLike, curve: str, plateau: float = 0.2, beta: float = 1.0
+) -> Floats:
     """χ of EN 1993-1-1 clause 6.3.1.2, for λ̄ = √(A·fy/Ncr) and curve a0, a, b, c or d."""
     reduced = np.asarray(slenderness, dtype=float)
-    phi = 0.5 * (1 + _EN_CURVES[curve] * (reduced - 0.2) + reduced**2)
-    return np.asarray(np.minimum(1 / (phi + np.sqrt(phi**2 - reduced**2)), 1.0))
+    phi = 0.5 * (1 + _EN_CURVES[curve] * (reduced - plateau) + beta * reduced**2)
+    return np.asarray(
+        1 / np.maximum(phi + np.sqrt(phi**2 - beta * reduced**2), np.maximum(reduced**2, 1))
+    )
+
+
+def buckling_ratio(axial: Floats, bending: Floats, euler: Floats) -> Floats:
+    """The u by which the loads must be divided for axial + bending/(1 − euler) to be 1.
+
+    The terms are N/(φ·A·R), σ/R for the largest bending stress σ, and N/Ncr. Like the code's
+    N/(φe·A·R), u grows in step with the loads, and it is N/(φ·A·R) with no bending.
+    """
+    total = axial + bending + euler
+    return np.asarray((total + np.sqrt(np.maximum(total**2 - 4 * axial * euler, 0))) / 2)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from enum import Flag, auto
 
 from geomgen.model.arrays import Floats, Indices, Vector
 
@@ -67,6 +68,13 @@ class LoadCase:
     """mm/s², acting on the material and on the point masses."""
     follows: str | None = None
     """A non-linear run starts from the end state of that case. The loads here are still totals."""
+
+
+class CombinationKind(Flag):
+    """The limit states that a combination is for: strength and stability, or deflection."""
+
+    ULTIMATE = auto()
+    SERVICEABILITY = auto()
 
 
 def combine(name: str, cases: Mapping[str, LoadCase], factors: Mapping[str, float]) -> LoadCase:

@@ -8,7 +8,7 @@ import numpy as np
 
 from geomgen.model.analysis import Analysis
 from geomgen.model.arrays import Flags, Floats, Indices, Vector
-from geomgen.model.conditions import LoadCase, PointMasses, Support, combine
+from geomgen.model.conditions import CombinationKind, LoadCase, PointMasses, Support, combine
 from geomgen.model.interactions import Contact, Preload, Tie
 from geomgen.model.materials import Material
 from geomgen.model.wireframe import Wireframe
@@ -71,6 +71,8 @@ class Model:
     combinations: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     analysis: Analysis = field(default_factory=Analysis)
     probes: Mapping[str, Vector] = field(default_factory=dict)
+    combination_kinds: Mapping[str, CombinationKind] = field(default_factory=dict)
+    """A combination that is not listed is ultimate."""
 
     @cached_property
     def block_starts(self) -> Indices:

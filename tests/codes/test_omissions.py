@@ -19,6 +19,7 @@ def test_a_weight_given_as_a_force_is_not_shaken():
     shaken = pole(6000, seismic={"intensity": 9})
     (warning,) = loaded(shaken | {"loads": [load(2, [0, 0, -98_100], "dead")]}).warnings
     assert "'dead' weigh as much as 10,000 kg" in warning and "466 kg" in warning
+    assert warning.unchecked
     assert not loaded(shaken | {"masses": [{"region": "n2", "mass": 10_000}]}).warnings
 
 
@@ -37,13 +38,70 @@ def test_a_weight_given_as_a_force_does_not_sway(force, warned):
 def test_a_case_that_no_combination_holds():
     assert not warnings_of(beam(["live", "snow"]))
     job = beam(["live", "snow"], combinations={"design": {"live": 1.5}})
-    assert "No combination holds 'snow'" in warnings_of(job)
+    assert job.verdict == "incomplete" and "No combination holds 'snow'" in warnings_of(job)
 
 
 def test_a_case_that_only_a_service_combination_holds():
     combinations = {"design": {"live": 1.5}, "daily": {"live": 1, "snow": 1}}
     job = beam(["live", "snow"], combinations=combinations, checks={"service": ["daily"]})
+    assert job.verdict == "incomplete"
     assert "Strength is not checked under 'snow'" in warnings_of(job)
+
+
+@pytest.mark.parametrize("name", ["storm", "sway", "sway-2", "sag"])
+def test_a_combinations_name_means_nothing(name):
+    job = beam(["live"], site={"include": {"live": 1.2}}, combinations={name: {"live": 4}})
+    stress = 20 * 6000**2 / 8 / (np.pi / 32 * (219**4 - 203**4) / 219)
+    assert job.verdict == "fail"
+    assert check(job, "Strength").demand == pytest.approx(stress)
+
+
+def test_the_users_sag_replaces_the_sites_in_the_deflection_check():
+    site, checks = {"include": {"live": 1.2}}, {"sag_limit": 30}
+    job = beam(["live"], site=site, combinations={"sag": {"live": 0.5}}, checks=checks)
+    sag = 5 * 2.5 * 6000**4 / (384 * 206_000 * np.pi / 64 * (219**4 - 203**4))
+    assert job.verdict == "pass" and check(job, "Sag").demand == pytest.approx(sag)
+
+
+@pytest.mark.parametrize("checks", [{"combinations": ["design"]}, {"service": ["other"]}])
+@pytest.mark.parametrize(("factor", "verdict"), [(1, "pass"), (2, "pass"), (4, "incomplete")])
+def test_what_the_checks_leave_out_must_not_fail(checks, factor, verdict):
+    combinations = {"design": {"live": 1.5}, "other": {"live": factor}}
+    assert beam(["live"], combinations=combinations, checks=checks).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("own", "site", "verdict"),
+    [
+        ({"dead": 1.05, "live": 1.2}, {}, "incomplete"),
+        ({"dead": 1.05, "live": 1.2, "wind": 0}, {}, "incomplete"),
+        ({"dead": 1.05, "Live": 1.2, "wind": 1.4}, {}, "pass"),
+        ({"dead": 1.05, "live": 1.2, "wind": 1.4}, {"ice": {"region": "II"}}, "incomplete"),
+        ({"dead": 1.05, "live": 1.2}, {"include": {"live": 1.2}}, "pass"),
+    ],
+)
+def test_a_case_must_meet_each_of_the_sites_loads(own, site, verdict):
+    site = {"wind": WIND | {"direction": 90, "gust": False}, **site}
+    assert beam(["live"], site=site, combinations={"own": own}).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("case", "tables", "code"),
+    [
+        ("dead", {"site": {"snow": {"region": "II"}}}, "unused-option"),
+        ("wind", {"site": {"wind": WIND | {"gust": False}}}, "uncombined-case"),
+        ("live", {"masses": [{"region": "span", "mass": 9000}]}, "mass-without-weight"),
+        ("live", {"checks": {"design_strength": 2400}}, "doubtful-unit"),
+    ],
+)
+def test_an_input_that_does_not_act_is_no_pass(case, tables, code):
+    job = beam([case], **tables)
+    assert job.verdict == "incomplete"
+    assert [warning.code for warning in job.warnings if warning.unchecked] == [code]
+
+
+def test_a_deflection_alone_is_no_pass():
+    assert beam(["live"], material={}, checks={"sag_limit": 50}).verdict == "incomplete"
 
 
 def test_two_spellings_of_a_case():

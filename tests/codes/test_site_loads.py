@@ -215,7 +215,7 @@ def test_likely_mistakes_are_warned_of():
         (pole(310_000, wind=STEADY), "height of 310 m"),
         (pole(wind=STEADY, ground="20 m"), "Nothing stands above the ground"),
         (pole(wind=STEADY | {"windward": 0.8, "leeward": 0.5}), "suction"),
-        (pole(wind=STEADY | {"outline": "solid", "drag": 1}), "encloses no area"),
+        (pole(wind=STEADY | {"outline": "solid"}), "needs drag"),
         (pole(wind=STEADY | {"roughness": 2}), "roughness has no effect"),
         (pole(wind=STEADY | {"surface": "n1"}), "surface has no effect"),
         (pole(wind=STEADY, widths={"tube 1x1": 5}), "site.widths.tube 1x1"),
@@ -247,3 +247,12 @@ def test_a_level_frame_is_as_wide_as_its_span():
     # ζ = 0.76 at 10 m, and ν = 0.85 for a face 10 m wide and up to 5 m high.
     ratio = total(job, "gust")[1] / total(job, "wind")[1]
     assert ratio == pytest.approx(0.76 * 0.85, rel=3e-3)
+
+
+@pytest.mark.parametrize("lean", [0, 0.01, 20])
+def test_a_round_pole_takes_a_cylinders_drag(lean):
+    spec = pole(4000, 2, "tube 48x3", wind=STEADY | {"outline": "round", "direction": 0})
+    spec["geometry"]["nodes"][1][1] = lean
+    # Re = 0.88e5·d·√(w0·k·γf) is under 1e5, so cx∞ = 1.2; and kλ = 0.987 at λe = 167.
+    drag = 300e-6 * 0.75 * 1.2 * 0.987 * 48 * 4000
+    assert total(loaded(spec), "wind")[0] == pytest.approx(drag, rel=3e-3)

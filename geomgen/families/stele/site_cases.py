@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from geomgen.codes.basis import Basis
-from geomgen.codes.combinations import code_combinations
+from geomgen.codes.combinations import with_combinations
+from geomgen.codes.omissions import warn_of_loose_cases
 from geomgen.codes.own_cases import respelt
-from geomgen.codes.site import included_cases, warn_of_loose_cases
+from geomgen.codes.site import included_cases
 from geomgen.errors import SpecError
 from geomgen.families.stele.weather import Weather, Wind
 from geomgen.model import CELL_TYPES, Floats, Indices, LoadCase, Model, NodalLoad, Pressure
@@ -38,10 +39,10 @@ def with_site(model: Model, spec: Spec, weather: Weather, basis: Basis) -> Model
         case = cases.get(name, LoadCase(name))
         cases[name] = replace(case, nodal=(*case.nodal, load))
     directions, included = [""] * ("wind" in cases), included_cases(model, spec.site.include)
-    combinations = code_combinations(spec.site, basis, cases, directions, [], included, False)
-    combinations |= {name: dict(factors) for name, factors in model.combinations.items()}
-    warn_of_loose_cases(spec, combinations)
-    return replace(model, cases=cases, combinations=combinations)
+    combined = replace(model, cases=cases)
+    combined = with_combinations(combined, spec.site, basis, directions, included, False)
+    warn_of_loose_cases(combined, spec, model.cases, {"wind": ["wind"]})
+    return combined
 
 
 def _strip_load(model: Model, wind: Wind) -> tuple[Model, NodalLoad]:

@@ -33,6 +33,7 @@ def spectrum_result(
             f"{int(100 * share)}% of the mass, short of {ENOUGH_MASS:.0%}. The rest is applied as "
             "a static load, which is only an estimate. Raise analysis.modes.",
             "modal-mass",
+            f"the higher modes of spectrum {spectrum.name!r}",
         )
     rates = np.sqrt(basis.squares)
     shares = basis.excitation @ _direction(spectrum)
