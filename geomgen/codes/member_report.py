@@ -149,10 +149,9 @@ def _state_limits(checker: MemberChecker) -> None:
         )
 
 
-def _screens(checker: MemberChecker, groups: list[tuple[str, Indices]]) -> DataTable:
-    """Leaves unchecked what a screen cannot rule out, in members whose own checks pass."""
-    frame, result = checker.frame, checker.result
-    doubts = np.where(result.utilisation <= 1, result.screens, 0.0)
+def warn_of_screens(checker: MemberChecker, doubts: Floats, when: str = "") -> None:
+    """`doubts` is (limit state, member): the screens, and 0 for a member that fails."""
+    frame = checker.frame
     # Each later screen holds the bending stress, and the last holds the other buckling modes.
     doubts[1:] *= doubts[0] <= 1
     doubts[-1] *= (doubts[:-1] <= 1).all(axis=0)
@@ -164,13 +163,19 @@ def _screens(checker: MemberChecker, groups: list[tuple[str, Indices]]) -> DataT
         remedy = _REMEDIES.get(state, "")
         if not (profile.outline and profile.iy and profile.iz):
             remedy += f" Give the iy, iz, width and depth of {profile.name}."
-        names = some_of(name for name, members in groups if ratios[members].max() > 1 + _ROUND_OFF)
+        groups = np.unique(frame.group_index[ratios > 1 + _ROUND_OFF])
+        names = some_of(frame.groups[group].name for group in groups)
         warn(
             f"Member {member + 1} passes its checks, but they leave out {state}, whose "
-            f"utilisation may be as high as {ratio:.3g}.{remedy}",
+            f"utilisation may be as high as {ratio:.3g}{when}.{remedy}",
             "unchecked-limit-state",
             f"{state} of {names}",
         )
+
+
+def _screens(checker: MemberChecker, groups: list[tuple[str, Indices]]) -> DataTable:
+    frame, result = checker.frame, checker.result
+    warn_of_screens(checker, np.where(result.utilisation <= 1, result.screens, 0.0))
     caps = np.array([group.force_cap or np.inf for group in frame.groups])[frame.group_index]
     yielding = np.abs(result.axial).max(axis=(0, 1)) >= 0.999 * caps
     if names := some_of(name for name, members in groups if yielding[members].any()):

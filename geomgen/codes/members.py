@@ -16,7 +16,7 @@ from geomgen.design import Design
 from geomgen.errors import SolverError, SpecError, suggest
 from geomgen.events import warn
 from geomgen.lookalikes import find_name
-from geomgen.model import Flags, Floats, Indices, LoadCase, MemberGroup, Model, Profile, Results
+from geomgen.model import Floats, Indices, LoadCase, MemberGroup, Model, Profile, Results
 from geomgen.model.member_results import station_forces
 from geomgen.spec.spec import Spec
 from geomgen.spec.tables.checks import ChecksTable, MemberChecksTable
@@ -75,9 +75,8 @@ class MemberChecker:
     def result(self) -> MemberRatios:
         count, cases = len(self.frame.members), len(self.cases)
         shapes = (3, cases, count), (count,), (count,), (2, cases, count), (cases, count)
-        found = MemberRatios(
-            *(np.full(shape, np.nan) for shape in shapes), np.zeros((len(LimitState), count))
-        )
+        blank = [np.full(shape, np.nan) for shape in shapes]
+        found = MemberRatios(*[*blank, np.zeros((len(LimitState), count))])
         alike: dict[MemberRules, list[Indices]] = {}
         for rules, members in zip(self.rules, self.frame.group_members, strict=True):
             if rules is not None and len(members):
@@ -155,30 +154,11 @@ class MemberChecker:
         spans = np.unique(keys, return_inverse=True)[1]
         bars = self.frame.pinned[members]
         factors = rules.buckling_factor(slenderness)
-        twist_lengths, clamped = (each[members] for each in self._twist_restraint)
-        screen = Screen(rules, lengths, np.maximum(lengths, twist_lengths))
+        screen = Screen(rules, lengths, rules.length_factor * self.unbraced.twist_lengths[members])
+        clamped = self.unbraced.clamped[members]
         return Batch(
             rules, members, elements, starts, spans, bars, slenderness, factors, screen, clamped
         )
-
-    @cached_property
-    def _twist_restraint(self) -> tuple[Floats, Flags]:
-        """(member, 2): twice the span where an end is free to twist and no length is given.
-
-        Then whether both of a member's joints keep it from twisting.
-        """
-        frame, spans = self.frame, self.unbraced.spans
-        beams = np.bincount(frame.members[~frame.pinned].ravel(), minlength=len(frame.joints))
-        held = self.model.held()[frame.members][..., 3:] * np.abs(frame.axes[:, :1])
-        restraints = beams[frame.members] + 2 * (held.max(axis=2) > 0.5)
-        if frame.releases is not None:
-            restraints[frame.releases[..., 3]] = 1
-        free = restraints == 1
-        loose = np.bincount(spans, free.any(axis=1) & ~frame.pinned) > 0
-        lengths = np.outer((loose * np.bincount(spans, frame.lengths))[spans], [2, 2])
-        if frame.buckling_lengths is not None:
-            lengths[np.isfinite(frame.buckling_lengths)] = 0.0
-        return lengths, (restraints > 2).all(axis=1)
 
     def _group_tables(self) -> dict[str, MemberChecksTable]:
         keys = self.table.model_fields_set & MemberChecksTable.model_fields.keys()

@@ -40,7 +40,7 @@ class Screen:
     lengths: Floats
     """For flexural buckling."""
     twist_lengths: Floats
-    """The same, but longer where an end is free to twist."""
+    """For the modes that twist."""
 
     @cached_property
     def bounds(self) -> SectionBounds:
@@ -158,7 +158,7 @@ class Screen:
             kept = np.minimum((reduced - constants) / reduced**2, 1.0)
             return float(max(1 - shares @ (1 - kept), kept.min(initial=1.0)))
 
-        return self._tube_factors[0] * np.array([effective(each) for each in self.bounds.plates])
+        return np.array([self._tube_factors[0] * effective(each) for each in self.bounds.plates])
 
     @cached_property
     def _shear_stresses(self) -> tuple[Floats, float]:

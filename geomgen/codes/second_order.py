@@ -51,17 +51,20 @@ def imperfect_forces(
     return [replace(given, section_forces=forces + s * axial, mid_moments=middle) for s in (-1, 1)]
 
 
-def member_utilisation(checker: MemberChecker, name: str, states: Sequence[CaseResult]) -> Floats:
-    """(member,): the worst in any of the states that case `name` may take."""
+def member_utilisation(
+    checker: MemberChecker, name: str, states: Sequence[CaseResult]
+) -> tuple[Floats, Floats]:
+    """The worst check of each member, and its screens, in the states that case `name` may take."""
     lengths = np.minimum(checker.unbraced.lengths, checker.frame.lengths[:, None])
     unbraced = replace(checker.unbraced, lengths=lengths, spans=np.arange(len(lengths)))
-    ratios = []
+    ratios, screens = [], []
     for state in states:
         trial = copy(checker)
         trial.cases, trial.results, trial.unbraced = [name], Results({name: state}), unbraced
         del trial.result
         ratios += list(np.delete(trial.result.ratios[:, 0], KINDS.index("slenderness"), axis=0))
-    return np.asarray(np.fmax.reduce(ratios))
+        screens.append(trial.result.screens)
+    return np.fmax.reduce(ratios), np.max(screens, axis=0)
 
 
 def _curve_scale(checker: MemberChecker, forces: Floats, shape: Imperfection) -> float:

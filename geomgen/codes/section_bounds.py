@@ -104,7 +104,7 @@ def _fitted(profile: Profile) -> SectionBounds | None:
     area, turned = profile.area, profile.iz > profile.iy
     order = slice(None, None, -1 if turned else 1)
     width, depth = np.ptp(profile.outline, axis=0).tolist()[order]
-    strong, weak = (profile.iy, profile.iz)[order]
+    strong, weak = max(profile.iy, profile.iz), min(profile.iy, profile.iz)
     flange, web = _flanges_and_web(area, strong, width, depth)
     if min(flange, web) <= 0:
         return None
@@ -115,13 +115,16 @@ def _fitted(profile: Profile) -> SectionBounds | None:
         inertia += flange * width**3 / 6
         return 0.92 < weak / inertia < 1.02 and 0.9 < profile.j / j < 1.22
 
-    if fits(clear * web**3 / 12, (2 * width * flange**3 + clear * web**3) / 3):
+    # With thinner flanges, a channel has the same properties.
+    if flange > 0.85 * web and fits(
+        clear * web**3 / 12, (2 * width * flange**3 + clear * web**3) / 3
+    ):
         outstand, warping = width / 2 / (0.88 * flange), weak * lever**2 / 4
         areas, webs = (0.45 * clear * web, 1.1 * width * flange), (clear / (0.55 * web), outstand)
         flanges = _outstand(outstand)
         sideways: tuple[Plate, ...] = (flanges,)
-        torsion, offset = 1.5 * max(flange, web) / profile.j, 0.36 * depth
-        warping_stress = 1.15 * _ROOT_E_OVER_G * lever * width / 4 / (profile.j * warping) ** 0.5
+        torsion, offset = 1.7 * max(flange, web) / profile.j, 0.36 * depth
+        warping_stress = 1.3 * _ROOT_E_OVER_G * lever * width / 4 / (profile.j * warping) ** 0.5
     elif fits(
         clear * (width**3 - (width - web) ** 3) / 12,
         2 * cell**2 / (lever / wall + (width - wall) / flange),
@@ -135,9 +138,10 @@ def _fitted(profile: Profile) -> SectionBounds | None:
     else:
         return None
     squashed = (*flanges[:2], 1 - share), _internal(webs[0], share=share)
+    bent: list[tuple[Plate, ...]] = [(flanges, _internal(webs[0], 15.0, share)), sideways]
     return SectionBounds(
         profile,
-        (squashed, *((flanges, _internal(webs[0], 15.0, share)), sideways)[order]),
+        (squashed, *bent[order]),
         _pair(1 / np.array(areas)[order]),
         _pair(webs[order]),
         torsion,

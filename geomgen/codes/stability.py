@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from geomgen.codes.imperfections import element_slopes, imperfections
+from geomgen.codes.member_report import warn_of_screens
 from geomgen.codes.members import MemberChecker
 from geomgen.codes.second_order import imperfect_forces, member_utilisation
 from geomgen.design import Solve
@@ -52,7 +53,7 @@ def stability_findings(checker: MemberChecker, solve: Solve | None) -> Findings:
         return found + Findings(unchecked=("the whole frame's stability (analysis.buckling = 0)",))
     frame = _WholeFrame(checker, solve, cases)
     failed = np.nanmax(checker.result.utilisation) > 1 or not all(c.passed for c in found.checks)
-    done = []
+    done: list[str] = []
     for name in cases:
         if frame.large and (failed or frame.failed) and (done or found.checks):
             break
@@ -82,6 +83,7 @@ class _WholeFrame:
         self.limits: dict[str, float] = {}
         self.utilisation: dict[str, Floats] = {}
         self.unchecked: dict[str, None] = {}
+        self._screens = np.zeros_like(checker.result.screens)
 
     @property
     def failed(self) -> bool:
@@ -111,7 +113,8 @@ class _WholeFrame:
         if slopes.max() > _LARGE_ROTATION:
             self.unchecked["the effects of large displacements"] = None
         states = imperfect_forces(checker, name, linear, second, shapes)
-        self.utilisation[name] = member_utilisation(checker, name, states)
+        self.utilisation[name], screens = member_utilisation(checker, name, states)
+        self._screens = np.maximum(self._screens, screens)
         # The buckling modes are those of the elastic frame, which a yielded member outdates.
         if any(_reaches_cap(model, state) for state in (checker.results.cases[name], *states)):
             self.unchecked["the whole frame's stability once members reach their force cap"] = None
@@ -124,6 +127,9 @@ class _WholeFrame:
                 "The whole frame's stability is screened: its lowest buckling factor is "
                 f"{self.factors[case]:.3g}, under {case}."
             )
+        first = checker.result
+        clear = np.fmax.reduce([first.utilisation, *first.screens, *self.utilisation.values()]) <= 1
+        warn_of_screens(checker, self._screens * clear, " in second order")
         checks = tuple(self._checks())
         lowest = min([*self.factors.values(), *self.limits.values()], default=np.inf)
         if (checker.table.stability_factor or np.inf) <= lowest <= 1:

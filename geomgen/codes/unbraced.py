@@ -15,6 +15,7 @@ from geomgen.model import Flags, Floats, Indices, Model, Wireframe
 
 _HINGE = 1e9
 """The G of an end that nothing keeps from turning."""
+_ACROSS = np.cos(np.radians(15.0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,10 @@ class UnbracedLengths:
     leaning: Flags
     """Its length rests on other members' bending, so the frame may buckle as a whole first."""
     rings: int
+    twist_lengths: Floats
+    """As `lengths`, but longer where the joints that brace it do not keep it from twisting."""
+    clamped: Flags
+    """Its own two joints keep it from twisting."""
 
 
 def unbraced_lengths(model: Model) -> UnbracedLengths:
@@ -68,11 +73,41 @@ def unbraced_lengths(model: Model) -> UnbracedLengths:
     if frame.releases is not None:
         sliding = frame.releases[:, :, [2, 1]].any(axis=1)
         found = np.where(sliding, np.maximum(found, 2 * frame.lengths[:, None]), found)
+    holds, reach = _twist_restraint(bracing)
+    # A beam that runs on over n supports tips over as a whole, at 1/n of the moment.
+    twist = np.maximum(found, reach[:, None] * np.minimum(found / found[:, ::-1], 1))
     if frame.buckling_lengths is not None:
         given = np.isfinite(frame.buckling_lengths)
         found, leaning = np.where(given, frame.buckling_lengths, found), leaning & ~given.ravel()
+        twist = np.where(given, found, twist)
     spans = bracing.runs(np.where(passed, bracing.partner, -1))
-    return UnbracedLengths(found, spans, leaning[::2] | leaning[1::2], len(bracing.rings))
+    leaning, clamped = leaning[::2] | leaning[1::2], holds[::2] & holds[1::2]
+    return UnbracedLengths(found, spans, leaning, len(bracing.rings), twist, clamped)
+
+
+def _twist_restraint(bracing: Bracing) -> tuple[Flags, Floats]:
+    """The ends that cannot twist, and each member's length between two such: twice it with one.
+
+    A support holds an end, and so does a beam across it that leads somewhere. A pin is a fork.
+    """
+    frame, joint, (end, other) = bracing.frame, bracing.joint, bracing.pairs
+    pinned = np.repeat(frame.pinned, 2)
+    released = np.zeros((len(joint), 6), bool) if frame.releases is None else frame.releases
+    released = released.reshape(-1, 6)[:, 3:]
+    lines = bracing.runs(bracing.partner)
+    tied = (bracing.degree[joint] > 1 + (bracing.partner >= 0)) | bracing.held[joint].any(axis=1)
+    stiff = np.repeat(np.bincount(np.repeat(lines, 2), tied)[lines] > 1, 2)
+    stiff &= ~pinned & ~released[:, 1:].any(axis=1)
+    across = np.abs((bracing.outward[end] * bracing.outward[other]).sum(axis=1)) < _ACROSS
+    across &= other != bracing.partner[end]
+    holds = np.bincount(end, across & stiff[other], len(joint)) > 0
+    holds |= (bracing.held[joint, 3:] * np.abs(bracing.outward)).max(axis=1) > 0.5
+    holds = pinned | holds & ~released[:, 0]
+    passes = ~holds & ~released[:, 0] & (bracing.partner >= 0)
+    passes &= passes[bracing.partner]
+    runs = bracing.runs(np.where(passes, bracing.partner, -1))
+    loose = np.bincount(np.repeat(runs, 2), ~holds & ~passes) > 0
+    return holds, ((1 + loose) * np.bincount(runs, frame.lengths))[runs]
 
 
 def sway_factor(first: Floats, second: Floats) -> Floats:

@@ -29,7 +29,7 @@ def beam(line_load, span=6000, profile=IPE_200 | OUTLINE, far_end="yzX", **membe
         {1: "xyzX", 2: far_end},
         regions={"deck": {"members": [1]}},
         loads=[{"case": "load", "region": "deck", "line_load": line_load}],
-        checks={"slenderness_limit": 1000},
+        checks={"slenderness_limit": 5000, "tension_slenderness_limit": 5000},
         **named(profile),
     )
 
@@ -91,13 +91,13 @@ def test_what_may_govern_leaves_the_verdict_incomplete(spec, state):
     [
         beam([0, 0, -9], buckling_length=[6000, 400]),
         beam([0, 0, -2]),
-        beam([0, 1, 0]),
-        beam([0, 0, -0.3], profile=IPE_200),
+        beam([0, 0.8, 0]),
+        beam([0, 0, -0.1], profile=IPE_200),
         beam([0, 0, -0.003], profile={"area": 300}, pinned=True),
         beam([0, 0, -2.3], profile="tube 114x5"),
-        beam([0, 0, -4], 1000, "rect 20x25"),
+        beam([0, 0, -3.9], 1000, "rect 20x25"),
         beam([0, 0, -15], 2000, "L100x10"),
-        strut("tube 1000x12", 0.98 * 37_247 * 355),
+        strut("tube 1000x20", 0.98 * 61_575 * 355),
         strut("rect 40x30", 0.98 * 0.587 * 1200 * 355, 600),
         strut("L100x12", 0.95 * 0.47 * 2280 * 355, 1800),
         strut("L200x30", 0.9 * 11_154 * 355),
@@ -138,6 +138,45 @@ def test_an_end_that_is_free_to_twist_doubles_the_length():
     assert found[0] == pytest.approx(found[1]) and found[0] > 1
 
 
+@pytest.mark.parametrize(("inner", "verdict"), [("yzX", "pass"), ("yz", "incomplete")])
+def test_a_continuous_beam_tips_over_supports_that_let_it_twist(inner, verdict):
+    spec = frame(
+        [[4000 * index, 0, 0] for index in range(9)],
+        [[index, index + 1] for index in range(1, 9)],
+        {1: "xyzX", **dict.fromkeys(range(2, 9), inner), 9: "yzX"},
+        regions={"deck": {"members": [*range(1, 9)]}},
+        loads=[{"region": "deck", "line_load": [0, 0, -8]}],
+        **named(IPE_200 | OUTLINE),
+    )
+    assert Job(spec).verdict == verdict
+
+
+def test_a_free_stub_does_not_keep_a_beam_from_twisting():
+    plain, stubbed = beam([0, 0, -2], far_end="yz"), beam([0, 0, -2], far_end="yz")
+    stubbed["geometry"]["nodes"].append([6000, 0, 200])
+    stubbed["geometry"]["members"].append({"nodes": [2, 3], "profile": "tube 48x3"})
+    found = [screens(Job(spec))[LimitState.LATERAL_TORSIONAL] for spec in (plain, stubbed)]
+    assert found[0] == pytest.approx(found[1])
+
+
+@pytest.mark.parametrize(("share", "verdict"), [(0.02, "pass"), (0.5, "incomplete")])
+def test_the_screens_take_the_second_order_moment(share, verdict):
+    """A leaning post magnifies the cantilever's 10 kN·m to 25, about the Mcr of its 2·3 m."""
+    weight = share * 3 * 206_000 * IPE_200["iy"] / 3000**2
+    post = {"nodes": [1, 2], "profile": "own"}
+    bars = [{"nodes": ends, "pinned": True} for ends in ([3, 4], [2, 4])]
+    spec = frame(
+        [[0, 0, 0], [0, 0, 3000], [3000, 0, 0], [3000, 0, 3000]],
+        [post, *bars],
+        {1: "all", 3: "xyz", 4: "y"},
+        "tube 273x10",
+        profiles={"own": IPE_200 | OUTLINE},
+        loads=[load(2, [3300, 0, 0]), load(4, [0, 0, -weight])],
+    )
+    job = Job(spec)
+    assert max(screens(job).values()) < 1 and job.verdict == verdict
+
+
 def test_modes_that_pass_alone_may_not_together():
     spec = beam([0, 0, -1.3]) | EUROCODE
     spec["loads"].append(load(2, [-30e3, 0, 0]))
@@ -149,7 +188,7 @@ def test_modes_that_pass_alone_may_not_together():
 def test_a_member_that_yields_at_its_cap_is_no_pass():
     spec = small_tower(12, loads=[{"region": "top", "force": [0, 0, -1e5]}], **EUROCODE)
     spec["geometry"]["sections"][0]["profile"] = "tube 159x6"
-    for cap, verdict in ((1e6, "pass"), (600, "incomplete")):
+    for cap, verdict in ((1e6, "pass"), (150, "incomplete")):
         spec["geometry"]["ring_force_cap"] = cap
         assert Job(spec).verdict == verdict
 

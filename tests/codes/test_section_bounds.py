@@ -59,6 +59,14 @@ def test_no_open_section_is_worse_than_its_bounds(left_out):
     assert tried > 300 and (fitted > 20) == (not left_out)
 
 
+def test_a_channel_with_narrow_flanges_is_not_taken_for_an_i():
+    top, flange = (0, 200), (5.6, 0.43)
+    real = open_section(
+        [((0, 0), top, 5.5, 4), ((0, 0), (37, 0), *flange), (top, (37, 200), *flange)]
+    )
+    assert section_bounds(real.profile, "EN1993").offsets[0] > real.offsets[0] > 10
+
+
 @pytest.mark.parametrize("sizes", [True, False])
 def test_no_box_is_worse_than_its_bounds(sizes):
     rng = np.random.default_rng(2)
@@ -75,7 +83,7 @@ def test_no_box_is_worse_than_its_bounds(sizes):
             - inner.prod() * (inner**2 / 12 + shift**2)
             - area * centroid**2
         )
-        sides = ([b, h] + inner) / 2
+        sides = (inner + np.array([b, h])) / 2
         j = 4 * sides.prod() ** 2 / (sides[[1, 1, 0, 0]] / walls).sum()
         outline = box_outline(*[b, h] + 2 * np.abs(centroid)) * sizes
         bounds = section_bounds(Profile("box", area, iy, iz, j, outline=outline), "EN1993")
