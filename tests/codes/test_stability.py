@@ -108,6 +108,13 @@ def test_a_leaning_column_magnifies_the_moment_of_what_holds_it(share, verdict, 
     assert job.verdict == verdict
 
 
+def test_a_combination_that_the_checks_leave_out_is_screened_as_a_whole():
+    spec = leaning(
+        0.7 * SWAY_LOAD, 4000, combinations={"light": {"load": 0.2}, "full": {"load": 1}}
+    )
+    assert Job(spec | {"checks": {"combinations": ["light"]}}).verdict == "incomplete"
+
+
 def test_a_coarse_mesh_does_not_hide_it():
     assert Job(leaning(0.7 * SWAY_LOAD, 4000, mesh={"divisions": 1})).verdict == "fail"
 
