@@ -62,8 +62,10 @@ def load_cases(
     for region, dofs in moved.items():
         if len(cases) > 1 and not held[model.node_sets[region]][:, sorted(dofs)].all():
             warn(
-                f"Region {region!r} is moved in one case, so every other case holds it still.",
+                f"Region {region!r} is moved in one case, so every other case holds it still. If "
+                "it is a support, add it to [[supports]]. If not, solve the other cases apart.",
                 "prescribed-displacement",
+                unchecked=f"the other cases with region {region!r} free",
             )
     return cases, tuple(Support(region, tuple(sorted(dofs))) for region, dofs in moved.items())
 

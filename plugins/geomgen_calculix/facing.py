@@ -61,7 +61,9 @@ def tie_weights(model: Model) -> sparse.csr_array:
             raise SpecError(f"{label} joins nothing: the two surfaces do not touch.")
         if not touching.all():
             warn(
-                f"{label} leaves {(~touching).sum()} of {len(touching)} nodes free.", "partial-tie"
+                f"{label} leaves {(~touching).sum()} of {len(touching)} nodes free.",
+                "partial-tie",
+                unchecked="a tie that leaves nodes free",
             )
         tied = touching & free[found.nodes] & (found.corners != found.nodes[:, None]).all(axis=1)
         free[found.nodes[tied]] = False

@@ -200,6 +200,17 @@ def test_a_solver_that_is_used_again_sees_every_change():
     assert solver.solve(held).cases["load"].displacement[1, 2] == approx(first / 8)
 
 
+def test_a_solver_that_is_used_again_sees_a_prop_move():
+    """The same mesh and the same count of unknowns. The overhang's closed form gives the tip."""
+    solver = NativeSolver()
+    for prop in (1, 3):
+        joints, held = [[n * L, 0, 0] for n in range(5)], {0: CLAMP, prop: (2,)}
+        model = loaded(frame(joints, [[n, n + 1] for n in range(4)], held), {4: [0, 0, -10]})
+        span, overhang = prop * L, (4 - prop) * L
+        tip = 10 * overhang**2 * (span / 4 + overhang / 3) / (STEEL.young * BAR.iy)
+        assert solver.solve(model).cases["load"].displacement[4, 2] == approx(-tip)
+
+
 def test_large_displacements_are_warned_of():
     assert solve_noting(loaded(beam(divisions=4), {1: [0, 0, -1000]}))[1] == ""
     notes = solve_noting(loaded(beam(divisions=4), {1: [0, 0, -30_000]}))[1]

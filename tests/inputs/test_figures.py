@@ -6,7 +6,8 @@ from math import pi
 import numpy as np
 import pytest
 
-from geomgen.model import Analysis, Spectrum
+from geomgen.model import Analysis, Contact, LoadCase, Spectrum
+from tests.calculix.builders import ccx, given, move, stack
 from tests.inputs.test_table import (
     ANALYSES,
     EA,
@@ -14,6 +15,7 @@ from tests.inputs.test_table import (
     FORCE,
     FRAMES,
     HEIGHT,
+    OWN_MASS,
     REFUSED_ANALYSES,
     SHORTENING,
     SIDE,
@@ -51,7 +53,7 @@ def test_every_figure_of_a_compressed_post(solver, body, moved):
         top: [0, 0, -share * force * moved],
     }
     for name, analysis in ANALYSES.items():
-        if body in REFUSED_ANALYSES.get((solver, name), [()])[0] or name in ("modes", "buckling"):
+        if body in REFUSED_ANALYSES.get((solver, name), [()])[0]:
             continue
         job = job_of(
             body,
@@ -66,6 +68,37 @@ def test_every_figure_of_a_compressed_post(solver, body, moved):
         for key in figures.keys() - {"supports", "probes"}:
             margin = 2e-3 * (np.abs(right[key]).max() or force * (key != "max_plastic_strain"))
             assert figures[key] == pytest.approx(right[key], abs=margin), (name, key)
+
+
+@bodies
+def test_the_figures_beside_the_cases(body):
+    """The geometry is that of the whole, even where half is meshed. A new key needs a test."""
+    job = job_of(body, "native", loads=[{"self_weight": True}], analysis={"modes": 1})
+    summary = job.verdict and job.summary()
+    across = 0 if body in FRAMES else SIDE / 2
+    right = {
+        "mass": OWN_MASS,
+        "volume": SIDE**2 * HEIGHT,
+        "centroid": [0, 0, HEIGHT / 2],
+        "bounds": [[-across, -across, 0], [across, across, HEIGHT]],
+        "joints": 2,
+        "members": 1,
+    }
+    for key, value in summary["geometry"].items():
+        assert np.array(value) == pytest.approx(np.array(right[key]), abs=1e-4), key
+    words = {"format", "name", "family", "version", "units", "solver", "method", "timings"}
+    words |= {"verdict", "unchecked", "out_of_scope", "assumptions", "export_notes"}
+    words |= {"warnings", "warning_codes"}
+    tested = {
+        "geometry",
+        "mesh",
+        "cases",
+        "frequencies",
+        "buckling",
+        "mass_participation",
+        "checks",
+    }
+    assert set(summary) == words | tested
 
 
 def beam(solver, start, end, member=None, **tables):
@@ -162,3 +195,16 @@ def test_a_half_has_the_mass_participation_of_the_whole(solver):
     assert shares[0] == pytest.approx([0, 0.613, 0], abs=0.005)
     assert shares[:, 2].max() == pytest.approx(8 / pi**2, rel=0.01)
     assert not shares[:, 0].any()
+
+
+@pytest.mark.parametrize(("gap", "friction"), [(0.01, 0), (0, 0.2)])
+def test_a_contact_that_closes_or_slips_has_no_strain_energy(gap, friction):
+    """Half the work of the loads would be wrong there."""
+    model = stack((1, 1, 1), (1, 1, 1))
+    nodes = model.nodes.copy()
+    nodes[np.unique(model.blocks[1].nodes), 2] += gap
+    model = replace(model, nodes=nodes, contacts=(Contact("top.z0", "base.z1", friction, 1e4),))
+    held = {f"{part}.{'xy'[axis]}0": (axis,) for part in ("base", "top") for axis in (0, 1)}
+    press = LoadCase("press", displacements=(move(model, "top.z1", 2, -0.02),))
+    case = ccx(given(model, held | {"base.z0": (2,), "top.z1": (2,)}, press)).cases["press"]
+    assert case.reaction.any() and case.strain_energy is None

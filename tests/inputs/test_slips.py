@@ -70,6 +70,11 @@ def test_wider_gaps_and_passing_braces_are_doubted_and_links_are_not():
         assert job.design and not job.warnings
 
 
+def test_a_member_that_is_listed_twice_is_doubted():
+    job = tee([3000, 60, 0], members=((1, 2), (2, 3), (4, 5), (3, 2)))
+    assert doubts(job.design and job.warnings) == {"duplicate-member"}
+
+
 def test_a_gap_in_an_imported_frame_is_doubted():
     wireframe = tee([3000, 60, 0]).design.wireframe
     joints = wireframe.joints.copy()
@@ -209,6 +214,18 @@ def test_a_force_that_a_region_spreads_wrongly_is_doubted(plate, region, force, 
 def test_an_analysis_that_ignores_an_input_says_so(analysis, codes):
     job = job_of("beam", "native", analysis=analysis, loads=[{"self_weight": True}])
     assert job.model and [warning.code for warning in job.warnings] == codes
+
+
+@pytest.mark.parametrize("supported", [False, True])
+def test_a_displacement_that_props_the_other_cases_is_doubted(supported):
+    loads = [
+        {"case": "moved", "region": "nodes", "displacement": {"y": 1}},
+        {"case": "pushed", "region": "nodes", "force": [0, 100, 0]},
+    ]
+    job = job_of("beam", "native", [{"region": "nodes", "fix": ["y"]}] * supported, loads=loads)
+    assert doubts(job.model and job.warnings) == (
+        set() if supported else {"prescribed-displacement"}
+    )
 
 
 def test_a_mass_that_nothing_accelerates_is_doubted():

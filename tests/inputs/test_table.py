@@ -14,13 +14,14 @@ import pytest
 
 from geomgen.errors import GeomgenError, UnsupportedError
 from geomgen.job import Job
-from geomgen.model import GRAVITY, Analysis, Spectrum
+from geomgen.model import CELL_TYPES, GRAVITY, Analysis, Spectrum
 from geomgen.model.regions import spread
 from geomgen.model.surfaces import node_weights
 from geomgen.spec.tables.analysis import AnalysisTable
 from geomgen.spec.tables.conditions import DOFS, LoadTable, MassTable, MovementTable, SupportTable
 from geomgen.spec.tables.regions import RegionTable
 from tests.support import ROOT, require_program
+from verification.grids import SOLID_TYPES, grid
 
 SIDE, HEIGHT, YOUNG, DENSITY = 20.0, 600.0, 200e3, 8000.0
 EA, EI = YOUNG * SIDE**2, YOUNG * SIDE**4 / 12
@@ -28,6 +29,7 @@ OWN_MASS = DENSITY * 1e-9 * SIDE**2 * HEIGHT
 FORCE, MOMENT, MASS, SHORTENING = 40.0, 200.0, 5.0, 3e-4
 
 FRAMES, SOLIDS = ("truss", "beam"), ("solid", "half")
+PLANES = {"half": "x", "quarter": "xy"}
 AT_TOP = {"nodes": [2], "faces": ">Z", "edges": ">Z", "vertices": ">Z"}
 REGIONS = {**AT_TOP, "members": [1], "part": None}
 LOADS = {
@@ -67,6 +69,9 @@ def test_the_table_has_every_key():
     assert set(SupportTable.model_fields) == {"region", "fix"}
     assert set(MassTable.model_fields) == {"region", "mass"}
     assert tuple(MovementTable.model_fields) == DOFS
+    assert {name for name, cell in CELL_TYPES.items() if len(cell.corners[0]) == 3} == set(
+        SOLID_TYPES
+    )
     asked = {key for table in ANALYSES.values() for key in table}
     assert set(AnalysisTable.model_fields) == asked
     assert {field.name for field in fields(Analysis)} == {"spectra", *asked}
@@ -92,13 +97,24 @@ def spec_of(body):
             "method": "swept",
             "size": 75,
             "layers": 1,
-            "symmetry": ["x"] * (body == "half"),
+            "symmetry": list(PLANES.get(body, "")),
         },
     }
 
 
 @cache
 def meshed(body):
+    if body in SOLID_TYPES:
+        material = next(iter(meshed("solid")["meshed"].materials.values()))
+        model = grid(body, (2, 2, 12), (SIDE, SIDE, HEIGHT), material=material)
+        names = {"foot": "z0", "faces": "z1"}
+        model = replace(
+            model,
+            nodes=model.nodes - [SIDE / 2, SIDE / 2, 0],
+            node_sets=model.node_sets | {new: model.node_sets[old] for new, old in names.items()},
+            face_sets={new: model.face_sets[old] for new, old in names.items()},
+        )
+        return meshed("solid") | {"meshed": model}
     job = Job(spec_of(body))
     return {"design": job.design, "meshed": job.meshed}
 
@@ -161,7 +177,7 @@ def mean_over(model, region, values):
 
 
 def check_statics(job, body, kind, region):
-    model, share = job.model, 0.5 if body == "half" else 1.0
+    model, share = job.model, 0.5 ** len(PLANES.get(body, ""))
     top = "nodes" if body in FRAMES else "faces"
     total = total_of(kind, region)
     shortening = total * HEIGHT / EA * (1 if region in AT_TOP else 0.5)
@@ -185,6 +201,8 @@ def check_statics(job, body, kind, region):
         assert figures["reaction"] == pytest.approx(expected, rel=1e-3, abs=0.02)
         assert -figures["applied"] == pytest.approx(expected, rel=1e-3, abs=0.02)
         assert sum(figures["supports"].values()) == pytest.approx(figures["reaction"], abs=1e-6)
+        if body == "quarter":
+            continue  # Its loads are off the axis.
         about_x = np.cross(model.nodes, case.reaction)[:, 0].sum()
         about_x += case.reaction_moment[:, 0].sum() if model.frame else 0.0
         assert about_x == pytest.approx(-factor * share * MOMENT * (kind == "moment"), abs=0.5)
@@ -239,6 +257,69 @@ def test_each_load_acts_as_written_or_is_refused(solver, body, analysis):
         check_statics(job, body, kind, region)
         if check := {"buckling": check_buckling, "modes": check_modes}.get(analysis):
             check(job, body, kind, region)
+
+
+@solvers
+@pytest.mark.parametrize("body", [*SOLID_TYPES, "quarter"])
+def test_each_load_acts_on_each_solid_element_and_on_a_quarter(solver, body):
+    for kind, region in cells(body):
+        print(kind, "on", region)
+        if body != "quarter" and region in ("edges", "vertices"):
+            continue  # A grid has none.
+        job = loaded(body, solver, kind, region, {})
+        if word := refusal(body, kind, region) or "symmetr" * (
+            (body, kind) == ("quarter", "moment")
+        ):
+            with pytest.raises(GeomgenError, match=word):
+                _ = job.results
+        else:
+            check_statics(job, body, kind, region)
+
+
+@pytest.mark.parametrize("body", PLANES)
+@pytest.mark.parametrize("kind", [kind for kind in LOADS if isinstance(LOADS[kind], list)])
+def test_a_load_that_is_not_its_own_mirror_image_is_refused(body, kind):
+    planes = {"xyz".index(letter) for letter in PLANES[body]}
+    for axis in range(3):
+        for region in ["edges"] if kind == "line_load" else regions_of(body):
+            load = {"region": name_of(body, region), kind: np.eye(3)[axis].tolist()}
+            job = job_of(body, "native", loads=[load])
+            if planes - {axis} if kind == "moment" else axis in planes:
+                with pytest.raises(GeomgenError, match=r"mesh\.symmetry"):
+                    _ = job.model
+            else:
+                assert job.model.cases["load"].nodal
+
+
+def test_a_frame_refuses_symmetry():
+    with pytest.raises(GeomgenError, match="symmetry"):
+        _ = Job(spec_of("beam") | {"mesh": {"symmetry": ["x"]}}).meshed
+
+
+@solvers
+@pytest.mark.parametrize("body", ["beam", *SOLIDS])
+@pytest.mark.parametrize("analysis", ANALYSES)
+def test_a_support_acts_in_each_analysis(solver, body, analysis):
+    """The top is propped, and a side load is spread along the post."""
+    if body in REFUSED_ANALYSES.get((solver, analysis), [()])[0]:
+        return
+    top, along = ("nodes", "members") if body in FRAMES else ("faces", name_of(body, "part"))
+    job = job_of(
+        body,
+        solver,
+        [{"region": top, "fix": ["x", "y"]}],
+        loads=[{"region": along, "force": [0, 1, 0]}, {"region": top, "force": [0, 0, -FORCE]}],
+        combinations={"ultimate": {"load": 1.0}},
+        analysis=ANALYSES[analysis],
+    )
+    summary, share = job.verdict and job.summary(), 0.5 if body == "half" else 1.0
+    assert summary["cases"]["ultimate"]["supports"][top][1] == pytest.approx(
+        -3 / 8 * share, rel=0.01
+    )
+    frequency = 3.9266**2 / (2 * pi) * (1e3 * EI / OWN_MASS / HEIGHT**3) ** 0.5
+    assert summary["frequencies"] == pytest.approx([frequency] * (analysis == "modes"), rel=0.02)
+    factors = pytest.approx([20.19 * EI / HEIGHT**2 / FORCE], rel=0.02)
+    assert summary["buckling"] == ({"ultimate": factors} if analysis == "buckling" else {})
 
 
 @solvers

@@ -50,8 +50,10 @@ def check_connectivity(joints: Floats, members: Indices) -> None:
     for first, second in twins[:1] + 1:
         more = f", and {len(twins) - 1} more pairs do too" if len(twins) > 1 else ""
         warn(
-            f"Members {first} and {second} join the same two nodes{more}. Both carry load.",
+            f"Members {first} and {second} join the same two nodes{more}. Both carry load. "
+            "Remove one, and give a true pair as one member with the profile of both.",
             "duplicate-member",
+            unchecked="the frame without its duplicate members",
         )
 
 
