@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from geomgen.model import Analysis, Feature, Model
-from geomgen.plugin import Exporter, SafeNames, warn
+from geomgen.plugin import Exporter, SafeNames, SolverError, SpecError, warn
 from geomgen_calculix.deck.sections import open_profiles
 from geomgen_calculix.deck.writer import METRES, MILLIMETRES, lay_out, write_deck
 from geomgen_calculix.equivalence import Equivalence
@@ -31,7 +31,8 @@ class CalculixExporter(Exporter):
 
     def export(self, model: Model, path: Path, options: CalculixOptions | None = None) -> None:
         self.check(model)
-        modes, notes = mode_count(model), _notes(model)
+        modes = _modes(model)
+        notes = _notes(model, modes)
         options = options or CalculixOptions()
         if in_metres := model.frame is not None and options.frames_in == "m":
             model = rescaled(model, 1e-3)
@@ -63,6 +64,14 @@ class CalculixExporter(Exporter):
             write_deck(deck, lay_out(model, plan), plan, options, units, notes)
 
 
+def _modes(model: Model) -> int:
+    try:
+        return mode_count(model)
+    except SpecError as error:
+        warn(f"{error} The deck has no step for modes.", "feature-left-out")
+        return 0
+
+
 def _plans(model: Model, modes: int) -> list[Plan]:
     buckling = tuple((case, 1.0) for case in buckling_cases(model))
     if buckling and (obstacle := buckling_obstacle(model)):
@@ -76,13 +85,13 @@ def _plans(model: Model, modes: int) -> list[Plan]:
     return plans
 
 
-def _notes(model: Model) -> list[str]:
+def _notes(model: Model, modes: int) -> list[str]:
     """For the head of each deck. One that says its results are wrong is a warning too."""
     notes = []
     if mechanism := _mechanism(model):
         notes.append(f"{mechanism} ccx may print numbers for this deck, but they mean nothing.")
         warn(notes[0], "mechanism")
-    elif objection := _objection(model):
+    elif objection := _objection(model, modes):
         notes.append(f"{objection} Do not rely on this deck.")
         warn(notes[0], "equivalent-section")
     if profiles := open_profiles(model):
@@ -107,9 +116,12 @@ def _mechanism(model: Model) -> str:
     return ""
 
 
-def _objection(model: Model) -> str:
+def _objection(model: Model, modes: int) -> str:
     """A large frame's modes would take many times as long to find as its deck to write."""
     if model.frame is None:
         return ""
-    modes = model.analysis.modes * (model.element_count <= _MANY_BEAMS)
-    return Equivalence(replace(model, combinations={}, analysis=Analysis(modes))).objection()
+    modes *= model.element_count <= _MANY_BEAMS
+    try:
+        return Equivalence(replace(model, combinations={}, analysis=Analysis(modes))).objection()
+    except (SpecError, SolverError) as error:
+        return f"The equivalent sections could not be checked. {error}"

@@ -151,6 +151,12 @@ def test_rows_keep_whole_numbers_whole_across_pieces():
         write_rows(file, "%d %d\n", [1], [1, 2])
 
 
+def test_the_tower_is_exported_in_metres_but_a_spec_that_names_no_unit_stays_in_mm(tmp_path):
+    assert geomgen.load_spec("tower").plugins["calculix"]["frames_in"] == "m"
+    geomgen.export(write_spec(tmp_path, CANTILEVER), tmp_path, to=["calculix"])
+    assert "Units: mm, N, MPa" in (tmp_path / "model.inp").read_text(encoding="utf-8")
+
+
 def test_a_frame_exported_in_metres_bends_as_far(tmp_path):
     spec = write_spec(tmp_path, CANTILEVER)
     geomgen.export(

@@ -7,10 +7,12 @@ from scipy.spatial.transform import Rotation
 import geomgen
 from geomgen.consumers import choose_solver
 from geomgen.errors import MechanismError, SpecError, UnsupportedError
+from geomgen.events import collecting_warnings
 from geomgen.job import Job
 from geomgen.model import Analysis, Displacement, member_stress
 from geomgen.model.catalogue import profile_named
 from geomgen.model.wireframe import default_y_axes, turned_y_axes
+from geomgen_calculix import CalculixExporter
 from tests.calculix.builders import DOWN, ccx, ccx_noting, exported, imbalance, native, run_deck
 from tests.frames.builders import WEIGHTLESS, L, beam, releases, skew_frame, with_masses
 from verification.calculix import axial, gap
@@ -254,6 +256,14 @@ def test_more_modes_than_the_mesh_has():
         ccx(weightless)
     with pytest.raises(UnsupportedError, match="five degrees of freedom"):
         ccx(asking(beam(CLAMP, (1, 2), pinned=True), modes=3))
+
+
+def test_a_deck_leaves_out_the_modes_that_ccx_cannot_find(tmp_path):
+    bar = loaded(beam(CLAMP, (1, 2), pinned=True), {1: [1e3, 0, 0]})
+    with collecting_warnings() as notes:
+        CalculixExporter().export(asking(bar, modes=3), tmp_path / "bar.inp")
+    assert [note.code for note in notes] == ["feature-left-out"]
+    assert "E I G E N" not in run_deck(tmp_path / "bar.inp")
 
 
 def test_a_truss_is_asked_for_fewer_modes_than_its_degrees_of_freedom(tmp_path):
