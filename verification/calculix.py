@@ -141,7 +141,9 @@ def _six_actions() -> list[str]:
     ]
     return [
         "A skew cantilever of eight elements, under each action at its tip. The gaps are from "
-        "Timoshenko's beam and Saint-Venant's torsion.",
+        "Timoshenko's beam and Saint-Venant's torsion. The shear area is 0.53 A for the tube, "
+        "5/6 A for the rectangles and 5/12 A for the angle. Where the equivalent section's "
+        "torsion is too stiff, the native solver [corrects or refuses it](calculix.md#beams).",
         "",
         "| Profile | Length, mm | N | Qy | Qz | T | My | Mz |",
         "|---" * 8 + "|",
@@ -159,7 +161,9 @@ def _tower() -> list[str]:
         "The greatest difference from the native solver, over the greatest value, is "
         f"{gap(found.displacement, native.displacement):.1%} in displacement, "
         f"{gap(axial(found), axial(native)):.1%} in axial force and "
-        f"{gap(member_stress(model, found), member_stress(model, native)):.1%} in stress."
+        f"{gap(member_stress(model, found), member_stress(model, native)):.1%} in stress. "
+        "The native solver supplies the correction for the angles' torsion, so this checks "
+        "everything else. ccx's beams deform in shear, and the native ones do not."
     ]
 
 

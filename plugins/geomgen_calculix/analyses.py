@@ -56,6 +56,8 @@ def run_analyses(model: Model, options: CalculixOptions) -> Results:
     cases = {name: in_millimetres(case, scale) for name, case in results.cases.items()}
     if equivalence:
         cases = {name: equivalence.of_profiles(name, case) for name, case in cases.items()}
+        if equivalence.corrects:
+            results = replace(results, method=f"{results.method}, with torsion corrected natively")
     warn_of_results(model, cases)
     return replace(results, cases=cases)
 

@@ -88,6 +88,11 @@ class Equivalence:
                 )
         return ""
 
+    @property
+    def corrects(self) -> bool:
+        """Whether the native solver has a part in the results."""
+        return bool(self._twists and self._linear and self._model.cases)
+
     def of_profiles(self, name: str, case: CaseResult) -> CaseResult:
         """ccx's result, less the small effect of its excess torsional stiffness."""
         if not self._twists:

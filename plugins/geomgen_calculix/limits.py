@@ -52,12 +52,12 @@ def mode_count(model: Model) -> int:
         free[len(model.nodes) + layout.bars] = False
         # That of a beam becomes four nodes.
         expanded = 9 * len(layout.beams)
-    if not (modes := int(free[massive].sum())):
-        raise SpecError("Natural modes need mass that is free to move. Give a density or a mass.")
-    if not (count := min(model.analysis.modes, modes, (int(free.sum()) + expanded) // 5)):
+    if not (most := (int(free.sum()) + expanded) // 5):
         raise UnsupportedError(
             "CalculiX cannot find modes of under five degrees of freedom. Use --solver native."
         )
+    if not (count := min(model.analysis.modes, most, int(free[massive].sum()))):
+        raise SpecError("Natural modes need mass that is free to move. Give a density or a mass.")
     if count < model.analysis.modes:
         warn(
             f"CalculiX finds only {count} natural modes of this mesh, not {model.analysis.modes}.",

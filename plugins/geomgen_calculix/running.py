@@ -20,7 +20,7 @@ _NOT_CONVERGED = ("increment size smaller than minimum", "too many cutbacks", "d
 
 
 def find_ccx(program: str | None = None) -> str:
-    if found := find_program(os.path.expanduser(program or "ccx"), builds=not program):
+    if found := find_program(program or "ccx", builds=not program):
         return found
     if program:
         raise SolverError(f"plugins.calculix.program: there is no program {program!r} to run.")
