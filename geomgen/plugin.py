@@ -15,6 +15,7 @@ from geomgen.errors import MechanismError, SolverError, SpecError, UnsupportedEr
 from geomgen.events import progress, warn
 from geomgen.lookalikes import find_name
 from geomgen.model import Feature, Model, Results
+from geomgen.model.superposition import superpose
 from geomgen.processes import run_program
 from geomgen.safe_names import SafeNames, one_line
 from geomgen.spec.base import Table
@@ -48,6 +49,7 @@ __all__ = [
     "progress",
     "read_text",
     "run_program",
+    "superpose",
     "warn",
     "write_rows",
 ]

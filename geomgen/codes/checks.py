@@ -17,7 +17,7 @@ from geomgen.errors import SpecError, suggest
 from geomgen.events import collecting_warnings, warn
 from geomgen.lookalikes import find_name
 from geomgen.model import Findings, Model, Results
-from geomgen.model.conditions import CombinationKind
+from geomgen.model.loads import CombinationKind
 from geomgen.spec.spec import Spec
 from geomgen.spec.tables.checks import ChecksTable
 from geomgen.wording import some_of

@@ -8,7 +8,7 @@ from geomgen.codes.basis import Basis
 from geomgen.codes.factors import load_factor
 from geomgen.errors import SpecError
 from geomgen.model import Model
-from geomgen.model.conditions import CombinationKind
+from geomgen.model.loads import CombinationKind
 from geomgen.spec.tables.site import SiteTable
 
 Factors = dict[str, float]

@@ -8,7 +8,7 @@ from geomgen.codes.own_cases import JOINED
 from geomgen.events import warn
 from geomgen.lookalikes import find_name
 from geomgen.model import GRAVITY, Model, applied_total
-from geomgen.model.conditions import CombinationKind
+from geomgen.model.loads import CombinationKind
 from geomgen.model.resultants import total_mass
 from geomgen.spec.spec import Spec
 from geomgen.wording import some_of

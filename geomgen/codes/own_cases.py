@@ -7,7 +7,7 @@ from geomgen.errors import SpecError
 from geomgen.events import warn
 from geomgen.lookalikes import find_name
 from geomgen.model import LoadCase, Model
-from geomgen.model.conditions import combine
+from geomgen.model.loads import combine
 
 JOINED = ("dead", "wind", "gust", "snow", "ice")
 """A case of the user's with one of these names is added to the code's."""

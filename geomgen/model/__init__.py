@@ -2,28 +2,47 @@
 
 from geomgen.model.analysis import Analysis, Spectrum
 from geomgen.model.arrays import Flags, Floats, Indices, Vector
-from geomgen.model.cells import CELL_TYPES, CellType
-from geomgen.model.conditions import (
-    Displacement,
-    LoadCase,
-    MemberLoad,
-    NodalLoad,
-    PointMasses,
-    Pressure,
-    Support,
+from geomgen.model.blocks import (
+    BeamSection,
+    CellBlock,
+    Section,
+    ShellSection,
+    SolidSection,
+    SpringSection,
 )
+from geomgen.model.cells import CELL_TYPES, CellType
+from geomgen.model.conditions import Constraint, PointMasses, Support
 from geomgen.model.features import Feature, features_of
 from geomgen.model.findings import Chart, Check, CheckKind, DataTable, Findings, Series
 from geomgen.model.interactions import Contact, Preload, Tie
+from geomgen.model.loads import (
+    Displacement,
+    Gravity,
+    Load,
+    LoadCase,
+    MemberLoad,
+    NodalLoad,
+    Pressure,
+)
 from geomgen.model.materials import GRAVITY, Material
 from geomgen.model.member_results import member_forces, member_stress, mid_moments, normal_stress
-from geomgen.model.model import CellBlock, Model, SymmetryPlane
+from geomgen.model.model import Model, SymmetryPlane
 from geomgen.model.probes import interpolate, project
 from geomgen.model.profiles import Profile
 from geomgen.model.quadrature import point_measures, quadrature_rule
 from geomgen.model.resultants import applied_total, nodal_masses
-from geomgen.model.results import Buckling, CaseResult, Increment, Modes, Results, von_mises
+from geomgen.model.results import (
+    Buckling,
+    CaseResult,
+    Field,
+    Increment,
+    Location,
+    Modes,
+    Results,
+    von_mises,
+)
 from geomgen.model.shapes import rectangle, tube
+from geomgen.model.steps import Buckle, Modal, Spectral, Static
 from geomgen.model.surfaces import all_faces, boundary_faces, face_cells, pressure_forces
 from geomgen.model.wireframe import MemberGroup, Wireframe, default_y_axes
 
@@ -31,6 +50,8 @@ __all__ = [
     "CELL_TYPES",
     "GRAVITY",
     "Analysis",
+    "BeamSection",
+    "Buckle",
     "Buckling",
     "CaseResult",
     "CellBlock",
@@ -38,19 +59,25 @@ __all__ = [
     "Chart",
     "Check",
     "CheckKind",
+    "Constraint",
     "Contact",
     "DataTable",
     "Displacement",
     "Feature",
+    "Field",
     "Findings",
     "Flags",
     "Floats",
+    "Gravity",
     "Increment",
     "Indices",
+    "Load",
     "LoadCase",
+    "Location",
     "Material",
     "MemberGroup",
     "MemberLoad",
+    "Modal",
     "Model",
     "Modes",
     "NodalLoad",
@@ -59,8 +86,14 @@ __all__ = [
     "Pressure",
     "Profile",
     "Results",
+    "Section",
     "Series",
+    "ShellSection",
+    "SolidSection",
+    "Spectral",
     "Spectrum",
+    "SpringSection",
+    "Static",
     "Support",
     "SymmetryPlane",
     "Tie",

@@ -34,3 +34,5 @@ class Analysis:
     increments: int = 1
     """A non-linear run takes at least this many steps, and keeps the state after each."""
     spectra: tuple[Spectrum, ...] = ()
+    shear_deformation: bool = False
+    """Timoshenko beams, in place of Euler-Bernoulli's."""

@@ -126,4 +126,5 @@ def _both_orders() -> list[CellType]:
     return cells
 
 
-CELL_TYPES = {cell.name: cell for cell in _both_orders()}
+_VERTEX = CellType("vertex", ((),), (), (), ((),))
+CELL_TYPES = {cell.name: cell for cell in (*_both_orders(), _VERTEX)}

@@ -1,8 +1,10 @@
 """What a model needs of a plugin, so that nothing is dropped in silence."""
 
 from enum import StrEnum
+from typing import TYPE_CHECKING
 
-from geomgen.model.model import Model
+if TYPE_CHECKING:
+    from geomgen.model.model import Model
 
 
 class Feature(StrEnum):
@@ -24,20 +26,19 @@ class Feature(StrEnum):
     SPECTRUM = "response spectrum"
     PLASTICITY = "plasticity"
     LARGE_DISPLACEMENT = "large displacement"
+    SHELLS = "shell elements"
+    SPRINGS = "springs"
+    CONSTRAINTS = "constraint equations"
+    SHEAR_DEFORMATION = "shear deformation"
 
 
-def features_of(model: Model) -> frozenset[Feature]:
-    frame, analysis = model.frame, model.analysis
+def features_of(model: "Model") -> frozenset[Feature]:
+    analysis = model.analysis
     used = {
-        Feature.BEAMS: frame and not frame.pinned.all(),
-        Feature.TRUSS_BARS: frame and frame.pinned.any(),
-        Feature.SOLIDS: not frame,
-        Feature.END_RELEASES: frame and frame.releases is not None and frame.releases.any(),
-        Feature.FORCE_CAPS: frame and any(g.force_cap is not None for g in frame.groups),
         Feature.SUPPORTS: model.supports,
         Feature.LOADS: model.cases,
         Feature.POINT_MASSES: model.masses,
-        Feature.DISPLACEMENTS: any(case.displacements for case in model.cases.values()),
+        Feature.CONSTRAINTS: model.constraints,
         Feature.TIES: model.ties,
         Feature.CONTACT: model.contacts,
         Feature.PRELOAD: model.preloads,
@@ -45,7 +46,11 @@ def features_of(model: Model) -> frozenset[Feature]:
         Feature.BUCKLING: analysis.buckling,
         Feature.SECOND_ORDER: analysis.second_order,
         Feature.SPECTRUM: analysis.spectra,
+        Feature.SHEAR_DEFORMATION: analysis.shear_deformation,
         Feature.PLASTICITY: analysis.plasticity,
         Feature.LARGE_DISPLACEMENT: analysis.large_displacement,
     }
-    return frozenset(feature for feature, present in used.items() if present)
+    return frozenset(feature for feature, present in used.items() if present).union(
+        *(block.section.features(model) for block in model.blocks),
+        (load.feature for case in model.cases.values() for load in case.loads),
+    )

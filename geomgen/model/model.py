@@ -1,26 +1,21 @@
 """The solver-neutral finite-element model."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
+from geomgen.errors import SpecError
 from geomgen.model.analysis import Analysis
 from geomgen.model.arrays import Flags, Floats, Indices, Vector
-from geomgen.model.conditions import CombinationKind, LoadCase, PointMasses, Support, combine
+from geomgen.model.blocks import CellBlock, Section
+from geomgen.model.conditions import Constraint, PointMasses, Support
 from geomgen.model.interactions import Contact, Preload, Tie
+from geomgen.model.loads import CombinationKind, LoadCase, combine
 from geomgen.model.materials import Material
+from geomgen.model.steps import Buckle, Modal, Spectral, Static, Step
 from geomgen.model.wireframe import Wireframe
-
-
-@dataclass(frozen=True, eq=False)
-class CellBlock:
-    """Elements of one type (a key of `CELL_TYPES`) in one part, as (element, node) indices."""
-
-    type: str
-    nodes: Indices
-    part: str
 
 
 @dataclass(frozen=True)
@@ -33,20 +28,21 @@ class SymmetryPlane:
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """A frame or a solid, never both. Units are mm, N, MPa, kg, kg/m³, s and radians.
+    """Blocks of elements, with what acts on them. Units are mm, N, MPa, kg, kg/m³, s and radians.
 
     Nodes and elements count from 0, the elements running on through the blocks. Every region is a
     node set, and may also be an edge, face or element set of the same name.
 
-    A frame has one "line" block. Its first nodes are the wireframe's joints, and its elements are
-    ordered by member, each member's running from its first joint to its second.
+    Beams and bars are one "line" block, which comes first. The first nodes are then the joints of
+    `frame`, and the elements are ordered by member, each member's running from its first joint
+    to its second.
     """
 
     name: str
     nodes: Floats
     blocks: tuple[CellBlock, ...]
     materials: Mapping[str, Material] = field(default_factory=dict)
-    """Of a solid, by part. A frame's are in its member groups."""
+    """Of shells and solids, by part. Those of beams are in the frame's member groups."""
     frame: Wireframe | None = None
     element_members: Indices = field(default_factory=lambda: np.empty(0, dtype=np.int64))
     """Of a frame: the member that each element is cut from."""
@@ -73,6 +69,20 @@ class Model:
     probes: Mapping[str, Vector] = field(default_factory=dict)
     combination_kinds: Mapping[str, CombinationKind] = field(default_factory=dict)
     """A combination that is not listed is ultimate."""
+    constraints: tuple[Constraint, ...] = ()
+
+    @property
+    def wireframe(self) -> Wireframe:
+        """`frame`, for code that is about members."""
+        if self.frame is None:
+            raise SpecError(f"The model {self.name!r} has no beams or bars.")
+        return self.frame
+
+    def blocks_of(self, kind: type[Section]) -> list[CellBlock]:
+        return [block for block in self.blocks if isinstance(block.section, kind)]
+
+    def has(self, kind: type[Section]) -> bool:
+        return bool(self.blocks_of(kind))
 
     @cached_property
     def block_starts(self) -> Indices:
@@ -84,17 +94,16 @@ class Model:
         return int(self.block_starts[-1])
 
     def held(self) -> Flags:
-        """Which degrees of freedom are supported: (node, 6) for a frame, (node, 3) for a solid."""
+        """Which degrees of freedom are supported: (node, 6), or (node, 3) with solids alone."""
         held = np.zeros((len(self.nodes), 6), dtype=bool)
         for support in self.supports:
             held[np.ix_(self.node_sets[support.region], np.array(support.dofs))] = True
-        return held if self.frame else held[:, :3]
+        return held[:, : max((block.section.dofs for block in self.blocks), default=3)]
 
     def hinges(self) -> Flags:
         """(node,) of a frame: where only truss bars meet, so that no member resists a rotation."""
-        assert self.frame is not None
         hinges = np.ones(len(self.nodes), dtype=bool)
-        hinges[self.blocks[0].nodes[~self.frame.pinned[self.element_members]]] = False
+        hinges[self.blocks[0].nodes[~self.wireframe.pinned[self.element_members]]] = False
         return hinges
 
     def point_masses(self) -> Floats:
@@ -111,3 +120,33 @@ class Model:
             for name, factors in self.combinations.items()
         }
         return {**self.cases, **combined}
+
+    def steps(self) -> Iterator[Step]:
+        analysis, loadings = self.analysis, self.loadings()
+        for name, case in loadings.items():
+            factors = self.combinations.get(name, {})
+            terms = tuple((f, term) for term, f in factors.items() if term in self.cases)
+            yield Static(name, case, case.follows, terms)
+        if analysis.buckling:
+            chosen = loadings if analysis.buckling_cases is None else analysis.buckling_cases
+            yield from (Buckle(name, analysis.buckling) for name in chosen)
+        if analysis.modes:
+            yield Modal(analysis.modes)
+        yield from map(Spectral, analysis.spectra)
+
+    def renumbered(self, order: Indices) -> "Model":
+        """The same model with its nodes in this order, which must leave any joints in place."""
+        new = np.argsort(order)
+        return replace(
+            self,
+            nodes=np.asarray(self.nodes[order], dtype=float),
+            blocks=tuple(block.renumbered(new) for block in self.blocks),
+            node_sets={name: new[nodes] for name, nodes in self.node_sets.items()},
+            edge_sets={name: new[nodes] for name, nodes in self.edge_sets.items()},
+            masses=tuple(replace(added, nodes=new[added.nodes]) for added in self.masses),
+            constraints=tuple(replace(each, nodes=new[each.nodes]) for each in self.constraints),
+            cases={
+                name: LoadCase.of(name, (load.renumbered(new) for load in case.loads), case.follows)
+                for name, case in self.cases.items()
+            },
+        )

@@ -15,7 +15,7 @@ surface bulges past the mesh by about this much at the coarsest usable size."""
 
 
 @dataclass(frozen=True, eq=False)
-class Location:
+class Place:
     """The nodes of the element that holds a point, and their shape functions there."""
 
     nodes: Indices
@@ -28,10 +28,10 @@ def interpolate(model: Model, points: Floats, nodal_field: Floats) -> Floats:
     return np.array(found).reshape(len(found), *nodal_field.shape[1:])
 
 
-def locate(model: Model, points: Floats) -> list[Location]:
+def locate(model: Model, points: Floats) -> list[Place]:
     """A point just outside the mesh moves onto it, and one farther out is a SpecError."""
     points = np.asarray(points, dtype=float).reshape(-1, 3)
-    best: list[tuple[float, Location | None]] = [(np.inf, None)] * len(points)
+    best: list[tuple[float, Place | None]] = [(np.inf, None)] * len(points)
     for block in model.blocks if len(points) else ():
         cell = CELL_TYPES[block.type]
         coordinates = model.nodes[block.nodes.T]
@@ -47,7 +47,7 @@ def locate(model: Model, points: Floats) -> list[Location]:
             gaps[gaps > _REACH[cell.order] * sizes[near]] = np.inf
             nearest = gaps.argmin()
             if gaps[nearest] < best[index][0]:
-                best[index] = gaps[nearest], Location(cells[nearest], weights[nearest])
+                best[index] = gaps[nearest], Place(cells[nearest], weights[nearest])
     for point, (_, location) in zip(points, best, strict=True):
         if location is None:
             node = model.nodes[np.linalg.norm(model.nodes - point, axis=1).argmin()]

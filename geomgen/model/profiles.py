@@ -24,3 +24,16 @@ class Profile:
     """angle: leg, thickness. tube: outer diameter, wall. rect: along y, along z."""
     outline: Outline = ()
     """The outer boundary as an anticlockwise (y, z) polygon; empty where the shape is unknown."""
+
+    @property
+    def shear_areas(self) -> tuple[float, float] | None:
+        """For shear along y and z, in mm², by Cowper's factors for ν = 0.3. None if unknown."""
+        if self.shape == "general":
+            return None
+        if self.shape == "tube":
+            m = (1 - 2 * self.dimensions[1] / self.dimensions[0]) ** 2
+            factor = 7.8 * (1 + m) ** 2 / (8.8 * (1 + m) ** 2 + 23.6 * m)
+        else:
+            # Each leg of an equal angle is a rectangle that lies at 45° to both principal axes.
+            factor = 13 / 15.3 if self.shape == "rect" else 5 / 12
+        return factor * self.area, factor * self.area

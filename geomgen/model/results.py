@@ -1,11 +1,46 @@
 """What a solver returns: the same shape whichever solver it was, in the model's units."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
+from typing import Any
 
 import numpy as np
 
-from geomgen.model.arrays import Floats
+from geomgen.model.arrays import Floats, Indices
+
+
+class Location(Enum):
+    NODES = auto()
+    BEAM_ENDS = auto()
+    """(element, end, …), for the line block."""
+    BEAM_MIDDLES = auto()
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """One result over the mesh. Output, probes and superposition loop over these."""
+
+    name: str
+    unit: str
+    values: Floats
+    at: Location
+    linear: bool
+    """In a linear analysis it is proportional to the load, so cases superpose."""
+
+
+_STANDARD_FIELDS = {
+    "displacement": ("mm", Location.NODES, True),
+    "rotation": ("rad", Location.NODES, True),
+    "reaction": ("N", Location.NODES, True),
+    "reaction_moment": ("N·mm", Location.NODES, True),
+    "stress": ("MPa", Location.NODES, True),
+    "plastic_strain": ("", Location.NODES, False),
+    "contact_pressure": ("MPa", Location.NODES, False),
+    "section_forces": ("N, N·mm", Location.BEAM_ENDS, True),
+    "mid_moments": ("N·mm", Location.BEAM_MIDDLES, True),
+}
+"""The fields that are attributes of a CaseResult."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +77,34 @@ class CaseResult:
     """Holds a spectrum's magnitudes, so it is not a state of equilibrium."""
     mid_moments: Floats | None = None
     """Frames: (element, 2) My and Mz half-way along, where they do not follow from the ends."""
+    further: tuple[Field, ...] = ()
+    """Fields that have no attribute of their own."""
+
+    @classmethod
+    def of(cls, fields: Iterable[Field], applied: Floats, **others: Any) -> "CaseResult":
+        fields = list(fields)
+        standard = {each.name: each.values for each in fields if each.name in _STANDARD_FIELDS}
+        further = tuple(each for each in fields if each.name not in _STANDARD_FIELDS)
+        return cls(applied=applied, further=further, **(standard | others))
+
+    def fields(self) -> Iterator[Field]:
+        for name, (unit, at, linear) in _STANDARD_FIELDS.items():
+            if (values := getattr(self, name)) is not None:
+                yield Field(name, unit, values, at, linear)
+        yield from self.further
+
+    def renumbered(self, numbers: Indices) -> "CaseResult":
+        """The result in which node i is this one's node `numbers[i]`."""
+        fields = (
+            replace(each, values=each.values[numbers]) if each.at is Location.NODES else each
+            for each in self.fields()
+        )
+        history = tuple(
+            Increment(state.fraction, state.displacement[numbers], state.reaction[numbers])
+            for state in self.history
+        )
+        kept = {name: getattr(self, name) for name in ("strain_energy", "penetration", "enveloped")}
+        return self.of(fields, self.applied, history=history, **kept)
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ import numpy as np
 from geomgen.errors import SpecError, suggest
 from geomgen.model.arrays import Floats, Indices, Vector
 from geomgen.model.cells import CELL_TYPES
-from geomgen.model.conditions import NodalLoad, Pressure
+from geomgen.model.loads import NodalLoad, Pressure
 from geomgen.model.model import Model
 from geomgen.model.quadrature import point_measures, quadrature_rule, tangents
 
