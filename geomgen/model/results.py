@@ -83,7 +83,9 @@ class CaseResult:
     @classmethod
     def of(cls, fields: Iterable[Field], applied: Floats, **others: Any) -> "CaseResult":
         fields = list(fields)
-        standard = {each.name: each.values for each in fields if each.name in _STANDARD_FIELDS}
+        standard: dict[str, Any] = {
+            each.name: each.values for each in fields if each.name in _STANDARD_FIELDS
+        }
         further = tuple(each for each in fields if each.name not in _STANDARD_FIELDS)
         return cls(applied=applied, further=further, **(standard | others))
 
