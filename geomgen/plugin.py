@@ -8,11 +8,12 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from geomgen.design import Design, Part
 from geomgen.errors import MechanismError, SolverError, SpecError, UnsupportedError
 from geomgen.events import progress, warn
+from geomgen.fem.projection import project_surface
 from geomgen.lookalikes import find_name
 from geomgen.model import Feature, Model, Results
 from geomgen.model.superposition import superpose
@@ -25,6 +26,10 @@ from geomgen.spec.tables.conditions import LoadTable, SupportTable
 from geomgen.spec.text_files import read_text
 from geomgen.system import find_program
 from geomgen.text_rows import write_rows
+from geomgen.wording import direction_text, parts_text, point_text
+
+if TYPE_CHECKING:
+    from geomgen.fem.mechanisms import find_mechanisms
 
 __all__ = [
     "Context",
@@ -43,10 +48,15 @@ __all__ = [
     "Table",
     "Unit",
     "UnsupportedError",
+    "direction_text",
+    "find_mechanisms",
     "find_name",
     "find_program",
     "one_line",
+    "parts_text",
+    "point_text",
     "progress",
+    "project_surface",
     "read_text",
     "run_program",
     "superpose",
@@ -55,6 +65,14 @@ __all__ = [
 ]
 
 API_VERSION = 2
+
+
+def __getattr__(name: str) -> Any:
+    if name != "find_mechanisms":
+        raise AttributeError(name)
+    from geomgen.fem.mechanisms import find_mechanisms
+
+    return find_mechanisms
 
 
 class Plugin:

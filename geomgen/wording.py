@@ -1,9 +1,9 @@
-"""Lists and points, as messages show them."""
+"""Lists, points and directions, as messages show them."""
 
 from collections.abc import Iterable
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 _MOST_NAMES = 8
 
@@ -19,3 +19,19 @@ def rounded_point(point: ArrayLike, digits: int = 2) -> list[float]:
     """Plain numbers, with no negative zero."""
     rounded: list[float] = (np.round(np.asarray(point, dtype=float), digits) + 0.0).tolist()
     return rounded
+
+
+def point_text(point: ArrayLike) -> str:
+    return "(" + ", ".join(f"{value:.8g}" for value in rounded_point(point, 3)) + ")"
+
+
+def direction_text(direction: NDArray[np.float64]) -> str:
+    """The letter of an axis, or else the unit vector."""
+    axis = int(np.abs(direction).argmax())
+    unit = direction / np.linalg.norm(direction) * np.sign(direction[axis])
+    return "xyz"[axis] if unit[axis] > 1 - 1e-6 else point_text(unit)
+
+
+def parts_text(parts: Iterable[str]) -> str:
+    names = [repr(name) for name in dict.fromkeys(parts)]
+    return f"part{'s' * (len(names) > 1)} {some_of(names)}"

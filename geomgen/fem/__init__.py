@@ -1,0 +1,1 @@
+"""Mechanics that the core and the solvers share. It works on any model, and solves nothing."""
