@@ -29,7 +29,7 @@ from geomgen.text_rows import write_rows
 from geomgen.wording import direction_text, parts_text, point_text
 
 if TYPE_CHECKING:
-    from geomgen.fem.mechanisms import find_mechanisms
+    from geomgen.fem.mechanisms import Mechanisms, find_mechanisms
 
 __all__ = [
     "Context",
@@ -38,6 +38,7 @@ __all__ = [
     "Family",
     "LoadTable",
     "MechanismError",
+    "Mechanisms",
     "Part",
     "Reader",
     "SafeNames",
@@ -68,11 +69,11 @@ API_VERSION = 2
 
 
 def __getattr__(name: str) -> Any:
-    if name != "find_mechanisms":
+    if name not in ("Mechanisms", "find_mechanisms"):
         raise AttributeError(name)
-    from geomgen.fem.mechanisms import find_mechanisms
+    from geomgen.fem import mechanisms
 
-    return find_mechanisms
+    return getattr(mechanisms, name)
 
 
 class Plugin:

@@ -10,8 +10,8 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
-from scipy.sparse.linalg import splu
 
+from geomgen.fem.mechanisms import inverse_iteration
 from geomgen.model import Flags, Floats, Indices, Wireframe
 
 _SAMPLES = 6
@@ -122,14 +122,9 @@ class Bracing:
         values = np.stack([-directions, directions], axis=1).ravel() * free.ravel()[columns]
         rows = np.repeat(np.arange(len(bars)), 6)
         strain = sparse.csr_array((values, (rows, columns)), (len(bars), 3 * count))
-        stiffness = strain.T @ strain + _SHIFT * sparse.identity(3 * count)
-        # Without whole 3×3 blocks and `relax`, SuperLU takes a hundred times as long on a grid.
-        blocks = stiffness.tobsr((3, 3)).tocsc()
-        factor = splu(blocks, "MMD_AT_PLUS_A", 0.0, relax=1, options={"SymmetricMode": True})
         random = np.random.default_rng(0)
-        motions = random.standard_normal((3 * count, _SAMPLES)) * free.reshape(-1, 1)
-        for _ in range(3):
-            motions = _SHIFT * factor.solve(motions)
+        trials = random.standard_normal((3 * count, _SAMPLES)) * free.reshape(-1, 1)
+        motions = inverse_iteration(strain, trials, _SHIFT, steps=3)
 
         local = (1 - free)[:, :, None] * np.eye(3)
         np.add.at(local, bars, (directions[:, :, None] * directions[:, None])[:, None])

@@ -42,6 +42,7 @@ class Projection:
                 f"{label} leaves {(~touching).sum()} of {len(touching)} nodes free, as they do "
                 f"not touch {tie.primary!r}.",
                 "partial-tie",
+                unchecked="a tie that leaves nodes free",
             )
         return touching
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from geomgen.events import warn
 from geomgen.model.arrays import Floats, Vector
-from geomgen.model.conditions import Pressure
+from geomgen.model.loads import Pressure
 from geomgen.model.model import Model
 from geomgen.model.surfaces import node_weights, pressure_forces
 

@@ -1,23 +1,26 @@
 """The runs of ccx that a model needs, in order."""
 
-from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from geomgen.model import CaseResult, Floats, Model, Modes, Results
-from geomgen.plugin import MechanismError, UnsupportedError, warn
+from geomgen.plugin import (
+    MechanismError,
+    Mechanisms,
+    UnsupportedError,
+    find_mechanisms,
+    superpose,
+    warn,
+)
 from geomgen_calculix.buckling import find_buckling, refuse_torsional_buckling
 from geomgen_calculix.cautions import warn_of_results
 from geomgen_calculix.deck.frames import FrameLayout
 from geomgen_calculix.deck.sections import open_profiles
 from geomgen_calculix.deck.writer import lay_out
 from geomgen_calculix.equivalence import Equivalence
-from geomgen_calculix.facing import tie_weights
 from geomgen_calculix.limits import mode_count
-from geomgen_calculix.mechanisms import Freedom, freedom_of
 from geomgen_calculix.options import CalculixOptions
 from geomgen_calculix.plan import (
     Plan,
@@ -30,29 +33,20 @@ from geomgen_calculix.reading.shapes import read_modes
 from geomgen_calculix.reading.solids import SolidReader
 from geomgen_calculix.rescaling import in_millimetres, length_scale, rescaled
 from geomgen_calculix.running import Ccx
-
-_SUMMED = (
-    "displacement",
-    "reaction",
-    "applied",
-    "rotation",
-    "reaction_moment",
-    "section_forces",
-    "stress",
-)
+from geomgen_calculix.ties import tie_weights
 
 
 def run_analyses(model: Model, options: CalculixOptions) -> Results:
     ties = tie_weights(model)
-    freedom = freedom_of(model, ties)
-    if freedom.count and (model.cases or model.preloads):
-        raise _mechanism(model, freedom)
+    free = find_mechanisms(model)  # For a mechanism, ccx prints numbers and no error.
+    if free and (model.cases or model.preloads):
+        raise MechanismError(free.message)
     ccx, scale = Ccx(options), length_scale(model)
     modes = mode_count(model)
     equivalence = Equivalence(model) if model.frame else None
     if equivalence and (objection := equivalence.objection()):
         raise UnsupportedError(f"{objection} Use --solver native, or model it as a solid.")
-    results = _solve(ccx, rescaled(model, scale), ties, freedom, modes)
+    results = _solve(ccx, rescaled(model, scale), ties, free, modes)
     cases = {name: in_millimetres(case, scale) for name, case in results.cases.items()}
     if equivalence:
         cases = {name: equivalence.of_profiles(name, case) for name, case in cases.items()}
@@ -62,7 +56,7 @@ def run_analyses(model: Model, options: CalculixOptions) -> Results:
     return replace(results, cases=cases)
 
 
-def _solve(ccx: Ccx, model: Model, ties: sparse.csr_array, freedom: Freedom, count: int) -> Results:
+def _solve(ccx: Ccx, model: Model, ties: sparse.csr_array, free: Mechanisms, count: int) -> Results:
     twists = bool(open_profiles(model))
     linear: dict[str, CaseResult] = {}
     if model.cases and (buckling_cases(model) or twists or not is_nonlinear(model)):
@@ -74,20 +68,9 @@ def _solve(ccx: Ccx, model: Model, ties: sparse.csr_array, freedom: Freedom, cou
     if twists:
         refuse_torsional_buckling(ccx, model, linear, buckling)
     cases = _nonlinear_cases(ccx, model, ties) if is_nonlinear(model) else linear
-    modes = _modes(ccx, model, freedom, count) if count else None
+    modes = _modes(ccx, model, free, count) if count else None
     kind = "non-linear" if is_nonlinear(model) else "linear"
     return Results(cases, modes, buckling, f"CalculiX {ccx.version}: {kind}, direct solver")
-
-
-def _mechanism(model: Model, freedom: Freedom) -> MechanismError:
-    remedy = "Support or brace it." if model.frame else "Support it, or join it to a held part."
-    if not model.held().any():
-        remedy = "It has no supports. Add [[supports]]."
-    elif any(not contact.friction for contact in model.contacts):
-        remedy += " Contact with no friction does not stop sliding."
-    return MechanismError(
-        f"The structure is a mechanism: {freedom.description} without straining anything. {remedy}"
-    )
 
 
 def _statics(
@@ -106,23 +89,13 @@ def _linear_cases(ccx: Ccx, model: Model, ties: sparse.csr_array) -> dict[str, C
     """ccx factorises anew for each step, so combinations are added up here."""
     cases, forces = _statics(ccx, model, Plan(tuple(model.cases.values())), ties)
     for name, factors in model.combinations.items():
-        cases[name] = _combined(cases, factors)
+        cases[name] = superpose([(factor, cases[case]) for case, factor in factors.items()])
         if forces:
             forces[name] = np.sum([f * forces[case] for case, f in factors.items()], axis=0)
     return cases | {
         name: replace(cases[name], strain_energy=float(np.vdot(on, cases[name].displacement)) / 2)
         for name, on in forces.items()
     }
-
-
-def _combined(cases: Mapping[str, CaseResult], factors: Mapping[str, float]) -> CaseResult:
-    first = cases[next(iter(factors))]
-    sums: dict[str, Any] = {
-        field: sum(factor * getattr(cases[case], field) for case, factor in factors.items())
-        for field in _SUMMED
-        if getattr(first, field) is not None
-    }
-    return replace(first, **sums)
 
 
 def _nonlinear_cases(ccx: Ccx, model: Model, ties: sparse.csr_array) -> dict[str, CaseResult]:
@@ -133,12 +106,12 @@ def _nonlinear_cases(ccx: Ccx, model: Model, ties: sparse.csr_array) -> dict[str
     return {name: cases[name] for name in model.loadings()} or cases
 
 
-def _modes(ccx: Ccx, model: Model, freedom: Freedom, count: int) -> Modes:
-    if freedom.count and (model.held().any() or freedom.count > 6):
+def _modes(ccx: Ccx, model: Model, free: Mechanisms, count: int) -> Modes:
+    if free and (model.held().any() or free.internal):
         warn(
-            f"Nothing resists it when {freedom.description}: such modes are listed at 0 Hz.",
+            f"Nothing resists it when {free.description}: such modes are listed at 0 Hz.",
             "rigid-body-modes",
         )
     layout, plan = lay_out(model, Plan()), Plan(modes=count)
     with ccx.run(layout, plan) as stem:
-        return read_modes(stem, layout, freedom.count)
+        return read_modes(stem, layout, len(free))

@@ -109,10 +109,10 @@ def _mechanism(model: Model) -> str:
     if model.cases and not model.supports:
         return "The model has no supports."
     if model.cases and model.frame:
-        from geomgen_calculix.mechanisms import freedom_of
+        from geomgen.plugin import find_mechanisms
 
-        if (freedom := freedom_of(model)).count:
-            return f"The structure is a mechanism: {freedom.description}."
+        if free := find_mechanisms(model):
+            return f"The structure is a mechanism: {free.description}."
     return ""
 
 
