@@ -38,7 +38,7 @@ def _of_node(
     place = f"node {node + 1} at {point_text(np.round(model.nodes[node], 1))} mm"
 
     edges = [b.nodes[:, [0, k]] for b in model.blocks for k in range(b.nodes.shape[1])]
-    pieces = components(*np.vstack(edges).T, len(model.nodes))
+    pieces = components(np.vstack(edges), len(model.nodes))
     piece = pieces == pieces[node]
     if piece.sum() == 1:
         advice = "No member meets this loose node. Join it to the frame, or remove it."

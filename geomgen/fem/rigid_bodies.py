@@ -26,8 +26,9 @@ def rigid_motions(arms: Floats) -> Floats:
     return motions
 
 
-def components(first: Indices, second: Indices, size: int) -> Indices:
-    """A number for each vertex of a graph, shared by those that these edges connect."""
+def components(pairs: Indices, size: int) -> Indices:
+    """A number for each vertex of a graph, shared by those that these (edge, 2) connect."""
+    first, second = pairs.T
     edges = sparse.coo_array((np.ones(len(first), dtype=bool), (first, second)), shape=(size, size))
     return np.asarray(connected_components(edges, directed=False)[1], dtype=np.int64)
 
@@ -58,7 +59,7 @@ class RigidBodies:
             own = first_beam + np.cumsum(released)[member, None] - 1
             at_hinge = released[member, None] & (block.nodes < len(frame.joints))
             edges.append(np.where(at_hinge, own, block.nodes)[~frame.pinned[member]])
-        labels = components(*np.vstack(edges).T, first_beam + len(self.hinged))
+        labels = components(np.vstack(edges), first_beam + len(self.hinged))
 
         nodes, owners = [np.flatnonzero(rotates)], [labels[:count][rotates]]
         for block, start in zip(model.blocks, model.block_starts, strict=False):

@@ -7,7 +7,7 @@ from geomgen.families.ball_node.load_curves import plastic_load
 from geomgen.families.ball_node.node import Node, even_directions
 from geomgen.families.ball_node.wall_stress import WallLines
 from geomgen.job import Job
-from geomgen.model import applied_total
+from geomgen.model import applied_total, probes
 from tests.ball_node.builders import AXIAL, EIGHTH, LIGHT_BRICKS, bolts, capacity, job
 from tests.support import require_program
 from verification.ball_node import (
@@ -84,8 +84,8 @@ def test_points_are_found_where_a_walk_through_curved_elements_goes_astray(monke
     model = specimen({"mesh.method": "tetrahedra"}).model
     ways = even_directions(4000)
     points = 75 * np.abs(ways[np.abs(ways[:, 2]) < 0.97])
-    for steps in (sampling._MOST_STEPS, 1):
-        monkeypatch.setattr(sampling, "_MOST_STEPS", steps)
+    for steps in (probes._MOST_STEPS, 1):
+        monkeypatch.setattr(probes, "_MOST_STEPS", steps)
         found = sampling.sampler(model, points, reach=2.5) @ model.nodes
         assert found == pytest.approx(points, abs=0.05)
 

@@ -191,8 +191,8 @@ def test_the_exported_deck_runs_every_step(tmp_path):
     ("model", "words"),
     [
         (beam(()), "no supports"),
-        (beam(PIN, PIN), r"turn about \(1, 0, 0\)"),
-        (beam(PIN, (0, 1), pinned=True), r"node 2 .* move along \(0, 0, 1\)"),
+        (beam(PIN, PIN), "about x"),
+        (beam(PIN, (0, 1), pinned=True), "node 2 .* move along z"),
         (
             frame([[0, 0, 0], [9, 0, 0], [0, 5, 0], [9, 5, 0]], [[0, 1], [2, 3]], {0: CLAMP}),
             "node [34]",

@@ -132,7 +132,7 @@ def test_two_materials_are_warned_of():
     [
         ({}, "no supports"),
         ({"base.z0": XYZ}, "part 'top'"),
-        ({"top.z1": XYZ, "base.z0": (1, 2)}, r"'base'.*\(1, 0, 0\)"),
+        ({"top.z1": XYZ, "base.z0": (1, 2)}, "'base'.* along x"),
     ],
 )
 def test_what_is_not_held_gives_no_numbers(held, words):
