@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.measure import report
-from geomgen.events import collecting_warnings
+from geomgen._support.events import collecting_warnings
 from geomgen.model import LoadCase, Model, Pressure, Support
 from geomgen.plugin import write_rows
 from geomgen_calculix import CalculixExporter

@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.measure import measure, report
-from geomgen.events import collecting_warnings
+from geomgen._support.events import collecting_warnings
 from geomgen.mesh.frame import mesh_frame
 from geomgen.model import (
     GRAVITY,

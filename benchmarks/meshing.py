@@ -46,8 +46,8 @@ def _run(code: str, parameters: dict[str, int], mesh: dict[str, float]) -> dict[
 
 def _stages(spec: dict[str, Any]) -> dict[str, float]:
     from geomgen.cad.regions import with_regions
-    from geomgen.job import Job
     from geomgen.mesh import solid  # noqa: F401  (so that no stage pays for the import)
+    from geomgen.workflow.job import Job
 
     job = Job(spec)
     assert job.design.parts

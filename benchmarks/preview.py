@@ -4,8 +4,8 @@ import statistics
 import time
 
 from benchmarks.measure import report
-from geomgen.preview.session import Session
 from geomgen.spec.templates import template_paths
+from geomgen.view.live.session import Session
 
 CHANGES = (
     ("tower", "geometry.sections.0.height", ("24 m", "25 m", "26 m"), 1),

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from itertools import groupby
 from pathlib import Path
 
-from geomgen import registry
 from geomgen.spec.reference import KeyRow, key_rows
 from geomgen.spec.spec import Spec
+from geomgen.workflow import registry
 
 PAGE = Path(__file__).with_name("reference.md")
 OPENING = """# Spec reference

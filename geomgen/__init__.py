@@ -4,9 +4,9 @@ The public API is what `__all__` lists here, in `geomgen.model`, `geomgen.plugin
 `geomgen.testing`. Names load on first use, which keeps `geomgen --help` quick.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from geomgen._support.lazy_names import lazy_names
 from geomgen.errors import (
     GeomgenError,
     GeomgenWarning,
@@ -17,8 +17,8 @@ from geomgen.errors import (
 )
 
 if TYPE_CHECKING:
-    from geomgen.loading import load_spec
-    from geomgen.pipeline import Outcome, build, export, generate_mesh, run, solve
+    from geomgen.api import Outcome, build, export, generate_mesh, run, solve
+    from geomgen.workflow.loading import load_spec
 
 __version__ = "0.1.0"
 __all__ = [
@@ -36,11 +36,4 @@ __all__ = [
     "run",
     "solve",
 ]
-
-
-def __getattr__(name: str) -> Any:
-    if name not in __all__:
-        raise AttributeError(f"module 'geomgen' has no attribute {name!r}")
-    return getattr(
-        import_module("geomgen.loading" if name == "load_spec" else "geomgen.pipeline"), name
-    )
+__getattr__ = lazy_names(__name__)

@@ -4,29 +4,25 @@ A plugin is a subclass named by an entry point in one of the groups `geomgen.fam
 `geomgen.exporters`, `geomgen.solvers` and `geomgen.readers`.
 """
 
-from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING
 
-from geomgen.design import Design, Part
+from geomgen._support.events import progress, warn
+from geomgen._support.lazy_names import lazy_names
+from geomgen._support.name_matching import find_name
+from geomgen._support.processes import run_program
+from geomgen._support.safe_names import SafeNames, one_line
+from geomgen._support.system import find_program
+from geomgen._support.text_rows import write_rows
+from geomgen._support.wording import direction_text, parts_text, point_text
 from geomgen.errors import MechanismError, SolverError, SpecError, UnsupportedError
-from geomgen.events import progress, warn
 from geomgen.fem.projection import project_surface
-from geomgen.lookalikes import find_name
-from geomgen.model import Feature, Model, Results
-from geomgen.model.superposition import superpose
-from geomgen.processes import run_program
-from geomgen.safe_names import SafeNames, one_line
+from geomgen.fem.superposition import superpose
+from geomgen.protocols.design import Design, Part
+from geomgen.protocols.plugins import Context, Exporter, Family, Reader, Solver
 from geomgen.spec.base import Table
 from geomgen.spec.quantities import Unit
-from geomgen.spec.spec import Spec
-from geomgen.spec.tables.conditions import LoadTable, SupportTable
+from geomgen.spec.tables.loads import LoadTable, SupportTable
 from geomgen.spec.text_files import read_text
-from geomgen.system import find_program
-from geomgen.text_rows import write_rows
-from geomgen.wording import direction_text, parts_text, point_text
 
 if TYPE_CHECKING:
     from geomgen.fem.mechanisms import Mechanisms, find_mechanisms
@@ -64,88 +60,4 @@ __all__ = [
     "warn",
     "write_rows",
 ]
-
-API_VERSION = 2
-
-
-def __getattr__(name: str) -> Any:
-    if name not in ("Mechanisms", "find_mechanisms"):
-        raise AttributeError(name)
-    from geomgen.fem import mechanisms
-
-    return getattr(mechanisms, name)
-
-
-class Plugin:
-    api_version: ClassVar[int] = 1
-    """The oldest version of this module that the plugin works with. Under version 1 it is taken
-    to know only that version's features. A base class from another package does not raise it."""
-    description: ClassVar[str] = ""
-    """One line for `geomgen list`."""
-
-
-class Consumer(Plugin):
-    """A plugin that takes a model. A model with any other feature is refused first."""
-
-    supports: ClassVar[frozenset[Feature]] = frozenset()
-    drops: ClassVar[frozenset[Feature]] = frozenset()
-    """Left out with a warning, where that is no reason to refuse."""
-    Options: ClassVar[type[Table]] = Table
-    """Validates the spec's [plugins.NAME]."""
-
-    def check(self, model: Model, options: Any) -> None:
-        """Raise UnsupportedError for what `supports` cannot say. No file is written before."""
-
-
-class Exporter(Consumer, ABC):
-    suffix: ClassVar[str]
-    """Follows the model's name in the file's name: ".inp"."""
-
-    @abstractmethod
-    def export(self, model: Model, path: Path, options: Any) -> None:
-        """Write `path`, and any companions beside it. They are published only on success."""
-
-
-class Solver(Consumer, ABC):
-    @abstractmethod
-    def solve(self, model: Model, options: Any) -> Results:
-        """Solve every case, combination and requested analysis, or raise."""
-
-
-@dataclass(frozen=True)
-class Context:
-    """What a family knows beside its own parameters."""
-
-    spec: Spec
-    solver_features: frozenset[Feature] = frozenset()
-    """What a family may use unasked, to pick contact or a bond. It never grows for a bundled
-    solver, so that a stored spec keeps its model."""
-    opt_in_features: frozenset[Feature] = frozenset()
-    """The rest of what the solver supports. Use it only where a key of the spec asks for it."""
-
-
-class Family(Plugin, ABC):
-    Parameters: ClassVar[type[Table]]
-    """Validates the spec's [geometry], less `family`."""
-
-    @abstractmethod
-    def design(self, parameters: Any, context: Context) -> Design:
-        """Import CadQuery only inside the design's `parts`, as it takes two seconds."""
-
-    def sizes(self, parameters: Any) -> Sequence[Sequence[Mapping[str, Any]]]:
-        """What `geomgen size` tries: lists of overrides, each list from light to heavy.
-
-        A lattice needs none, as its member groups are sized from the catalogue.
-        """
-        return ()
-
-
-class Reader(Plugin, ABC):
-    """Makes another program's bar model the geometry of a `frame` spec."""
-
-    @abstractmethod
-    def recognises(self, path: Path) -> bool: ...
-
-    @abstractmethod
-    def read(self, path: Path, context: Context) -> Design:
-        """Warn by name of whatever is left out."""
+__getattr__ = lazy_names(__name__)

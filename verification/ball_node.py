@@ -10,8 +10,8 @@ from geomgen import load_spec
 from geomgen.families.ball_node.catalogue import BALLS
 from geomgen.families.ball_node.meridian import surface_stress
 from geomgen.families.ball_node.node import Node, directions_about
-from geomgen.job import Job
 from geomgen.model import Floats
+from geomgen.workflow.job import Job
 
 BRICKS: dict[str, Any] = {"mesh.divisions": 16}
 LIGHT: dict[str, Any] = {"mesh.divisions": 16, "mesh.layers": 3, "mesh.size": 6}

@@ -5,9 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from geomgen._support.events import collecting_warnings
 from geomgen.errors import UnsupportedError
-from geomgen.events import collecting_warnings
-from geomgen.job import Job
 from geomgen.model import (
     Analysis,
     CaseResult,
@@ -21,7 +20,8 @@ from geomgen.model import (
     Support,
     member_stress,
 )
-from geomgen.model.catalogue import profile_named
+from geomgen.model.sections.catalogue import profile_named
+from geomgen.workflow.job import Job
 from geomgen_calculix import CalculixSolver
 from geomgen_native import NativeSolver
 from verification.frame_models import CLAMP, asking, column, frame, loaded

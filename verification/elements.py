@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from geomgen.events import collecting_warnings
+from geomgen._support.events import collecting_warnings
 from geomgen.model import (
     CELL_TYPES,
     Displacement,

@@ -21,7 +21,7 @@ from geomgen.model import (
     Wireframe,
     default_y_axes,
 )
-from geomgen.model.catalogue import profile_named
+from geomgen.model.sections.catalogue import profile_named
 from geomgen.spec.tables.mesh import MeshTable
 
 STEEL = Material()

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from geomgen.events import collecting_warnings
-from geomgen.job import Job
+from geomgen._support.events import collecting_warnings
 from geomgen.model import Floats, Model, Results
+from geomgen.workflow.job import Job
 from geomgen_native import NativeSolver
 from verification.frame_models import (
     BAR,

@@ -6,8 +6,8 @@ from itertools import permutations
 
 import numpy as np
 
+from geomgen.fem.surfaces import boundary_faces
 from geomgen.model import CELL_TYPES, CellBlock, Floats, Indices, Material, Model, Vector
-from geomgen.model.surfaces import boundary_faces
 
 SOLID_TYPES = ("tetra", "tetra10", "wedge", "wedge15", "hexahedron", "hexahedron20")
 STEEL = Material(young=200_000.0, density=8000.0)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from geomgen.job import Job
+from geomgen.workflow.job import Job
 
 FOLDER = Path(__file__).with_name("solid_cases")
 Summary = Mapping[str, Any]

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from geomgen.codes.imperfections import element_slopes
-from geomgen.events import collecting_warnings
-from geomgen.job import Job
+from geomgen._support.events import collecting_warnings
+from geomgen.checks.imperfections import element_slopes
 from geomgen.model import Analysis
+from geomgen.workflow.job import Job
 from verification.fibre_frame import collapse_factor
 from verification.random_frames import KINDS, Sketch, random_frame
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from geomgen.job import Job
 from geomgen.model import Floats, Model
+from geomgen.workflow.job import Job
 
 TONNE_FORCE = 9810.0
 PAPER_WIND = ((0.51, -0.32), (0.47, -0.28), (0.38, -0.24), (0.23, -0.16), (0.11, -0.07))

@@ -9,8 +9,8 @@ from cadquery import Compound, Shape
 from OCP.BRepAlgoAPI import BRepAlgoAPI_BuilderAlgo, BRepAlgoAPI_Common
 from OCP.TopTools import TopTools_ListOfShape
 
-from geomgen.design import Part
 from geomgen.errors import MeshError
+from geomgen.protocols.design import Part
 
 
 class History:

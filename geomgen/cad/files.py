@@ -23,8 +23,8 @@ from OCP.TopTools import TopTools_FormatVersion
 
 from geomgen.cad.document import document_of
 from geomgen.cad.kernel import quiet_kernel
-from geomgen.design import Design, Part
 from geomgen.errors import SpecError, suggest
+from geomgen.protocols.design import Design, Part
 
 # Facets stay within this share of an edge's length of the surface, and turn by at most 14°.
 _SAG, _TURN = 0.01, 0.25

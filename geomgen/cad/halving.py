@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 from cadquery import Shape, Solid, Vertex
 
+from geomgen._support.events import warn
+from geomgen._support.wording import rounded_point
 from geomgen.cad.booleans import common
 from geomgen.cad.shapes import bounds_of, dimension_of, moments_of, point_within, subshapes
-from geomgen.design import Part
 from geomgen.errors import SpecError
-from geomgen.events import warn
 from geomgen.model import Floats, Material
-from geomgen.wording import rounded_point
+from geomgen.protocols.design import Part
 
 _ON_PLANE = 1e-4
 """mm."""

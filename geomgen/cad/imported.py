@@ -7,11 +7,11 @@ from dataclasses import dataclass, field, replace
 from cadquery import Compound, Shape
 from OCP.ShapeFix import ShapeFix_Shape
 
+from geomgen._support.events import warn
 from geomgen.cad.misfits import warn_of_overlaps
 from geomgen.cad.shapes import diagonal_of, elementary, moments_of
-from geomgen.design import Part
 from geomgen.errors import SpecError, suggest
-from geomgen.events import warn
+from geomgen.protocols.design import Part
 from geomgen.spec.spec import Spec
 
 _TINY = 5.0

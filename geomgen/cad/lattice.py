@@ -9,7 +9,7 @@ from OCP.gp import gp_Ax3, gp_Dir, gp_Pnt, gp_Trsf
 from geomgen.errors import SpecError
 from geomgen.model import Floats, Profile, Wireframe
 from geomgen.model.cut_list import BALL_MARK, bars_of, mark_name
-from geomgen.model.shapes import box_outline
+from geomgen.model.sections.shapes import box_outline
 from geomgen.model.wireframe import JointBall
 
 MAX_BARS = 200_000

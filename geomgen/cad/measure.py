@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from geomgen._support.wording import rounded_point
 from geomgen.cad.shapes import bounds_of, elementary, moments_of
-from geomgen.design import Part
 from geomgen.model import DataTable, Floats
-from geomgen.wording import rounded_point
+from geomgen.protocols.design import Part
 
 _M3_PER_MM3, _M2_PER_MM2 = 1e-9, 1e-6
 

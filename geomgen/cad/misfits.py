@@ -5,13 +5,13 @@ from collections.abc import Collection, Iterator, Sequence
 import numpy as np
 from cadquery import Shape, Vertex
 
+from geomgen._support.events import warn
+from geomgen._support.wording import rounded_point
 from geomgen.cad.booleans import common
 from geomgen.cad.shapes import loose_bounds_of, moments_of, near_pairs, point_within
 from geomgen.cad.touching import Pair, described, owners_of
-from geomgen.design import Part
 from geomgen.errors import MeshError
-from geomgen.events import warn
-from geomgen.wording import rounded_point
+from geomgen.protocols.design import Part
 
 _NEAR = 0.1
 """mm. A wider clearance is taken to be meant."""

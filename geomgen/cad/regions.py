@@ -9,14 +9,14 @@ import numpy as np
 from cadquery import Shape
 from cadquery.selectors import StringSyntaxSelector
 
+from geomgen._support.events import warn
+from geomgen._support.wording import rounded_point
 from geomgen.cad.near_misses import SLACK, nearly_inside
 from geomgen.cad.shapes import bounds_of, subshapes
-from geomgen.design import Part
 from geomgen.errors import SpecError, suggest
-from geomgen.events import warn
 from geomgen.model import Floats
+from geomgen.protocols.design import Part
 from geomgen.spec.tables.regions import Box, RegionTable
-from geomgen.wording import rounded_point
 
 _KINDS = {"faces": 2, "edges": 1, "vertices": 0}
 

@@ -6,12 +6,12 @@ from itertools import combinations
 
 from cadquery import Shape
 
+from geomgen._support.events import warn
+from geomgen._support.wording import rounded_point
 from geomgen.cad.booleans import common, imprint
 from geomgen.cad.shapes import moments_of, near_pairs, subshapes
-from geomgen.design import Part
 from geomgen.errors import MeshError, SpecError
-from geomgen.events import warn
-from geomgen.wording import rounded_point
+from geomgen.protocols.design import Part
 
 Pair = frozenset[str]
 _TIGHTEST_FIT = 0.05

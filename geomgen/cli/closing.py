@@ -8,10 +8,10 @@ from typing import Any
 
 import typer
 
+from geomgen._support.numbers import without_round_off
 from geomgen.cli.failures import printable
 from geomgen.cli.terminal import print_table, shown
 from geomgen.model.verdict import Assessment, Verdict
-from geomgen.report.numbers import without_round_off
 
 _CHECKS_SHOWN = _CASES_SHOWN = 8
 _COLOURS = {Verdict.PASS: "green", Verdict.FAIL: "red", Verdict.INCOMPLETE: "yellow"}

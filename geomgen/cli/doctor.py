@@ -12,9 +12,9 @@ from geomgen.cli.options import DebugOption
 def doctor(debug: DebugOption = False) -> None:
     """Check the install, and say how to mend it."""
     with reporting_failures(debug):
-        from geomgen import registry
+        from geomgen._support.system import survey
         from geomgen.cli.terminal import print_table
-        from geomgen.system import survey
+        from geomgen.workflow import registry
 
         typer.echo(
             f"geomgen {__version__} on Python {platform.python_version()}, {platform.system()}\n"

@@ -40,10 +40,10 @@ def joint(
     """Solve a frame, and write the ball-node spec of one of its joints."""
     with reporting_failures(debug):
         from geomgen.cli.terminal import print_warnings, showing_progress
-        from geomgen.job import Job
-        from geomgen.loading import load_spec
         from geomgen.output.folder import output_folder
         from geomgen.studies.joint import write_joint
+        from geomgen.workflow.job import Job
+        from geomgen.workflow.loading import load_spec
 
         with showing_progress():
             job = Job(load_spec(spec, overrides or ()), solver)

@@ -11,9 +11,10 @@ from geomgen.cli.options import DebugOption
 def list_available(debug: DebugOption = False) -> None:
     """List templates, families, exporters and solvers."""
     with reporting_failures(debug):
-        from geomgen import __version__, registry
+        from geomgen import __version__
         from geomgen.cli.terminal import print_table
         from geomgen.spec.templates import template_description, template_paths
+        from geomgen.workflow import registry
 
         templates = template_paths().items()
         rows = [(name, f"geomgen {__version__}", template_description(p)) for name, p in templates]
@@ -28,6 +29,6 @@ def list_available(debug: DebugOption = False) -> None:
 def schema(debug: DebugOption = False) -> None:
     """Print the spec's JSON Schema, for editors."""
     with reporting_failures(debug):
-        from geomgen.schema import spec_schema
+        from geomgen.workflow.schema import spec_schema
 
         typer.echo(json.dumps(spec_schema(), indent=1))

@@ -18,7 +18,7 @@ def new(
 ) -> None:
     """Write a commented spec to edit. It never overwrites."""
     with reporting_failures(debug):
-        from geomgen.starter import copy_template
+        from geomgen.workflow.starter import copy_template
 
         written = copy_template(template, file)
         typer.echo(f"Wrote {', '.join(map(str, written))}. Edit it, then: geomgen run {written[0]}")

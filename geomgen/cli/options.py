@@ -21,7 +21,7 @@ def _solver_names(incomplete: str) -> list[str]:
 
 
 def _plugin_names(kind: str, incomplete: str) -> list[str]:
-    from geomgen import registry
+    from geomgen.workflow import registry
 
     done, comma, last = incomplete.rpartition(",")
     return [done + comma + name for name in registry.names(kind) if name.startswith(last)]

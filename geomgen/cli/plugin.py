@@ -21,7 +21,7 @@ def new(
 ) -> None:
     """Write an installable exporter package with a passing test. It never overwrites."""
     with reporting_failures(debug):
-        from geomgen.scaffold import write_scaffold
+        from geomgen.cli.scaffold import write_scaffold
 
         name, folder = write_scaffold(name, out)
         typer.echo(

@@ -13,7 +13,7 @@ from geomgen.cli.options import DebugOption, OutOption, SetOption, SpecArgument
 from geomgen.errors import SpecError
 
 if TYPE_CHECKING:
-    from geomgen.preview.session import Session
+    from geomgen.view.live.session import Session
 
 _SECONDS_BETWEEN_LOOKS = 0.05
 
@@ -39,12 +39,12 @@ def preview(
     """Look at the geometry in a browser, or as a picture."""
     with reporting_failures(debug):
         from geomgen.cli.terminal import print_warnings, showing_progress
-        from geomgen.job import Job
-        from geomgen.loading import load_spec
         from geomgen.output.folder import output_folder
-        from geomgen.preview.files import write_preview
-        from geomgen.preview.session import Session
         from geomgen.spec.toml_files import locate_spec
+        from geomgen.view.files import write_preview
+        from geomgen.view.live.session import Session
+        from geomgen.workflow.job import Job
+        from geomgen.workflow.loading import load_spec
 
         if cut and not png:
             raise SpecError("--cut is for the picture, so give --png FILE. The page has its own.")
@@ -68,7 +68,7 @@ def preview(
 def _serve(session: "Session", port: int, browser: bool) -> None:
     import threading
 
-    from geomgen.preview.server import PreviewServer
+    from geomgen.view.live.server import PreviewServer
 
     with PreviewServer(session, port) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()

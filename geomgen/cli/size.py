@@ -25,11 +25,11 @@ def size(
     with reporting_failures(debug):
         from geomgen.cli.closing import print_verdict
         from geomgen.cli.terminal import print_table, print_warnings, showing_progress, shown
-        from geomgen.job import Job
-        from geomgen.loading import load_spec
         from geomgen.output.folder import output_folder
         from geomgen.studies.sizing import study
         from geomgen.studies.sizing.trial import NothingPassesError
+        from geomgen.workflow.job import Job
+        from geomgen.workflow.loading import load_spec
 
         try:
             with showing_progress():

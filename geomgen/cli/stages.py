@@ -150,9 +150,9 @@ def _perform(
     debug: bool,
     strict: bool = False,
 ) -> None:
+    from geomgen._support.events import collecting_warnings
     from geomgen.cli.closing import print_closing
     from geomgen.cli.terminal import print_warnings, showing_progress
-    from geomgen.events import collecting_warnings
     from geomgen.model.verdict import Verdict
 
     with reporting_failures(debug):

@@ -64,15 +64,15 @@ def sweep(
 ) -> None:
     """Run a spec over many values. The same command resumes it."""
     with reporting_failures(debug):
-        from geomgen import registry
+        from geomgen._support.events import collecting_warnings
         from geomgen.cli.terminal import print_warnings, showing_progress
-        from geomgen.events import collecting_warnings
-        from geomgen.loading import load_spec
         from geomgen.output.folder import output_folder
         from geomgen.studies.sweep.grid import sweep_grid
         from geomgen.studies.sweep.study import Sweep
         from geomgen.studies.sweep.tasks import Work
-        from geomgen.writers import listed
+        from geomgen.workflow import registry
+        from geomgen.workflow.loading import load_spec
+        from geomgen.workflow.writers import listed
 
         with showing_progress():
             with collecting_warnings() as doubts:

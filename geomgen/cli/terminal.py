@@ -9,9 +9,9 @@ from typing import Any
 
 import typer
 
+from geomgen._support import numbers
+from geomgen._support.events import Listener, reporting_progress
 from geomgen.cli.failures import printable
-from geomgen.events import Listener, reporting_progress
-from geomgen.report import numbers
 
 _SECONDS_BETWEEN_PIPED_LINES = 5.0
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from geomgen._support.wording import direction_text, parts_text, point_text
 from geomgen.fem.rigid_bodies import RigidBodies, components, cross_matrices
 from geomgen.model.arrays import Flags, Floats
 from geomgen.model.model import Model
-from geomgen.wording import direction_text, parts_text, point_text
 
 _NO_SUPPORTS = "It has no supports. Add [[supports]]."
 

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from geomgen._support.events import warn
 from geomgen.errors import SpecError
-from geomgen.events import warn
+from geomgen.fem.cells import CELL_TYPES
+from geomgen.fem.point_location import project
+from geomgen.fem.surfaces import face_cells
 from geomgen.model.arrays import Flags, Floats, Indices
-from geomgen.model.cells import CELL_TYPES
 from geomgen.model.interactions import Tie
 from geomgen.model.model import Model
-from geomgen.model.probes import project
-from geomgen.model.surfaces import face_cells
 
 _ACROSS, _ALONG = 0.15, 0.025
 """How far a touching node may lie off a face, and past its edge, as shares of the face's size."""

@@ -8,10 +8,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from geomgen.fem.surfaces import all_faces
 from geomgen.model.arrays import Flags, Floats, Indices
 from geomgen.model.blocks import BeamSection, ShellSection, SolidSection
 from geomgen.model.model import Model
-from geomgen.model.surfaces import all_faces
 
 
 def cross_matrices(vectors: Floats) -> Floats:

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from geomgen._support.name_matching import find_name
 from geomgen.errors import SpecError, suggest
-from geomgen.lookalikes import find_name
 from geomgen.mesh.frame_regions import Sets, resolve_regions
-from geomgen.mesh.idle_keys import warn_of_idle_keys
+from geomgen.mesh.unused_options import warn_of_idle_keys
 from geomgen.model import CellBlock, Floats, Indices, Model, Wireframe
 from geomgen.spec.tables.mesh import MeshTable
 from geomgen.spec.tables.regions import RegionTable

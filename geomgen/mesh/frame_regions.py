@@ -4,11 +4,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from geomgen._support.events import warn
+from geomgen._support.wording import some_of
 from geomgen.errors import SpecError
-from geomgen.events import warn
 from geomgen.model import Flags, Floats, Indices, Wireframe
 from geomgen.spec.tables.regions import Box, RegionTable
-from geomgen.wording import some_of
 
 Sets = dict[str, Indices]
 _HAIR, _HAIR_SHARE = 10.0, 0.02

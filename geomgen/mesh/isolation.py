@@ -8,10 +8,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+from geomgen._support.events import collecting_warnings, progress, relay, reporting_progress
+from geomgen._support.processes import python_environment, run_program
+from geomgen._support.system import GMSH_REMEDY
 from geomgen.errors import GeomgenError, MeshError
-from geomgen.events import collecting_warnings, progress, relay, reporting_progress
-from geomgen.processes import python_environment, run_program
-from geomgen.system import GMSH_REMEDY
 
 T = TypeVar("T")
 _PROGRESS = "progress: "

@@ -5,15 +5,15 @@ from dataclasses import dataclass, replace
 
 from cadquery import Shape
 
+from geomgen._support.events import warn
+from geomgen._support.wording import some_of
 from geomgen.cad.misfits import warn_of_near_misses
 from geomgen.cad.shapes import dimension_of, moments_of
 from geomgen.cad.touching import Pair, connected, find_touching
-from geomgen.design import Part
 from geomgen.errors import SpecError, suggest
-from geomgen.events import warn
 from geomgen.model import Contact, Tie
+from geomgen.protocols.design import Part
 from geomgen.spec.tables.interactions import InteractionTable
-from geomgen.wording import some_of
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,11 +10,12 @@ from typing import Any
 
 import numpy as np
 
+from geomgen._support.events import warn
 from geomgen.errors import MeshError
-from geomgen.events import warn
+from geomgen.fem.cells import CELL_TYPES
+from geomgen.fem.surfaces import face_cells
 from geomgen.mesh.isolation import run_isolated
-from geomgen.model import CELL_TYPES, Floats, Indices, Model
-from geomgen.model.surfaces import face_cells
+from geomgen.model import Floats, Indices, Model
 
 _GMSH_TYPES = {
     "vertex": 15,

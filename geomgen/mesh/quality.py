@@ -6,11 +6,12 @@ from itertools import product
 
 import numpy as np
 
+from geomgen._support.events import warn
+from geomgen._support.wording import rounded_point
 from geomgen.errors import MeshError
-from geomgen.events import warn
-from geomgen.model import CELL_TYPES, Floats, Indices, Model
-from geomgen.model.quadrature import point_measures
-from geomgen.wording import rounded_point
+from geomgen.fem.cells import CELL_TYPES
+from geomgen.fem.quadrature import point_measures
+from geomgen.model import Floats, Indices, Model
 
 POOR = 0.02
 """An element is this poor when it is a sliver, or about a hundred times wider than thick."""

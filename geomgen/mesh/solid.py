@@ -7,18 +7,18 @@ from math import ceil
 
 import numpy as np
 
+from geomgen._support.events import warn
 from geomgen.cad.regions import with_regions
 from geomgen.cad.shapes import elementary, moments_of
-from geomgen.design import Part
 from geomgen.errors import SpecError, suggest
-from geomgen.events import warn
-from geomgen.mesh.idle_keys import warn_of_idle_keys
+from geomgen.fem.surfaces import all_faces, face_cells
 from geomgen.mesh.joints import check_interactions, join
 from geomgen.mesh.quality import check_volumes, checked_quality
 from geomgen.mesh.symmetry import cut_for_symmetry
 from geomgen.mesh.tetrahedra.mesher import mesh_tetrahedra
+from geomgen.mesh.unused_options import warn_of_idle_keys
 from geomgen.model import Indices, Model
-from geomgen.model.surfaces import all_faces, face_cells
+from geomgen.protocols.design import Part
 from geomgen.spec.tables.interactions import InteractionTable
 from geomgen.spec.tables.mesh import MeshTable
 from geomgen.spec.tables.regions import RegionTable

@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from geomgen._support.events import warn
 from geomgen.cad.halving import halve, lopsided_regions, plane_region, region_shares
 from geomgen.cad.shapes import bounds_of
-from geomgen.design import Part
 from geomgen.errors import SpecError
-from geomgen.events import warn
 from geomgen.model import Model, Support, SymmetryPlane
+from geomgen.protocols.design import Part
 from geomgen.spec.tables.interactions import InteractionTable
 from geomgen.spec.tables.mesh import MeshTable
 

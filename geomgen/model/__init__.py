@@ -1,5 +1,8 @@
 """The solver-neutral model and results. Imports neither CadQuery nor gmsh."""
 
+from typing import TYPE_CHECKING
+
+from geomgen._support.lazy_names import lazy_names
 from geomgen.model.analysis import Analysis, Spectrum
 from geomgen.model.arrays import Flags, Floats, Indices, Vector
 from geomgen.model.blocks import (
@@ -10,8 +13,6 @@ from geomgen.model.blocks import (
     SolidSection,
     SpringSection,
 )
-from geomgen.model.cells import CELL_TYPES, CellType
-from geomgen.model.conditions import Constraint, PointMasses, Support
 from geomgen.model.features import Feature, features_of
 from geomgen.model.findings import Chart, Check, CheckKind, DataTable, Findings, Series
 from geomgen.model.interactions import Contact, Preload, Tie
@@ -25,12 +26,7 @@ from geomgen.model.loads import (
     Pressure,
 )
 from geomgen.model.materials import GRAVITY, Material
-from geomgen.model.member_results import member_forces, member_stress, mid_moments, normal_stress
 from geomgen.model.model import Model, SymmetryPlane
-from geomgen.model.probes import interpolate, project
-from geomgen.model.profiles import Profile
-from geomgen.model.quadrature import point_measures, quadrature_rule
-from geomgen.model.resultants import applied_total, nodal_masses
 from geomgen.model.results import (
     Buckling,
     CaseResult,
@@ -41,10 +37,19 @@ from geomgen.model.results import (
     Results,
     von_mises,
 )
-from geomgen.model.shapes import rectangle, tube
+from geomgen.model.sections.profiles import Profile
+from geomgen.model.sections.shapes import rectangle, tube
 from geomgen.model.steps import Buckle, Modal, Spectral, Static
-from geomgen.model.surfaces import all_faces, boundary_faces, face_cells, pressure_forces
+from geomgen.model.supports import Constraint, PointMasses, Support
 from geomgen.model.wireframe import MemberGroup, Wireframe, default_y_axes
+
+if TYPE_CHECKING:
+    from geomgen.fem.cells import CELL_TYPES, CellType
+    from geomgen.fem.member_results import member_forces, member_stress, mid_moments, normal_stress
+    from geomgen.fem.point_location import interpolate, project
+    from geomgen.fem.quadrature import point_measures, quadrature_rule
+    from geomgen.fem.resultants import applied_total, nodal_masses
+    from geomgen.fem.surfaces import all_faces, boundary_faces, face_cells, pressure_forces
 
 __all__ = [
     "CELL_TYPES",
@@ -119,3 +124,4 @@ __all__ = [
     "tube",
     "von_mises",
 ]
+__getattr__ = lazy_names(__name__)

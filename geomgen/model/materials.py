@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from geomgen._support.name_matching import fold_designation
 from geomgen.errors import SpecError, suggest
-from geomgen.lookalikes import fold_designation
 
 GRAVITY = 9810.0
 """mm/s², as the design codes and the source papers take it."""

@@ -10,11 +10,11 @@ from geomgen.errors import SpecError
 from geomgen.model.analysis import Analysis
 from geomgen.model.arrays import Flags, Floats, Indices, Vector
 from geomgen.model.blocks import CellBlock, Section
-from geomgen.model.conditions import Constraint, PointMasses, Support
 from geomgen.model.interactions import Contact, Preload, Tie
 from geomgen.model.loads import CombinationKind, LoadCase, combine
 from geomgen.model.materials import Material
 from geomgen.model.steps import Buckle, Modal, Spectral, Static, Step
+from geomgen.model.supports import Constraint, PointMasses, Support
 from geomgen.model.wireframe import Wireframe
 
 

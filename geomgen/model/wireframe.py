@@ -10,7 +10,7 @@ import numpy as np
 
 from geomgen.model.arrays import Flags, Floats, Indices
 from geomgen.model.materials import Material
-from geomgen.model.profiles import Profile
+from geomgen.model.sections.profiles import Profile
 
 PLUMB = 0.01
 """The sine of the lean up to which a member counts as vertical: twice the usual imperfection."""

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from geomgen.model import CaseResult, Floats, Model, Results, member_stress, von_mises
-from geomgen.model.deflection import peak_displacement
+from geomgen.fem.deflection import peak_displacement
+from geomgen.fem.member_results import member_stress
+from geomgen.model import CaseResult, Floats, Model, Results, von_mises
 from geomgen.model.results import principal_stresses
 from geomgen.output.frame_probes import probe_frame
 
@@ -102,7 +103,7 @@ def equivalent_stress(model: Model, case: CaseResult) -> Floats | None:
 def _probe_solid(model: Model, case: CaseResult, typed: Points) -> dict[str, Any]:
     if not model.probes or case.stress is None:
         return {}
-    from geomgen.model.probes import interpolate
+    from geomgen.fem.point_location import interpolate
 
     points = np.array(list(model.probes.values()), dtype=float)
     values = interpolate(model, points, np.hstack([case.displacement, case.stress]))

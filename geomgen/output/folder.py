@@ -14,8 +14,8 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from geomgen._support.safe_names import SafeNames
 from geomgen.errors import OutputError, SpecError
-from geomgen.safe_names import SafeNames
 
 _STAGING = ".geomgen-unfinished-"
 _LOCK = ".geomgen-lock"

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from geomgen.errors import SpecError
+from geomgen.fem.deflection import displacement_at
+from geomgen.fem.member_results import mid_moments, section_stress
 from geomgen.model import CaseResult, Model, Vector
-from geomgen.model.deflection import displacement_at
-from geomgen.model.member_results import mid_moments, section_stress
 
 
 def locate_on_frame(model: Model, name: str, point: Vector) -> tuple[int, float]:

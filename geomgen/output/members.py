@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from geomgen.fem.member_results import member_forces, member_stress
 from geomgen.model import Findings, Model, Results, Wireframe
-from geomgen.model.member_results import member_forces, member_stress
 from geomgen.output.csv_files import NumberBlock, write_number_blocks
 
 COLUMNS = (

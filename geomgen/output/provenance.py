@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from geomgen import __version__
-from geomgen.events import warn
+from geomgen._support.events import warn
 from geomgen.spec.spec import Spec
 
 

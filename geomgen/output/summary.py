@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from geomgen import __version__
-from geomgen.design import Design
+from geomgen._support.events import Diagnostic
 from geomgen.errors import SpecError
-from geomgen.events import Diagnostic
 from geomgen.model import Check, Findings, Model, Results, Wireframe
 from geomgen.model.verdict import Assessment
+from geomgen.protocols.design import Design
 from geomgen.spec.spec import Spec
 
 FORMAT = 1

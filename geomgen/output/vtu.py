@@ -9,8 +9,8 @@ from xml.sax.saxutils import quoteattr
 import numpy as np
 from numpy.typing import NDArray
 
+from geomgen.fem.member_results import member_forces, member_stress
 from geomgen.model import Findings, Model, Results, von_mises
-from geomgen.model.member_results import member_forces, member_stress
 from geomgen.model.results import principal_stresses
 
 Fields = dict[str, NDArray[Any]]

@@ -1,1 +1,1 @@
-"""Pictures and pages."""
+"""The report of a solved job."""

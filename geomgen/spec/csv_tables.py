@@ -11,9 +11,9 @@ from typing import NoReturn
 
 import numpy as np
 
+from geomgen._support.events import warn
+from geomgen._support.name_matching import fold_name
 from geomgen.errors import SpecError, suggest
-from geomgen.events import warn
-from geomgen.lookalikes import fold_name
 from geomgen.model.arrays import Floats, Indices
 from geomgen.spec.text_files import read_text
 from geomgen.spec.units import conversion_factor, is_unit, parse_number, parse_quantity

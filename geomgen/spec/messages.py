@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
+from geomgen._support.name_matching import find_name
 from geomgen.errors import SpecError, suggest
-from geomgen.lookalikes import find_name
 from geomgen.spec.plausibility import warn_of_unlikely_units
 
 T = TypeVar("T", bound=BaseModel)

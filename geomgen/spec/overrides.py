@@ -6,8 +6,8 @@ import tomllib
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from geomgen._support.name_matching import find_name
 from geomgen.errors import SpecError
-from geomgen.lookalikes import find_name
 
 Overrides = Mapping[str, Any] | Iterable[str]
 _STEP = re.compile(r'\s*(?:"([^"]*)"|([^."]+))\s*(?:\.|$)')

@@ -5,8 +5,8 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from geomgen.events import warn
-from geomgen.lookalikes import find_name
+from geomgen._support.events import warn
+from geomgen._support.name_matching import find_name
 from geomgen.spec.quantities import Usual
 from geomgen.spec.units import conversion_factor, parse_number
 

@@ -7,16 +7,16 @@ from typing import Any, Literal
 
 from pydantic import Field, PrivateAttr
 
+from geomgen._support.events import Diagnostic
+from geomgen._support.name_matching import find_name
 from geomgen.errors import SpecError, suggest
-from geomgen.events import Diagnostic
-from geomgen.lookalikes import find_name
 from geomgen.model.materials import Material, steel
 from geomgen.spec.base import Name, Number, Table
 from geomgen.spec.quantities import Point
 from geomgen.spec.tables.analysis import AnalysisTable
 from geomgen.spec.tables.checks import ChecksTable
-from geomgen.spec.tables.conditions import LoadTable, MassTable, SupportTable
 from geomgen.spec.tables.interactions import InteractionTable, PreloadTable
+from geomgen.spec.tables.loads import LoadTable, MassTable, SupportTable
 from geomgen.spec.tables.materials import MaterialTable, PartTable
 from geomgen.spec.tables.mesh import MeshTable
 from geomgen.spec.tables.profiles import ProfileTable

@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 from pydantic import BaseModel
 from pydantic_core import PydanticCustomError
 
+from geomgen._support.name_matching import find_name, fold_designation
 from geomgen.errors import suggest
-from geomgen.lookalikes import find_name, fold_designation
 
 
 def tidy_table(table: type[BaseModel], data: dict[Any, Any]) -> dict[str, Any]:

@@ -4,8 +4,8 @@ import codecs
 import re
 from pathlib import Path
 
+from geomgen._support.events import warn
 from geomgen.errors import SpecError
-from geomgen.events import warn
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),

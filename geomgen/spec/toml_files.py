@@ -5,8 +5,8 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
+from geomgen._support.name_matching import find_name
 from geomgen.errors import SpecError, suggest
-from geomgen.lookalikes import find_name
 from geomgen.spec.templates import template_paths
 from geomgen.spec.text_files import read_text
 

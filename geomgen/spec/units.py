@@ -5,7 +5,7 @@ import re
 from functools import cache, lru_cache
 from typing import Any
 
-from geomgen.lookalikes import in_one_alphabet
+from geomgen._support.name_matching import in_one_alphabet
 
 # A short registry loads in a tenth of the time of pint's own, and has no surprises ("t", "ton").
 _DEFINITIONS = """

@@ -5,12 +5,12 @@ from contextlib import suppress
 
 import numpy as np
 
+from geomgen._support.events import collecting_warnings, progress, warn
 from geomgen.errors import GeomgenError, SpecError
-from geomgen.events import collecting_warnings, progress, warn
-from geomgen.job import Job
 from geomgen.model import Chart, CheckKind, DataTable, Findings, Series
 from geomgen.studies.peaks import Peak, judge_peak
 from geomgen.studies.settling import Level, estimated_errors, level_of
+from geomgen.workflow.job import Job
 
 _RATIO = 1.4
 """Between the element sizes of one solid mesh and the next. A frame's are halved."""

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from geomgen._support.events import warn
+from geomgen._support.name_matching import find_name
 from geomgen.errors import SpecError, suggest
-from geomgen.events import warn
-from geomgen.lookalikes import find_name
 from geomgen.model import Floats, Model, Profile, Results, Wireframe
 
 # Shares of the largest rod force: what is not worth a bolt, and what is not worth a warning.

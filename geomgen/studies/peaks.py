@@ -7,11 +7,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from geomgen.job import Job
-from geomgen.model import CELL_TYPES, Indices, Model, von_mises
-from geomgen.model.surfaces import boundary_faces, face_cells
+from geomgen._support.wording import rounded_point
+from geomgen.fem.cells import CELL_TYPES
+from geomgen.fem.surfaces import boundary_faces, face_cells
+from geomgen.model import Indices, Model, von_mises
 from geomgen.studies.settling import Level, remaining_error, step
-from geomgen.wording import rounded_point
+from geomgen.workflow.job import Job
 
 _LEAST_POWER = 0.1
 """A singular peak goes as h^−λ: λ is 0.46 at a square inside corner, about 0.3 by a clamp."""

@@ -7,8 +7,8 @@ from math import log
 
 import numpy as np
 
-from geomgen.job import Job
 from geomgen.model import Floats, von_mises
+from geomgen.workflow.job import Job
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-from geomgen import registry
-from geomgen.consumers import ChosenExporter, ChosenSolver
 from geomgen.model import Model, Results
 from geomgen.output.folder import file_stem
-from geomgen.plugin import Consumer, Exporter, Plugin, Solver
+from geomgen.plugin import Exporter, Solver
+from geomgen.protocols.plugins import Consumer, Plugin
 from geomgen.spec.messages import validate
+from geomgen.workflow import registry
+from geomgen.workflow.plugin_calls import ChosenExporter, ChosenSolver
 
 Options = Mapping[str, Any] | None
 P = TypeVar("P", bound=Plugin)

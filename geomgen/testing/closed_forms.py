@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 
-from geomgen.job import Job
 from geomgen.model import (
     CELL_TYPES,
     GRAVITY,
@@ -28,6 +27,7 @@ from geomgen.model import (
     pressure_forces,
 )
 from geomgen.testing.samples import SOLID_TYPES, sample_model
+from geomgen.workflow.job import Job
 
 E, NU, DENSITY = 70_000.0, 0.15, 2700.0
 G, LAME, RHO = E / (2 + 2 * NU), E * NU / ((1 + NU) * (1 - 2 * NU)), DENSITY * 1e-12

@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from geomgen.compatibility import FEATURES
-from geomgen.design import Design
 from geomgen.errors import SpecError
-from geomgen.loading import load_spec
 from geomgen.model import Wireframe
 from geomgen.plugin import Context, Family, Reader
+from geomgen.protocols.design import Design
 from geomgen.spec.messages import validate
 from geomgen.testing.calling import resolved
-from geomgen.testing.manners import check_description, fingerprint, require, well_mannered
+from geomgen.testing.rules import check_description, fingerprint, require, well_mannered
 from geomgen.testing.samples import CANTILEVER
+from geomgen.workflow.compatibility import FEATURES
+from geomgen.workflow.loading import load_spec
 
 _CUTS = 20
 

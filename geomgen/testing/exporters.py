@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from geomgen.compatibility import supports
 from geomgen.errors import UnsupportedError
 from geomgen.model import Feature, Model, features_of
 from geomgen.plugin import Exporter
 from geomgen.testing.calling import Options, export_model, resolved
-from geomgen.testing.manners import check_description, require, well_mannered
+from geomgen.testing.rules import check_description, require, well_mannered
 from geomgen.testing.samples import SAMPLE_NAMES, STRAY_KEYWORD, sample_model
+from geomgen.workflow.compatibility import supports
 
 _ESCAPED_NAME = re.compile(rb"^\s*" + re.escape(STRAY_KEYWORD.encode()), re.MULTILINE)
 Files = dict[str, bytes]

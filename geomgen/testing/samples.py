@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from geomgen.errors import SpecError, suggest
-from geomgen.job import Job
 from geomgen.model import (
     CELL_TYPES,
     CellBlock,
@@ -20,6 +19,7 @@ from geomgen.model import (
     Support,
     Vector,
 )
+from geomgen.workflow.job import Job
 
 STRAY_KEYWORD = "*STRAY"
 AWKWARD_NAMES = (

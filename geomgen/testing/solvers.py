@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from geomgen.compatibility import supports
 from geomgen.errors import SolverError, SpecError, UnsupportedError
 from geomgen.model import Feature, Model, Results, applied_total, features_of
 from geomgen.plugin import Solver
 from geomgen.testing.calling import Options, resolved, solve_model
 from geomgen.testing.closed_forms import problems
-from geomgen.testing.manners import check_description, require, well_mannered
+from geomgen.testing.rules import check_description, require, well_mannered
 from geomgen.testing.samples import SAMPLE_NAMES, Exact, sample_with_answer
+from geomgen.workflow.compatibility import supports
 
 _BALANCE = 2e-3
 

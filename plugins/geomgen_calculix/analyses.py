@@ -15,10 +15,10 @@ from geomgen.plugin import (
     warn,
 )
 from geomgen_calculix.buckling import find_buckling, refuse_torsional_buckling
-from geomgen_calculix.cautions import warn_of_results
 from geomgen_calculix.deck.frames import FrameLayout
 from geomgen_calculix.deck.sections import open_profiles
 from geomgen_calculix.deck.writer import lay_out
+from geomgen_calculix.diagnostics import warn_of_results
 from geomgen_calculix.equivalence import Equivalence
 from geomgen_calculix.limits import mode_count
 from geomgen_calculix.options import CalculixOptions

@@ -13,9 +13,9 @@ import pytest
 from typer.testing import CliRunner
 
 import geomgen
+from geomgen._support.processes import run_program
 from geomgen.cli.app import app
 from geomgen.output.folder import staging, write_together
-from geomgen.processes import run_program
 from tests.support import CANTILEVER, gone, require_program, run_cli, wait_for, write_spec
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="uses modes, a shell or a locale")

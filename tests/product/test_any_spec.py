@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from geomgen import SpecError, load_spec
-from geomgen.job import Job
 from geomgen.spec.values import value_rows
+from geomgen.workflow.job import Job
 from tests.support import CANTILEVER, write_spec
 
 ODD_VALUES = st.sampled_from(

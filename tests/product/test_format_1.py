@@ -5,12 +5,13 @@ import shutil
 
 import pytest
 
-from geomgen import load_spec, registry
-from geomgen.events import collecting_warnings
-from geomgen.job import Job
+from geomgen import load_spec
+from geomgen._support.events import collecting_warnings
 from geomgen.output.provenance import file_record
 from geomgen.studies.sweep.store import Store
 from geomgen.studies.sweep.tasks import Work
+from geomgen.workflow import registry
+from geomgen.workflow.job import Job
 from tests.support import ROOT
 
 STORED = ROOT / "tests" / "format_1"

@@ -9,7 +9,7 @@ import pytest
 
 import geomgen
 from geomgen import GeomgenWarning
-from geomgen.events import Diagnostic
+from geomgen._support.events import Diagnostic
 from geomgen.model import Check
 from geomgen.model.verdict import assess
 from tests.support import CANTILEVER, ROOT, csv_rows, run_cli, write_spec

@@ -7,12 +7,13 @@ import pytest
 from PIL import Image
 
 import geomgen
-from geomgen.job import Job
 from geomgen.model import Chart, Check, DataTable, Findings, Series, boundary_faces, face_cells
-from geomgen.report.bodies import design_bodies
-from geomgen.report.contours import contour_data
-from geomgen.report.pages import preview_page, report_page
-from geomgen.report.picture import design_picture
+from geomgen.report.page import report_page
+from geomgen.view.bodies import design_bodies
+from geomgen.view.contours import contour_data
+from geomgen.view.pages import preview_page
+from geomgen.view.picture import design_picture
+from geomgen.workflow.job import Job
 from tests.browsing import HOSTILE, changed, coloured
 from tests.support import CANTILEVER, write_spec
 

@@ -4,10 +4,10 @@ import jsonschema
 import pytest
 
 from geomgen import SpecError, load_spec
-from geomgen.lookalikes import find_name
-from geomgen.schema import spec_schema
+from geomgen._support.name_matching import find_name
 from geomgen.spec.templates import template_paths
 from geomgen.spec.writing import spec_text
+from geomgen.workflow.schema import spec_schema
 from tests.support import CANTILEVER, write_spec
 
 

@@ -3,11 +3,11 @@
 import pytest
 
 from geomgen import SpecError, load_spec
-from geomgen.events import collecting_warnings
-from geomgen.job import Job
+from geomgen._support.events import collecting_warnings
 from geomgen.spec.units import parse_quantity
 from geomgen.studies.sweep.grid import sweep_grid
-from tests.codes.builders import frame, load, warnings_of
+from geomgen.workflow.job import Job
+from tests.checks.builders import frame, load, warnings_of
 from tests.support import write_spec
 
 

@@ -4,11 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from geomgen.codes.bolts import BOLTS, CLASSES, tension_capacity
-from geomgen.codes.solid_buckling import safe_buckling_factor
-from geomgen.codes.steel import design_strength, strength_caveat
-from geomgen.design import Solve
-from geomgen.events import progress, warn
+from geomgen._support.events import progress, warn
+from geomgen.checks.bolts import BOLTS, CLASSES, tension_capacity
+from geomgen.checks.solid_buckling import safe_buckling_factor
+from geomgen.checks.steel import design_strength, strength_caveat
 from geomgen.families.ball_node.loading import (
     BALANCE,
     CASE,
@@ -29,6 +28,7 @@ from geomgen.model import (
     Model,
     Results,
 )
+from geomgen.protocols.design import Solve
 from geomgen.spec.tables.checks import ChecksTable
 
 _BASIS = "von Mises of membrane plus bending stress through the wall ≤ Ry·γc"

@@ -4,9 +4,8 @@ from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import Any
 
-from geomgen.design import Solve
+from geomgen._support.events import warn
 from geomgen.errors import SpecError, UnsupportedError
-from geomgen.events import warn
 from geomgen.families.ball_node import loading
 from geomgen.families.ball_node.buildability import check_buildable
 from geomgen.families.ball_node.catalogue import BALLS
@@ -19,6 +18,7 @@ from geomgen.families.ball_node.weld import warn_of_weld
 from geomgen.model import Feature, Findings, Material, Model, Results
 from geomgen.model.materials import steel
 from geomgen.plugin import Context, Design, Family, Part
+from geomgen.protocols.design import Solve
 from geomgen.spec.tables.checks import ChecksTable
 
 

@@ -4,8 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from geomgen.design import Solve
-from geomgen.events import progress, warn
+from geomgen._support.events import progress, warn
 from geomgen.families.ball_node.meshing import washer_contacts
 from geomgen.families.ball_node.node import Node
 from geomgen.families.ball_node.parts import MaterialOf, analysis_parts
@@ -23,6 +22,7 @@ from geomgen.model import (
     Series,
     Support,
 )
+from geomgen.protocols.design import Solve
 from geomgen.spec.tables.mesh import MeshTable
 
 _INCREMENTS = 16

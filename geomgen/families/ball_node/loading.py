@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from geomgen._support.events import warn
 from geomgen.errors import SpecError
-from geomgen.events import warn
 from geomgen.families.ball_node.node import Bolt, Node
+from geomgen.fem.surfaces import distribute, node_weights
 from geomgen.model import Floats, LoadCase, Model, NodalLoad, Results, Support
-from geomgen.model.surfaces import distribute, node_weights
 
 CASE = "rods"
 BALANCE = 0.01

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from geomgen.codes.bolts import BOLTS
+from geomgen.checks.bolts import BOLTS
 from geomgen.families.ball_node.catalogue import HARDWARE, Hardware, tube_named
 from geomgen.families.ball_node.parameters import BallNodeParameters
 from geomgen.model import Floats

@@ -6,12 +6,12 @@ import cadquery as cq
 import numpy as np
 
 from geomgen.cad.shapes import point_within
-from geomgen.design import Part
 from geomgen.families.ball_node.hardware import hardware, washer
 from geomgen.families.ball_node.loading import bearing_radius, modelled_washers
 from geomgen.families.ball_node.node import Bolt, Node
 from geomgen.families.ball_node.shell import backing_ring, welded_halves, whole_ball
 from geomgen.model import Floats, Material
+from geomgen.protocols.design import Part
 
 MaterialOf = Callable[[str], Material]
 _COLOURS = {

@@ -4,8 +4,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from geomgen.errors import MeshError
+from geomgen.fem.point_location import Located
 from geomgen.model import Floats, Model
-from geomgen.model.probes import Located
 
 
 def sampler(model: Model, points: Floats, reach: float) -> csr_array:

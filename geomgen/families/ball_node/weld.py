@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from geomgen.events import warn
+from geomgen._support.events import warn
 from geomgen.families.ball_node.node import Bolt, Node, even_directions, frame
 from geomgen.families.ball_node.parameters import BallNodeParameters
 from geomgen.model import Floats, Vector

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from geomgen.design import Design
 from geomgen.errors import SpecError
 from geomgen.families.frame.connectivity import (
     check_connectivity,
@@ -19,6 +18,7 @@ from geomgen.families.frame.parameters import FrameParameters
 from geomgen.model import Flags
 from geomgen.model.wireframe import Wireframe, default_y_axes, turned_y_axes
 from geomgen.plugin import Context, Family
+from geomgen.protocols.design import Design
 from geomgen.spec.spec import Spec
 
 

@@ -8,11 +8,11 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
+from geomgen._support.events import warn
+from geomgen._support.wording import some_of
 from geomgen.errors import SpecError
-from geomgen.events import warn
 from geomgen.model import Flags, Floats, Indices, Wireframe
 from geomgen.model.wireframe import PLUMB
-from geomgen.wording import some_of
 
 # As shares of a member's length. The second forgives coordinates rounded to the millimetre.
 _SAME_POINT = 1e-4

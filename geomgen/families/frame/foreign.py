@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from geomgen import registry
-from geomgen.design import Design
 from geomgen.errors import GeomgenError, SpecError
 from geomgen.plugin import Context
+from geomgen.protocols.design import Design
+from geomgen.workflow import registry
 
 
 def read_foreign(path: Path, context: Context) -> Design:

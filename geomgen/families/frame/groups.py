@@ -6,10 +6,10 @@ from typing import cast
 
 import numpy as np
 
+from geomgen._support.name_matching import find_name, fold_name
 from geomgen.errors import SpecError, suggest
 from geomgen.families.frame.members import Members
 from geomgen.families.frame.parameters import FrameParameters, GroupTable, Role
-from geomgen.lookalikes import find_name, fold_name
 from geomgen.model import Indices, MemberGroup, Wireframe
 from geomgen.spec.spec import Spec
 from geomgen.spec.tables.profiles import find_profile

@@ -5,17 +5,17 @@ from functools import partial
 
 import numpy as np
 
-from geomgen.design import Design
+from geomgen._support.events import warn
 from geomgen.errors import SpecError
-from geomgen.events import warn
 from geomgen.families.space_grid.layout import Layout, chords
 from geomgen.families.space_grid.parameters import SpaceGridParameters
 from geomgen.model import DataTable, Findings, Indices, MemberGroup, Wireframe, default_y_axes
 from geomgen.model.exposure import Exposure, Roof
 from geomgen.model.wireframe import JointBall
 from geomgen.plugin import Context, Family
+from geomgen.protocols.design import Design
 from geomgen.spec.spec import Spec
-from geomgen.spec.tables.conditions import LoadTable, MassTable, SupportTable
+from geomgen.spec.tables.loads import LoadTable, MassTable, SupportTable
 from geomgen.spec.tables.profiles import find_profile
 
 MAX_MEMBERS = 1_000_000

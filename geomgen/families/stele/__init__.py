@@ -5,8 +5,8 @@ from functools import cache
 
 from geomgen.families.stele.contact_model import ContactModel
 from geomgen.families.stele.description import describe
-from geomgen.families.stele.held_model import HeldModel
 from geomgen.families.stele.parameters import SteleParameters
+from geomgen.families.stele.restrained_model import HeldModel
 from geomgen.families.stele.stele import Stele
 from geomgen.families.stele.weather import check_site
 from geomgen.model import Feature

@@ -10,10 +10,9 @@ from math import atan2, cos, degrees, pi, radians, sin, sqrt
 
 import numpy as np
 
-from geomgen.design import Design, Part, Solve
+from geomgen._support.events import warn
 from geomgen.errors import SpecError
-from geomgen.events import warn
-from geomgen.families.stele import sections
+from geomgen.families.stele import outlines
 from geomgen.families.stele.rocking.restraints import Pose
 from geomgen.families.stele.rocking.rocker import Rocker, State
 from geomgen.families.stele.rocking.statics import PIN_TOUCHES, ROLLS, LoadCurve, load_curve
@@ -34,9 +33,10 @@ from geomgen.model import (
     Series,
     Support,
 )
+from geomgen.protocols.design import Design, Part, Solve
 from geomgen.spec.tables.analysis import AnalysisTable
-from geomgen.spec.tables.conditions import SupportTable
 from geomgen.spec.tables.interactions import InteractionTable
+from geomgen.spec.tables.loads import SupportTable
 from geomgen.spec.tables.mesh import MeshTable
 
 AGREEMENT = 0.1
@@ -116,7 +116,7 @@ class ContactModel:
 
         stele = self.stele
         _, (rolled_to, _) = self._pose(self._last_state)
-        cup = sections.cup(stele.layout, max(rolled_to, stele.given.stand.hole))
+        cup = outlines.cup(stele.layout, max(rolled_to, stele.given.stand.hole))
         stand = revolved("stand", cup, stele.material_of("stand"), for_mesh=True)
         return [*plain_body(stele.layout, stele.material_of, with_seat=False), stand]
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from math import degrees
 
-from geomgen.events import warn
+from geomgen._support.events import warn
 from geomgen.families.stele.ballast import ballast_space
 from geomgen.families.stele.hand_checks import hand_checks
 from geomgen.families.stele.pushes import push_of

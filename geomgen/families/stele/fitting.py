@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from math import hypot, pi, sin
 
-from geomgen.codes.bolts import bolt_named
+from geomgen.checks.bolts import bolt_named
 from geomgen.errors import SpecError
 from geomgen.families.stele.layout import (
     EYE_COLLAR,

@@ -1,6 +1,6 @@
 """The stele's loads and stresses by hand."""
 
-from geomgen.events import warn
+from geomgen._support.events import warn
 from geomgen.families.stele import hand_formulas as formulas
 from geomgen.families.stele.materials import strength_of
 from geomgen.families.stele.stability import limit_height

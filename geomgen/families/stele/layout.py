@@ -5,7 +5,7 @@ from functools import cached_property
 from itertools import accumulate
 from math import cos, hypot, radians, sin, sqrt
 
-from geomgen.codes.bolts import bolt_named
+from geomgen.checks.bolts import bolt_named
 from geomgen.families.stele.parameters import FlangeTable, SteleParameters
 from geomgen.families.stele.rocking.restraints import Pose
 from geomgen.families.stele.rocking.track import Obstacle, Track

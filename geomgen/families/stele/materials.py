@@ -1,6 +1,6 @@
 """What each part of a stele is made of."""
 
-from geomgen.codes.steel import design_strength
+from geomgen.checks.steel import design_strength
 from geomgen.model import Material
 from geomgen.model.materials import steel
 from geomgen.spec.spec import Spec

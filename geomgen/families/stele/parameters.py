@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from geomgen.codes.bolts import bolt_named
+from geomgen.checks.bolts import bolt_named
 from geomgen.families.stele.settings import ContactTable, RockingTable, WindStripTable
 from geomgen.spec.base import Count, Table
 from geomgen.spec.quantities import Angle, Force, PositiveLength, PositiveStress, Unit, Usual

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import cadquery as cq
 
-from geomgen.codes.bolts import bolt_named
-from geomgen.design import Part
-from geomgen.families.stele import sections
+from geomgen.checks.bolts import bolt_named
+from geomgen.families.stele import outlines
 from geomgen.families.stele.ballast import ballast_space
 from geomgen.families.stele.fasteners import bolt, eye, on_circle, shank
 from geomgen.families.stele.layout import EYE_COLLAR, EYE_WIDTH, Joint, Layout
 from geomgen.families.stele.revolving import revolved
 from geomgen.model import Material
+from geomgen.protocols.design import Part
 
 MaterialOf = Callable[[str], Material]
 _CASING, _STEEL, _DARK = (0.74, 0.77, 0.8), (0.42, 0.47, 0.53), (0.2, 0.2, 0.22)
@@ -23,16 +23,16 @@ def plain_body(
     layout: Layout, material_of: MaterialOf, for_mesh: bool = True, with_seat: bool = True
 ) -> list[Part]:
     """The casing from the bottom up, the pin, and any ballast; with no bolts or holes."""
-    patches, bearing = {"pin": sections.pin(layout)}, []
+    patches, bearing = {"pin": outlines.pin(layout)}, []
     if layout.given.ballast.mass:
         space = ballast_space(layout, material_of("ballast").density)
         top = space.top_for(layout.given.ballast.mass)
-        patches["ballast"] = sections.ballast(space, top)
+        patches["ballast"] = outlines.ballast(space, top)
         bearing = [space.bottom, min(top, space.shoulder)]
     casing = {
-        "lower_cap": sections.lower_cap(layout, bearing, with_seat),
-        **{f"adapter_{n}": sections.adapter(layout, n) for n in range(1, len(layout.joints))},
-        "top_cap": sections.top_cap(layout),
+        "lower_cap": outlines.lower_cap(layout, bearing, with_seat),
+        **{f"adapter_{n}": outlines.adapter(layout, n) for n in range(1, len(layout.joints))},
+        "top_cap": outlines.top_cap(layout),
     }
     return [revolved(n, p, material_of(n), for_mesh) for n, p in (casing | patches).items()]
 
@@ -73,8 +73,8 @@ def fixed_parts(layout: Layout, material_of: MaterialOf) -> list[Part]:
     width, depth = given.slab.width, given.slab.thickness
     slab = cq.Solid.makeBox(width, width, depth, (-width / 2, -width / 2, ground - depth))
     outer = layout.skirt_radius
-    skirt = sections.rectangle(outer - given.skirt.wall, outer, plate, plate + given.skirt.height)
-    block = revolved("stand", sections.stand(layout), material_of("stand"), False)
+    skirt = outlines.rectangle(outer - given.skirt.wall, outer, plate, plate + given.skirt.height)
+    block = revolved("stand", outlines.stand(layout), material_of("stand"), False)
     anchors = [holes["anchor_bolts"]] if "anchor_bolts" in holes else []
     loose = {**bolts, "cable": shank(given.cable.diameter, ground, -given.pin.length)}
     return [

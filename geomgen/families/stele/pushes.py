@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
+from geomgen._support.events import warn
 from geomgen.errors import SpecError
-from geomgen.events import warn
 from geomgen.families.stele.settings import MAX_DURATION, RockingTable
 from geomgen.spec.csv_tables import read_table
 

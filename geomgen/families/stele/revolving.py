@@ -9,9 +9,9 @@ from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeEdge
 from OCP.BRepPrimAPI import BRepPrimAPI_MakeRevol
 from OCP.gp import gp_Ax1, gp_Ax2, gp_Circ, gp_Dir, gp_Pnt
 
-from geomgen.design import Part
-from geomgen.families.stele.sections import Corner, Patch
+from geomgen.families.stele.outlines import Corner, Patch
 from geomgen.model import Material
+from geomgen.protocols.design import Part
 
 
 class _Side(NamedTuple):

@@ -5,7 +5,7 @@ from math import degrees
 
 import numpy as np
 
-from geomgen.events import warn
+from geomgen._support.events import warn
 from geomgen.families.stele.rocking import statics
 from geomgen.families.stele.rocking.history import History
 from geomgen.families.stele.rocking.regimes import Motion

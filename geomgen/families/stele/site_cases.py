@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from geomgen.codes.basis import Basis
-from geomgen.codes.combinations import with_combinations
-from geomgen.codes.omissions import warn_of_loose_cases
-from geomgen.codes.own_cases import respelt
-from geomgen.codes.site import included_cases
+from geomgen.actions.basis import Basis
+from geomgen.actions.combinations import with_combinations
+from geomgen.actions.own_cases import respelt
+from geomgen.actions.site import included_cases
+from geomgen.actions.unchecked_loads import warn_of_loose_cases
 from geomgen.errors import SpecError
 from geomgen.families.stele.weather import Weather, Wind
+from geomgen.fem.surfaces import distribute, pressure_forces
 from geomgen.model import CELL_TYPES, Floats, Indices, LoadCase, Model, NodalLoad, Pressure
-from geomgen.model.surfaces import distribute, pressure_forces
 from geomgen.spec.spec import Spec
 
 STRIP = "wind_strip"

@@ -7,7 +7,6 @@ from math import inf, pi, radians
 
 import numpy as np
 
-from geomgen.design import Part
 from geomgen.errors import SpecError
 from geomgen.families.stele.layout import Layout
 from geomgen.families.stele.materials import material_of
@@ -18,6 +17,7 @@ from geomgen.families.stele.rocking.track import Obstacle
 from geomgen.families.stele.stability import Body, limit_height, rolling_frequency
 from geomgen.families.stele.weather import Weather, weather_on
 from geomgen.model import Material
+from geomgen.protocols.design import Part
 from geomgen.spec.spec import Spec
 
 

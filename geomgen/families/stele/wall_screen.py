@@ -2,7 +2,7 @@
 
 from math import pi, sqrt
 
-from geomgen.events import warn
+from geomgen._support.events import warn
 from geomgen.families.stele.hand_formulas import ring_stress, wall_bending
 from geomgen.families.stele.materials import strength_of
 from geomgen.families.stele.stele import Stele

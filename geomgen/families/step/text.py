@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from geomgen._support.events import warn
 from geomgen.errors import SpecError
-from geomgen.events import warn
 
 _LARGEST_FILE = 1_000_000_000
 _TEXT_OR_COMMENT = re.compile(r"'[^']*'|/\*.*?\*/", re.DOTALL)

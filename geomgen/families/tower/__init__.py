@@ -6,9 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from geomgen.design import Design
+from geomgen._support.events import warn
 from geomgen.errors import SpecError
-from geomgen.events import warn
 from geomgen.families.tower.description import describe
 from geomgen.families.tower.hyperboloid import Hyperboloid
 from geomgen.families.tower.lattice import Ring, Section, weave
@@ -17,8 +16,9 @@ from geomgen.families.tower.stacking import stack_sections
 from geomgen.model import MemberGroup
 from geomgen.model.exposure import Exposure, Panel, Roof
 from geomgen.plugin import Context, Family
+from geomgen.protocols.design import Design
 from geomgen.spec.spec import Spec
-from geomgen.spec.tables.conditions import MassTable, SupportTable
+from geomgen.spec.tables.loads import MassTable, SupportTable
 from geomgen.spec.tables.profiles import find_profile
 
 MAX_MEMBERS = 1_000_000

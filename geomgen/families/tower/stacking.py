@@ -2,8 +2,8 @@
 
 from math import acos, atan, ceil, floor, hypot, pi, sqrt, tan
 
+from geomgen._support.events import warn
 from geomgen.errors import SpecError
-from geomgen.events import warn
 from geomgen.families.tower.hyperboloid import Hyperboloid
 from geomgen.families.tower.parameters import SectionTable, TowerParameters
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Collection, Sequence
 
-from geomgen.design import Part
 from geomgen.model import Model
+from geomgen.protocols.design import Part
 from geomgen.spec.tables.mesh import MeshTable
 
 

@@ -8,9 +8,10 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from geomgen.fem.cells import CELL_TYPES
 from geomgen.mesh.swept.elements import Run, SweptSection
 from geomgen.mesh.swept.matching import Trace
-from geomgen.model import CELL_TYPES, CellBlock, Floats, Indices, Material, Model
+from geomgen.model import CellBlock, Floats, Indices, Material, Model
 
 
 class Assembly:

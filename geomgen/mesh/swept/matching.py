@@ -9,11 +9,11 @@ import numpy as np
 from OCP.BRep import BRep_Tool
 
 from geomgen.cad.shapes import bounds_of, moments_of
-from geomgen.design import Part
 from geomgen.errors import MeshError
 from geomgen.mesh.swept.layout import Curve, Layout, Patch
 from geomgen.mesh.swept.sweep import Sweep
 from geomgen.model import Flags, Floats
+from geomgen.protocols.design import Part
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,10 +4,9 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
+from geomgen._support.events import progress
 from geomgen.cad.shapes import bounds_of
-from geomgen.design import Part
 from geomgen.errors import SpecError
-from geomgen.events import progress
 from geomgen.mesh.swept.assembly import Assembly
 from geomgen.mesh.swept.elements import SweptSection
 from geomgen.mesh.swept.plan import Plan, plan_group
@@ -18,6 +17,7 @@ from geomgen.mesh.swept.sizing import default_size
 from geomgen.mesh.swept.sweep import Sweep
 from geomgen.mesh.swept.sweep_spacing import SweepSpacing, space_sweep
 from geomgen.model import Model
+from geomgen.protocols.design import Part
 from geomgen.spec.tables.mesh import MeshTable
 
 

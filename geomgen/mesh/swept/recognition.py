@@ -12,9 +12,9 @@ from OCP.BRepGProp import BRepGProp_Face
 from OCP.gp import gp_Pnt, gp_Vec
 
 from geomgen.cad.shapes import diagonal_of
-from geomgen.design import Part
 from geomgen.mesh.swept.sweep import Sweep, distinct
 from geomgen.model import Floats
+from geomgen.protocols.design import Part
 
 _SQUARENESS = 2e-5
 """Radians by which a face may miss lying along the sweep, or across it."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geomgen.events import warn
+from geomgen._support.events import warn
 from geomgen.mesh.swept.layout import SAMPLES, Curve, Patch, cross, distance_to
 from geomgen.mesh.swept.plan import Plan
 from geomgen.mesh.swept.sizing import (

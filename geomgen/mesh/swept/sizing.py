@@ -7,8 +7,8 @@ from math import ceil
 import numpy as np
 
 from geomgen.cad.shapes import bounds_of
-from geomgen.design import Part
 from geomgen.model import Floats
+from geomgen.protocols.design import Part
 from geomgen.spec.tables.mesh import MeshTable
 
 GROWTH = 0.3

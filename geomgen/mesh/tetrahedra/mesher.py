@@ -8,18 +8,18 @@ from pathlib import Path
 
 from cadquery import Compound, Shape
 
+from geomgen._support.events import warn
 from geomgen.cad.files import write_brep
 from geomgen.cad.shapes import dimension_of, moments_of, subshapes
 from geomgen.cad.touching import Pair, connected
-from geomgen.design import Part
 from geomgen.errors import MeshError
-from geomgen.events import warn
 from geomgen.mesh.isolation import CrashError, TimeLimitError, run_isolated
 from geomgen.mesh.tetrahedra.plan import Entity, Failure, Group, Plan, RawMesh, signature
 from geomgen.mesh.tetrahedra.sets import Bond, MeshedPart, model_of
 from geomgen.mesh.tetrahedra.sizes import check_count, choose_sizes
 from geomgen.mesh.tetrahedra.task import make_tetrahedra
 from geomgen.model import Floats, Model
+from geomgen.protocols.design import Part
 from geomgen.spec.tables.mesh import MeshTable
 
 # Whether to use Delaunay, and the factor on the sizes of the parts that have failed so far.

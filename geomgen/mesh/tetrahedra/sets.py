@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from geomgen.errors import MeshError
+from geomgen.fem.cells import CELL_TYPES
 from geomgen.mesh.tetrahedra.plan import Entity, RawMesh
-from geomgen.model import CELL_TYPES, CellBlock, Indices, Material, Model
+from geomgen.model import CellBlock, Indices, Material, Model
 
 _FACE_CORNERS = np.array(CELL_TYPES["tetra"].face_corners)
 

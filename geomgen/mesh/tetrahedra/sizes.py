@@ -6,11 +6,11 @@ from math import floor, log, pi, sqrt
 import numpy as np
 from cadquery import Face, Shape
 
+from geomgen._support.events import warn
 from geomgen.cad.shapes import bounds_of, dimension_of, moments_of, subshapes
 from geomgen.cad.walls import Wall, walls_of
-from geomgen.design import Part
 from geomgen.errors import SpecError
-from geomgen.events import warn
+from geomgen.protocols.design import Part
 from geomgen.spec.tables.mesh import MeshTable
 
 _PER_CUBE, _PER_SQUARE = 4.3, 4 / sqrt(3)

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from geomgen._support.events import progress
+from geomgen._support.wording import rounded_point
 from geomgen.errors import SpecError
-from geomgen.events import progress
 from geomgen.mesh.quality import cell_quality
 from geomgen.mesh.tetrahedra.fields import set_sizes
 from geomgen.mesh.tetrahedra.matching import match
 from geomgen.mesh.tetrahedra.plan import Entity, Failure, Plan, RawMesh
 from geomgen.model import Floats, Indices
-from geomgen.wording import rounded_point
 
 _HXT, _DELAUNAY = 10, 1
 _MOST_TANGLED = 100

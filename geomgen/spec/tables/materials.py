@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import Field, field_validator
 
-from geomgen.events import warn
+from geomgen._support.events import warn
 from geomgen.model.materials import Material, steel
 from geomgen.spec.base import Name, Number, Table
 from geomgen.spec.quantities import Density, PositiveStress, Strength, Usual

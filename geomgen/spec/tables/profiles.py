@@ -5,11 +5,11 @@ from typing import Self
 
 from pydantic import model_validator
 
+from geomgen._support.name_matching import find_name
 from geomgen.errors import SpecError, suggest
-from geomgen.lookalikes import find_name
-from geomgen.model.catalogue import profile_named
-from geomgen.model.profiles import Profile
-from geomgen.model.shapes import box_outline
+from geomgen.model.sections.catalogue import profile_named
+from geomgen.model.sections.profiles import Profile
+from geomgen.model.sections.shapes import box_outline
 from geomgen.spec.base import Table
 from geomgen.spec.quantities import Area, PositiveLength, SecondMoment
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from geomgen.lookalikes import fold_designation
+from geomgen._support.name_matching import fold_designation
 from geomgen.spec.base import Name, Number, Table
 from geomgen.spec.quantities import Angle, Frequency, PositiveLength, PositiveStress, Unit, Usual
 

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from geomgen.consumers import choose_solver
-from geomgen.events import collecting_warnings
-from geomgen.job import DEFAULT_SOLVER, Job
+from geomgen._support.events import collecting_warnings
 from geomgen.model import Analysis, Check, CheckKind, Floats
+from geomgen.workflow.job import DEFAULT_SOLVER, Job
+from geomgen.workflow.plugin_calls import choose_solver
 
 
 def group_importance(job: Job, check: Check) -> Floats:

@@ -10,15 +10,15 @@ from functools import cached_property
 
 import numpy as np
 
-from geomgen.codes.checks import member_checker
+from geomgen._support.events import collecting_warnings, progress, warn
+from geomgen.checks.design import member_checker
 from geomgen.errors import SolverError, SpecError
-from geomgen.events import collecting_warnings, progress, warn
-from geomgen.job import Job
 from geomgen.model import Floats, Profile
-from geomgen.model.catalogue import ANGLES, TUBES, profile_named
+from geomgen.model.sections.catalogue import ANGLES, TUBES, profile_named
 from geomgen.model.verdict import Verdict
 from geomgen.studies.sizing.importance import group_importance
 from geomgen.studies.sizing.trial import NothingPassesError, Trial
+from geomgen.workflow.job import Job
 
 CATALOGUES = {"angle": ANGLES, "tube": TUBES}
 _FREE_ROUNDS, _MOST_ROUNDS = 8, 40

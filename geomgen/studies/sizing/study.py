@@ -4,16 +4,16 @@ import tomllib
 from dataclasses import dataclass
 from pathlib import Path
 
-from geomgen import registry
+from geomgen._support.events import collecting_warnings, progress
 from geomgen.errors import SpecError
-from geomgen.events import collecting_warnings, progress
-from geomgen.job import Job
-from geomgen.loading import spec_from_data
 from geomgen.output.folder import file_stem, staging
 from geomgen.spec.writing import spec_text
-from geomgen.studies.sizing.ladders import size_by_ladders
 from geomgen.studies.sizing.members import CATALOGUES, size_members
+from geomgen.studies.sizing.series import size_by_ladders
 from geomgen.studies.sizing.trial import NothingPassesError, Trial
+from geomgen.workflow import registry
+from geomgen.workflow.job import Job
+from geomgen.workflow.loading import spec_from_data
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from geomgen.errors import GeomgenError, SpecError
-from geomgen.job import Job
 from geomgen.model import Check
 from geomgen.model.verdict import Verdict
+from geomgen.workflow.job import Job
 
 
 class NothingPassesError(GeomgenError):

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from geomgen.job import Job
 from geomgen.model.verdict import Verdict
+from geomgen.workflow.job import Job
 
 _DEEPEST = 3
 _MOST_OF_A_FAMILY = 40

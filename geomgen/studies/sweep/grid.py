@@ -7,8 +7,8 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
+from geomgen._support.events import warn
 from geomgen.errors import SpecError
-from geomgen.events import warn
 from geomgen.spec.csv_tables import read_table
 from geomgen.spec.overrides import parse_value
 from geomgen.spec.units import parse_number, parse_quantity, split_quantity

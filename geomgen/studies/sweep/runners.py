@@ -8,8 +8,8 @@ from contextlib import suppress
 from itertools import islice
 from typing import Any
 
+from geomgen._support.events import progress
 from geomgen.errors import GeomgenError, SpecError
-from geomgen.events import progress
 from geomgen.studies.sweep.tasks import Reply, Task
 from geomgen.studies.sweep.worker import Worker
 

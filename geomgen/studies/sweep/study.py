@@ -9,10 +9,9 @@ from typing import Any
 
 import tomlkit
 
+from geomgen._support.events import progress
+from geomgen._support.name_matching import fold_name
 from geomgen.errors import SpecError
-from geomgen.events import progress
-from geomgen.loading import load_spec
-from geomgen.lookalikes import fold_name
 from geomgen.output.folder import locked, publishing, write_whole
 from geomgen.output.provenance import input_digest
 from geomgen.spec.overrides import apply_overrides, key_steps
@@ -24,6 +23,7 @@ from geomgen.studies.sweep.runners import core_count, run_locally, run_on_cluste
 from geomgen.studies.sweep.store import OUTDATED, Store
 from geomgen.studies.sweep.table import SweepTable
 from geomgen.studies.sweep.tasks import Reply, Task, Work, make_task
+from geomgen.workflow.loading import load_spec
 
 
 @dataclass(frozen=True)

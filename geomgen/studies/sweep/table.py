@@ -9,8 +9,8 @@ from typing import Any
 from markupsafe import Markup
 
 from geomgen.output.csv_files import write_csv
-from geomgen.report.packing import packed
-from geomgen.report.pages import render_page
+from geomgen.view.packing import packed
+from geomgen.view.pages import render_page
 
 UNITS = {"mass": "kg", "max_displacement": "mm", "max_von_mises": "MPa", "frequency": "Hz"}
 _MAIN = (

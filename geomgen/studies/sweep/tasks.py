@@ -6,13 +6,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from geomgen import __version__, writers
+from geomgen import __version__
 from geomgen.errors import GeomgenError, SpecError
-from geomgen.job import Job
-from geomgen.loading import spec_from_data
 from geomgen.spec.spec import Spec
 from geomgen.spec.writing import with_paths_from
 from geomgen.studies.sweep.figures import main_figures
+from geomgen.workflow import writers
+from geomgen.workflow.job import Job
+from geomgen.workflow.loading import spec_from_data
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import threading
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
-from geomgen.processes import kill_tree, python_environment, supervised
+from geomgen._support.processes import kill_tree, python_environment, supervised
 from geomgen.studies.sweep.tasks import Reply, Task, perform
 
 # Then a fresh process takes over, so that a library's leak cannot grow without end.

@@ -1,0 +1,1 @@
+"""Wind, snow, ice and earthquake on a structure, whatever the design code."""

@@ -1,0 +1,107 @@
+"""The directions that wind and shaking must be tried in, where the spec gives none."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from geomgen._support.name_matching import find_name
+from geomgen.actions.structure import Structure
+from geomgen.model import Floats
+
+_WIDEST_STEP = 15.0
+"""Degrees: no member then misses its worst wind by more than 1 %."""
+_LOPSIDED_STEP = 30
+_HARMONICS = 12
+_CANDIDATE_AXES = 16
+_SQUARE_ENOUGH = 1.03
+"""Of the plan's least box: a square is then within 2° of x and y."""
+
+
+def frame_directions(structure: Structure) -> list[float]:
+    """In degrees. A round lattice needs only those within one bay, if it is alike all round.
+
+    Any other frame takes x and y both ways, and the diagonals too unless it is flat. One that
+    stands askew takes the same about its own axes as well.
+    """
+    if structure.round:
+        bay = 360 / _bays(structure)
+        steps = int(np.ceil(bay / _WIDEST_STEP - 1e-9))
+        angles = [bay * step / steps for step in range(steps)]
+        if not alike_all_round(structure):
+            angles += range(0, 360, _LOPSIDED_STEP)
+    else:
+        skew, narrowest = _own_axes(structure)
+        step = 45 if np.ptp(structure.heights) > narrowest else 90
+        angles = [start + turn for start in (0, skew % step) for turn in range(0, 360, step)]
+    return list(dict.fromkeys(round(float(angle), 3) for angle in angles))
+
+
+def shaking_directions(structure: Structure) -> list[float]:
+    """Shaking goes both ways, so half of the wind's directions do. x and y come first."""
+    angles = dict.fromkeys(round(angle % 180, 3) for angle in frame_directions(structure))
+    return sorted(angles, key=lambda angle: angle % 90 != 0)
+
+
+def alike_all_round(structure: Structure) -> bool:
+    """Whether each bay of a round structure has the same supports, masses and loads."""
+    if structure.model.frame is None:
+        return structure.round
+    centre = structure.frame.joints[:, :2].mean(axis=0)
+    harmonics = np.arange(1, min(_bays(structure), _HARMONICS + 1))
+    top = np.abs(structure.model.nodes[:, 2]).max()
+    for places, values in _attachments(structure):
+        turns = np.exp(1j * np.arctan2(*(places[:, :2] - centre).T[::-1]))
+        level = (values[:, 0] + 1j * values[:, 1]) / turns
+        # Weighted by height, so that equal loads on opposite sides of two levels do not cancel.
+        parts = np.array([level, values[:, 2]]) * (2 + places[:, 2] / top)
+        waves = parts @ turns[:, None] ** harmonics
+        if (np.abs(waves) > 1e-6 * np.abs(parts).sum()).any():
+            return False
+    return True
+
+
+def _bays(structure: Structure) -> int:
+    levels = structure.heights[structure.model.held()[:, :3].any(axis=1)]
+    return int((levels <= levels.min() + 1e-3).sum()) if len(levels) else 1
+
+
+def _attachments(structure: Structure) -> Iterator[tuple[Floats, Floats]]:
+    """Places, and a vector at each, for all that the user adds and that acts with the weather."""
+    model, site, frame = structure.model, structure.site, structure.frame
+    held = model.held()
+    regions = [item.region for item in site.equipment] + [roof.region for roof in site.roofs]
+    regions += site.snow.members if site.snow else ()
+    amounts = [(added.nodes, added.masses) for added in model.masses]
+    amounts += [(nodes, np.ones(len(nodes))) for nodes in map(np.flatnonzero, held.T)]
+    amounts += [structure.spread(name) for r in regions if (name := find_name(r, model.node_sets))]
+    for nodes, amount in amounts:
+        yield model.nodes[nodes], np.outer(amount, [0, 0, 1])
+    combined = (case for factors in model.combinations.values() for case in factors)
+    acting = {find_name(c, model.cases) for c in ("dead", "snow", "ice", *site.include, *combined)}
+    for name, case in model.cases.items():
+        if name not in acting or name in ("wind", "gust"):
+            continue
+        if any(case.gravity[:2]):
+            yield frame.joints, np.tile(case.gravity, (len(frame.joints), 1))
+        for load in case.nodal:
+            yield model.nodes[load.nodes], load.values[:, :3]
+            yield model.nodes[load.nodes], load.values[:, 3:]
+        for spread in case.member_loads:
+            yield frame.joints[frame.members[spread.members]].mean(axis=1), spread.values
+        for move in case.displacements:
+            yield model.nodes[move.nodes], np.outer(move.values, np.eye(3)[move.dof % 3])
+
+
+def _own_axes(structure: Structure) -> tuple[float, float]:
+    """The angle of the tightest box round the plan, among the members' own; and its lesser side."""
+    frame = structure.frame
+    x, y = frame.axes[:, 0, :2].T
+    angles, kinds = np.unique(np.degrees(np.arctan2(y, x)).round(1) % 90, return_inverse=True)
+    commonest = np.argsort(-np.bincount(kinds, np.hypot(x, y) * frame.lengths), kind="stable")
+    plan = frame.joints[:, 0] + 1j * frame.joints[:, 1]
+    sides = {}
+    for angle in (0.0, *angles[commonest[:_CANDIDATE_AXES]].tolist()):
+        turned = plan * np.exp(-1j * np.radians(angle))
+        sides[angle] = float(np.ptp(turned.real)), float(np.ptp(turned.imag))
+    best = min(sides, key=lambda angle: sum(sides[angle]) / (1 if angle else _SQUARE_ENOUGH))
+    return best, min(sides[best])

@@ -1,0 +1,130 @@
+"""How a structure's own modes answer the gusts."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from geomgen.errors import SolverError, SpecError, UnsupportedError
+from geomgen.fem.resultants import nodal_masses
+from geomgen.model import Analysis, Floats, Model, Modes
+from geomgen.protocols.design import Solve
+
+_FEWEST_MODES, _MOST_MODES = 10, 40
+_SAME_FREQUENCY = 1.05
+_LEAST_SHARE = 0.02
+_LEVELS = 25
+
+
+@dataclass(frozen=True, eq=False)
+class Sway:
+    """Modes of one frequency. `forces` is their part of a static load, along it, at each node."""
+
+    frequency: float
+    forces: Floats
+    share: float
+    """Of the load's total."""
+
+
+class Vibration:
+    """A model's modes, solved when first needed."""
+
+    def __init__(self, model: Model, solve: Solve) -> None:
+        self._model, self._solve = model, solve
+        self._freedoms = int((~model.held()[:, :3]).sum())
+        self._asked = 0
+        self._modes = Modes(np.empty(0), np.empty(0))
+        self.masses = _lumped_masses(model)
+
+    @property
+    def reach(self) -> float:
+        """No mode that is still unknown lies below this frequency."""
+        found = self._modes.frequencies
+        complete = len(found) < self._asked or len(found) >= self._freedoms
+        return np.inf if complete else float(found[-1])
+
+    def sways(self, load: Floats, direction: Floats, limit: float) -> list[Sway]:
+        """The known modes that a (node, 3) load excites, rising.
+
+        Many modes of a lattice only ripple it. More are solved until one sways, or `limit` is met.
+        """
+        if not self._freedoms:
+            return []
+        if not self._asked:
+            self._find(max(_FEWEST_MODES, self._model.analysis.modes))
+        while True:
+            found = self._split(load, direction)
+            if found or self.reach >= (limit or np.inf) or self._asked >= _MOST_MODES:
+                return found
+            self._find(_MOST_MODES)
+
+    def _find(self, count: int) -> None:
+        self._asked = min(count, self._freedoms)
+        bare = replace(
+            self._model, cases={}, combinations={}, preloads=(), analysis=Analysis(self._asked)
+        )
+        remedy = "Or give site.wind.frequency."
+        try:
+            modes = self._solve(bare).modes
+        except UnsupportedError as error:
+            raise UnsupportedError(f"The gusts need natural modes. {error} {remedy}") from None
+        if modes is None or not len(modes.frequencies):
+            raise SolverError(f"The gusts need natural modes, and none was found. {remedy}")
+        if modes.frequencies[0] <= 0:
+            raise SpecError("The structure is free to move, so it cannot take wind. Support it.")
+        self._modes = modes
+
+    def _split(self, load: Floats, direction: Floats) -> list[Sway]:
+        """Expands the load as Σ M·y·ψ, with ψ = Σ(y·W)/Σ(M·y²) for each shape y.
+
+        Modes of one frequency are summed, so it does not matter how the solver turned them.
+        """
+        frequencies, shapes = self._modes.frequencies, self._modes.shapes
+        flat = shapes.reshape(len(shapes), -1)
+        flat = flat / np.maximum(np.abs(flat).max(axis=1, keepdims=True), 1e-300)
+        inertia = flat * np.repeat(self.masses, 3)
+        weights = np.linalg.lstsq(inertia @ flat.T, flat @ load.ravel(), rcond=1e-10)[0]
+        forces = weights[:, None] * (inertia.reshape(shapes.shape) @ direction)
+        total = float(load.sum(axis=0) @ direction)
+        sways, first = [], 0
+        while first < len(frequencies):
+            stop = int(np.searchsorted(frequencies, _SAME_FREQUENCY * frequencies[first], "right"))
+            together = forces[first:stop].sum(axis=0)
+            if abs(together.sum()) > _LEAST_SHARE * abs(total):
+                strength = np.abs(forces[first:stop].sum(axis=1))
+                leading = first + int(np.argmax(strength > 0.05 * strength.max()))
+                sways.append(Sway(float(frequencies[leading]), together, together.sum() / total))
+            first = stop
+        return sways
+
+
+def inertia_forces(heights: Floats, masses: Floats, applied: Floats, modal: Floats) -> Floats:
+    """What to add at each node, for the shear at every level to reach the modes' combined shear.
+
+    `applied` is the gust load so far and `modal` is (mode, node), both along the wind. Modes add
+    as a root sum of squares, which is no load; a load with the same shears bounds its moments too.
+    """
+    edges = np.linspace(heights.min(), heights.max(), _LEVELS + 1)[1:-1]
+    _, level = np.unique(np.searchsorted(edges + 1e-3, heights), return_inverse=True)
+
+    def shears(forces: Floats) -> Floats:
+        return np.bincount(level, forces)[::-1].cumsum()[::-1]
+
+    combined = np.sqrt(sum(shears(forces) ** 2 for forces in modal))
+    lacking = np.maximum(combined - shears(applied), 0)
+    weights = np.abs(masses) + 1e-12
+    return np.asarray((-np.diff(lacking, append=0) / np.bincount(level, weights))[level] * weights)
+
+
+def onto_nodes(model: Model, per_length: Floats) -> Floats:
+    """A frame's (member, k) amounts per unit length, lumped at the ends of its elements."""
+    ends = model.blocks[0].nodes
+    halves = np.linalg.norm(model.nodes[ends[:, 1]] - model.nodes[ends[:, 0]], axis=1) / 2
+    amounts = np.repeat(per_length[model.element_members] * halves[:, None], 2, axis=0)
+    return np.column_stack([np.bincount(ends.ravel(), a, len(model.nodes)) for a in amounts.T])
+
+
+def _lumped_masses(model: Model) -> Floats:
+    if model.frame is None:
+        return nodal_masses(model)
+    masses = onto_nodes(model, (model.frame.masses / model.frame.lengths)[:, None])[:, 0]
+    return masses + model.point_masses()

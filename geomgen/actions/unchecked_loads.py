@@ -1,0 +1,96 @@
+"""Loads that the spec gives, and that an analysis or a check leaves out. None may then pass."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+
+from geomgen._support.events import warn
+from geomgen._support.name_matching import find_name
+from geomgen._support.wording import some_of
+from geomgen.actions.basis import Basis
+from geomgen.actions.own_cases import JOINED
+from geomgen.fem.resultants import applied_total, total_mass
+from geomgen.model import GRAVITY, Model
+from geomgen.model.loads import CombinationKind
+from geomgen.spec.spec import Spec
+
+_NOTABLE_MASS = 0.1
+
+
+def warn_of_massless_weights(model: Model, cases: Collection[str], action: str) -> None:
+    """A weight that is given as a force does not move with the structure."""
+    weights = {
+        name: -applied_total(model, replace(model.cases[name], gravity=(0.0, 0.0, 0.0)))[2]
+        for name in cases
+        if name in model.cases
+    }
+    masses = {name: 1000 * weight / GRAVITY for name, weight in weights.items() if weight > 0}
+    left_out, moving = sum(masses.values()), total_mass(model)
+    if left_out > _NOTABLE_MASS * moving:
+        warn(
+            f"The forces of {some_of([repr(name) for name in masses])} weigh as much as "
+            f"{left_out:,.0f} kg, but add nothing to the {moving:,.0f} kg that vibrates, so "
+            f"{action} may be too low. Give what moves with the structure under [[masses]], in "
+            "place of its weight.",
+            "load-without-mass",
+            f"{action} on the mass of {some_of([repr(name) for name in masses])}",
+        )
+
+
+def is_ultimate(model: Model, name: str) -> bool:
+    return CombinationKind.ULTIMATE in model.combination_kinds.get(name, CombinationKind.ULTIMATE)
+
+
+def warn_of_loose_cases(
+    model: Model, spec: Spec, own: Collection[str], actions: Mapping[str, Sequence[str]]
+) -> None:
+    """Each `own` case must meet each of the site's actions, whose cases `actions` gives."""
+    service = (spec.checks and spec.checks.service) or ()
+    ultimate = [
+        [case for case, factor in factors.items() if factor]
+        for name, factors in model.combinations.items()
+        if is_ultimate(model, name) and find_name(name, service) is None
+    ]
+    acting = {*model.cases, *(spectrum.name for spectrum in model.analysis.spectra)}
+    actions = {"self weight": ["dead"], **actions, "snow": ["snow"], "ice": ["ice"]}
+    for name in (name for name in own if name not in JOINED):
+        met = {find_name(c, acting) for cases in ultimate if find_name(name, cases) for c in cases}
+        missed = [key for key, cases in actions.items() if acting & {*cases} and not met & {*cases}]
+        if missed and spec.site and find_name(name, spec.site.include) is None:
+            warn(
+                f"The case {name!r} is in no combination with the site's {', '.join(missed)}. "
+                f'Under [site], give its factor: include = {{ "{name}" = 1.2 }}.',
+                "uncombined-case",
+                f"case {name!r} together with the site's loads",
+            )
+
+
+def note_unchecked_loads(
+    model: Model, spec: Spec, strength: Sequence[str], service: Sequence[str], basis: Basis
+) -> None:
+    """`strength` and `service` are the cases and combinations that are checked, or screened."""
+    loose = [name for name in strength if name not in model.combinations]
+    if loose:
+        basis.assume(f"Checked with no load factor, being in no combination: {', '.join(loose)}.")
+    terms = (model.combinations.get(name, {name: 1.0}).items() for name in strength)
+    reached = {case for each in terms for case, factor in each if factor}
+    if not any(any(case.gravity) for name, case in model.cases.items() if name in reached):
+        basis.assume("Self weight is not checked unless a load has self_weight = true.")
+        if spec.masses:
+            warn(
+                "[[masses]] weigh nothing in the checks until a load has self_weight = true.",
+                "mass-without-weight",
+                "the weight of the masses",
+            )
+    if model.combinations and not spec.site and (alone := some_of(map(repr, loose))):
+        warn(
+            f"No combination holds {alone}. Such a case is checked alone, with no load factor, "
+            "and never acts with the other loads.",
+            "uncombined-case",
+            f"{alone} together with the other loads",
+        )
+    if missed := some_of(repr(name) for name in model.cases if name not in {*reached, *service}):
+        warn(
+            f"Strength is not checked under {missed}, which no ultimate combination holds.",
+            "uncombined-case",
+            f"strength under {missed}",
+        )

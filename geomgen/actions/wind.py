@@ -1,0 +1,209 @@
+"""The mean wind and the gusts from one direction, and their rows of the load sheet."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from geomgen.actions.directions import frame_directions
+from geomgen.actions.gust import Vibration, inertia_forces, onto_nodes
+from geomgen.actions.lattice_wind import frame_areas, frame_body
+from geomgen.actions.solid_wind import solid_areas
+from geomgen.actions.structure import Structure, forces_at
+from geomgen.actions.wind_areas import WindArea, equipment_areas
+from geomgen.actions.wind_code import Body, WindCode
+from geomgen.model import Floats, LoadCase, MemberLoad
+from geomgen.model.findings import Cell
+from geomgen.spec.tables.wind import WindTable
+
+SHEET_COLUMNS = (
+    "Case",
+    "Section",
+    "From, m",
+    "To, m",
+    "Height z, m",
+    "k",
+    "Outline, m²",
+    "Area A, m²",
+    "Leeward A′, m²",
+    "φ",
+    "η",
+    "cx",
+    "Mean, kN",
+    "Gust / mean",
+    "Gust, kN",
+)
+MODE_COLUMNS = ("Case", "Frequency, Hz", "Share of the load", "Dynamic factor")
+_RIGID = 1e4
+"""Hz: stands for a structure with no mode that sways."""
+
+
+@dataclass(frozen=True, eq=False)
+class WindLoads:
+    mean: LoadCase
+    gust: LoadCase | None
+    body: Body
+    frequency: float
+    rows: list[tuple[Cell, ...]]
+    mode_rows: list[tuple[Cell, ...]]
+
+
+def directions_of(structure: Structure, wind: WindTable) -> list[float]:
+    """In degrees. A solid takes one."""
+    if wind.direction is not None:
+        return list(dict.fromkeys(round(angle % 360, 3) % 360 for angle in wind.direction))
+    if structure.model.frame is None:
+        return [90.0 if any(plane.axis == 0 for plane in structure.model.symmetry) else 0.0]
+    return frame_directions(structure)
+
+
+def wind_loads(
+    structure: Structure,
+    wind: WindTable,
+    code: WindCode,
+    vibration: Vibration,
+    angle: float,
+    suffix: str,
+    ice: Floats | float = 0.0,
+) -> WindLoads:
+    direction = np.round([np.cos(np.radians(angle)), np.sin(np.radians(angle)), 0.0], 15)
+    if structure.model.frame:
+        areas = frame_areas(structure, wind, code, direction, ice)
+        body = frame_body(structure, direction)
+    else:
+        areas, body = solid_areas(structure, wind, code, direction)
+    areas += equipment_areas(structure, direction)
+    code.mean_pressure(body.height)  # Refuses a top beyond the table, which mid-heights may miss.
+    means = [code.mean_pressure(area.heights) for area in areas]
+    gusts = [0 * mean for mean in means]
+    mean_case = _case(structure, f"wind{suffix}", areas, means)
+    gust_case, frequency, extra = None, wind.frequency or _RIGID, None
+    mode_rows: list[tuple[Cell, ...]] = []
+    if wind.gust and areas:
+        from_modes = wind.frequency is None and wind.dynamic_factor is None
+        if from_modes:
+            frequency, modal, found = _modal_response(
+                structure, code, vibration, body, direction, areas, means
+            )
+            mode_rows = [(f"gust{suffix}", *row) for row in found]
+        gusts = [
+            mean * code.gust_ratio(area.heights, body, frequency)
+            for area, mean in zip(areas, means, strict=True)
+        ]
+        gust_case = _case(structure, f"gust{suffix}", areas, gusts)
+        if from_modes and len(modal):
+            applied = _nodal(structure, gust_case) @ direction
+            extra = inertia_forces(structure.heights, vibration.masses, applied, modal)
+    rows = [
+        _row(mean_case.name, code, direction, *each)
+        for each in zip(areas, means, gusts, strict=True)
+    ]
+    if gust_case and extra is not None and extra.any():
+        nodes = np.flatnonzero(extra)
+        inertia = forces_at(nodes, np.outer(extra[nodes], direction))
+        gust_case = replace(gust_case, nodal=(*gust_case.nodal, inertia))
+        for label, part in (
+            ("added", nodes[extra[nodes] > 0]),
+            ("taken off", nodes[extra[nodes] < 0]),
+        ):
+            if len(part):
+                heights = structure.heights[part] / 1000
+                span = heights.min(), heights.max(), np.average(heights, weights=extra[part])
+                total = extra[part].sum() / 1000
+                rows.append((mean_case.name, f"higher modes, {label}", *span, *[None] * 9, total))
+    return WindLoads(mean_case, gust_case, body, frequency, rows, mode_rows)
+
+
+def _modal_response(
+    structure: Structure,
+    code: WindCode,
+    vibration: Vibration,
+    body: Body,
+    direction: Floats,
+    areas: list[WindArea],
+    means: list[Floats],
+) -> tuple[float, Floats, list[tuple[Cell, ...]]]:
+    """The first frequency that sways; each mode's dynamic forces, if several count; their rows."""
+    limit = code.limit_frequency(body)
+    steady = [
+        mean * code.quasi_static(area.heights, body)
+        for area, mean in zip(areas, means, strict=True)
+    ]
+    load = _nodal(structure, _case(structure, "", areas, steady))
+    sways = vibration.sways(load, direction, limit)
+    reach = min(vibration.reach, _RIGID)
+    frequency = sways[0].frequency if sways else reach
+    low = [sway for sway in sways if sway.frequency < limit]
+    rows: list[tuple[Cell, ...]] = [
+        (sway.frequency, sway.share, code.dynamic_factor(body, sway.frequency))
+        for sway in low or sways[:1]
+    ]
+    if not sways and reach < _RIGID and reach < (limit or np.inf):
+        structure.basis.assume(
+            f"No mode up to {reach:.3g} Hz sways with the wind. The gusts take that frequency, "
+            "which errs on the safe side."
+        )
+    if not low or (len(low) == 1 and reach >= limit):
+        return frequency, np.empty((0, 0)), rows
+    structure.basis.recalled(
+        "with several modes below f_lim, each takes the gust force m·ξ·ψ·y, and they add as a "
+        "root sum of squares (SNiP 2.01.07-85)"
+    )
+    # The unknown modes lie above the last one found, so its factor bounds theirs.
+    rest, rest_factor = (
+        load @ direction - sum(s.forces for s in low),
+        code.dynamic_factor(body, reach),
+    )
+    rows.append((f"the rest, from {reach:.3g}", 1 - sum(s.share for s in low), rest_factor))
+    modal = [code.dynamic_factor(body, sway.frequency) * sway.forces for sway in low]
+    return frequency, np.array([*modal, rest_factor * rest]), rows
+
+
+def _case(
+    structure: Structure, name: str, areas: list[WindArea], pressures: list[Floats]
+) -> LoadCase:
+    nodal, spread = [], []
+    for area, pressure in zip(areas, pressures, strict=True):
+        forces = area.drag_areas * pressure[:, None]
+        if area.on_members:
+            lengths = structure.frame.lengths[area.targets, None]
+            spread.append(MemberLoad(area.targets, forces / lengths))
+        else:
+            nodal.append(forces_at(area.targets, forces))
+    return LoadCase(name, tuple(nodal), tuple(spread))
+
+
+def _nodal(structure: Structure, case: LoadCase) -> Floats:
+    forces = np.zeros((len(structure.model.nodes), 3))
+    if case.member_loads:
+        per_length = np.zeros((len(structure.frame.members), 3))
+        for spread in case.member_loads:
+            per_length[spread.members] += spread.values
+        forces += onto_nodes(structure.model, per_length)
+    for load in case.nodal:
+        np.add.at(forces, load.nodes, load.values[:, :3])
+    return forces
+
+
+def _row(
+    case: str, code: WindCode, direction: Floats, area: WindArea, mean: Floats, gust: Floats
+) -> tuple[Cell, ...]:
+    """k and z are means by area, so that the sheet's formula gives the load exactly."""
+    weights = area.drag_areas @ direction
+    total, steady, gusty = weights.sum(), float(weights @ mean), float(weights @ gust)
+    return (
+        case,
+        area.name,
+        area.bottom / 1000,
+        area.top / 1000,
+        weights @ area.heights / total / 1000,
+        steady / total / code.reference_pressure,
+        area.outline and area.outline / 1e6,
+        area.area / 1e6,
+        area.leeward and area.leeward / 1e6,
+        area.solidity,
+        area.shielding,
+        total / (area.area + (area.shielding or 0) * (area.leeward or 0)),
+        steady / 1000,
+        gusty / steady,
+        gusty / 1000,
+    )

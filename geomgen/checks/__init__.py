@@ -1,0 +1,1 @@
+"""The checks of a solved model, whatever the design code."""

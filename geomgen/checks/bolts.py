@@ -1,0 +1,85 @@
+"""Metric bolts and their design strengths, to SP 16.13330.2017."""
+
+import re
+from dataclasses import dataclass
+
+from geomgen._support.name_matching import fold_designation
+from geomgen.errors import SpecError
+
+
+@dataclass(frozen=True)
+class Bolt:
+    """With the coarse thread; mm and mm². `net_area` is Abn, the thread's stress area."""
+
+    name: str
+    diameter: float
+    pitch: float
+    net_area: float
+
+
+@dataclass(frozen=True)
+class BoltClass:
+    """`tension` is Rbt, in MPa. The code does not let class 5.8 carry tension."""
+
+    name: str
+    tension: float | None
+
+
+BOLTS = {
+    f"M{diameter}": Bolt(f"M{diameter}", float(diameter), pitch, area)
+    for diameter, pitch, area in (
+        (12, 1.75, 84.3),
+        (14, 2.0, 115.0),
+        (16, 2.0, 157.0),
+        (18, 2.5, 192.0),
+        (20, 2.5, 245.0),
+        (22, 2.5, 303.0),
+        (24, 3.0, 353.0),
+        (27, 3.0, 459.0),
+        (30, 3.5, 561.0),
+        (36, 4.0, 816.0),
+        (42, 4.5, 1120.0),
+        (48, 5.0, 1472.0),
+    )
+}
+CLASSES = {
+    kind.name: kind
+    for kind in (
+        BoltClass("5.6", 225.0),
+        BoltClass("5.8", None),
+        BoltClass("8.8", 451.0),
+        BoltClass("10.9", 728.0),
+        BoltClass("12.9", 854.0),
+    )
+}
+_SIZE = re.compile(r"M?-?(\d{1,3})(?:\.0)?(?:X(\d{1,4}(?:\.\d{1,3})?))?")
+_COARSEST_PITCH = 6
+
+
+def bolt_named(size: str | float) -> Bolt:
+    """From "M24", "м 24", 24, "M24x3" (its pitch) or "M24x120" (a length, which is ignored)."""
+    match = _SIZE.fullmatch(fold_designation(str(size)))
+    bolt = BOLTS.get(f"M{match[1]}") if match else None
+    if match is None or bolt is None:
+        raise SpecError(f"{size!r} is not a known bolt size. Choose from: {', '.join(BOLTS)}.")
+    pitch_or_length = float(match[2] or bolt.pitch)
+    if pitch_or_length <= _COARSEST_PITCH and pitch_or_length != bolt.pitch:
+        raise SpecError(
+            f"{size!r}: the table has only the coarse thread, {bolt.name}x{bolt.pitch:g}."
+        )
+    return bolt
+
+
+def bolt_class(name: str | float) -> BoltClass:
+    """From "8.8", "8,8" or 8.8."""
+    found = CLASSES.get(fold_designation(str(name)))
+    if found is None:
+        raise SpecError(f"{name!r} is not a known bolt class. Choose from: {', '.join(CLASSES)}.")
+    return found
+
+
+def tension_capacity(bolt: Bolt, kind: BoltClass, service_factor: float = 1.0) -> float:
+    """Nbt = Rbt·Abn·γc, in N."""
+    if kind.tension is None:
+        raise SpecError(f"SP 16 gives class {kind.name} no tensile strength. Choose 5.6 or 8.8.")
+    return kind.tension * bolt.net_area * service_factor

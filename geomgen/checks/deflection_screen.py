@@ -1,0 +1,115 @@
+"""Whether a deflection limit still holds with what linear beam theory leaves out."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from geomgen._support.events import collecting_warnings, warn
+from geomgen.errors import GeomgenError
+from geomgen.fem.member_results import member_maximum
+from geomgen.model import Analysis, CaseResult, Check, Flags, Floats, LoadCase, Model, NodalLoad
+from geomgen.protocols.design import Solve
+
+_SHEAR_AREAS = {"rect": 5 / 6, "tube": 1 / 2, "angle": 1 / 3, "general": 1 / 10}
+"""As/A. An unknown section is given the thin web of a plate girder."""
+_NOTABLE_GAIN = 1.1
+"""The codes neglect second-order effects below this (EN 1993-1-1 5.2.1)."""
+_MOST_NODES = 12
+
+
+def screen_deflection(
+    model: Model, cases: Sequence[str], check: Check, watched: Flags, solve: Solve
+) -> None:
+    """`watched` is (node, 3): the displacements that `check` limits."""
+    loadings = model.loadings()
+    cases = [name for name in cases if name in loadings]
+    if not (model.frame and cases and check.passed):
+        return
+    loaded = replace(model, cases={n: loadings[n] for n in cases}, combinations={})
+    try:
+        with collecting_warnings():
+            growth = _growth(loaded, watched, solve)
+    except GeomgenError as error:
+        reason = f"cannot be confirmed. {error}"
+    else:
+        if check.demand + growth <= check.capacity:
+            return
+        reason = (
+            f"may reach {check.demand + growth:.4g} mm, over its limit of {check.capacity:.4g} mm, "
+            "with shear deformation, second-order effects and the bending of pinned bars."
+        )
+    warn(f"{check.name} {reason}", "deflection-screen", f"the full {check.name.lower()}")
+
+
+def _growth(model: Model, watched: Flags, solve: Solve) -> float:
+    """Of the greatest displacement, in mm."""
+
+    def sizes(case: CaseResult) -> Floats:
+        return np.asarray(np.linalg.norm(case.displacement * watched, axis=1))
+
+    counted, model = model.analysis.second_order, replace(model, analysis=Analysis())
+    linear = solve(model).cases
+    peaks = {name: sizes(case).max() for name, case in linear.items()}
+    full = []
+    for name, case in linear.items():
+        if peaks[name] < max(peaks.values()) / 2:
+            continue
+        alone = replace(model, cases={name: model.cases[name]})
+        second = sizes(solve(replace(alone, analysis=Analysis(second_order=True))).cases[name])
+        moved = sizes(case) + _shear_displacement(model, case, watched, solve)
+        if second.max() > _NOTABLE_GAIN * peaks[name] and not counted:
+            moved += second - sizes(case)
+        within = _within_elements(model, model.cases[name], case) * watched[:, 2].any()
+        full.append((moved[model.blocks[0].nodes].mean(axis=1) + within).max(initial=moved.max()))
+    return float(max(full) - max(peaks.values()))
+
+
+def _shear_flexibility(model: Model) -> Floats:
+    """(element,): L/(G·As)."""
+    frame = model.frame
+    assert frame is not None
+    rigidity = [
+        g.material.shear_modulus * g.profile.area * _SHEAR_AREAS[g.profile.shape]
+        for g in frame.groups
+    ]
+    lengths = np.linalg.norm(np.diff(model.nodes[model.blocks[0].nodes], axis=1)[:, 0], axis=1)
+    return np.asarray(lengths / np.array(rigidity)[frame.group_index[model.element_members]])
+
+
+def _shear_displacement(model: Model, case: CaseResult, watched: Flags, solve: Solve) -> Floats:
+    """(node,): by virtual work, at the node that moves most on each of the likeliest members."""
+    assert case.section_forces is not None
+    slips = case.section_forces[:, :, 1:3].mean(axis=1) * _shear_flexibility(model)[:, None]
+    moved, lines, owner = case.displacement * watched, model.blocks[0].nodes, model.element_members
+    sizes = np.linalg.norm(moved, axis=1)
+    peaks = member_maximum(model, sizes[lines])
+    ranks = peaks + np.bincount(owner, np.linalg.norm(slips, axis=1)) * (peaks > 0)
+    units = {}
+    for member in np.argsort(-ranks)[:_MOST_NODES]:
+        nodes = lines[owner == member].ravel()
+        if sizes[node := int(nodes[sizes[nodes].argmax()])]:
+            force = np.r_[moved[node] / sizes[node], 0, 0, 0]
+            units[node] = LoadCase(str(node), (NodalLoad(np.array([node]), force[None]),))
+    added = np.zeros(len(sizes))
+    solved = solve(replace(model, cases={u.name: u for u in units.values()})).cases if units else {}
+    for node, unit in zip(units, solved.values(), strict=True):
+        added[node] = np.vdot(np.asarray(unit.section_forces)[:, 0, 1:3], slips)
+    return added
+
+
+def _within_elements(model: Model, loads: LoadCase, case: CaseResult) -> Floats:
+    """(element,): the deflection at mid-length, of a beam in shear and a pinned bar in bending."""
+    frame = model.frame
+    assert frame is not None and case.section_forces is not None
+    change = np.linalg.norm(np.diff(case.section_forces[:, :, 1:3], axis=1)[:, 0], axis=1)
+    spread = np.outer(1e-3 * frame.masses / frame.lengths, loads.gravity)
+    for load in loads.member_loads:
+        np.add.at(spread, load.members, load.values)
+    rigidity = np.array([[g.profile.iz, g.profile.iy] for g in frame.groups])
+    rigidity *= np.array([[g.material.young] for g in frame.groups])
+    across = np.einsum("ijk,ik->ij", frame.axes[:, 1:], spread)
+    across /= np.where(rigidity > 0, rigidity, np.inf)[frame.group_index]
+    bars = 5 / 384 * frame.lengths**4 * np.abs((across * frame.axes[:, 1:, 2]).sum(axis=1))
+    beams = change * _shear_flexibility(model) / 8
+    return np.asarray(beams + (bars * frame.pinned)[model.element_members])

@@ -1,0 +1,64 @@
+"""Checks of sway and sag."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from geomgen.actions.basis import Basis
+from geomgen.actions.structure import is_tower
+from geomgen.checks.deflection_screen import screen_deflection
+from geomgen.errors import SpecError
+from geomgen.fem.deflection import peak_displacement
+from geomgen.model import Check, CheckKind, Findings, Flags, Model, Results
+from geomgen.protocols.design import Design, Solve
+from geomgen.spec.tables.checks import ChecksTable
+
+
+def movement_findings(
+    model: Model,
+    results: Results,
+    design: Design,
+    table: ChecksTable,
+    service: Sequence[str],
+    strength_cases: Sequence[str],
+    basis: Basis,
+    solve: Solve | None = None,
+) -> Findings:
+    """Under the service cases; with none, a limit that was given holds under the others."""
+    cases = service or (strength_cases if table.sway_limit or table.sag_limit else ())
+    if not cases:
+        return Findings()
+    levels = model.nodes[:, 2]
+    height = float(np.ptp(levels))
+    top = levels >= levels.max() - 1e-3 * height
+    moves = {name: results.cases[name].displacement for name in cases}
+    sways = {name: float(np.hypot(*move[top, :2].T).max()) for name, move in moves.items()}
+    sags = {name: peak_displacement(model, results.cases[name], (2,)) for name in cases}
+    swaying, sagging = max(sways, key=lambda n: sways[n]), max(sags, key=lambda n: sags[n])
+    checks = []
+
+    def add(name: str, value: float, limit: float, case: str, rule: str, watched: Flags) -> None:
+        checks.append(Check(name, value, limit, "mm", case, rule, CheckKind.DEFLECTION))
+        if solve:
+            screen_deflection(model, cases, checks[-1], watched, solve)
+
+    upward = np.arange(3) == 2
+    if table.sway_limit and not height:
+        raise SpecError("checks.sway_limit: the structure has no height. Is Z up?")
+    if table.sway_limit or is_tower(model, design.exposure):
+        source = "SP 16, towers and masts"
+        ratio = basis.value("Height over the sway allowed", table.sway_limit, 100, source, True)
+        rule = f"The top's horizontal movement ≤ height/{ratio:g}"
+        add("Top sway", sways[swaying], height / ratio, swaying, rule, np.outer(top, ~upward))
+    else:
+        basis.assume("Sway is not checked unless checks.sway_limit is given.")
+    if table.sag_limit:
+        rule = "The largest vertical movement ≤ checks.sag_limit"
+        add("Sag", sags[sagging], table.sag_limit, sagging, rule, np.tile(upward, (len(top), 1)))
+    elif not is_tower(model, design.exposure):
+        basis.assume("Sag is not checked unless checks.sag_limit is given.")
+    summary = {
+        "top_sway": {"value": sways[swaying], "combination": swaying},
+        "sag": {"value": sags[sagging], "combination": sagging},
+    }
+    return Findings(tuple(checks), summary={"movements": summary})

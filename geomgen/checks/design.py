@@ -1,0 +1,134 @@
+"""Design-code checks of a solved model: decides what applies, and says what was left unchecked."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from geomgen._support.events import collecting_warnings, warn
+from geomgen._support.name_matching import find_name
+from geomgen._support.wording import some_of
+from geomgen.actions.basis import Basis
+from geomgen.actions.unchecked_loads import is_ultimate, note_unchecked_loads
+from geomgen.checks.deflections import movement_findings
+from geomgen.checks.foundations import foundation_findings
+from geomgen.checks.member_report import member_findings, unchecked_groups, warn_of_unknown_fibres
+from geomgen.checks.members import MemberChecker
+from geomgen.checks.solid_checks import failed_buckling, solid_findings
+from geomgen.checks.stability import stability_findings
+from geomgen.checks.unit_slips import warn_of_slight_loads
+from geomgen.errors import SpecError, suggest
+from geomgen.model import Findings, Model, Results
+from geomgen.model.loads import CombinationKind
+from geomgen.protocols.design import Design, Solve
+from geomgen.spec.spec import Spec
+from geomgen.spec.tables.checks import ChecksTable
+
+_FOR_SOLIDS = {
+    "enabled",
+    "combinations",
+    "service",
+    "design_strength",
+    "service_factor",
+    "probes",
+    "stability_factor",
+    "sway_limit",
+    "sag_limit",
+}
+
+
+def check_design(
+    model: Model, results: Results, design: Design, spec: Spec, solve: Solve | None = None
+) -> Findings:
+    """`solve` runs the further analyses that stability needs."""
+    table = spec.checks or ChecksTable()
+    if model.frame:
+        warn_of_unknown_fibres(model, results)
+    if not table.enabled:
+        return Findings(assumptions=("The design-code checks are turned off.",))
+    if model.frame is None and design.checked_parts == "all" and spec.checks is None:
+        return failed_buckling(results, list(results.cases), table, Basis())
+    misplaced = (
+        table.model_fields_set & {"probes"} if model.frame else table.model_fields_set - _FOR_SOLIDS
+    )
+    for key in sorted(misplaced):
+        raise SpecError(f"checks.{key} does not apply to a {'frame' if model.frame else 'solid'}.")
+    cases, service, left_out = _chosen_cases(model, results, spec)
+    declined = "buckling" in spec.analysis.model_fields_set and not spec.analysis.buckling
+    screen, unrated = None if declined else solve, False
+
+    def ultimate(names: list[str]) -> tuple[Findings, Basis]:
+        if not names:
+            return Findings(), Basis()
+        if not model.frame:
+            basis = Basis()
+            return solid_findings(model, results, design, names, table, basis, screen), basis
+        checker, found = MemberChecker(model, results, design, spec, names), Findings()
+        if any(checker.rules):
+            found = member_findings(checker) + stability_findings(checker, screen)
+        return found + Findings(unchecked=unchecked_groups(checker)), checker.basis
+
+    found, basis = ultimate(cases)
+    if found.tables:
+        with collecting_warnings() as doubts:
+            beyond = ultimate(left_out)[0]
+        _warn_of_left_out(left_out, beyond, any(doubt.unchecked for doubt in doubts))
+        screened = [name for name in left_out if name not in service]
+        note_unchecked_loads(model, spec, [*cases, *screened], service, basis)
+        warn_of_slight_loads(model, spec)
+    elif unrated := not found.unchecked:
+        reason = "no material has a grade or a yield_strength"
+        reason = reason if cases else "there are no loads for it"
+        if spec.site or spec.checks:
+            warn(f"Strength is not checked: {reason}.", "no-strength")
+        else:
+            basis.assume(f"Strength is not checked: {reason}.")
+    again = solve if all(check.passed for check in found.checks) else None
+    found += movement_findings(model, results, design, table, service, cases, basis, again)
+    if cases and model.frame:
+        found += foundation_findings(model, results, cases, table)
+    if unrated and found.checks and not design.checked_parts:
+        found += Findings(unchecked=("strength",))
+    if basis.unverified:
+        found = replace(
+            found, summary={**found.summary, "unverified_checks": list(basis.unverified)}
+        )
+    return found + basis.findings("Checks: coefficients")
+
+
+def member_checker(model: Model, results: Results, design: Design, spec: Spec) -> MemberChecker:
+    """The member checks of a frame alone, with no tables: for a search among profiles."""
+    return MemberChecker(model, results, design, spec, _chosen_cases(model, results, spec)[0])
+
+
+def _warn_of_left_out(cases: Sequence[str], found: Findings, doubted: bool) -> None:
+    """The user may narrow the checks, but what would fail outside them is no pass."""
+    failing = dict.fromkeys(check.case for check in found.checks if not check.passed)
+    if failing or found.unchecked or doubted:
+        names = some_of(map(repr, failing or cases))
+        warn(
+            f"checks.combinations or checks.service leaves {names} out of the strength checks, "
+            "which would not pass there.",
+            "uncombined-case",
+            f"strength under {names}",
+        )
+
+
+def _chosen_cases(model: Model, results: Results, spec: Spec) -> tuple[list[str], ...]:
+    """Those for strength, those for deflections, and the ultimate ones that [checks] leaves out."""
+    table = spec.checks or ChecksTable()
+
+    def named(key: str, names: Sequence[str]) -> list[str]:
+        for name in names:
+            if find_name(name, results.cases) is None:
+                raise SpecError(
+                    f"checks.{key}: there is no {name!r}. {suggest(name, results.cases)}"
+                )
+        return list(dict.fromkeys(find_name(name, results.cases) or name for name in names))
+
+    combined = {case for factors in model.combinations.values() for case in factors}
+    ultimate = [name for name in results.cases if name not in combined and is_ultimate(model, name)]
+    service = named("service", table.service or ())
+    strength = named("combinations", table.combinations or ())
+    strength = strength or [name for name in ultimate if name not in service]
+    kinds = model.combination_kinds.items()
+    service = service or [name for name, kind in kinds if CombinationKind.SERVICEABILITY in kind]
+    return strength, service, [name for name in ultimate if name not in strength]

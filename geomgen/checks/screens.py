@@ -1,0 +1,196 @@
+"""Upper bounds on the utilisation in the limit states that have no check of their own.
+
+At 1 or less the limit state cannot govern. Above 1 it may, and the member is not proven.
+"""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cached_property
+
+import numpy as np
+
+from geomgen.checks.member_rules import MemberRules
+from geomgen.checks.section_bounds import Plate, SectionBounds, section_bounds
+from geomgen.checks.steel import buckling_ratio, en_buckling_factor
+from geomgen.fem.member_results import normal_stress
+from geomgen.model import Floats
+
+_THIN_TUBE = 90 * 235 / 210_000
+"""D/t·fy/E above which a tube is of class 4 (EN 1993-1-1 table 5.2)."""
+_NEGLIGIBLE_MOMENT = 0.16
+"""M/Mcr below which EN 1993-1-1 6.3.2.2(4) ignores lateral-torsional buckling."""
+
+
+class LimitState(StrEnum):
+    BENDING = "bending stress"
+    SHEAR = "web shear"
+    TORSION = "torsion"
+    LOCAL = "local buckling"
+    TORSIONAL = "torsional or flexural-torsional buckling"
+    LATERAL_TORSIONAL = "lateral-torsional buckling"
+    ECCENTRIC = "eccentric compression"
+    INTERACTION = "interaction of buckling modes"
+
+
+@dataclass(frozen=True, eq=False)
+class Screen:
+    """For members that share their rules. Lengths are (member, 2), about y and z."""
+
+    rules: MemberRules
+    lengths: Floats
+    """For flexural buckling."""
+    twist_lengths: Floats
+    """For the modes that twist."""
+
+    @cached_property
+    def bounds(self) -> SectionBounds:
+        return section_bounds(self.rules.profile, self.rules.code)
+
+    @property
+    def needed(self) -> bool:
+        """A stocky tube has no limit state but those that are checked."""
+        return self.rules.profile.shape != "tube" or self._tube_factors[0] < 1
+
+    def section_ratios(self, forces: Floats, normal: Floats, steady: Floats) -> tuple[Floats, ...]:
+        """Bending, shear and torsion, then the warping stress, for forces (…, 6) and their σ.
+
+        Loads act at the centroid, and so twist a section about its shear centre. But the joints
+        take the torque of the `steady` part of Qz and Qy.
+        """
+        rules, bounds = self.rules, self.bounds
+        shears = forces[..., [2, 1]]
+        torque = np.abs(forces[..., 3]) + np.abs(shears - steady) @ bounds.offsets
+        per_shear, per_torque = self._shear_stresses
+        warping, twist = torque * bounds.warping_stress, 3**0.5 * torque * per_torque
+        shear = (3**0.5 * (np.abs(shears) @ per_shear) + twist) / rules.allowed
+        bending = normal / (rules.net_area * rules.allowed)
+        with_shear = bending + np.clip(2 * shear - 1, 0, 1) ** 2  # EN 1993-1-1 6.2.8
+        torsion = np.hypot(bending + warping / rules.allowed, twist / rules.allowed)
+        return bending, np.maximum(shear, with_shear), torsion, warping
+
+    def member_ratios(
+        self, compression: Floats, bending: Floats, moments: Floats, warping: Floats
+    ) -> list[Floats]:
+        """The buckling check with each further mode alone, and then with them all.
+
+        The arguments are stresses, but for the (member, 2) moments. All but the first are the
+        largest of the unbraced length.
+        """
+        rules = self.rules
+        if not (rules.profile.iy and rules.profile.iz):
+            return [0 * compression] * 5
+        local = self._local_factors
+        flexural, torsional = self._slenderness
+        stresses = moments * self._stress_per_moment
+        lateral = np.where(moments > _NEGLIGIBLE_MOMENT * self.critical_moments, self._lateral, 1.0)
+
+        def ratio(
+            slenderness: Floats = flexural,
+            area: float = 1.0,
+            moduli: Floats | float = 1.0,
+            centric: float = 1.0,
+            added: Floats | float = 0.0,
+        ) -> Floats:
+            factor = area * centric * rules.buckling_factor(area**0.5 * slenderness)
+            return buckling_ratio(
+                compression / (factor * rules.allowed_buckling),
+                (bending + added + (stresses * (1 / moduli - 1)).sum(axis=1)) / rules.allowed,
+                compression * slenderness**2 / (np.pi**2 * rules.young),
+            )
+
+        area, moduli = local[0], local[1:]
+        return [
+            ratio(area=area, moduli=moduli),
+            ratio(torsional),
+            ratio(moduli=lateral),
+            ratio(centric=rules.eccentricity),
+            ratio(torsional, area, moduli * lateral, rules.eccentricity, warping),
+        ]
+
+    @cached_property
+    def critical_moments(self) -> Floats:
+        """(member, 2): Mcr about y and z by the three-factor formula, with C1 = 1."""
+        rules, bounds, profile = self.rules, self.bounds, self.bounds.profile
+        own = np.array([profile.iy, profile.iz])
+        other, heights = own[::-1], np.array(bounds.heights)
+        euler = np.pi**2 * rules.young * other / self.twist_lengths[:, ::-1] ** 2
+        twisting = bounds.warping / other + rules.shear_modulus * profile.j / euler
+        critical = euler * twisting / (np.sqrt(twisting + heights**2) + heights)
+        if bounds.symmetric:  # Its curvature in the plane of bending steadies it.
+            critical /= np.sqrt(np.maximum(1 - other / own, 1e-12))
+        return np.asarray(critical)
+
+    @cached_property
+    def _stress_per_moment(self) -> Floats:
+        return normal_stress(self.bounds.profile, np.eye(6)[4:])
+
+    @cached_property
+    def _lateral(self) -> Floats:
+        """Mb,Rd over the elastic moment, by curve d of EN 1993-1-1 6.3.2.2, or 6.3.2.3 for an I."""
+        reserve = self.bounds.shape_factor
+        moments = reserve * self.rules.strength / self._stress_per_moment
+        curve = (0.4, 0.75) if self.bounds.warping else ()
+        factors = en_buckling_factor(np.sqrt(moments / self.critical_moments), "d", *curve)
+        return np.minimum(reserve * factors, 1.0)
+
+    @cached_property
+    def _slenderness(self) -> tuple[Floats, Floats]:
+        """l/i in flexure, and the l/i whose Euler stress is the lowest with twisting too."""
+        rules, bounds, profile = self.rules, self.bounds, self.bounds.profile
+        squares = self.lengths**2 * profile.area / [profile.iy, profile.iz]
+        offsets = np.square(bounds.offsets)
+        polar = profile.iy + profile.iz + profile.area * offsets.sum()
+        rigidity = rules.shear_modulus * profile.j / (np.pi**2 * rules.young)
+        twist = polar / (rigidity + bounds.warping / self.twist_lengths.max(axis=1) ** 2)
+        coupled, centred = (squares * (offsets > 0)).max(axis=1), (profile.iy + profile.iz) / polar
+        total = twist + coupled
+        both = (total + np.sqrt(np.maximum(total**2 - 4 * centred * twist * coupled, 0))) / 2
+        return np.sqrt(squares.max(axis=1)), np.sqrt(np.maximum(both, squares.max(axis=1)))
+
+    @cached_property
+    def _local_factors(self) -> Floats:
+        """Effective over gross: the area, and the moduli for My and Mz."""
+        strain = self.rules.strength / self.rules.young
+
+        def effective(plates: tuple[Plate, ...]) -> float:
+            slenderness, constants, shares = np.reshape(plates, (-1, 3)).T
+            reduced = np.maximum(1.053 * slenderness * strain**0.5, 0.5)
+            kept = np.minimum((reduced - constants) / reduced**2, 1.0)
+            return float(max(1 - shares @ (1 - kept), kept.min(initial=1.0)))
+
+        return np.array([self._tube_factors[0] * effective(each) for each in self.bounds.plates])
+
+    @cached_property
+    def _shear_stresses(self) -> tuple[Floats, float]:
+        """Under unit shears and a unit torque, raised for shear buckling (EN 1993-1-5 5.3)."""
+        profile, bounds = self.rules.profile, self.bounds
+        if profile.shape == "tube":
+            factor = self._tube_factors[1]
+            torsion = profile.dimensions[0] / (2 * profile.j * factor)
+            return np.full(2, 2 / (profile.area * factor)), torsion
+        reduced = 0.346 * np.array(bounds.webs) * (self.rules.strength / self.rules.young) ** 0.5
+        buckling = np.maximum(reduced / 0.83, 1.0)
+        closed = bounds.symmetric and not bounds.warping
+        return bounds.shear * buckling, bounds.torsion * (buckling.max() if closed else 1.0)
+
+    @cached_property
+    def _tube_factors(self) -> tuple[float, float]:
+        """χ/γM1 in compression and in shear: a long cylinder of EN 1993-1-6's lowest quality."""
+        profile, strain = self.rules.profile, self.rules.strength / self.rules.young
+        if profile.shape != "tube":
+            return 1.0, 1.0
+        diameter, wall = profile.dimensions
+        if diameter / wall * strain <= _THIN_TUBE:
+            return 1.0, 1.0
+        thinness = (diameter - wall) / (2 * wall)
+
+        def factor(square: float, alpha: float, plateau: float) -> float:
+            plastic = (alpha / 0.4) ** 0.5
+            falling = 1 - 0.6 * (square**0.5 - plateau) / (plastic - plateau)
+            return float(alpha / square if square > plastic**2 else min(falling, 1.0)) / 1.1
+
+        alpha = 0.62 / (1 + 1.91 * (thinness**0.5 / 16) ** 1.44)
+        return (
+            factor(strain * thinness / (0.605 * 0.6), alpha, 0.2),
+            factor(strain * thinness**1.5 / (0.25 * 3**0.5), 0.5, 0.4),
+        )

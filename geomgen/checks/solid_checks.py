@@ -1,0 +1,193 @@
+"""A solid's strength. A peak may be singular, so it can pass a part but cannot fail one."""
+
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from geomgen._support.events import warn
+from geomgen._support.name_matching import find_name
+from geomgen._support.wording import some_of
+from geomgen.actions.basis import Basis
+from geomgen.checks.solid_buckling import buckling_checks, screened_buckling
+from geomgen.checks.steel import MATERIAL_FACTOR, design_strength, strength_caveat, warn_above_yield
+from geomgen.errors import SpecError, suggest
+from geomgen.fem.cells import CELL_TYPES
+from geomgen.fem.point_location import interpolate
+from geomgen.fem.quadrature import point_measures, quadrature_rule
+from geomgen.model import Check, CheckKind, DataTable, Findings, Floats, Model, Results, von_mises
+from geomgen.model.findings import Cell
+from geomgen.protocols.design import Design, Solve
+from geomgen.spec.tables.checks import ChecksTable
+
+_OUT_OF_SCOPE = ("welds and fasteners that are not modelled", "fatigue", "brittle fracture")
+_VOLUME_SHARE = 0.01
+_CELLS_AT_ONCE = 4096
+_COLUMNS = (
+    "Part",
+    "Case",
+    "Strength, MPa",
+    "Peak, MPa",
+    "Exceeded in 1 % of the volume, MPa",
+    "Volume above the strength, %",
+)
+_NOTE = (
+    "Von Mises stress. The peak grows without limit at a sharp corner, a point load or a clamp's "
+    "edge; the other two figures converge. A part passes by the first, and fails by the second."
+)
+
+
+def solid_findings(
+    model: Model,
+    results: Results,
+    design: Design,
+    cases: Sequence[str],
+    table: ChecksTable,
+    basis: Basis,
+    solve: Solve | None,
+) -> Findings:
+    """`solve` screens the buckling of a solid that would otherwise pass."""
+    claimed = design.checked_parts
+    parts = [] if claimed == "all" else [b.part for b in model.blocks if b.part not in claimed]
+    stresses = {name: s for name in cases if (s := results.cases[name].stress) is not None}
+    found, utilisations = _stress_findings(model, stresses, parts, table, basis)
+    if utilisations and not found.unchecked and all(check.passed for check in found.checks):
+        given = table.stability_factor
+        return found + screened_buckling(model, results, utilisations, given, basis, solve)
+    return found + failed_buckling(results, cases, table, basis)
+
+
+def failed_buckling(
+    results: Results, cases: Sequence[str], table: ChecksTable, basis: Basis
+) -> Findings:
+    """A factor that was asked for fails any solid. Alone it passes none."""
+    checks = buckling_checks(results.buckling, cases, table.stability_factor, basis)
+    return Findings(tuple(check for check in checks if not check.passed))
+
+
+def _stress_findings(
+    model: Model,
+    stresses: dict[str, Floats],
+    parts: Collection[str],
+    table: ChecksTable,
+    basis: Basis,
+) -> tuple[Findings, dict[str, float]]:
+    """With each case's peak over the strength. The family's own parts can only fail here."""
+    strengths = {part: _strength(model, part, table, basis) for part in model.materials}
+    if not stresses or not any(strengths.values()):
+        return Findings(), {}
+    checks = _probe_checks(model, stresses, table, strengths)
+    rows: list[tuple[Cell, ...]] = []
+    unrated, unchecked = [], []
+    utilisations: dict[str, float] = {}
+    for part in dict.fromkeys(block.part for block in model.blocks):
+        if not (strength := strengths[part]):
+            unrated += [part] * (part in parts)
+            continue
+        volumes = _point_volumes(model, part)
+        spreads = {name: _spread(model, part, volumes, s, strength) for name, s in stresses.items()}
+        case = max(spreads, key=lambda name: spreads[name][1])
+        _, widespread, share = spreads[case]
+        peak, peak_case = max((spread[0], name) for name, spread in spreads.items())
+        rows.append((part, case, strength, peak, widespread, 100 * share))
+        if widespread > strength:
+            rule = "Von Mises stress exceeded in 1 % of the part's volume"
+            checks.append(_check(f"Yielding of {part}", widespread, strength, case, rule))
+        elif part in parts and peak > strength:
+            warn(
+                f"Part {part!r} peaks at {peak:.4g} MPa, above its strength of {strength:.4g}. If "
+                "that is at a sharp corner, it depends on the mesh; if not, the part yields.",
+                "stress-peak",
+            )
+            unchecked.append(f"the peak stress in {part!r}")
+        elif part in parts:
+            rule = "Peak von Mises stress ≤ Ry·γc"
+            checks.append(_check(f"Peak stress in {part}", peak, strength, peak_case, rule))
+            for name, spread in spreads.items():
+                utilisations[name] = max(utilisations.get(name, 0.0), spread[0] / strength)
+    if unrated:
+        unchecked.append(f"the strength of {some_of(map(repr, unrated))}, which is not given")
+    found = Findings(
+        tuple(checks),
+        (DataTable("Stress against strength", _COLUMNS, rows, _NOTE),),
+        unchecked=tuple(unchecked),
+        out_of_scope=_OUT_OF_SCOPE if parts else (),
+    )
+    return found, utilisations
+
+
+def _check(name: str, stress: float, strength: float, case: str, rule: str) -> Check:
+    return Check(name, stress, strength, "MPa", case, rule, CheckKind.STRENGTH)
+
+
+def _strength(model: Model, part: str, table: ChecksTable, basis: Basis) -> float | None:
+    material, name = model.materials[part], f"Design strength of {part}, MPa"
+    if table.design_strength is None and material.yield_strength is None:
+        return None
+    if table.design_strength is not None:
+        warn_above_yield(material, table.design_strength)
+    elif caveat := strength_caveat(material):
+        basis.recalled(caveat)
+    usual = table.design_strength or design_strength(material, None)
+    source = f"the grade's thickest plate, or yield / {MATERIAL_FACTOR}"
+    return basis.value(name, table.design_strength, usual, source) * (table.service_factor or 1)
+
+
+def _probe_checks(
+    model: Model,
+    stresses: dict[str, Floats],
+    table: ChecksTable,
+    strengths: dict[str, float | None],
+) -> list[Check]:
+    checks = []
+    for typed in table.probes:
+        name = find_name(typed, model.probes)
+        if name is None:
+            raise SpecError(f"checks.probes: there is no {typed!r}. {suggest(typed, model.probes)}")
+        parts = list(strengths)
+        marks = np.zeros((len(model.nodes), len(parts)))
+        for block in model.blocks:
+            marks[block.nodes, parts.index(block.part)] = 1.0
+        values = interpolate(
+            model, np.array([model.probes[name]]), np.hstack([marks, *stresses.values()])
+        )[0]
+        inside = [
+            strengths[p] for p, mark in zip(parts, values, strict=False) if abs(mark - 1) < 1e-6
+        ]
+        if not inside or None in inside:
+            raise SpecError(f"checks.probes: {name!r} lies in a part whose strength is not known.")
+        found = von_mises(values[len(parts) :].reshape(-1, 6))
+        case, strength = list(stresses)[int(found.argmax())], min(s for s in inside if s)
+        rule = "Von Mises stress at the probe ≤ Ry·γc"
+        checks.append(_check(f"Stress at {name}", float(found.max()), strength, case, rule))
+    return checks
+
+
+def _point_volumes(model: Model, part: str) -> Floats:
+    return np.concatenate(
+        [
+            point_measures(
+                block.type, model.nodes[block.nodes[start : start + _CELLS_AT_ONCE]]
+            ).ravel()
+            for block in model.blocks
+            if block.part == part
+            for start in range(0, len(block.nodes), _CELLS_AT_ONCE)
+        ]
+    )
+
+
+def _spread(
+    model: Model, part: str, volumes: Floats, stress: Floats, strength: float
+) -> tuple[float, float, float]:
+    """The peak, the stress exceeded in 1 % of the volume, and the share above `strength`."""
+    nodal = von_mises(stress)
+    blocks = [block for block in model.blocks if block.part == part]
+    shapes = [CELL_TYPES[block.type].shape(quadrature_rule(block.type)[0]) for block in blocks]
+    values = np.concatenate(
+        [(nodal[b.nodes] @ shape.T).ravel() for b, shape in zip(blocks, shapes, strict=True)]
+    )
+    order = np.argsort(-values)
+    widespread = values[
+        order[np.argmax(np.cumsum(volumes[order]) >= _VOLUME_SHARE * volumes.sum())]
+    ]
+    peak = max(nodal[block.nodes].max() for block in blocks)
+    return float(peak), float(widespread), float(volumes[values > strength].sum() / volumes.sum())

@@ -1,0 +1,196 @@
+"""The stability of a frame as a whole, which no member's own check shows."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from geomgen._support.events import collecting_warnings, warn
+from geomgen.checks.imperfections import element_slopes, imperfections
+from geomgen.checks.member_report import warn_of_screens
+from geomgen.checks.members import MemberChecker
+from geomgen.checks.second_order import imperfect_forces, member_utilisation
+from geomgen.errors import GeomgenError
+from geomgen.model import Analysis, CaseResult, Check, CheckKind, Findings, Floats, Model, Results
+from geomgen.protocols.design import Solve
+
+_STABILITY = "Stability of the whole frame"
+_BUCKLING_RULE = "γs ≤ the lowest elastic buckling factor (SP 16 4.3.2)"
+_SNAP_RULE = "γs ≤ the load factor at the limit point, estimated from the deflected shape"
+_SECOND_ORDER_RULE = (
+    "strength, and buckling between joints, under the second-order forces of the imperfect "
+    "frame (EN 1993-1-1 5.2.2 and 5.3.2)"
+)
+_RIGID = 100.0
+"""Above this buckling factor, second-order effects are under 1 %."""
+_STIFF = 10.0
+"""Above this one, EN 1993-1-1 5.2.1 asks for no second-order analysis."""
+_SOFT_MODE = 30.0
+"""More modes are taken as imperfections until one has a factor above this."""
+_FLATTENED = 0.9
+"""A limit point below this share of the buckling factor is a check of its own."""
+_NOTABLE = 1.1
+"""A stiff frame lists its second-order check where that is this much above the ordinary ones."""
+_LARGE_ROTATION = 0.1
+_LARGE_FRAME = 20_000
+"""Elements × cases. Such a frame is not analysed further once it has failed."""
+_MODE_BUDGET, _MOST_MODES = 50_000, 25
+"""Elements × cases × modes, and the most modes that are taken as imperfections."""
+
+
+def stability_findings(checker: MemberChecker, solve: Solve | None) -> Findings:
+    """`solve` analyses every case, whichever the spec asked buckling factors for."""
+    found = Findings(_lowest(checker, _factors(checker.results, checker.cases), _STABILITY))
+    compressed = np.nan_to_num(checker.result.ratios[1], nan=1.0) * (checker.result.axial[0] < 0)
+    loadings = checker.model.loadings()
+    order = np.argsort(-compressed.max(axis=1), kind="stable")
+    cases = [checker.cases[i] for i in order if compressed[i].any()]
+    cases = [name for name in cases if name in loadings]
+    if not cases:
+        return found
+    if solve is None:
+        checker.basis.assume("The whole frame's stability is not checked: see analysis.buckling.")
+        return found + Findings(unchecked=("the whole frame's stability (analysis.buckling = 0)",))
+    frame = _WholeFrame(checker, solve, cases)
+    failed = np.nanmax(checker.result.utilisation) > 1 or not all(c.passed for c in found.checks)
+    done: list[str] = []
+    for name in cases:
+        if frame.large and (failed or frame.failed) and (done or found.checks):
+            break
+        try:
+            # The solver's cautions repeat those of the main run and of the member checks.
+            with collecting_warnings():
+                frame.analyse(name, further=not (frame.large and failed))
+        except GeomgenError as error:
+            message = f"The whole frame's stability could not be checked. {error}"
+            warn(message, "global-stability", f"the whole frame's stability under {name!r}")
+        done.append(name)
+    if len(done) < len(cases):
+        checker.basis.assume("As the frame fails, its stability is not checked under every case.")
+    return found + frame.findings()
+
+
+class _WholeFrame:
+    """Gathers, case by case, the buckling factor, the limit point and the members' utilisation."""
+
+    def __init__(self, checker: MemberChecker, solve: Solve, cases: list[str]) -> None:
+        self.checker, self._solve = checker, solve
+        self._loadings = checker.model.loadings()
+        size = checker.model.element_count * len(cases)
+        self.large = size > _LARGE_FRAME
+        self._modes = int(np.clip(_MODE_BUDGET // size, 1, _MOST_MODES))
+        self.factors: dict[str, float] = {}
+        self.limits: dict[str, float] = {}
+        self.utilisation: dict[str, Floats] = {}
+        self.unchecked: dict[str, None] = {}
+        self._screens = np.zeros_like(checker.result.screens)
+
+    @property
+    def failed(self) -> bool:
+        return not all(check.passed for check in self._checks())
+
+    def analyse(self, name: str, further: bool) -> None:
+        checker, model = self.checker, self.checker.model
+        results = self._run(name, Analysis(buckling=1))
+        self.factors |= _factors(results, [name])
+        factor, linear = self.factors.get(name, np.inf), results.cases[name]
+        if not further or factor <= 1:
+            return
+        modes, count = results.buckling[name], 1
+        while len(modes.factors) == count < self._modes and modes.factors[-1] < _SOFT_MODE:
+            count = min(5 * count, self._modes)
+            modes = self._run(name, Analysis(buckling=count)).buckling[name]
+        modes = replace(modes, factors=modes.factors / _mesh_error(model, linear, factor))
+        shapes = imperfections(model, linear, modes, self._solve)
+        if snaps := [s.limit for s in shapes if s.limit < _FLATTENED * min(s.factor, _STIFF)]:
+            self.limits[name] = float(min(snaps))
+            if min(snaps) <= 1:
+                return
+        second = linear
+        if factor < _RIGID:
+            second = self._run(name, Analysis(second_order=True)).cases[name]
+        slopes = np.linalg.norm(element_slopes(model, second.displacement), axis=1)
+        if slopes.max() > _LARGE_ROTATION:
+            self.unchecked["the effects of large displacements"] = None
+        states = imperfect_forces(checker, name, linear, second, shapes)
+        self.utilisation[name], screens = member_utilisation(checker, name, states)
+        self._screens = np.maximum(self._screens, screens)
+        # The buckling modes are those of the elastic frame, which a yielded member outdates.
+        if any(_reaches_cap(model, state) for state in (checker.results.cases[name], *states)):
+            self.unchecked["the whole frame's stability once members reach their force cap"] = None
+
+    def findings(self) -> Findings:
+        checker = self.checker
+        if self.factors:
+            case = min(self.factors, key=self.factors.__getitem__)
+            checker.basis.assume(
+                "The whole frame's stability is screened: its lowest buckling factor is "
+                f"{self.factors[case]:.3g}, under {case}."
+            )
+        first = checker.result
+        clear = np.fmax.reduce([first.utilisation, *first.screens, *self.utilisation.values()]) <= 1
+        warn_of_screens(checker, self._screens * clear, " in second order")
+        checks = tuple(self._checks())
+        lowest = min([*self.factors.values(), *self.limits.values()], default=np.inf)
+        if (checker.table.stability_factor or np.inf) <= lowest <= 1:
+            self.unchecked["the members of a frame that buckles below its load"] = None
+        worst = {
+            name: np.fmax(ratios, checker.result.by_case[checker.cases.index(name)])
+            for name, ratios in self.utilisation.items()
+            if any(check.kind is CheckKind.SECOND_ORDER for check in checks)
+        }
+        return Findings(checks, utilisation=worst, unchecked=tuple(self.unchecked))
+
+    def _checks(self) -> Iterable[Check]:
+        checker = self.checker
+        unasked = {n: f for n, f in self.factors.items() if n not in checker.results.buckling}
+        screened = _lowest(checker, unasked, f"{_STABILITY}, screened")
+        yield from (check for check in screened if not check.passed)
+        yield from _lowest(checker, self.limits, "Snap-through of the frame", _SNAP_RULE)
+        if self.utilisation:
+            case = max(self.utilisation, key=lambda name: np.nanmax(self.utilisation[name]))
+            member = int(np.nanargmax(self.utilisation[case]))
+            ratio = float(self.utilisation[case][member])
+            soft = min(self.factors.values(), default=np.inf) < _STIFF
+            if soft or ratio > min(_NOTABLE * np.nanmax(checker.result.utilisation), 1):
+                name, rule = "Members in second order", f"Member {member + 1}: {_SECOND_ORDER_RULE}"
+                yield Check(name, ratio, 1.0, "", case, rule, CheckKind.SECOND_ORDER)
+
+    def _run(self, name: str, analysis: Analysis) -> Results:
+        cases = {name: self._loadings[name]}
+        model = replace(self.checker.model, cases=cases, combinations={}, analysis=analysis)
+        return self._solve(model)
+
+
+def _mesh_error(model: Model, case: CaseResult, factor: float) -> float:
+    """Cubic elements overrate a buckling load by up to (k·L)⁴/660, and by 22 % at most."""
+    frame = model.frame
+    assert frame is not None and case.section_forces is not None
+    weakest = np.array([g.material.young * min(g.profile.iy, g.profile.iz) for g in frame.groups])
+    rigidity = np.where(frame.pinned, np.inf, weakest[frame.group_index])[model.element_members]
+    squares = (np.diff(model.nodes[model.blocks[0].nodes], axis=1) ** 2).sum(axis=(1, 2))
+    waves = (-case.section_forces[..., 0].min(axis=1) * squares / rigidity).max()
+    return float(1 + min(factor * waves, 12) ** 2 / 660) if waves > 0 else 1.0
+
+
+def _reaches_cap(model: Model, case: CaseResult) -> bool:
+    assert model.frame is not None and case.section_forces is not None
+    caps = np.array([group.force_cap or np.inf for group in model.frame.groups])
+    caps = caps[model.frame.group_index[model.element_members], None]
+    return bool((np.abs(case.section_forces[..., 0]) >= 0.999 * caps).any())
+
+
+def _factors(results: Results, cases: Iterable[str]) -> dict[str, float]:
+    found = {name: results.buckling[name].factors for name in cases if name in results.buckling}
+    return {name: float(factors[0]) for name, factors in found.items() if len(factors)}
+
+
+def _lowest(
+    checker: MemberChecker, factors: Mapping[str, float], name: str, rule: str = _BUCKLING_RULE
+) -> tuple[Check, ...]:
+    if not factors:
+        return ()
+    given = checker.table.stability_factor
+    needed = checker.basis.value("Stability factor γs", given, 1.3, "SP 16 4.3.2", recalled=True)
+    case = min(factors, key=factors.__getitem__)
+    return (Check(name, needed, factors[case], "", case, rule, CheckKind.GLOBAL_BUCKLING),)

@@ -1,1 +1,0 @@
-"""Design-code loads and checks."""

@@ -1,0 +1,78 @@
+"""The linear finite-element model of the stele: its moving body, held at the seat."""
+
+from dataclasses import dataclass, field
+from functools import cache
+
+from geomgen._support.events import warn
+from geomgen.actions.basis import Basis
+from geomgen.families.stele.materials import strength_of
+from geomgen.families.stele.site_cases import with_site
+from geomgen.families.stele.stele import Stele
+from geomgen.model import Check, CheckKind, Findings, Model, Results, von_mises
+from geomgen.protocols.design import Design, Part, Solve
+from geomgen.spec.tables.loads import LoadTable, SupportTable
+from geomgen.spec.tables.mesh import MeshTable
+
+HELD = (
+    "The finite-element stele is held at its seat, so it cannot rock: its displacements are only "
+    "elastic, and its stresses at the seat are not real. `--solver calculix` lets it tilt."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class HeldModel:
+    stele: Stele
+    _factors: Basis = field(default_factory=Basis)
+
+    def design(self) -> Design:
+        scale = self.stele.layout.radius
+        return Design(
+            analysis_parts=cache(self._parts),
+            supports=(SupportTable(region="seat"),),
+            loads=(LoadTable(case="dead", self_weight=True),),
+            mesh=MeshTable(
+                method="swept",
+                symmetry=("y",),
+                size=scale / 8,
+                layers=2,
+                divisions=72,
+                refine={"seat": scale / 75, "skin": scale / 25, "flat": scale / 25},
+            ),
+            prepare=self._prepare,
+            review=self._review,
+        )
+
+    def _parts(self) -> list[Part]:
+        from geomgen.families.stele.parts import plain_body
+
+        return plain_body(self.stele.layout, self.stele.material_of)
+
+    def _prepare(self, model: Model) -> Model:
+        warn(HELD, "restrained-seat")
+        return with_site(model, self.stele.spec, self.stele.weather, self._factors)
+
+    def _review(self, model: Model, results: Results, solve: Solve) -> Findings:
+        """The lower cap is left to the hand checks, as the held seat spoils its stresses."""
+        combined = {case for factors in model.combinations.values() for case in factors}
+        cases = {name: case for name, case in results.cases.items() if name not in combined}
+        stresses = {name: von_mises(c.stress) for name, c in cases.items() if c.stress is not None}
+        checks = []
+        for part in (p for p in model.materials if p.startswith(("adapter_", "top_cap"))):
+            if stresses and (strength := strength_of(self.stele.spec, part)):
+                peaks = {name: at[model.node_sets[part]].max() for name, at in stresses.items()}
+                worst = max(peaks, key=peaks.__getitem__)
+                basis = "peak von Mises stress ≤ Ry·γc"
+                checks.append(
+                    Check(
+                        f"stress in {part}",
+                        float(peaks[worst]),
+                        strength,
+                        "MPa",
+                        worst,
+                        basis,
+                        kind=CheckKind.STRENGTH,
+                    )
+                )
+        bonded = "In the mesh the flanges and the ballast are bonded, and the bolts are left out."
+        factors = self._factors.findings("Load sheet: factors of the combinations")
+        return Findings(tuple(checks), assumptions=(HELD, bonded)) + factors

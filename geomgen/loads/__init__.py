@@ -1,0 +1,1 @@
+"""The spec's tables as a model's supports, masses and load cases."""

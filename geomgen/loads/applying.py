@@ -1,0 +1,171 @@
+"""Puts the spec's and the family's supports, masses and analyses on a mesh."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from geomgen._support.events import warn
+from geomgen._support.name_matching import find_name
+from geomgen.errors import SpecError, suggest
+from geomgen.fem.regions import region_members, spread
+from geomgen.loads.cases import known_region, load_cases
+from geomgen.loads.solid_regions import check_one_kind, check_rotations
+from geomgen.loads.symmetry import on_modelled_side, warn_of_hidden_modes
+from geomgen.model import (
+    GRAVITY,
+    Analysis,
+    LoadCase,
+    MemberLoad,
+    Model,
+    NodalLoad,
+    PointMasses,
+    Preload,
+    Support,
+)
+from geomgen.protocols.design import Design
+from geomgen.spec.spec import Spec
+from geomgen.spec.tables.interactions import PreloadTable
+from geomgen.spec.tables.loads import DOFS, MassTable, SupportTable
+
+
+def apply_conditions(model: Model, design: Design, spec: Spec) -> Model:
+    model = replace(model, supports=model.supports + _supports(model, design.supports, spec))
+    cases, moved = load_cases(model, design.loads, spec.loads)
+    masses = [_masses(model, table, "the family's mass") for table in design.masses]
+    masses += [_masses(model, table, f"masses.{i}") for i, table in enumerate(spec.masses)]
+    preloads = tuple(_preload(model, t, f"preloads.{i}") for i, t in enumerate(spec.preloads))
+    return replace(
+        model,
+        supports=model.supports + moved,
+        cases=cases,
+        masses=model.masses + tuple(masses),
+        preloads=model.preloads + preloads,
+        combinations={**design.combinations, **spec.combinations},
+        analysis=Analysis(**dict(spec.analysis.over(design.analysis))),
+        probes={name: on_modelled_side(model, point) for name, point in spec.probes.items()},
+    )
+
+
+def complete_cases(model: Model) -> Model:
+    """Check what refers to load cases, once the family and the codes have added theirs."""
+    if not (model.cases or model.analysis.modes or model.preloads) and model.supports:
+        warn(
+            "The spec gives no loads, so self weight alone is applied, as the case 'dead'.",
+            "no-loads",
+        )
+        model = replace(model, cases={"dead": LoadCase("dead", gravity=(0.0, 0.0, -GRAVITY))})
+    if model.cases and not model.preloads and all(map(_is_empty, model.cases.values())):
+        warn("No load case holds a load, so every force and stress is zero.", "no-loads")
+    cases = [*model.cases, *(spectrum.name for spectrum in model.analysis.spectra)]
+    combinations = {}
+    for name, typed in model.combinations.items():
+        if name in cases:
+            raise SpecError(f"combinations.{name}: a load case has this name. Choose another.")
+        factors = {_known(f"combinations.{name}", case, cases): f for case, f in typed.items()}
+        if not factors or len(factors) < len(typed):
+            raise SpecError(f"combinations.{name}: give each case once, such as {{ dead = 1.05 }}.")
+        combinations[name] = factors
+    warn_of_hidden_modes(model)
+    _warn_of_idle_inputs(model)
+    analysis = model.analysis
+    if analysis.buckling_cases is not None:
+        if not analysis.buckling:
+            warn(
+                "analysis.buckling_cases has no effect, since analysis.buckling is 0.",
+                "unused-option",
+            )
+        known = [*cases, *combinations]
+        chosen = (_known("analysis.buckling_cases", c, known) for c in analysis.buckling_cases)
+        analysis = replace(analysis, buckling_cases=tuple(chosen))
+    weighed = {name: _with_weight_along_members(model, c) for name, c in model.cases.items()}
+    return replace(model, cases=weighed, combinations=combinations, analysis=analysis)
+
+
+def _warn_of_idle_inputs(model: Model) -> None:
+    analysis = model.analysis
+    deforms = analysis.second_order or analysis.large_displacement
+    if analysis.modes and (model.preloads or (deforms and model.cases)):
+        warn(
+            "The natural frequencies are those of the unloaded structure, even in a non-linear "
+            "run. Under load, tension raises them and compression lowers them.",
+            "unloaded-modes",
+        )
+    weighed = any(any(case.gravity) for case in model.cases.values())
+    if model.masses and model.cases and not (weighed or analysis.modes or analysis.spectra):
+        warn(
+            "[[masses]] weigh nothing in the checks until a load has self_weight = true.",
+            "mass-without-weight",
+            unchecked="the weight of [[masses]]",
+        )
+    nonlinear = deforms or analysis.plasticity or model.contacts or model.preloads
+    if analysis.increments > 1 and not nonlinear:
+        warn("analysis.increments has no effect in a linear run.", "unused-option")
+
+
+def _with_weight_along_members(model: Model, case: LoadCase) -> LoadCase:
+    """A mass on members is lumped at their nodes, but its weight bends them in between too."""
+    for added in model.masses if any(case.gravity) else ():
+        members = region_members(model, added.name)
+        if model.frame and len(members):
+            weights = np.outer(1e-3 * added.masses, [*case.gravity, 0, 0, 0])
+            per_length = weights[:, :3].sum(axis=0) / model.frame.lengths[members].sum()
+            along = MemberLoad(members, np.tile(per_length, (len(members), 1)))
+            lifted = NodalLoad(added.nodes, -weights)
+            case = replace(
+                case, nodal=(*case.nodal, lifted), member_loads=(*case.member_loads, along)
+            )
+    return case
+
+
+def _is_empty(case: LoadCase) -> bool:
+    return not any(
+        (case.nodal, case.member_loads, case.pressures, case.displacements, *case.gravity)
+    )
+
+
+def _known(key: str, name: str, known: Collection[str]) -> str:
+    found = find_name(name, known)
+    if found is None:
+        raise SpecError(f"{key}: there is no {name!r}. {suggest(name, known)}")
+    return found
+
+
+def _supports(model: Model, own: Sequence[SupportTable], spec: Spec) -> tuple[Support, ...]:
+    given = [_support(model, table, f"supports.{i}") for i, table in enumerate(spec.supports)]
+    replaced = {support.region for support in given}
+    kept = [_support(model, t, "the family's support") for t in own if t.region not in replaced]
+    return (*kept, *given)
+
+
+def _support(model: Model, table: SupportTable, key: str) -> Support:
+    region = known_region(model, table.region, key)
+    dofs = sorted({DOFS.index(direction) for direction in table.fix})
+    if model.frame is None:
+        if dofs[-1] > 2 and dofs[:3] != [0, 1, 2]:
+            raise SpecError(
+                f"{key}.fix = {list(table.fix)}: a solid's nodes have no rotations. "
+                "Hold x, y or z; holding a whole face also stops it turning."
+            )
+        if "fix" in table.model_fields_set:
+            check_rotations(model, region, dofs, key)
+        dofs = [dof for dof in dofs if dof < 3]
+    return Support(region, tuple(dofs))
+
+
+def _masses(model: Model, table: MassTable, key: str) -> PointMasses:
+    region = known_region(model, table.region, key)
+    check_one_kind(model, region, key)
+    nodes, shares = spread(model, region)
+    return PointMasses(region, nodes, table.mass * model.region_shares.get(region, 1.0) * shares)
+
+
+def _preload(model: Model, table: PreloadTable, key: str) -> Preload:
+    part = _known(f"{key}.part", table.part, model.materials)
+    point, share = on_modelled_side(model, table.point), model.region_shares.get(part, 1.0)
+    axis = np.where(np.equal(point, table.point), 1, -1) * table.axis
+    # A plane across a bolt halves its volume, but neither its section nor its force.
+    for plane in model.symmetry:
+        if share < 1 and abs(axis[plane.axis]) > 0.999 * np.linalg.norm(axis):
+            share *= 2
+    return Preload(part, point, tuple(axis.tolist()), table.force * share)

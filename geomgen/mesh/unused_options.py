@@ -1,0 +1,21 @@
+"""Warns of [mesh] keys that the chosen mesher does not read."""
+
+from typing import Literal
+
+from geomgen._support.events import warn
+from geomgen.spec.tables.mesh import MeshTable
+
+Mesher = Literal["frame", "tetrahedra", "swept"]
+
+_IDLE: dict[Mesher, tuple[str, tuple[str, ...]]] = {
+    "frame": ("a frame", ("order", "method", "layers", "curvature", "growth", "fineness", "gap")),
+    "tetrahedra": ("tetrahedra", ("layers", "divisions")),
+    "swept": ("a swept mesh", ("curvature", "growth")),
+}
+
+
+def warn_of_idle_keys(settings: MeshTable, mesher: Mesher) -> None:
+    subject, keys = _IDLE[mesher]
+    for key in keys:
+        if getattr(settings, key) != MeshTable.model_fields[key].default:
+            warn(f"mesh.{key} has no effect on {subject}.", "unused-option")

@@ -1,0 +1,1 @@
+"""Cross-sections of members: their shapes, properties and catalogues."""

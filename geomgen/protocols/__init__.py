@@ -1,0 +1,1 @@
+"""What plugins implement, and what a family returns. `geomgen.plugin` publishes them."""

@@ -1,0 +1,63 @@
+"""What a family makes of its parameters."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal
+
+from geomgen.model import Findings, Material, Model, Results, Wireframe
+from geomgen.model.exposure import Exposure
+from geomgen.spec.tables.analysis import AnalysisTable
+from geomgen.spec.tables.interactions import InteractionTable
+from geomgen.spec.tables.loads import LoadTable, MassTable, SupportTable
+from geomgen.spec.tables.mesh import MeshTable
+
+if TYPE_CHECKING:
+    from cadquery import Face, Shape
+
+Solve = Callable[[Model], Results]
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """A solid in its place in the assembly, in mm."""
+
+    name: str
+    shape: "Shape"
+    material: Material
+    regions: Mapping[str, Sequence["Shape"]] = field(default_factory=dict)
+    """Faces, edges or vertices of `shape`. A name that several parts use is one region."""
+    colour: tuple[float, float, float] | None = None
+    section: Sequence["Face"] = ()
+    """For a swept mesh: the cross-section cut into patches, best four-sided. Default: found."""
+    file: str | None = None
+    """Also write this part alone, as NAME.<file>.step."""
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """A lattice has a `wireframe`. Anything else has `parts`, which are built only on demand.
+
+    Supports, loads and the like are the family's own; the spec's are added or laid over them.
+    """
+
+    wireframe: Wireframe | None = None
+    parts: Callable[[], Sequence[Part]] | None = None
+    """Called often, so wrap it in `functools.cache`."""
+    analysis_parts: Callable[[], Sequence[Part]] | None = None
+    """What to mesh, where that is simpler than `parts`."""
+    supports: tuple[SupportTable, ...] = ()
+    loads: tuple[LoadTable, ...] = ()
+    masses: tuple[MassTable, ...] = ()
+    interactions: tuple[InteractionTable, ...] = ()
+    combinations: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    mesh: MeshTable = field(default_factory=MeshTable)
+    analysis: AnalysisTable = field(default_factory=AnalysisTable)
+    exposure: Exposure = field(default_factory=Exposure)
+    describe: Callable[[], Findings] | None = None
+    """What is known with no mesh. Every command reports it."""
+    prepare: Callable[[Model], Model] | None = None
+    """Adds what needs the mesh. It runs after supports and loads, and before code loads."""
+    review: Callable[[Model, Results, Solve], Findings] | None = None
+    """The family's checks and charts. It may solve further models with the same solver."""
+    checked_parts: tuple[str, ...] | Literal["all"] = ()
+    """The parts whose strength and buckling the family checks. Others get the usual checks."""

@@ -1,0 +1,151 @@
+"""The report's tables, made from a solved job."""
+
+import platform
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from geomgen import __version__
+from geomgen._support.numbers import shown, without_round_off
+from geomgen._support.system import installed_version
+from geomgen.model import Chart, DataTable, Model, Results, Series
+from geomgen.spec.values import value_rows
+from geomgen.workflow.job import Job
+
+_LONGEST_VALUE = 160
+
+
+def result_tables(model: Model, cases: Mapping[str, Any], results: Results) -> Iterator[DataTable]:
+    share = f" Both are of the 1/{2 ** len(model.symmetry)} that is modelled."
+    if cases:
+        yield DataTable(
+            "Cases and equilibrium",
+            (
+                "Case",
+                "Applied x, y, z, N",
+                "Reaction x, y, z, N",
+                "Imbalance, N",
+                "Max displacement, mm",
+                "Max von Mises, MPa",
+            ),
+            [_case_row(name, case) for name, case in cases.items()],
+            "The applied total comes from the loads and the reaction from the solution, so the "
+            f"two check each other.{share if model.symmetry else ''}",
+        )
+    # A frame has a table of its foundations.
+    if cases and not model.frame and len({support.region for support in model.supports}) > 1:
+        yield DataTable(
+            "Reactions",
+            ("Support", "Case", "Reaction x, y, z, N"),
+            [
+                (region, name, shown(without_round_off(force.tolist(), 1e3)))
+                for name, case in cases.items()
+                for region, force in case["supports"].items()
+            ],
+        )
+    probes = [
+        (name, case, shown(without_round_off(list(p["displacement"]))), p.get("von_mises"))
+        for case, figures in cases.items()
+        for name, p in figures["probes"].items()
+    ]
+    if probes:
+        yield DataTable(
+            "Probes", ("Probe", "Case", "Displacement x, y, z, mm", "Von Mises, MPa"), probes
+        )
+    if modes := results.modes:
+        shares = modes.participation
+        yield DataTable(
+            "Natural modes",
+            ("Mode", "Frequency, Hz", *(f"Mass along {a}, %" for a in "xyz" if shares is not None)),
+            [
+                (i + 1, hertz, *(() if shares is None else (100 * shares[i]).round(1)))
+                for i, hertz in enumerate(modes.frequencies)
+            ],
+        )
+    if results.buckling:
+        yield DataTable(
+            "Linear buckling",
+            ("Case", "Lowest load factors"),
+            [(name, shown(b.factors.tolist()) or "none") for name, b in results.buckling.items()],
+        )
+
+
+def input_tables(job: Job) -> Iterator[DataTable]:
+    rows = [
+        (".".join(row.key), _value(row.value), row.unit, "" if row.given else "default")
+        for row in value_rows(job.spec)
+        if row.value not in (None, (), []) and (row.given or row.key[0] in ("geometry", "site"))
+    ]
+    yield DataTable("Spec", ("Key", "Value", "Unit", ""), rows)
+    model = job.model
+    materials = (
+        [g.material for g in model.frame.groups] if model.frame else model.materials.values()
+    )
+    yield DataTable(
+        "Materials",
+        ("Material", "Young's modulus, MPa", "Poisson's ratio", "Density, kg/m³", "Yield, MPa"),
+        [
+            (m.name, m.young, m.poisson, m.density, m.yield_strength)
+            for m in dict.fromkeys(materials)
+        ],
+    )
+    if model.combinations:
+        yield DataTable(
+            "Combinations",
+            ("Combination", "Factors"),
+            [
+                (name, " + ".join(f"{shown(factor)} × {case}" for case, factor in factors.items()))
+                for name, factors in model.combinations.items()
+            ],
+        )
+
+
+def mesh_table(mesh: Mapping[str, Any]) -> DataTable:
+    kinds = ", ".join(f"{shown(count)} {kind}" for kind, count in mesh["types"].items())
+    return DataTable(
+        "Mesh",
+        ("Nodes", "Elements", "Worst quality", "Mean quality", "Symmetry"),
+        [
+            (
+                mesh["nodes"],
+                kinds,
+                mesh["min_quality"],
+                mesh["mean_quality"],
+                shown(mesh["symmetry"]) or "none",
+            )
+        ],
+        "Quality is 1 for an ideal element and 0 for a flat one.",
+    )
+
+
+def quality_charts(model: Model) -> list[Chart]:
+    if model.quality is None:
+        return []
+    shares = np.linspace(0, 100, 201)
+    curve = Series("elements", np.percentile(model.quality, shares), shares)
+    return [Chart("Element quality", "Quality", "Elements that are no better, %", [curve])]
+
+
+def versions() -> dict[str, str]:
+    libraries = {name: installed_version(name) for name in ("cadquery", "gmsh", "numpy", "scipy")}
+    return {"geomgen": __version__, "Python": platform.python_version(), **libraries}
+
+
+def _case_row(name: str, case: Mapping[str, Any]) -> tuple[Any, ...]:
+    applied, reaction = np.asarray(case["applied"]), np.asarray(case["reaction"])
+    gap = None if case.get("enveloped") else float(f"{np.linalg.norm(applied + reaction):.2g}")
+    totals = (shown(without_round_off(total.tolist(), 1e3)) for total in (applied, reaction))
+    return (name, *totals, gap, case["max_displacement"], case["max_von_mises"])
+
+
+def _value(value: Any) -> str:
+    """An input keeps all of its digits."""
+    if isinstance(value, list | tuple):
+        text = f"[{', '.join(map(_value, value[:_LONGEST_VALUE]))}]"
+    elif isinstance(value, float):
+        text = f"{value:.10g}"
+    else:
+        text = value.name if isinstance(value, Path) else shown(value)
+    return text if len(text) <= _LONGEST_VALUE else text[:_LONGEST_VALUE] + "…"

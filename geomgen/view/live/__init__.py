@@ -1,0 +1,1 @@
+"""The live preview, which follows a spec as it is edited."""

@@ -1,0 +1,1 @@
+"""One spec's way through the stages, and the calls to plugins."""

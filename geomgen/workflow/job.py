@@ -1,0 +1,217 @@
+"""One spec on its way through the stages. Each runs once, on demand, and writes no file."""
+
+import re
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+from geomgen._support.events import Diagnostic, collecting_warnings, progress
+from geomgen.errors import SpecError, suggest
+from geomgen.loads.applying import apply_conditions, complete_cases
+from geomgen.model import Findings, Model, Results
+from geomgen.model.verdict import Assessment, Verdict, assess
+from geomgen.output.case_figures import case_summaries
+from geomgen.output.summary import geometry_summary, whole_summary
+from geomgen.protocols.design import Design
+from geomgen.spec.overrides import Overrides
+from geomgen.workflow import registry
+from geomgen.workflow.loading import SpecSource, load_spec
+from geomgen.workflow.plugin_calls import ChosenSolver, choose_solver
+
+DEFAULT_SOLVER = "native"
+
+
+class Job:
+    def __init__(self, spec: SpecSource, solver: str = DEFAULT_SOLVER) -> None:
+        self.spec = load_spec(spec)
+        self.solver_name = registry.proper_name("solver", solver)
+        self.warnings = list(self.spec.source.warnings)
+        self.export_notes: dict[str, list[Diagnostic]] = {}
+        """By exporter. They concern its files, not the results."""
+        self.timings: dict[str, float] = {}
+        self._added = Findings()
+        self._accounted = 0.0
+
+    def variant(self, overrides: Overrides) -> "Job":
+        return Job(load_spec(self.spec, overrides), self.solver_name)
+
+    def add_findings(self, findings: Findings) -> None:
+        self._added += findings
+
+    def reached(self, stage: str) -> bool:
+        """Whether "meshed", "model" or "results" has been worked out."""
+        return stage in self.__dict__
+
+    @contextmanager
+    def stage(self, name: str, doing: str) -> Iterator[None]:
+        """Collect warnings, and time the work less any stage that runs inside it."""
+        progress(doing)
+        start, before = time.perf_counter(), self._accounted
+        with collecting_warnings(self.warnings):
+            yield
+        own = time.perf_counter() - start - (self._accounted - before)
+        self._accounted += own
+        self.timings[name] = self.timings.get(name, 0.0) + own
+
+    @cached_property
+    def solver(self) -> ChosenSolver:
+        with collecting_warnings(self.warnings):
+            return choose_solver(self.solver_name, self.spec)
+
+    @cached_property
+    def design(self) -> Design:
+        with self.stage("cad", "Building the geometry"):
+            context = self.solver.context(self.spec)
+            design = registry.family(self.spec.source.family).design(self.spec.geometry, context)
+            self._check_part_names(design)
+            return design
+
+    @cached_property
+    def geometry(self) -> dict[str, Any]:
+        """Mass, volume, centroid and bounds."""
+        design = self.design
+        with self.stage("cad", "Building the geometry"):
+            return geometry_summary(design)
+
+    @cached_property
+    def description(self) -> Findings:
+        """What the family knows with no mesh."""
+        design = self.design
+        with self.stage("checks", "Describing the design"):
+            return design.describe() if design.describe else Findings()
+
+    @cached_property
+    def meshed(self) -> Model:
+        """The mesh and its sets, with no loads yet."""
+        design, spec = self.design, self.spec
+        settings = spec.mesh.over(design.mesh)
+        if design.wireframe:
+            from geomgen.mesh.frame import mesh_frame
+
+            if spec.interactions:
+                raise SpecError("interactions: ties and contact are for solids, not for a frame.")
+            with self.stage("mesh", "Meshing"):
+                return mesh_frame(spec.name, design.wireframe, spec.regions, settings)
+        from geomgen.mesh.solid import mesh_solid
+
+        with self.stage("cad", "Building the geometry"):
+            make_parts = design.analysis_parts or design.parts
+            parts = make_parts() if make_parts else ()
+        named = {frozenset(table.parts) for table in spec.interactions}
+        kept = [table for table in design.interactions if frozenset(table.parts) not in named]
+        with self.stage("mesh", "Meshing"):
+            return mesh_solid(spec.name, parts, spec.regions, settings, [*spec.interactions, *kept])
+
+    @cached_property
+    def model(self) -> Model:
+        model, design = self.meshed, self.design
+        with self.stage("loads", "Applying loads"):
+            model = apply_conditions(model, design, self.spec)
+            if design.prepare:
+                model = design.prepare(model)
+            if self.spec.site is not None:
+                from geomgen.actions.site import apply_site
+
+                model, findings = apply_site(model, design, self.spec, self._solve_natively)
+                self.add_findings(findings)
+            return complete_cases(model)
+
+    @cached_property
+    def results(self) -> Results:
+        model = self.model
+        if not (model.cases or model.analysis.modes or model.preloads):
+            raise SpecError(
+                "The model has no supports and no loads. Add [[supports]] and [[loads]]."
+            )
+        return self.solve(model)
+
+    @cached_property
+    def cases(self) -> dict[str, Any]:
+        """The main figures of each case, as the summary holds them."""
+        model, results = self.model, self.results
+        with self.stage("checks", "Reading the results"):
+            return case_summaries(model, results, {**model.probes, **self.spec.probes})
+
+    @property
+    def findings(self) -> Findings:
+        """Everything, after solving."""
+        return self.description + self._review + self._added
+
+    def findings_so_far(self) -> Findings:
+        return self.findings if self.reached("results") else self.description + self._added
+
+    def assessment(self) -> Assessment:
+        """The verdict on the stages that have run."""
+        found = self.findings_so_far()
+        doubts = [warning.unchecked for warning in self.warnings if warning.unchecked]
+        return assess(found.checks, found.unchecked, doubts, self.reached("results"))
+
+    @property
+    def verdict(self) -> Verdict:
+        """After solving and checking."""
+        _ = self.findings, self.cases
+        return self.assessment().verdict
+
+    def solve(self, model: Model) -> Results:
+        with self.stage("solve", "Solving"):
+            return self.solver.solve(model)
+
+    def summary(self) -> dict[str, Any]:
+        """The content of summary.json, for the stages that have run."""
+        solved = self.reached("results")
+        return whole_summary(
+            self.spec,
+            self.geometry,
+            self.meshed if self.reached("meshed") else None,
+            (self.solver_name, self.results, self.cases) if solved else None,
+            self.findings_so_far(),
+            self.assessment(),
+            self.timings,
+            self.warnings,
+            self.export_notes,
+        )
+
+    @cached_property
+    def _review(self) -> Findings:
+        from geomgen.checks.design import check_design
+
+        model, results, design = self.model, self.results, self.design
+        with self.stage("checks", "Checking"):
+            screen = self._native.solve if model.frame else self._solve_whole
+            findings = check_design(model, results, design, self.spec, screen)
+            return (
+                findings + design.review(model, results, self.solve) if design.review else findings
+            )
+
+    @cached_property
+    def _native(self) -> ChosenSolver:
+        """For the modes and buckling that the codes need, whichever solver takes the loads."""
+        own = self.solver_name == DEFAULT_SOLVER
+        return self.solver if own else choose_solver(DEFAULT_SOLVER, self.spec)
+
+    def _solve_whole(self, model: Model) -> Results:
+        """Symmetry hides buckling modes, so this takes the whole, in about as many elements."""
+        if model.symmetry:
+            fineness = self.spec.mesh.over(self.design.mesh).fineness
+            coarser = max(fineness * 0.5 ** (len(model.symmetry) / 3), 0.1)
+            whole = self.variant({"mesh.symmetry": [], "mesh.fineness": coarser})
+            model = replace(whole.model, analysis=model.analysis)
+        return self._native.solve(model)
+
+    def _solve_natively(self, model: Model) -> Results:
+        with self.stage("solve", "Solving"):
+            return self._native.solve(model)
+
+    def _check_part_names(self, design: Design) -> None:
+        if not self.spec.parts:
+            return
+        names = {group.name for group in design.wireframe.groups} if design.wireframe else set()
+        names |= {"balls"} if design.wireframe and design.wireframe.ball else set()
+        names |= {part.name for part in design.parts()} if design.parts else set()
+        # Instances of one part are numbered, and their common name covers them all.
+        names |= {re.sub(r"-\d+$", "", name) for name in names}
+        for name in self.spec.parts.keys() - names:
+            raise SpecError(f"parts.{name}: there is no such part. {suggest(name, names)}")

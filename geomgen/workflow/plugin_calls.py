@@ -1,0 +1,132 @@
+"""Calls exporters and solvers: refuses what they cannot carry, and doubts what they return."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from geomgen._support.events import warn
+from geomgen.errors import GeomgenError, OutputError, SolverError, SpecError, UnsupportedError
+from geomgen.model import CaseResult, Feature, Model, Results, features_of
+from geomgen.protocols.plugins import Consumer, Context, Exporter, Solver
+from geomgen.spec.messages import validate
+from geomgen.spec.spec import Spec
+from geomgen.workflow import registry
+from geomgen.workflow.compatibility import drops, first_supports, supports
+
+C = TypeVar("C", bound=Consumer)
+_IMBALANCE_WARNED, _IMBALANCE_REFUSED = 2e-3, 0.05
+
+
+@dataclass(frozen=True)
+class _Chosen(Generic[C]):
+    kind: str
+    name: str
+    plugin: C
+    options: object
+
+    def admit(self, model: Model) -> None:
+        lacking = features_of(model) - supports(self.plugin)
+        if refused := lacking - drops(self.plugin):
+            raise UnsupportedError(
+                f"The {self.kind} {self.name!r} cannot carry {', '.join(sorted(refused))}."
+                f"{self._alternative(refused)}"
+            )
+        if lacking:
+            warn(
+                f"The {self.kind} {self.name!r} leaves out {', '.join(sorted(lacking))}.",
+                "feature-left-out",
+            )
+        with self._blamed(SpecError):
+            self.plugin.check(model, self.options)
+
+    def _alternative(self, needed: frozenset[Feature]) -> str:
+        load = registry.solver if self.kind == "solver" else registry.exporter
+        able = [name for name in registry.working(self.kind) if needed <= supports(load(name))]
+        flag = "--solver" if self.kind == "solver" else "--to"
+        return f" Use {flag} {' or '.join(able)}." if able else ""
+
+    @contextmanager
+    def _blamed(self, failure: type[GeomgenError]) -> Iterator[None]:
+        try:
+            yield
+        except (GeomgenError, OSError, MemoryError):
+            raise
+        except (Exception, SystemExit) as error:
+            message = f"The {self.kind} {self.name!r} failed: {type(error).__name__}: {error}"
+            raise failure(message) from error
+
+
+class ChosenExporter(_Chosen[Exporter]):
+    def export(self, model: Model, path: Path) -> None:
+        with self._blamed(OutputError):
+            self.plugin.export(model, path, self.options)
+        if not path.exists():
+            raise OutputError(f"The exporter {self.name!r} wrote no {path.name}.")
+
+
+class ChosenSolver(_Chosen[Solver]):
+    def context(self, spec: Spec) -> Context:
+        first = first_supports(self.plugin)
+        return Context(spec, first, supports(self.plugin) - first)
+
+    def solve(self, model: Model) -> Results:
+        self.admit(model)
+        with self._blamed(SolverError):
+            results = self.plugin.solve(model, self.options)
+        for name in model.loadings():
+            if name not in results.cases:
+                raise SolverError(f"The solver {self.name!r} returned nothing for case {name!r}.")
+            _check_case(name, results.cases[name])
+        if model.symmetry and (modes := results.modes) and modes.participation is not None:
+            # Across a symmetry plane the two halves move against each other.
+            along = ~np.isin(range(3), [plane.axis for plane in model.symmetry])
+            return replace(results, modes=replace(modes, participation=modes.participation * along))
+        return results
+
+
+def choose_exporter(name: str, spec: Spec) -> ChosenExporter:
+    name, plugin = registry.proper_name("exporter", name), registry.exporter(name)
+    return ChosenExporter("exporter", name, plugin, _options(name, plugin, spec))
+
+
+def choose_exporters(names: Iterable[str], spec: Spec) -> list[ChosenExporter]:
+    """Each once, however it was spelt, and no two that would write the same file."""
+    by_suffix: dict[str, ChosenExporter] = {}
+    for name in names:
+        chosen = choose_exporter(name, spec)
+        first = by_suffix.setdefault(chosen.plugin.suffix.casefold(), chosen)
+        if first.name != chosen.name:
+            raise SpecError(
+                f"The exporters {first.name!r} and {chosen.name!r} both write "
+                f"NAME{chosen.plugin.suffix}. Export them one at a time, each with its own -o."
+            )
+    return list(by_suffix.values())
+
+
+def choose_solver(name: str, spec: Spec) -> ChosenSolver:
+    name, plugin = registry.proper_name("solver", name), registry.solver(name)
+    return ChosenSolver("solver", name, plugin, _options(name, plugin, spec))
+
+
+def _options(name: str, plugin: Consumer, spec: Spec) -> object:
+    context = {"folder": spec.source.folder}
+    return validate(plugin.Options, spec.plugins.get(name, {}), f"plugins.{name}", context)
+
+
+def _check_case(name: str, case: CaseResult) -> None:
+    fields = (case.displacement, case.reaction, case.stress, case.section_forces)
+    if not all(np.isfinite(values).all() for values in fields if values is not None):
+        raise SolverError(f"The results of case {name!r} are not finite numbers.")
+    gap = float(np.linalg.norm(case.applied + case.reaction.sum(axis=0)))
+    scale = max(float(np.linalg.norm(case.applied)), float(np.abs(case.reaction).sum()) / 2)
+    # Where the loads balance each other, both totals are round-off and say nothing.
+    if case.enveloped or gap <= max(_IMBALANCE_WARNED * scale, 1e-3):
+        return
+    message = f"In case {name!r} the reactions miss the loads by {gap:.4g} N"
+    if gap > _IMBALANCE_REFUSED * scale and np.linalg.norm(case.applied) > 1.0:
+        raise SolverError(f"{message}, so the solution cannot be trusted.")
+    warn(f"{message}.", "equilibrium")

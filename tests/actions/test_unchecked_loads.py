@@ -1,0 +1,132 @@
+"""A load that the spec gives is never left out in silence."""
+
+import numpy as np
+import pytest
+
+from geomgen.workflow.job import Job
+from tests.checks.builders import WIND, check, frame, load, loaded, pole, warnings_of
+
+
+def beam(cases, **tables):
+    """6 m long, with 5 N/mm in each case."""
+    loads = [{"case": case, "region": "span", "line_load": [0, 0, -5]} for case in cases]
+    nodes, held = [[0, 0, 3000], [6000, 0, 3000]], {1: "xyzX", 2: "yz"}
+    regions = {"span": {"members": [1]}}
+    return Job(frame(nodes, [[1, 2]], held, "tube 219x8", regions=regions, loads=loads, **tables))
+
+
+def test_a_weight_given_as_a_force_is_not_shaken():
+    shaken = pole(6000, seismic={"intensity": 9})
+    (warning,) = loaded(shaken | {"loads": [load(2, [0, 0, -98_100], "dead")]}).warnings
+    assert "'dead' weigh as much as 10,000 kg" in warning and "466 kg" in warning
+    assert warning.unchecked
+    assert not loaded(shaken | {"masses": [{"region": "n2", "mass": 10_000}]}).warnings
+
+
+def test_snow_is_not_shaken():
+    roofs = [{"region": "n2", "area": "9.81 m^2"}]
+    job = loaded(pole(6000, seismic={"intensity": 9}, snow={"region": "II"}, roofs=roofs))
+    assert "'snow' weigh as much as 1,000 kg" in job.warnings[0]
+
+
+@pytest.mark.parametrize(("force", "warned"), [(-50_000, True), (-100, False), (50_000, False)])
+def test_a_weight_given_as_a_force_does_not_sway(force, warned):
+    job = loaded(pole(wind=WIND) | {"loads": [load(2, [0, 0, force], "dead")]})
+    assert any("gusts may be too low" in text for text in job.warnings) == warned
+
+
+def test_a_case_that_no_combination_holds():
+    assert not warnings_of(beam(["live", "snow"]))
+    job = beam(["live", "snow"], combinations={"design": {"live": 1.5}})
+    assert job.verdict == "incomplete" and "No combination holds 'snow'" in warnings_of(job)
+
+
+def test_a_case_that_only_a_service_combination_holds():
+    combinations = {"design": {"live": 1.5}, "daily": {"live": 1, "snow": 1}}
+    job = beam(["live", "snow"], combinations=combinations, checks={"service": ["daily"]})
+    assert job.verdict == "incomplete"
+    assert "Strength is not checked under 'snow'" in warnings_of(job)
+
+
+@pytest.mark.parametrize("name", ["storm", "sway", "sway-2", "sag"])
+def test_a_combinations_name_means_nothing(name):
+    job = beam(["live"], site={"include": {"live": 1.2}}, combinations={name: {"live": 4}})
+    stress = 20 * 6000**2 / 8 / (np.pi / 32 * (219**4 - 203**4) / 219)
+    assert job.verdict == "fail"
+    assert check(job, "Strength").demand == pytest.approx(stress)
+
+
+def test_the_users_sag_replaces_the_sites_in_the_deflection_check():
+    site, checks = {"include": {"live": 1.2}}, {"sag_limit": 30}
+    job = beam(["live"], site=site, combinations={"sag": {"live": 0.5}}, checks=checks)
+    sag = 5 * 2.5 * 6000**4 / (384 * 206_000 * np.pi / 64 * (219**4 - 203**4))
+    assert job.verdict == "pass" and check(job, "Sag").demand == pytest.approx(sag)
+
+
+@pytest.mark.parametrize("checks", [{"combinations": ["design"]}, {"service": ["other"]}])
+@pytest.mark.parametrize(("factor", "verdict"), [(1, "pass"), (2, "pass"), (4, "incomplete")])
+def test_what_the_checks_leave_out_must_not_fail(checks, factor, verdict):
+    combinations = {"design": {"live": 1.5}, "other": {"live": factor}}
+    assert beam(["live"], combinations=combinations, checks=checks).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("own", "site", "verdict"),
+    [
+        ({"dead": 1.05, "live": 1.2}, {}, "incomplete"),
+        ({"dead": 1.05, "live": 1.2, "wind": 0}, {}, "incomplete"),
+        ({"dead": 1.05, "Live": 1.2, "wind": 1.4}, {}, "pass"),
+        ({"dead": 1.05, "live": 1.2, "wind": 1.4}, {"ice": {"region": "II"}}, "incomplete"),
+        ({"dead": 1.05, "live": 1.2}, {"include": {"live": 1.2}}, "pass"),
+    ],
+)
+def test_a_case_must_meet_each_of_the_sites_loads(own, site, verdict):
+    site = {"wind": WIND | {"direction": 90, "gust": False}, **site}
+    assert beam(["live"], site=site, combinations={"own": own}).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("case", "tables", "code"),
+    [
+        ("dead", {"site": {"snow": {"region": "II"}}}, "unused-option"),
+        ("wind", {"site": {"wind": WIND | {"gust": False}}}, "uncombined-case"),
+        ("live", {"masses": [{"region": "span", "mass": 9000}]}, "mass-without-weight"),
+        ("live", {"checks": {"design_strength": 2400}}, "doubtful-unit"),
+    ],
+)
+def test_an_input_that_does_not_act_is_no_pass(case, tables, code):
+    job = beam([case], **tables)
+    assert job.verdict == "incomplete"
+    assert [warning.code for warning in job.warnings if warning.unchecked] == [code]
+
+
+def test_a_deflection_alone_is_no_pass():
+    assert beam(["live"], material={}, checks={"sag_limit": 50}).verdict == "incomplete"
+
+
+def test_two_spellings_of_a_case():
+    assert "'live' and 'Live' are two load cases" in warnings_of(beam(["live", "Live"]))
+
+
+def test_a_missing_self_weight_is_stated():
+    def stated(job):
+        return any("Self weight is not" in text for text in job.findings.assumptions)
+
+    assert stated(beam(["live"])) and not stated(beam(["dead"], site={}))
+
+
+@pytest.mark.parametrize("weather", [{}, {"wind": WIND | {"direction": 90}}])
+def test_sag_counts_the_included_cases(weather):
+    job = beam(["live"], site={"include": {"live": 1.2}, **weather}, checks={"sag_limit": 10})
+    weight = np.pi * 8 * 211 * 7850e-9 * 9.81
+    sag = 5 * (5 + weight) * 6000**4 / (384 * 206_000 * np.pi / 64 * (219**4 - 203**4))
+    assert check(job, "Sag").demand == pytest.approx(sag, rel=1e-6)
+
+
+def test_sway_counts_the_included_cases():
+    blown = pole(wind=WIND | {"direction": 0})
+    pulled = pole(wind=WIND | {"direction": 0}, include={"cable": 1.2})
+    pulled["loads"] = [load(2, [5000, 0, 0], "cable")]
+    added = 5000 * 10_000**3 / (3 * 206_000 * np.pi / 64 * (325**4 - 305**4))
+    sways = [check(Job(spec), "Top sway").demand for spec in (blown, pulled)]
+    assert sways[1] - sways[0] == pytest.approx(added, rel=1e-6)

@@ -1,0 +1,362 @@
+"""Every kind of input, on every kind of element and region, in every analysis and solver.
+
+Each cell agrees with a closed form, or is refused by name. The kinds come from the spec's own
+tables, so a new key fails here until it has a row. The structure is a square post along z with no
+Poisson effect, for which reciprocity gives the mean shortening wherever an axial load acts.
+"""
+
+from dataclasses import fields, replace
+from functools import cache
+from math import pi
+
+import numpy as np
+import pytest
+
+from geomgen.errors import GeomgenError, UnsupportedError
+from geomgen.fem.regions import spread
+from geomgen.fem.surfaces import node_weights
+from geomgen.model import CELL_TYPES, GRAVITY, Analysis, Spectrum
+from geomgen.spec.tables.analysis import AnalysisTable
+from geomgen.spec.tables.loads import DOFS, LoadTable, MassTable, MovementTable, SupportTable
+from geomgen.spec.tables.regions import RegionTable
+from geomgen.workflow.job import Job
+from tests.support import ROOT, require_program
+from verification.grids import SOLID_TYPES, grid
+
+SIDE, HEIGHT, YOUNG, DENSITY = 20.0, 600.0, 200e3, 8000.0
+EA, EI = YOUNG * SIDE**2, YOUNG * SIDE**4 / 12
+OWN_MASS = DENSITY * 1e-9 * SIDE**2 * HEIGHT
+FORCE, MOMENT, MASS, SHORTENING = 40.0, 200.0, 5.0, 3e-4
+
+FRAMES, SOLIDS = ("truss", "beam"), ("solid", "half")
+PLANES = {"half": "x", "quarter": "xy"}
+AT_TOP = {"nodes": [2], "faces": ">Z", "edges": ">Z", "vertices": ">Z"}
+REGIONS = {**AT_TOP, "members": [1], "part": None}
+LOADS = {
+    "force": [0, 0, -FORCE],
+    "moment": [MOMENT, 0, 0],
+    "pressure": FORCE / SIDE**2,
+    "line_load": [0, 0, -0.1],
+    "displacement": {"z": -SHORTENING},
+    "self_weight": True,
+}
+ANALYSES = {
+    "static": {},
+    "modes": {"modes": 1},
+    "buckling": {"buckling": 1, "buckling_cases": ["ultimate"]},
+    "second_order": {"second_order": True},
+    "large_displacement": {"large_displacement": True, "increments": 2},
+    "plasticity": {"plasticity": True},
+}
+REFUSED_ANALYSES = {
+    ("native", "second_order"): (SOLIDS, "second-order"),
+    ("native", "large_displacement"): (FRAMES + SOLIDS, "large displacement"),
+    ("native", "plasticity"): (FRAMES + SOLIDS, "plasticity"),
+    ("calculix", "modes"): (("truss",), "five degrees of freedom"),
+    ("calculix", "buckling"): (("truss",), "buckling"),
+    ("calculix", "plasticity"): (FRAMES, "plasticity"),
+}
+
+solvers = pytest.mark.parametrize(
+    "solver", ["native", pytest.param("calculix", marks=pytest.mark.slow)]
+)
+bodies = pytest.mark.parametrize("body", FRAMES + SOLIDS)
+
+
+def test_the_table_has_every_key():
+    assert set(LoadTable.model_fields) == {"case", "region", *LOADS}
+    assert set(RegionTable.model_fields) == set(REGIONS)
+    assert set(SupportTable.model_fields) == {"region", "fix"}
+    assert set(MassTable.model_fields) == {"region", "mass"}
+    assert tuple(MovementTable.model_fields) == DOFS
+    assert {name for name, cell in CELL_TYPES.items() if len(cell.corners[0]) == 3} == set(
+        SOLID_TYPES
+    )
+    asked = {key for table in ANALYSES.values() for key in table}
+    assert set(AnalysisTable.model_fields) == asked
+    assert {field.name for field in fields(Analysis)} == {"spectra", *asked}
+
+
+def regions_of(body):
+    return [kind for kind in REGIONS if (kind in ("nodes", "members")) == (body in FRAMES)]
+
+
+def spec_of(body):
+    material = {"young": YOUNG, "poisson": 0, "density": DENSITY, "yield_strength": 300}
+    regions = {kind: {kind: REGIONS[kind]} for kind in regions_of(body) if kind != "part"}
+    spec = {"material": material, "supports": [{"region": "foot"}], "checks": {"enabled": False}}
+    if body in FRAMES:
+        nodes, member = [[0, 0, 0], [0, 0, HEIGHT]], {"nodes": [1, 2], "pinned": body == "truss"}
+        geometry = {"family": "frame", "nodes": nodes, "members": [member], "profile": "rect 20x20"}
+        spec["supports"] += [{"region": "nodes", "fix": ["x", "y"]}] * (body == "truss")
+        return spec | {"geometry": geometry, "regions": regions | {"foot": {"nodes": [1]}}}
+    return spec | {
+        "geometry": {"family": "script", "file": str(ROOT / "tests/loads/post.py")},
+        "regions": regions | {"foot": {"faces": "<Z"}},
+        "mesh": {
+            "method": "swept",
+            "size": 75,
+            "layers": 1,
+            "symmetry": list(PLANES.get(body, "")),
+        },
+    }
+
+
+@cache
+def meshed(body):
+    if body in SOLID_TYPES:
+        material = next(iter(meshed("solid")["meshed"].materials.values()))
+        model = grid(body, (2, 2, 12), (SIDE, SIDE, HEIGHT), material=material)
+        names = {"foot": "z0", "faces": "z1"}
+        model = replace(
+            model,
+            nodes=model.nodes - [SIDE / 2, SIDE / 2, 0],
+            node_sets=model.node_sets | {new: model.node_sets[old] for new, old in names.items()},
+            face_sets={new: model.face_sets[old] for new, old in names.items()},
+        )
+        return meshed("solid") | {"meshed": model}
+    job = Job(spec_of(body))
+    return {"design": job.design, "meshed": job.meshed}
+
+
+def job_of(body, solver, supports=(), **tables):
+    if solver == "calculix":
+        require_program("ccx")
+    spec = spec_of(body)
+    job = Job(spec | tables | {"supports": [*spec["supports"], *supports]}, solver)
+    vars(job).update(meshed(body))
+    return job
+
+
+def name_of(body, region):
+    return next(iter(meshed(body)["meshed"].materials)) if region == "part" else region
+
+
+def refusal(body, kind, region):
+    """A word that the error must hold, where this load cannot act on this region."""
+    if kind == "pressure" and region != "faces":
+        return "pressure"
+    if kind == "line_load" and region not in ("edges", "members"):
+        return "line_load"
+    if kind == "moment" and body == "truss":
+        return "moment"
+    return None
+
+
+def total_of(kind, region):
+    """The compression at the foot."""
+    return {
+        "force": FORCE,
+        "moment": 0.0,
+        "pressure": FORCE,
+        "line_load": 0.1 * (4 * SIDE if region == "edges" else HEIGHT),
+        "displacement": EA * SHORTENING / HEIGHT,
+        "self_weight": OWN_MASS * GRAVITY / 1e3,
+        "mass": MASS * GRAVITY / 1e3,
+    }[kind]
+
+
+def cells(body):
+    kinds = [kind for kind in LoadTable.model_fields if kind not in ("case", "region")]
+    for kind in [*kinds, "mass"]:
+        for region in [None] if kind == "self_weight" else regions_of(body):
+            yield kind, region
+
+
+def loaded(body, solver, kind, region, analysis):
+    where = {"region": name_of(body, region)} if region else {}
+    tables = {"analysis": analysis, "combinations": {"ultimate": {"load": 1.5}}}
+    if kind == "mass":
+        tables |= {"masses": [where | {"mass": MASS}], "loads": [{"self_weight": True}]}
+    return job_of(body, solver, **{"loads": [where | {kind: LOADS.get(kind)}]} | tables)
+
+
+def mean_over(model, region, values):
+    nodes, weights = spread(model, region) if model.frame else node_weights(model, region)
+    return weights @ values[nodes] / weights.sum()
+
+
+def check_statics(job, body, kind, region):
+    model, share = job.model, 0.5 ** len(PLANES.get(body, ""))
+    top = "nodes" if body in FRAMES else "faces"
+    total = total_of(kind, region)
+    shortening = total * HEIGHT / EA * (1 if region in AT_TOP else 0.5)
+    if kind == "mass":
+        weight = total_of("self_weight", None)
+        total, shortening = total + weight, shortening + weight * HEIGHT / EA / 2
+    for name, factor in (("load", 1.0), ("ultimate", 1.5)):
+        case, figures = job.results.cases[name], job.cases[name]
+        found = -mean_over(model, top, case.displacement[:, 2]) / factor
+        if kind == "displacement":
+            moved = case.displacement[model.node_sets[name_of(body, region)], 2]
+            assert moved == pytest.approx(-factor * SHORTENING, rel=1e-5)
+            # The force is whatever it takes, and shortens the post as any force would.
+            total = figures["supports"]["foot"][2] / factor / share
+            if region in AT_TOP:
+                assert found == pytest.approx(total * HEIGHT / EA, rel=5e-3)
+            assert figures["reaction"] == pytest.approx([0, 0, 0], abs=0.02)
+            continue
+        assert found == pytest.approx(shortening, rel=5e-3, abs=1e-5 * (kind == "moment"))
+        expected = [0, 0, factor * share * total]
+        assert figures["reaction"] == pytest.approx(expected, rel=1e-3, abs=0.02)
+        assert -figures["applied"] == pytest.approx(expected, rel=1e-3, abs=0.02)
+        assert sum(figures["supports"].values()) == pytest.approx(figures["reaction"], abs=1e-6)
+        if body == "quarter":
+            continue  # Its loads are off the axis.
+        about_x = np.cross(model.nodes, case.reaction)[:, 0].sum()
+        about_x += case.reaction_moment[:, 0].sum() if model.frame else 0.0
+        assert about_x == pytest.approx(-factor * share * MOMENT * (kind == "moment"), abs=0.5)
+
+
+def check_buckling(job, body, kind, region):
+    """Euler's and Greenhill's loads, where the load has one."""
+    factors = job.results.buckling["ultimate"].factors
+    if body == "truss":
+        assert not len(factors) and "missed-buckling-mode" in {w.code for w in job.warnings}
+        return
+    total = 1.5 * total_of(kind, region)
+    critical = pi**2 / 4 if region in AT_TOP else 7.837
+    if kind == "mass":
+        # Dunkerley's sum, which is exact where both weights are spread alike.
+        total += 1.5 * total_of("self_weight", None) * critical / 7.837
+    if kind == "displacement":
+        # Moving a solid's whole top also keeps it level.
+        critical = {"nodes": pi**2 / 4, "faces": pi**2, "edges": pi**2}.get(region)
+    if kind not in ("moment", "pressure") and critical:
+        assert factors[0] * total == pytest.approx(critical * EI / HEIGHT**2, rel=0.02)
+
+
+def check_modes(job, body, kind, region):
+    """Loads leave the modes alone. Dunkerley's sum adds a mass at the top to the post's own."""
+    if kind == "displacement":
+        return
+    added = MASS * (kind == "mass")
+    along, at_top = (OWN_MASS, added) if region in AT_TOP else (OWN_MASS + added, 0.0)
+    flexibility = 1e-3 * HEIGHT**3 / EI * (along / 1.8751**4 + at_top / 3)
+    if body == "truss":
+        flexibility = 1e-3 * HEIGHT / EA * (OWN_MASS / 3 + (added + at_top) / 2)
+    assert job.results.modes.frequencies[0] == pytest.approx(flexibility**-0.5 / 2 / pi, rel=0.02)
+
+
+@solvers
+@bodies
+@pytest.mark.parametrize("analysis", ANALYSES)
+def test_each_load_acts_as_written_or_is_refused(solver, body, analysis):
+    refused_on, feature = REFUSED_ANALYSES.get((solver, analysis), ((), ""))
+    for kind, region in cells(body):
+        print(kind, "on", region)
+        if kind == "displacement" and region not in AT_TOP and analysis != "static":
+            continue  # The whole post moves with its foot, and nothing is strained.
+        job = loaded(body, solver, kind, region, ANALYSES[analysis])
+        if words := [
+            word for word in (refusal(body, kind, region), feature * (body in refused_on)) if word
+        ]:
+            with pytest.raises(GeomgenError, match="|".join(words)):
+                _ = job.results
+            continue
+        check_statics(job, body, kind, region)
+        if check := {"buckling": check_buckling, "modes": check_modes}.get(analysis):
+            check(job, body, kind, region)
+
+
+@solvers
+@pytest.mark.parametrize("body", [*SOLID_TYPES, "quarter"])
+def test_each_load_acts_on_each_solid_element_and_on_a_quarter(solver, body):
+    for kind, region in cells(body):
+        print(kind, "on", region)
+        if body != "quarter" and region in ("edges", "vertices"):
+            continue  # A grid has none.
+        job = loaded(body, solver, kind, region, {})
+        if word := refusal(body, kind, region) or "symmetr" * (
+            (body, kind) == ("quarter", "moment")
+        ):
+            with pytest.raises(GeomgenError, match=word):
+                _ = job.results
+        else:
+            check_statics(job, body, kind, region)
+
+
+@pytest.mark.parametrize("body", PLANES)
+@pytest.mark.parametrize("kind", [kind for kind in LOADS if isinstance(LOADS[kind], list)])
+def test_a_load_that_is_not_its_own_mirror_image_is_refused(body, kind):
+    planes = {"xyz".index(letter) for letter in PLANES[body]}
+    for axis in range(3):
+        for region in ["edges"] if kind == "line_load" else regions_of(body):
+            load = {"region": name_of(body, region), kind: np.eye(3)[axis].tolist()}
+            job = job_of(body, "native", loads=[load])
+            if planes - {axis} if kind == "moment" else axis in planes:
+                with pytest.raises(GeomgenError, match=r"mesh\.symmetry"):
+                    _ = job.model
+            else:
+                assert job.model.cases["load"].nodal
+
+
+def test_a_frame_refuses_symmetry():
+    with pytest.raises(GeomgenError, match="symmetry"):
+        _ = Job(spec_of("beam") | {"mesh": {"symmetry": ["x"]}}).meshed
+
+
+@solvers
+@pytest.mark.parametrize("body", ["beam", *SOLIDS])
+@pytest.mark.parametrize("analysis", ANALYSES)
+def test_a_support_acts_in_each_analysis(solver, body, analysis):
+    """The top is propped, and a side load is spread along the post."""
+    if body in REFUSED_ANALYSES.get((solver, analysis), [()])[0]:
+        return
+    top, along = ("nodes", "members") if body in FRAMES else ("faces", name_of(body, "part"))
+    job = job_of(
+        body,
+        solver,
+        [{"region": top, "fix": ["x", "y"]}],
+        loads=[{"region": along, "force": [0, 1, 0]}, {"region": top, "force": [0, 0, -FORCE]}],
+        combinations={"ultimate": {"load": 1.0}},
+        analysis=ANALYSES[analysis],
+    )
+    summary, share = job.verdict and job.summary(), 0.5 if body == "half" else 1.0
+    assert summary["cases"]["ultimate"]["supports"][top][1] == pytest.approx(
+        -3 / 8 * share, rel=0.01
+    )
+    frequency = 3.9266**2 / (2 * pi) * (1e3 * EI / OWN_MASS / HEIGHT**3) ** 0.5
+    assert summary["frequencies"] == pytest.approx([frequency] * (analysis == "modes"), rel=0.02)
+    factors = pytest.approx([20.19 * EI / HEIGHT**2 / FORCE], rel=0.02)
+    assert summary["buckling"] == ({"ultimate": factors} if analysis == "buckling" else {})
+
+
+@solvers
+@bodies
+@pytest.mark.parametrize("dof", DOFS)
+def test_each_direction_is_restrained_and_moved_or_refused(solver, body, dof):
+    index, top = DOFS.index(dof), "nodes" if body in FRAMES else "faces"
+    push = {"region": top, "force": [0, FORCE, -FORCE]}
+    for region in regions_of(body):
+        name = name_of(body, region)
+        fixed = job_of(body, solver, [{"region": name, "fix": [dof]}], loads=[push])
+        moved = job_of(body, solver, loads=[{"region": name, "displacement": {dof: 0.01}}])
+        for job, amount, key in ((fixed, 0.0, "fix"), (moved, 0.01, "displacement")):
+            print(key, "on", region)
+            rotates = index > 2 and (body in SOLIDS or (body == "truss" and amount))
+            if rotates or (amount and (body, dof) == ("half", "x") and region != "vertices"):
+                with pytest.raises(GeomgenError, match=key):
+                    _ = job.results
+                continue
+            case = job.results.cases["load"]
+            found = (case.displacement if index < 3 else np.degrees(case.rotation))[:, index % 3]
+            assert found[job.model.node_sets[name]] == pytest.approx(amount, abs=2e-5)
+            assert case.reaction.sum(axis=0) == pytest.approx(-case.applied, abs=0.05)
+            assert not case.reaction[~job.model.held()[:, :3]].any()
+
+
+@solvers
+@bodies
+def test_a_spectrum_shakes_each_kind_of_mass_or_is_refused(solver, body):
+    flat = Spectrum("quake", (0, 0, 1), np.array([0.0, 100.0]), np.array([2000.0, 2000.0]))
+    for region in regions_of(body):
+        job = job_of(body, solver, masses=[{"region": name_of(body, region), "mass": 1e4}])
+        vars(job)["model"] = replace(job.model, analysis=Analysis(spectra=(flat,)))
+        if solver == "calculix" or body in SOLIDS:
+            with pytest.raises(UnsupportedError, match="spectrum"):
+                _ = job.results
+            continue
+        # A rod's modes hold 8/(nπ)² of its mass, for odd n. A truss bar has half at each end.
+        share = 1 if region == "nodes" else {"truss": 0.5**0.5, "beam": (2 / 3) ** 0.5}[body]
+        assert job.cases["quake"]["reaction"][2] == pytest.approx(2e4 * share, rel=0.01)
