@@ -5,6 +5,7 @@ from functools import cache
 
 from geomgen.families.stele.contact_model import ContactModel
 from geomgen.families.stele.description import describe
+from geomgen.families.stele.fitting import FittingParameters
 from geomgen.families.stele.parameters import SteleParameters
 from geomgen.families.stele.restrained_model import HeldModel
 from geomgen.families.stele.stele import Stele
@@ -18,7 +19,7 @@ _FOR_CONTACT = {Feature.CONTACT, Feature.LARGE_DISPLACEMENT, Feature.DISPLACEMEN
 
 class SteleFamily(Family):
     description = "A ballasted casing that rocks in a spherical cup"
-    Parameters = SteleParameters
+    Parameters = FittingParameters
 
     def design(self, parameters: SteleParameters, context: Context) -> Design:
         stele = Stele(parameters, context.spec)

@@ -3,6 +3,9 @@
 from collections.abc import Iterator
 from itertools import pairwise
 from math import hypot, pi, sin
+from typing import Self
+
+from pydantic import model_validator
 
 from geomgen.checks.bolts import bolt_named
 from geomgen.errors import SpecError
@@ -22,12 +25,17 @@ Rule = tuple[str, float, float, str]
 """A key, a size that must exceed a limit, that limit, and the reason."""
 
 
-def check_fit(parameters: SteleParameters) -> None:
-    layout = Layout(parameters)
-    for rules in (_casing, _joints, _pivot, _stand):
-        for key, size, limit, reason in rules(layout):
-            if size <= limit:
-                raise SpecError(f"{key} does not fit: {reason} ({size:.5g} ≤ {limit:.5g} mm)")
+class FittingParameters(SteleParameters):
+    """A ballasted casing that rocks in a spherical cup. Its lower pole is at the origin."""
+
+    @model_validator(mode="after")
+    def _can_be_built(self) -> Self:
+        layout = Layout(self)
+        for rules in (_casing, _joints, _pivot, _stand):
+            for key, size, limit, reason in rules(layout):
+                if size <= limit:
+                    raise SpecError(f"{key} does not fit: {reason} ({size:.5g} ≤ {limit:.5g} mm)")
+        return self
 
 
 def _casing(layout: Layout) -> Iterator[Rule]:

@@ -1,8 +1,8 @@
 """[geometry] of a stele. The defaults are those of the template."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field
 
 from geomgen.checks.bolts import bolt_named
 from geomgen.families.stele.settings import ContactTable, RockingTable, WindStripTable
@@ -182,7 +182,7 @@ class CorrosionTable(Table):
 
 
 class SteleParameters(Table):
-    """A ballasted casing that rocks in a spherical cup. Its lower pole is at the origin."""
+    """The keys, each valid in itself. `FittingParameters` checks them against each other."""
 
     diameter: Size = 890.0
     """Of the casing, outside."""
@@ -223,10 +223,3 @@ class SteleParameters(Table):
     """The rigid-body analysis."""
     contact: ContactTable = Field(default_factory=ContactTable)
     """The finite-element analysis, with a solver that has contact."""
-
-    @model_validator(mode="after")
-    def _can_be_built(self) -> Self:
-        from geomgen.families.stele.fitting import check_fit
-
-        check_fit(self)
-        return self
