@@ -9,7 +9,7 @@ from benchmarks.measure import GEOMGEN, measure, report
 _REBUILD = """
 import time
 import cadquery
-from geomgen.job import Job
+from geomgen.workflow.job import Job
 
 start = time.perf_counter()
 Job("ball-node").design.parts()

@@ -13,8 +13,8 @@ from typing import Any
 
 import psutil
 
-# Its input ends when we do, however we end. Until then it has loaded nothing.
-_WATCHDOG = "import sys; sys.stdin.read(); import geomgen.processes as p; p._kill_by_id({})"
+# The watchdog's input closes when we exit, for whatever reason. It imports nothing until then.
+_WATCHDOG = f"import sys; sys.stdin.read(); import {__name__} as p; p._kill_by_id({{}})"
 
 
 @dataclass(frozen=True)

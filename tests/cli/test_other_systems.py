@@ -118,7 +118,7 @@ def test_a_time_limit_ends_a_wrappers_children(tmp_path, monkeypatch, script, gr
 @linux_only
 def test_a_killed_run_takes_a_wrappers_children_along():
     code = (
-        "from geomgen.processes import run_program\n"
+        "from geomgen._support.processes import run_program\n"
         "run_program(['sh', '-c', 'sleep 600 & echo $!; wait'], '.', on_line=print)"
     )
     with subprocess.Popen([sys.executable, "-uc", code], stdout=subprocess.PIPE) as run:

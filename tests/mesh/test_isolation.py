@@ -52,7 +52,7 @@ def test_worker_threads_build_and_mesh_at_once(tmp_path):
 @pytest.mark.parametrize("imports", ["gmsh, cadquery", "cadquery, gmsh"])
 def test_either_kernel_may_be_imported_first(imports):
     code = f"""import {imports}
-from geomgen.job import Job
+from geomgen.workflow.job import Job
 print(Job("bracket").variant({{"mesh.size": 30, "mesh.curvature": 0}}).meshed.quality.min())"""
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert float(done.stdout) > 0

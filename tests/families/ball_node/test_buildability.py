@@ -110,7 +110,7 @@ def test_bad_bolts_are_named():
 
 def test_checking_a_layout_needs_no_cad():
     code = (
-        "import sys; from geomgen.job import Job; Job('ball-node').description; "
+        "import sys; from geomgen.workflow.job import Job; Job('ball-node').description; "
         "sys.exit('cadquery' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
