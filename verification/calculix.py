@@ -163,7 +163,8 @@ def _tower() -> list[str]:
         f"{gap(axial(found), axial(native)):.1%} in axial force and "
         f"{gap(member_stress(model, found), member_stress(model, native)):.1%} in stress. "
         "The native solver supplies the correction for the angles' torsion, so this checks "
-        "everything else. ccx's beams deform in shear, and the native ones do not."
+        "everything else. Most of the gap in stress comes from shear deformation, which the "
+        "native beams lack."
     ]
 
 

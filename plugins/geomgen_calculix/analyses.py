@@ -32,6 +32,7 @@ from geomgen_calculix.reading.frames import FrameReader
 from geomgen_calculix.reading.shapes import read_modes
 from geomgen_calculix.reading.solids import SolidReader
 from geomgen_calculix.rescaling import in_millimetres, length_scale, rescaled
+from geomgen_calculix.resolution import refuse_coarse_beams
 from geomgen_calculix.running import Ccx
 from geomgen_calculix.ties import tie_weights
 
@@ -70,7 +71,9 @@ def _solve(ccx: Ccx, model: Model, ties: sparse.csr_array, free: Mechanisms, cou
     cases = _nonlinear_cases(ccx, model, ties) if is_nonlinear(model) else linear
     modes = _modes(ccx, model, free, count) if count else None
     kind = "non-linear" if is_nonlinear(model) else "linear"
-    return Results(cases, modes, buckling, f"CalculiX {ccx.version}: {kind}, direct solver")
+    results = Results(cases, modes, buckling, f"CalculiX {ccx.version}: {kind}, direct solver")
+    refuse_coarse_beams(model, results, linear)
+    return results
 
 
 def _statics(

@@ -148,6 +148,8 @@ def _raise_on_failure(status: int, output: str, watch: _Watch, model: Model) -> 
             complaint += ". Raise plugins.calculix.max_increments."
         if "info=-3" in complaint or "too many eigenvalues" in complaint:
             complaint += ". Ask for fewer modes, or refine the mesh."
+        if "add_bo_st" in complaint and model.frame:
+            complaint += ". It fails so on a mass at a partly held joint. Use --solver native."
         raise SolverError(f"CalculiX failed in {watch.step}: {complaint}")
     if status < 0:
         raise SolverError(

@@ -125,6 +125,23 @@ def test_flexural_buckling_of_an_open_section_is_solved():
     assert found.buckling["load"].factors == pytest.approx([2], rel=5e-3)
 
 
+@pytest.mark.parametrize(
+    ("analysis", "divisions"), [("modes", 1), ("modes", 4), ("buckling", 2), ("buckling", 4)]
+)
+def test_a_propped_column_is_right_or_its_mesh_is_refused(analysis, divisions):
+    model = post([0, 9000], {0: CLAMP, 1: (0, 1)}, divisions=divisions)
+    model = asking(loaded(model, {1: [0, 0, -1e4]}), **{analysis: 1})
+    rigidity, mass = STEEL.young * TUBE.iy / 9000**2, 1e-12 * STEEL.density * TUBE.area * 9000**2
+    if divisions < 4:
+        with pytest.raises(UnsupportedError, match=r"member 1 .*mesh\.divisions"):
+            ccx(model)
+    elif analysis == "modes":
+        exact = 15.418 / (2 * np.pi) * (rigidity / mass) ** 0.5
+        assert ccx(model).modes.frequencies == pytest.approx([exact], rel=0.01)
+    else:
+        assert ccx(model).buckling["load"].factors == pytest.approx([20.19e-4 * rigidity], rel=0.01)
+
+
 def test_a_deck_that_would_be_wrong_says_so(tmp_path):
     for force, codes in (([0, 0, -50], ["equivalent-section"]), ([50, 0, 0], [])):
         model = loaded(crank(ANGLE), {2: force})
