@@ -30,8 +30,11 @@ class Batch:
     clamped: Flags
     """Its own two joints keep it from twisting."""
 
-    def ratios(self, all_forces: Floats, any_sign: bool) -> Floats:
-        """From the frame's station forces in one case: a row for each check, then each screen."""
+    def ratios(self, all_forces: Floats, any_sign: bool, give_up_above: float = np.inf) -> Floats:
+        """From the frame's station forces in one case: a row for each check, then each screen.
+
+        The screens stay 0 once a check passes `give_up_above`.
+        """
         rules, profile, forces = self.rules, self.rules.profile, all_forces[self.elements]
 
         def largest(values: Floats) -> Floats:
@@ -58,7 +61,7 @@ class Batch:
         found = np.zeros((3 + len(LimitState), len(self.members)))
         strength = largest(stress) / rules.net_area / rules.allowed
         found[:3] = strength, buckling_ratio(axial, bending, euler), slender
-        if not self.screen.needed:
+        if not self.screen.needed or (found > give_up_above).any():
             return found
         if profile.outline and profile.iy and profile.iz:
             normal = np.minimum(stress, direct + flexure)

@@ -109,7 +109,8 @@ class MemberChecker:
         batch, worst = self._batch(rules, members), np.full(len(members), np.nan)
         for index in np.argsort(-np.fmax.reduce(self.result.by_case[:, members], axis=1)):
             any_sign = self.results.cases[self.cases[index]].enveloped
-            worst = np.fmax(worst, np.fmax.reduce(batch.ratios(self._kept_forces[index], any_sign)))
+            ratios = batch.ratios(self._kept_forces[index], any_sign, give_up_above)
+            worst = np.fmax(worst, np.fmax.reduce(ratios))
             if (worst > give_up_above).any():
                 break
         return worst

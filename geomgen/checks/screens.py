@@ -66,7 +66,8 @@ class Screen:
         bending = normal / (rules.net_area * rules.allowed)
         with_shear = bending + np.clip(2 * shear - 1, 0, 1) ** 2  # EN 1993-1-1 6.2.8
         torsion = np.hypot(bending + warping / rules.allowed, twist / rules.allowed)
-        return bending, np.maximum(shear, with_shear), torsion, warping
+        web = np.clip(with_shear, shear, np.hypot(bending, shear))  # Von Mises bounds it too.
+        return bending, web, torsion, warping
 
     def member_ratios(
         self, compression: Floats, bending: Floats, moments: Floats, warping: Floats

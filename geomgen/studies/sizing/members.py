@@ -26,6 +26,7 @@ _FREE_ROUNDS, _MOST_ROUNDS = 8, 40
 _WORTH_A_SOLVE = 1.15
 _MOST_LIGHTER_TRIES, _MOST_HEAVIER_TRIES = 30, 3
 _GROWTH = 1.4
+_NEAR_SCREEN = 0.93
 
 Choice = tuple[Profile, ...]
 
@@ -53,6 +54,10 @@ class _Solved:
                 worst = np.inf
             self._ratios[place, profile] = worst
         return self._ratios[place, profile]
+
+    def screen(self, place: int) -> float:
+        members = self._checker.frame.group_members[self.groups[place]]
+        return float(self._checker.result.screens[:, members].max())
 
     @cached_property
     def importance(self) -> Floats:
@@ -125,11 +130,24 @@ def _proven(base: Job, best: _Solved, catalogues: Sequence[Sequence[Profile]]) -
     for _ in range(_MOST_HEAVIER_TRIES):
         if solved.trial.verdict is Verdict.PASS:
             break
+        choice = _past_screens(solved, catalogues)
+        if choice == solved.choice:
+            choice = _heavier(choice, catalogues)
         try:
-            solved = _Solved(base, best.groups, _heavier(solved.choice, catalogues))
+            solved = _Solved(base, best.groups, choice)
         except (SolverError, SpecError):
             break
     return solved if solved.trial.verdict is Verdict.PASS else best
+
+
+def _past_screens(solved: _Solved, catalogues: Sequence[Sequence[Profile]]) -> Choice:
+    """A screen that is just under 1 may pass it in second order, so only those groups grow."""
+    choice = list(solved.choice)
+    for place, (profiles, present) in enumerate(zip(catalogues, solved.choice, strict=True)):
+        if solved.screen(place) > _NEAR_SCREEN:
+            heavier = (p for p in profiles if p.area >= present.area / _NEAR_SCREEN)
+            choice[place] = next((p for p in heavier if solved.ratio(place, p) <= 1), present)
+    return tuple(choice)
 
 
 def _warn_of_outdated_names(base: Job, solved: _Solved) -> None:
