@@ -52,7 +52,7 @@ def imperfections(
     axial = case.section_forces[:, :, 0].mean(axis=1)
     lengths = np.linalg.norm(np.diff(model.nodes[lines], axis=1)[:, 0], axis=1)
     mean_axial = np.bincount(owner, axial * lengths) / frame.lengths
-    loads: dict[str, LoadCase] = {}
+    loads: dict[str, NodalLoad] = {}
     factors = []
     for slopes, factor in _joint_slopes(model, case, buckling):
         values = np.zeros((len(frame.joints), 6))

@@ -222,3 +222,19 @@ def test_sizing_stiffens_what_holds_a_leaning_column(share):
     trial = size_members(Job(leaning(share * SWAY_LOAD, 4000)))
     assert trial.verdict == "pass"
     assert trial.job.design.wireframe.groups[0].profile.iy > INERTIA
+
+
+def test_sizing_takes_one_step_past_a_screen_of_second_order_forces():
+    """L100x14 clears the shear screen, but not with the 5 kN of the leaning post's lean."""
+    bars = [{"nodes": ends, "pinned": True, "profile": "rect 80x80"} for ends in ([3, 4], [2, 4])]
+    spec = frame(
+        [[0, 0, 0], [0, 0, 40], [500, 0, 0], [500, 0, 40]],
+        [[1, 2], *bars],
+        {1: "all", 3: "xyz", 4: "y"},
+        "L200x12",
+        loads=[load(2, [6e4, 0, 0]), load(4, [0, 0, -1e6])],
+        material={"grade": "S355"},
+        checks={"code": "EN1993"},
+    )
+    trial = size_members(Job(spec))
+    assert trial.verdict == "pass" and [*trial.changes.values()] == ["L100x16"]
