@@ -5,20 +5,35 @@ import numpy as np
 from geomgen._support.events import warn
 from geomgen.errors import SpecError
 from geomgen.fem.surfaces import node_weights
-from geomgen.model.arrays import Floats, Indices
+from geomgen.model.arrays import Flags, Floats, Indices
+from geomgen.model.blocks import SolidSection
 from geomgen.model.model import Model
 
 
 def region_members(model: Model, region: str) -> Indices:
     """The members of a frame's region; none where it is a set of joints, or on a solid."""
-    if not model.frame or region in model.frame.joint_sets or region not in model.element_sets:
-        return np.empty(0, dtype=np.int64)
-    return np.unique(model.element_members[model.element_sets[region]])
+    elements = model.element_sets.get(region, np.empty(0, dtype=np.int64))
+    lines = elements[elements < len(model.element_members)]
+    if len(lines) and region in model.wireframe.joint_sets:
+        lines = lines[:0]
+    return np.unique(model.element_members[lines])
+
+
+def solid_nodes(model: Model) -> Flags:
+    """(node,): those of solid elements, which have a stress and no rotation."""
+    found = np.zeros(len(model.nodes), dtype=bool)
+    for block in model.blocks_of(SolidSection):
+        found[block.nodes] = True
+    return found
+
+
+def is_solid(model: Model, region: str) -> bool:
+    return bool(solid_nodes(model)[model.node_sets[region]].any())
 
 
 def spread(model: Model, region: str) -> tuple[Indices, Floats]:
     """A region's nodes, and the share of a total that each takes."""
-    if model.frame and not len(region_members(model, region)):
+    if not (is_solid(model, region) or len(region_members(model, region))):
         nodes = model.node_sets[region]
         weights = np.ones(len(nodes))
     else:
@@ -27,7 +42,7 @@ def spread(model: Model, region: str) -> tuple[Indices, Floats]:
 
 
 def check_mirrored_region(model: Model, region: str, key: str) -> None:
-    """Call for each region that is held or loaded. `key` names its place in the spec."""
+    """Call for each region that is restrained or loaded. `key` names its place in the spec."""
     share = model.region_shares.get(region)
     if share is None or share == 0.5 ** len(model.symmetry):
         return

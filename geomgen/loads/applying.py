@@ -9,9 +9,10 @@ from geomgen._support.events import warn
 from geomgen._support.name_matching import find_name
 from geomgen.errors import SpecError, suggest
 from geomgen.fem.regions import region_members, spread
-from geomgen.loads.cases import known_region, load_cases
+from geomgen.loads.cases import load_cases
 from geomgen.loads.solid_regions import check_one_kind, check_rotations
 from geomgen.loads.symmetry import on_modelled_side, warn_of_hidden_modes
+from geomgen.loads.target import Target
 from geomgen.model import (
     GRAVITY,
     Analysis,
@@ -55,7 +56,7 @@ def complete_cases(model: Model) -> Model:
             "no-loads",
         )
         model = replace(model, cases={"dead": LoadCase("dead", gravity=(0.0, 0.0, -GRAVITY))})
-    if model.cases and not model.preloads and all(map(_is_empty, model.cases.values())):
+    if model.cases and not (model.preloads or any(any(c.loads) for c in model.cases.values())):
         warn("No load case holds a load, so every force and stress is zero.", "no-loads")
     cases = [*model.cases, *(spectrum.name for spectrum in model.analysis.spectra)]
     combinations = {}
@@ -67,7 +68,7 @@ def complete_cases(model: Model) -> Model:
             raise SpecError(f"combinations.{name}: give each case once, such as {{ dead = 1.05 }}.")
         combinations[name] = factors
     warn_of_hidden_modes(model)
-    _warn_of_idle_inputs(model)
+    _warn_of_unused_inputs(model)
     analysis = model.analysis
     if analysis.buckling_cases is not None:
         if not analysis.buckling:
@@ -82,7 +83,7 @@ def complete_cases(model: Model) -> Model:
     return replace(model, cases=weighed, combinations=combinations, analysis=analysis)
 
 
-def _warn_of_idle_inputs(model: Model) -> None:
+def _warn_of_unused_inputs(model: Model) -> None:
     analysis = model.analysis
     deforms = analysis.second_order or analysis.large_displacement
     if analysis.modes and (model.preloads or (deforms and model.cases)):
@@ -106,22 +107,15 @@ def _warn_of_idle_inputs(model: Model) -> None:
 def _with_weight_along_members(model: Model, case: LoadCase) -> LoadCase:
     """A mass on members is lumped at their nodes, but its weight bends them in between too."""
     for added in model.masses if any(case.gravity) else ():
-        members = region_members(model, added.name)
-        if model.frame and len(members):
+        if len(members := region_members(model, added.name)):
             weights = np.outer(1e-3 * added.masses, [*case.gravity, 0, 0, 0])
-            per_length = weights[:, :3].sum(axis=0) / model.frame.lengths[members].sum()
+            per_length = weights[:, :3].sum(axis=0) / model.wireframe.lengths[members].sum()
             along = MemberLoad(members, np.tile(per_length, (len(members), 1)))
             lifted = NodalLoad(added.nodes, -weights)
             case = replace(
                 case, nodal=(*case.nodal, lifted), member_loads=(*case.member_loads, along)
             )
     return case
-
-
-def _is_empty(case: LoadCase) -> bool:
-    return not any(
-        (case.nodal, case.member_loads, case.pressures, case.displacements, *case.gravity)
-    )
 
 
 def _known(key: str, name: str, known: Collection[str]) -> str:
@@ -139,25 +133,26 @@ def _supports(model: Model, own: Sequence[SupportTable], spec: Spec) -> tuple[Su
 
 
 def _support(model: Model, table: SupportTable, key: str) -> Support:
-    region = known_region(model, table.region, key)
+    target = Target.named(model, key, table.region)
     dofs = sorted({DOFS.index(direction) for direction in table.fix})
-    if model.frame is None:
+    if target.solid:
         if dofs[-1] > 2 and dofs[:3] != [0, 1, 2]:
             raise SpecError(
                 f"{key}.fix = {list(table.fix)}: a solid's nodes have no rotations. "
-                "Hold x, y or z; holding a whole face also stops it turning."
+                "Restrain x, y or z; restraining a whole face also stops it rotating."
             )
         if "fix" in table.model_fields_set:
-            check_rotations(model, region, dofs, key)
+            check_rotations(model, target.region, dofs, key)
         dofs = [dof for dof in dofs if dof < 3]
-    return Support(region, tuple(dofs))
+    return Support(target.region, tuple(dofs))
 
 
 def _masses(model: Model, table: MassTable, key: str) -> PointMasses:
-    region = known_region(model, table.region, key)
-    check_one_kind(model, region, key)
-    nodes, shares = spread(model, region)
-    return PointMasses(region, nodes, table.mass * model.region_shares.get(region, 1.0) * shares)
+    target = Target.named(model, key, table.region)
+    if target.solid:
+        check_one_kind(model, target.region, key)
+    nodes, shares = spread(model, target.region)
+    return PointMasses(target.region, nodes, table.mass * target.share * shares)
 
 
 def _preload(model: Model, table: PreloadTable, key: str) -> Preload:

@@ -15,7 +15,7 @@ _NOTABLE_AREA = 0.02
 
 
 def check_rotations(model: Model, region: str, dofs: Collection[int], key: str) -> None:
-    """A solid's nodes only translate, so the region's shape decides which rotations are held."""
+    """A solid's nodes only translate, so the region's shape decides which rotations it fixes."""
     points = _with_images(model, model.nodes[model.node_sets[region]])
     arms = points - points.mean(axis=0)
     second = arms.T @ arms
@@ -53,10 +53,10 @@ def check_bearing(model: Model, region: str, force: Vector, key: str) -> None:
     points, areas = _surface(model, region)
     direction = np.divide(force, np.linalg.norm(force))
     facing, ahead = areas @ direction, points @ direction
-    pulled, pushed = facing.clip(min=0), -facing.clip(max=0)
-    if min(pulled.sum(), pushed.sum()) <= _NOTABLE_AREA * np.linalg.norm(areas, axis=1).sum():
+    tensile, bearing = facing.clip(min=0), -facing.clip(max=0)
+    if min(tensile.sum(), bearing.sum()) <= _NOTABLE_AREA * np.linalg.norm(areas, axis=1).sum():
         return
-    if np.average(ahead, weights=pulled) < np.average(ahead, weights=pushed):
+    if np.average(ahead, weights=tensile) < np.average(ahead, weights=bearing):
         warn(
             f"{key}.force is spread all round the hole {region!r}, so it also pulls on the side "
             "that a pin would leave, and the stresses beside the hole are too low. Load only the "
@@ -68,10 +68,7 @@ def check_bearing(model: Model, region: str, force: Vector, key: str) -> None:
 
 def check_one_kind(model: Model, region: str, key: str) -> None:
     """A total goes to a region's faces, or else to its edges."""
-    if (
-        not model.frame
-        and np.setdiff1d(model.node_sets[region], node_weights(model, region)[0]).size
-    ):
+    if np.setdiff1d(model.node_sets[region], node_weights(model, region)[0]).size:
         kind = "faces" if region in model.face_sets else "edges"
         warn(
             f"{key} acts only on the {kind} of region {region!r}, and not on the rest of it. "

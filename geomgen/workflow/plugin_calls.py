@@ -28,7 +28,9 @@ class _Chosen(Generic[C]):
     plugin: C
     options: object
 
-    def admit(self, model: Model) -> None:
+    def admit(self, model: Model) -> Model:
+        """The model as the plugin is to be given it, or a refusal."""
+        model = _lowered(model)
         lacking = features_of(model) - supports(self.plugin)
         if refused := lacking - drops(self.plugin):
             raise UnsupportedError(
@@ -42,6 +44,7 @@ class _Chosen(Generic[C]):
             )
         with self._blamed(SpecError):
             self.plugin.check(model, self.options)
+        return model
 
     def _alternative(self, needed: frozenset[Feature]) -> str:
         load = registry.solver if self.kind == "solver" else registry.exporter
@@ -63,7 +66,7 @@ class _Chosen(Generic[C]):
 class ChosenExporter(_Chosen[Exporter]):
     def export(self, model: Model, path: Path) -> None:
         with self._blamed(OutputError):
-            self.plugin.export(model, path, self.options)
+            self.plugin.export(_lowered(model), path, self.options)
         if not path.exists():
             raise OutputError(f"The exporter {self.name!r} wrote no {path.name}.")
 
@@ -74,7 +77,7 @@ class ChosenSolver(_Chosen[Solver]):
         return Context(spec, first, supports(self.plugin) - first)
 
     def solve(self, model: Model) -> Results:
-        self.admit(model)
+        model = self.admit(model)
         with self._blamed(SolverError):
             results = self.plugin.solve(model, self.options)
         for name in model.loadings():
@@ -112,14 +115,24 @@ def choose_solver(name: str, spec: Spec) -> ChosenSolver:
     return ChosenSolver("solver", name, plugin, _options(name, plugin, spec))
 
 
+def _lowered(model: Model) -> Model:
+    """With each load as the kinds that all plugins know, or else under a feature of its own."""
+    if not any(case.further for case in model.cases.values()):
+        return model
+    cases = {name: case.lowered(model) for name, case in model.cases.items()}
+    for load in (load for case in cases.values() for load in case.further):
+        if load.feature is Feature.LOADS:
+            raise UnsupportedError(f"No plugin can carry a load of the kind {type(load).__name__}.")
+    return replace(model, cases=cases)
+
+
 def _options(name: str, plugin: Consumer, spec: Spec) -> object:
     context = {"folder": spec.source.folder}
     return validate(plugin.Options, spec.plugins.get(name, {}), f"plugins.{name}", context)
 
 
 def _check_case(name: str, case: CaseResult) -> None:
-    fields = (case.displacement, case.reaction, case.stress, case.section_forces)
-    if not all(np.isfinite(values).all() for values in fields if values is not None):
+    if not all(np.isfinite(field.values).all() for field in case.fields() if field.linear):
         raise SolverError(f"The results of case {name!r} are not finite numbers.")
     gap = float(np.linalg.norm(case.applied + case.reaction.sum(axis=0)))
     scale = max(float(np.linalg.norm(case.applied)), float(np.abs(case.reaction).sum()) / 2)

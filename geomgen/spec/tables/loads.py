@@ -1,6 +1,6 @@
 """[[supports]], [[loads]] and [[masses]]."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -9,15 +9,16 @@ from geomgen.spec.quantities import Angle, Force, Length, LineLoad, Mass, Moment
 
 Dof = Literal["x", "y", "z", "rx", "ry", "rz"]
 DOFS: tuple[Dof, ...] = ("x", "y", "z", "rx", "ry", "rz")
+_PLACE = ("case", "region")
 
 
 class SupportTable(Table):
-    """Holds a region in every case."""
+    """Restrains a region in every case."""
 
     region: Name
-    """The region to hold."""
+    """The region to restrain."""
     fix: Annotated[tuple[Dof, ...], Field(min_length=1)] = DOFS
-    """The directions to hold."""
+    """The directions to restrain."""
 
 
 class MovementTable(Table):
@@ -53,13 +54,17 @@ class LoadTable(Table):
     line_load: tuple[LineLoad, LineLoad, LineLoad] | None = None
     """Force per length, on members or edges."""
     displacement: MovementTable | tuple[Length, Length, Length] | None = None
-    """A prescribed movement: `{ z = -1 }`, or all three as a list. Other cases hold it at zero."""
+    """Prescribed: `{ z = -1 }`, or all three as a list. Other cases restrain it at zero."""
     self_weight: bool = False
     """The weight of the structure and its masses, along −z."""
 
+    def by_kind(self) -> dict[str, Any]:
+        """The loads that are given. Each key has its module in `geomgen.loads.kinds`."""
+        return {key: value for key, value in self if key not in _PLACE and value is not None}
+
     @model_validator(mode="after")
     def _says_what_and_where(self) -> Self:
-        kinds = ("force", "moment", "pressure", "line_load", "displacement")
+        kinds = [key for key in type(self).model_fields if key not in (*_PLACE, "self_weight")]
         on_region = any(getattr(self, kind) is not None for kind in kinds)
         if not on_region and "self_weight" not in self.model_fields_set:
             raise ValueError(f"give one of {', '.join(kinds)} or self_weight")
