@@ -45,12 +45,14 @@ def write_cad(design: Design, name: str, folder: Path, formats: Sequence[str]) -
         if suffix not in _WRITERS:
             raise SpecError(f"{suffix!r} is not a CAD format. {suggest(suffix, _WRITERS)}")
     parts = design.parts() if design.parts else ()
-    if parts or design.wireframe is None:
-        whole = _content(name, parts)
-    else:
+    whole = _content(name, parts)
+    if design.wireframe and (not parts or design.couplings is not None):
         from geomgen.cad.lattice import lattice_assembly
 
-        whole = _Content(lattice_assembly(name, design.wireframe))
+        if parts:
+            whole.assembly.add(lattice_assembly(f"{name}-members", design.wireframe))
+        else:
+            whole = _Content(lattice_assembly(name, design.wireframe))
     files = {f"{name}.{suffix}": (_WRITERS[suffix], whole) for suffix in formats}
     if "step" in formats:
         for file in dict.fromkeys(part.file for part in parts if part.file):

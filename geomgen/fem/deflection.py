@@ -18,17 +18,18 @@ def displacement_at(model: Model, case: CaseResult, element: int, fraction: floa
 def peak_displacement(model: Model, case: CaseResult, axes: tuple[int, ...] = (0, 1, 2)) -> float:
     """The largest displacement within these global axes; for a frame, anywhere along a member."""
     at_nodes = np.linalg.norm(case.displacement[:, axes], axis=1)
-    frame, forces = model.frame, case.section_forces
-    if frame is None or forces is None or case.enveloped:
+    if (forces := case.section_forces) is None or case.enveloped:
         return float(at_nodes.max())
-    # An element leaves its chord by at most L·ε + L²·κ/8, so few can pass the nodes' peak.
+    frame = model.wireframe
+    # An element leaves its chord by at most L·ε + L²·κ/8 + M/GAs, so few can pass the nodes' peak.
     lengths, flexibility = _flexibility(model, slice(None))
     first, last = np.abs(forces[:, 0]), np.abs(forces[:, 1])
     moments = first[:, 4:] + last[:, 4:] + np.abs(mid_moments(model, case))
     reach = (first[:, 0] + last[:, 0]) * flexibility[:, 0] * lengths
     reach += (moments[:, ::-1] * flexibility[:, 1:]).sum(axis=1) * lengths**2 / 8
+    reach += (moments[:, ::-1] * _shear_flexibility(model, slice(None))).sum(axis=1)
     if frame.releases is not None:
-        reach[frame.releases[:, :, :3].any(axis=(1, 2))[model.element_members]] = np.inf
+        reach[frame.releases[model.element_members, :, :3].any(axis=(1, 2))] = np.inf
     start, end = model.blocks[0].nodes.T
     rivals = np.flatnonzero(np.maximum(at_nodes[start], at_nodes[end]) + reach > at_nodes.max())
     curves = _STATIONS[:, None] ** np.arange(5) @ _polynomials(model, case, rivals)[:, :, axes]
@@ -37,8 +38,7 @@ def peak_displacement(model: Model, case: CaseResult, axes: tuple[int, ...] = (0
 
 def _flexibility(model: Model, elements: Indices | slice) -> tuple[Floats, Floats]:
     """Each element's length, and its 1/EA, 1/EIz and 1/EIy. A truss bar stays straight."""
-    frame, members = model.frame, model.element_members[elements]
-    assert frame is not None
+    frame, members = model.wireframe, model.element_members[elements]
     sections = [(g.profile.area, g.profile.iz, g.profile.iy) for g in frame.groups]
     rigidity = np.array(sections) * [[g.material.young] for g in frame.groups]
     flexibility = (1 / np.where(rigidity > 0, rigidity, np.inf))[frame.group_index[members]]
@@ -47,35 +47,49 @@ def _flexibility(model: Model, elements: Indices | slice) -> tuple[Floats, Float
     return np.linalg.norm(model.nodes[end] - model.nodes[start], axis=1), flexibility
 
 
+def _shear_flexibility(model: Model, elements: Indices | slice) -> Floats:
+    """Each element's 1/GAs along y and z. It is 0 but for a Timoshenko beam."""
+    frame, members = model.wireframe, model.element_members[elements]
+    if not model.analysis.shear_deformation:
+        return np.zeros((len(members), 2))
+    areas = np.array([group.profile.shear_areas or (np.inf, np.inf) for group in frame.groups])
+    rigidity = areas * [[group.material.shear_modulus] for group in frame.groups]
+    return np.asarray(~frame.pinned[members, None] / rigidity[frame.group_index[members]])
+
+
 def _polynomials(model: Model, case: CaseResult, elements: Indices) -> Floats:
     """(element, 5, 3): global displacement in rising powers of the fraction along the element."""
-    frame, members = model.frame, model.element_members[elements]
-    assert frame is not None
+    frame, members = model.wireframe, model.element_members[elements]
     ends, axes = model.blocks[0].nodes[elements], frame.axes[members]
-    moved = case.displacement[ends] @ axes.swapaxes(1, 2)
+    nodal = case.displacement[ends] @ axes.swapaxes(1, 2)
     c = np.zeros((len(elements), 5, 3))
     lengths, flexibility = _flexibility(model, elements)
-    slides, slope = np.zeros(moved.shape, dtype=bool), np.zeros((len(elements), 3))
+    slides, slope = np.zeros(nodal.shape, dtype=bool), np.zeros((len(elements), 3))
     if case.section_forces is not None and not case.enveloped:
         forces = case.section_forces[elements]
         strain = forces[:, :, 0] * (flexibility[:, 0] * lengths)[:, None]
         c[:, 2, 0], slope[:, 0] = (strain[:, 1] - strain[:, 0]) / 2, strain[:, 0]
         # v'' = Mz/EIz and w'' = −My/EIy, each a parabola through three points.
         first, middle, last = (
-            moments[:, ::-1] * [1, -1] * flexibility[:, 1:] * lengths[:, None] ** 2
+            moments[:, ::-1] * [1, -1]
             for moments in (forces[:, 0, 4:], mid_moments(model, case)[elements], forces[:, 1, 4:])
         )
         bulge = 4 * middle - 2 * (first + last)
         c[:, 2:, 1:] = np.stack([first / 2, (last - first + bulge) / 6, -bulge / 12], axis=1)
+        c[:, 2:, 1:] *= (flexibility[:, 1:] * lengths[:, None] ** 2)[:, None]
         if frame.releases is not None and case.rotation is not None:
             # An end that slides parts from its node, so the slope at a rigid end places the axis.
             released = frame.releases[members] & (ends == frame.members[members])[:, :, None]
-            turned = (case.rotation[ends] @ axes.swapaxes(1, 2))[:, :, :0:-1] * [1, -1]
-            turned *= lengths[:, None, None]
-            from_end = turned[:, 1] - (np.arange(5) @ c)[:, 1:]
-            slope[:, 1:] = np.where(released[:, 0, :3:-1], from_end, turned[:, 0])
+            rotated = (case.rotation[ends] @ axes.swapaxes(1, 2))[:, :, :0:-1] * [1, -1]
+            rotated *= lengths[:, None, None]
+            from_end = rotated[:, 1] - (np.arange(5) @ c)[:, 1:]
+            slope[:, 1:] = np.where(released[:, 0, :3:-1], from_end, rotated[:, 0])
             slides = released[:, :, :3]
+        # Shear adds v' = −Mz'/GAs and w' = My'/GAs.
+        in_shear = _shear_flexibility(model, elements)
+        slope[:, 1:] -= (last - first + bulge) * in_shear
+        c[:, 2, 1:] += bulge * in_shear
     bent = c.sum(axis=1)
-    c[:, 1] = np.where(slides.any(axis=1), slope, moved[:, 1] - moved[:, 0] - bent)
-    c[:, 0] = np.where(slides[:, 0], moved[:, 1] - c[:, 1] - bent, moved[:, 0])
+    c[:, 1] = np.where(slides.any(axis=1), slope, nodal[:, 1] - nodal[:, 0] - bent)
+    c[:, 0] = np.where(slides[:, 0], nodal[:, 1] - c[:, 1] - bent, nodal[:, 0])
     return np.asarray(c @ axes)

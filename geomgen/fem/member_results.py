@@ -43,7 +43,7 @@ def mid_moments(model: Model, case: CaseResult) -> Floats:
     """(element, 2): My and Mz half-way along each element."""
     if case.mid_moments is not None:
         return case.mid_moments
-    if case.section_forces is None or model.frame is None:
+    if case.section_forces is None:
         raise SolverError("The solver gave no member forces.")
     first, last = case.section_forces[:, 0], case.section_forces[:, 1]
     mean = (first[:, 4:] + last[:, 4:]) / 2
@@ -51,7 +51,7 @@ def mid_moments(model: Model, case: CaseResult) -> Floats:
         return mean
     start, end = model.blocks[0].nodes.T
     lengths = np.linalg.norm(model.nodes[end] - model.nodes[start], axis=1)
-    lengths[model.frame.pinned[model.element_members]] = 0.0
+    lengths[model.wireframe.pinned[model.element_members]] = 0.0
     return np.asarray(mean + (first - last)[:, [2, 1]] * np.outer(lengths, [1 / 8, -1 / 8]))
 
 
@@ -122,10 +122,10 @@ def _peaks(model: Model, case: CaseResult) -> Floats:
 
 
 def _station_stress(model: Model, forces: Floats, any_sign: bool) -> Floats:
-    assert model.frame is not None
+    frame = model.wireframe
     numbers: dict[Profile, int] = {}
-    kinds = np.array([numbers.setdefault(g.profile, len(numbers)) for g in model.frame.groups])
-    kinds = kinds[model.frame.group_index[model.element_members]]
+    kinds = np.array([numbers.setdefault(g.profile, len(numbers)) for g in frame.groups])
+    kinds = kinds[frame.group_index[model.element_members]]
     by_kind = np.split(np.argsort(kinds, kind="stable"), np.cumsum(np.bincount(kinds))[:-1])
     stress = np.empty(forces.shape[:2])
     for profile, elements in zip(numbers, by_kind, strict=False):

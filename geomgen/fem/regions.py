@@ -1,5 +1,7 @@
 """What a load or a mass finds at a region: its members, its nodes' shares, its mirror image."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from geomgen._support.events import warn
@@ -25,6 +27,11 @@ def solid_nodes(model: Model) -> Flags:
     for block in model.blocks_of(SolidSection):
         found[block.nodes] = True
     return found
+
+
+def solids_alone(model: Model) -> Model:
+    """For questions about nodes and points. The elements are numbered anew, so sets are void."""
+    return replace(model, blocks=tuple(model.blocks_of(SolidSection)))
 
 
 def is_solid(model: Model, region: str) -> bool:

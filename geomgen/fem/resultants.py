@@ -6,7 +6,7 @@ from geomgen.fem.cells import CELL_TYPES
 from geomgen.fem.quadrature import point_measures, quadrature_rule
 from geomgen.fem.surfaces import pressure_forces
 from geomgen.model.arrays import Floats
-from geomgen.model.blocks import BeamSection
+from geomgen.model.blocks import BeamSection, SpringSection
 from geomgen.model.loads import LoadCase
 from geomgen.model.model import Model
 
@@ -31,7 +31,7 @@ def nodal_masses(model: Model) -> Floats:
 
 def total_mass(model: Model) -> float:
     """kg, as meshed, point masses included."""
-    if model.has(BeamSection) and len(model.blocks) == 1:
+    if all(isinstance(block.section, BeamSection | SpringSection) for block in model.blocks):
         # The same sum, but quick enough to take for each of a large frame's cases.
         return float(model.wireframe.masses.sum() + sum(m.masses.sum() for m in model.masses))
     return float(nodal_masses(model).sum())

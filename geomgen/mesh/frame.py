@@ -7,7 +7,6 @@ import numpy as np
 from geomgen._support.name_matching import find_name
 from geomgen.errors import SpecError, suggest
 from geomgen.mesh.frame_regions import Sets, resolve_regions
-from geomgen.mesh.unused_options import warn_of_idle_keys
 from geomgen.model import CellBlock, Floats, Indices, Model, Wireframe
 from geomgen.spec.tables.mesh import MeshTable
 from geomgen.spec.tables.regions import RegionTable
@@ -26,7 +25,6 @@ def mesh_frame(
     name: str, wireframe: Wireframe, regions: Mapping[str, RegionTable], settings: MeshTable
 ) -> Model:
     """Each member group is a region too, unless one of `regions` takes its name."""
-    _check_settings(settings)
     joint_sets, member_sets = resolve_regions(wireframe, regions)
     divisions = _divisions(wireframe, settings, joint_sets, member_sets)
     owner = np.repeat(np.arange(len(divisions)), divisions)
@@ -62,12 +60,6 @@ def mesh_frame(
 def _ranges(starts: Indices, counts: Indices) -> Indices:
     offsets = np.repeat(starts - (np.cumsum(counts) - counts), counts)
     return np.asarray(offsets + np.arange(len(offsets)))
-
-
-def _check_settings(settings: MeshTable) -> None:
-    if settings.symmetry:
-        raise SpecError("mesh.symmetry is for solids. A frame is always modelled whole.")
-    warn_of_idle_keys(settings, "frame")
 
 
 def _divisions(

@@ -30,11 +30,14 @@ class Feature(StrEnum):
     SPRINGS = "springs"
     CONSTRAINTS = "constraint equations"
     SHEAR_DEFORMATION = "shear deformation"
+    MIXED = "beams, shells or solids together"
 
 
 def features_of(model: "Model") -> frozenset[Feature]:
     analysis = model.analysis
+    kinds = {type(block.section) for block in model.blocks if block.type != "vertex"}
     used = {
+        Feature.MIXED: len(kinds) > 1,
         Feature.SUPPORTS: model.supports,
         Feature.LOADS: model.cases,
         Feature.POINT_MASSES: model.masses,

@@ -1,17 +1,14 @@
 """The figures of each case in summary.json. One that cannot be worked out rightly is left out."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from geomgen.fem.deflection import peak_displacement
 from geomgen.fem.member_results import member_stress
-from geomgen.model import CaseResult, Floats, Model, Results, von_mises
-from geomgen.model.results import principal_stresses
-from geomgen.output.frame_probes import probe_frame
-
-Points = Mapping[str, Sequence[float]]
+from geomgen.model import CaseResult, Floats, Model, Results, SpringSection, von_mises
+from geomgen.output.probes import Points, probe_figures
 
 
 def case_summaries(model: Model, results: Results, probes: Points) -> dict[str, Any]:
@@ -25,22 +22,27 @@ def _case_summary(
 ) -> dict[str, Any]:
     case = results.cases[name]
     total = case.reaction.sum(axis=0)
+    rigid, elastic = case.reaction.copy(), {}
+    for block in model.blocks:
+        if isinstance(block.section, SpringSection):
+            forces = -block.section.stiffness[:, :3] * case.displacement[block.nodes[:, 0]]
+            np.subtract.at(rigid, block.nodes[:, 0], forces)
+            elastic[block.part] = elastic.get(block.part, 0) + forces.sum(axis=0)
     supports = {
-        region: (share * case.reaction[model.node_sets[region]]).sum(axis=0)
+        region: (share * rigid[model.node_sets[region]]).sum(axis=0) + elastic.get(region, 0)
         for region, share in shares.items()
     }
     if case.enveloped:
         # Peaks at several nodes do not come at once, so they do not add up. The base shear does.
         terms = model.combinations.get(name, {name: 1.0}).items()
-        shaking = sum(f * results.cases[c].applied for c, f in terms if c not in model.cases)
-        total, counts = 2 * shaking - case.applied, model.held()[:, :3].sum(axis=0)
+        seismic = sum(f * results.cases[c].applied for c, f in terms if c not in model.cases)
+        total, counts = 2 * seismic - case.applied, model.held()[:, :3].sum(axis=0)
         for region, share in shares.items():
             carried = share.sum(axis=0)
-            if ((carried > 1) & (carried < counts)).any():
+            if elastic or ((carried > 1) & (carried < counts)).any():
                 del supports[region]
             else:
                 supports[region] = np.where(carried > 1, total, supports[region])
-    stresses = equivalent_stress(model, case)
     at_nodes = np.linalg.norm(case.displacement, axis=1).max()
     anywhere = peak_displacement(model, case)
     optional: dict[str, Any] = {
@@ -59,9 +61,9 @@ def _case_summary(
         "supports": supports,
         # The nodes' figure, which the VTU file shows too, stands where it is near enough.
         "max_displacement": anywhere if anywhere > 1.001 * at_nodes else at_nodes,
-        "max_von_mises": _peak(stresses),
+        "max_von_mises": _peak(_equivalent_stresses(model, case)),
         **{key: value for key, value in optional.items() if value is not None},
-        "probes": probe_frame(model, case) if model.frame else _probe_solid(model, case, probes),
+        "probes": probe_figures(model, case, probes),
     }
 
 
@@ -93,33 +95,10 @@ def _reaction_shares(model: Model) -> dict[str, Floats]:
     return shares
 
 
-def equivalent_stress(model: Model, case: CaseResult) -> Floats | None:
-    """Von Mises stress at each node of a solid, or its peak in each member of a frame."""
-    if case.section_forces is not None:
-        return member_stress(model, case)
-    return None if case.stress is None else von_mises(case.stress)
-
-
-def _probe_solid(model: Model, case: CaseResult, typed: Points) -> dict[str, Any]:
-    if not model.probes or case.stress is None:
-        return {}
-    from geomgen.fem.point_location import interpolate
-
-    points = np.array(list(model.probes.values()), dtype=float)
-    values = interpolate(model, points, np.hstack([case.displacement, case.stress]))
-    # A probe on the side that symmetry cuts away was moved to its mirror image.
-    signs = np.where(points == [typed[name] for name in model.probes], 1, -1)
-    values[:, :3] *= signs
-    values[:, 6:] *= signs * np.roll(signs, -1, axis=1)
-    return {
-        name: {
-            "displacement": row[:3],
-            "stress": row[3:],
-            "von_mises": von_mises(row[3:]),
-            "principal": principal_stresses(row[3:]),
-        }
-        for name, row in zip(model.probes, values, strict=True)
-    }
+def _equivalent_stresses(model: Model, case: CaseResult) -> Floats:
+    """The peak von Mises stress in each member, then its value at each node of the solids."""
+    in_members = () if case.section_forces is None else member_stress(model, case)
+    return np.append(in_members, () if case.stress is None else von_mises(case.stress))
 
 
 def _peak(values: Floats | None) -> float | None:

@@ -80,14 +80,23 @@ def whole_summary(
 
 def geometry_summary(design: Design) -> dict[str, Any]:
     """Of the structure itself: platforms and equipment given as masses are not in it."""
-    if design.wireframe:
-        return _lattice_geometry(design.wireframe)
-    from geomgen.cad.measure import measure_parts
+    pieces = [_lattice_geometry(design.wireframe)] if design.wireframe else []
+    if parts := design.solids():
+        from geomgen.cad.measure import measure_parts
 
-    if design.parts is None:
+        measured = measure_parts(parts)
+        pieces += [{key: vars(measured)[key] for key in ("mass", "volume", "centroid", "bounds")}]
+    if not pieces:
         raise SpecError("The family made neither a wireframe nor parts.")
-    measured = measure_parts(design.parts())
-    return {key: getattr(measured, key) for key in ("mass", "volume", "centroid", "bounds")}
+    if len(pieces) == 1:
+        return pieces[0]
+    mass, volume, centroid, bounds = (np.array([each[key] for each in pieces]) for key in pieces[1])
+    return pieces[0] | {
+        "mass": mass.sum(),
+        "volume": volume.sum(),
+        "centroid": np.average(centroid, axis=0, weights=mass if mass.any() else volume),
+        "bounds": [bounds.min(axis=(0, 1)), bounds.max(axis=(0, 1))],
+    }
 
 
 def _lattice_geometry(frame: Wireframe) -> dict[str, Any]:

@@ -10,14 +10,28 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geomgen.fem.member_results import member_forces, member_stress
-from geomgen.model import Findings, Model, Results, von_mises
+from geomgen.model import (
+    BeamSection,
+    Findings,
+    Location,
+    Model,
+    Results,
+    Section,
+    SolidSection,
+    von_mises,
+)
 from geomgen.model.results import principal_stresses
 
 Fields = dict[str, NDArray[Any]]
 FORCE_NAMES = ("N", "Qy", "Qz", "T", "My", "Mz")
 # Written here, since meshio refuses 15-node wedges and does not escape names.
 _VTK_TYPES = {
+    "vertex": 1,
     "line": 3,
+    "triangle": 5,
+    "quad": 9,
+    "triangle6": 22,
+    "quad8": 23,
     "tetra": 10,
     "hexahedron": 12,
     "wedge": 13,
@@ -64,15 +78,9 @@ def _fields(model: Model, results: Results, findings: Findings) -> tuple[Fields,
     at_nodes: dict[str, Any] = {}
     at_members: Fields = {}
     for name, case in results.cases.items():
-        at_nodes |= {
-            f"{name}: displacement": case.displacement,
-            f"{name}: rotation": case.rotation,
-            f"{name}: reaction": case.reaction,
-            f"{name}: plastic_strain": case.plastic_strain,
-            f"{name}: contact_pressure": case.contact_pressure,
-        }
+        nodal = (field for field in case.fields() if field.at is Location.NODES)
+        at_nodes |= {f"{name}: {field.name}": field.values for field in nodal}
         if case.stress is not None:
-            at_nodes[f"{name}: stress"] = case.stress
             at_nodes[f"{name}: von_mises"] = von_mises(case.stress)
             at_nodes[f"{name}: principal"] = principal_stresses(case.stress)
         if case.section_forces is not None:
@@ -86,18 +94,27 @@ def _fields(model: Model, results: Results, findings: Findings) -> tuple[Fields,
         for number, shape in enumerate(buckling.shapes, 1):
             at_nodes[f"{name}: buckling {number}"] = shape
     at_cells: Fields = {
-        name: values[model.element_members].astype(np.float32)
+        name: _on_cells(model, BeamSection, values[model.element_members].astype(np.float32))
         for name, values in at_members.items()
     }
-    if model.frame:
-        at_cells["member"] = model.element_members + 1
-    else:
-        parts = list(model.materials)
-        numbers = [parts.index(block.part) + 1 for block in model.blocks]
+    if model.has(BeamSection):
+        at_cells["member"] = _on_cells(model, BeamSection, model.element_members + 1, 0)
+    if parts := {part: number for number, part in enumerate(model.materials, 1)}:
+        numbers = [parts.get(block.part, 0) for block in model.blocks]
         at_cells["part"] = np.repeat(numbers, np.diff(model.block_starts))
     if model.quality is not None:
-        at_cells["quality"] = model.quality
-    return {name: v.astype(np.float32) for name, v in at_nodes.items() if v is not None}, at_cells
+        at_cells["quality"] = _on_cells(model, SolidSection, model.quality)
+    return {name: values.astype(np.float32) for name, values in at_nodes.items()}, at_cells
+
+
+def _on_cells(
+    model: Model, kind: type[Section], values: NDArray[Any], elsewhere: float = np.nan
+) -> NDArray[Any]:
+    """Values of the elements of one kind, as values of all elements."""
+    own = [isinstance(block.section, kind) for block in model.blocks]
+    whole = np.full(model.element_count, elsewhere, dtype=values.dtype)
+    whole[np.repeat(own, np.diff(model.block_starts))] = values
+    return whole
 
 
 def _write_arrays(file: BinaryIO, tag: str, arrays: Mapping[str, NDArray[Any]]) -> None:

@@ -35,7 +35,7 @@ class Part:
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """A lattice has a `wireframe`. Anything else has `parts`, which are built only on demand.
+    """Members are a `wireframe`, and solids are `parts`, which are built only on demand.
 
     Supports, loads and the like are the family's own; the spec's are added or laid over them.
     """
@@ -61,3 +61,11 @@ class Design:
     """The family's checks and charts. It may solve further models with the same solver."""
     checked_parts: tuple[str, ...] | Literal["all"] = ()
     """The parts whose strength and buckling the family checks. Others get the usual checks."""
+    couplings: Mapping[str, str] | None = None
+    """Makes one structure of the wireframe and the parts, which otherwise only depict it. Each
+    key is a set of joints, which follow the mean motion of the parts' region that it names."""
+
+    def solids(self, for_analysis: bool = False) -> Sequence[Part]:
+        """The parts that are structure."""
+        make = (for_analysis and self.analysis_parts) or self.parts
+        return make() if make and (self.wireframe is None or self.couplings is not None) else ()

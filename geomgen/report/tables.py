@@ -10,7 +10,7 @@ import numpy as np
 from geomgen import __version__
 from geomgen._support.numbers import shown, without_round_off
 from geomgen._support.system import installed_version
-from geomgen.model import Chart, DataTable, Model, Results, Series
+from geomgen.model import BeamSection, Chart, DataTable, Model, Results, Series, SolidSection
 from geomgen.spec.values import value_rows
 from geomgen.workflow.job import Job
 
@@ -34,8 +34,12 @@ def result_tables(model: Model, cases: Mapping[str, Any], results: Results) -> I
             "The applied total comes from the loads and the reaction from the solution, so the "
             f"two check each other.{share if model.symmetry else ''}",
         )
-    # A frame has a table of its foundations.
-    if cases and not model.frame and len({support.region for support in model.supports}) > 1:
+    # Members alone have a table of its foundations.
+    if (
+        cases
+        and model.has(SolidSection)
+        and len({support.region for support in model.supports}) > 1
+    ):
         yield DataTable(
             "Reactions",
             ("Support", "Case", "Reaction x, y, z, N"),
@@ -80,9 +84,8 @@ def input_tables(job: Job) -> Iterator[DataTable]:
     ]
     yield DataTable("Spec", ("Key", "Value", "Unit", ""), rows)
     model = job.model
-    materials = (
-        [g.material for g in model.frame.groups] if model.frame else model.materials.values()
-    )
+    groups = model.wireframe.groups if model.has(BeamSection) else ()
+    materials = [*(group.material for group in groups), *model.materials.values()]
     yield DataTable(
         "Materials",
         ("Material", "Young's modulus, MPa", "Poisson's ratio", "Density, kg/m³", "Yield, MPa"),

@@ -7,7 +7,7 @@ import numpy as np
 
 from geomgen._support.events import collecting_warnings, progress, warn
 from geomgen.errors import GeomgenError, SpecError
-from geomgen.model import Chart, CheckKind, DataTable, Findings, Series
+from geomgen.model import Chart, CheckKind, DataTable, Findings, Series, SolidSection
 from geomgen.studies.peaks import Peak, judge_peak
 from geomgen.studies.settling import Level, estimated_errors, level_of
 from geomgen.workflow.job import Job
@@ -28,14 +28,13 @@ def converge(job: Job, tolerance: float) -> Job:
     if not 0 < tolerance < 1:
         raise SpecError(f"The tolerance is a fraction, such as 0.02 for 2 %, not {tolerance:g}.")
     levels = [level_of(job, 1.0)]
-    frame = job.model.frame
-    if frame is not None and frame.pinned.all():
+    if levels[0].is_frame and job.model.wireframe.pinned.all():
         warn(
             "A truss has one exact element in each bar, so there is nothing to refine.",
             "unused-option",
         )
         return job
-    if frame is None:
+    if not levels[0].is_frame:
         # A coarser mesh is the cheapest third point. The spec's own may be the coarsest possible.
         with suppress(GeomgenError):
             coarse = _refined(job, 1 / _RATIO)
@@ -59,7 +58,7 @@ def converge(job: Job, tolerance: float) -> Job:
 
 
 def _refined(job: Job, fineness: float) -> Job:
-    if job.model.frame is not None:
+    if not job.model.has(SolidSection):
         divisions = int(np.bincount(job.model.element_members).max())
         return job.variant({"mesh.divisions": round(divisions * fineness)})
     return job.variant({"mesh.fineness": job.spec.mesh.over(job.design.mesh).fineness * fineness})
@@ -69,7 +68,7 @@ def _finer_jobs(job: Job, levels: Sequence[Level]) -> Iterator[tuple[Job, float]
     """Each is meshed, and is clearly finer than the last of `levels` as that then stands."""
     limit = job.spec.mesh.over(job.design.mesh).converge_nodes
     too_many = SpecError(f"It would pass mesh.converge_nodes, which is {limit:,}.")
-    ratio = _RATIO if job.model.frame is None else 2
+    ratio = 2 if levels[0].is_frame else _RATIO
     for step in range(1, _MOST_STEPS + 1):
         if levels[-1].nodes * _LEAST_GROWTH > limit:
             raise too_many

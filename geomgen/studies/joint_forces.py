@@ -42,8 +42,7 @@ def extract_joint(model: Model, results: Results, node: int | None, case: str | 
 
     The design cases are the combinations, and each load case that is in none.
     """
-    frame = model.frame
-    assert frame is not None
+    frame = model.wireframe
     combined = {case for factors in model.combinations.values() for case in factors}
     design_cases = [name for name in results.cases if name not in combined]
     cases = [_named_case(case, results)] if case else _balanced(design_cases, results)

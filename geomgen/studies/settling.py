@@ -7,7 +7,7 @@ from math import log
 
 import numpy as np
 
-from geomgen.model import Floats, von_mises
+from geomgen.model import Floats, SolidSection, von_mises
 from geomgen.workflow.job import Job
 
 
@@ -36,7 +36,7 @@ class Level:
 def level_of(job: Job, fineness: float) -> Level:
     model, cases = job.model, job.results.cases
     peaks = {n: float(von_mises(c.stress).max()) for n, c in cases.items() if c.stress is not None}
-    is_frame = model.frame is not None
+    is_frame = not model.has(SolidSection)
     values = dict(_values(job))
     return Level(fineness, len(model.nodes), model.element_count, is_frame, values, peaks)
 

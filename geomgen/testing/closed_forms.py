@@ -160,9 +160,8 @@ def _beams() -> Iterator[Problem]:
 def _truss() -> Problem:
     """Half of each leg's weight reaches the apex. The legs are 5 m long, and rise 4 m."""
     model = sample_model("tripod")
-    assert model.frame
-    groups = tuple(replace(group, material=_ALLOY) for group in model.frame.groups)
-    weighed = replace(model, frame=replace(model.frame, groups=groups), cases=_WEIGHT)
+    groups = tuple(replace(group, material=_ALLOY) for group in model.wireframe.groups)
+    weighed = replace(model, frame=replace(model.wireframe, groups=groups), cases=_WEIGHT)
     sinking = -RHO * GRAVITY * 5000**2 / (2 * E) * (5 / 4) ** 2
     answers = {"deflection": (_field("displacement", (3, 2)), sinking)}
     return Problem("a tripod under its own weight", weighed, answers)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from geomgen.errors import SolverError, SpecError, UnsupportedError
-from geomgen.model import Feature, Model, Results, applied_total, features_of
+from geomgen.model import Feature, Model, Results, SolidSection, applied_total, features_of
 from geomgen.plugin import Solver
 from geomgen.testing.calling import Options, resolved, solve_model
 from geomgen.testing.closed_forms import problems
@@ -63,12 +63,12 @@ def _solved(name: str, plugin: Solver, model: Model, options: Options) -> Result
 
 
 def _check_cases(sample: str, model: Model, results: Results) -> None:
-    count = len(model.nodes)
+    count, lines = len(model.nodes), len(model.element_members)
     shapes = {"displacement": (count, 3), "reaction": (count, 3), "applied": (3,)}
     expected: dict[str, tuple[int, ...]] = {
         **shapes,
-        **({"section_forces": (model.element_count, 2, 6)} if model.frame else {}),
-        **({} if model.frame else {"stress": (count, 6)}),
+        **({"section_forces": (lines, 2, 6)} if lines else {}),
+        **({"stress": (count, 6)} if model.has(SolidSection) else {}),
     }
     for name, loading in model.loadings().items():
         case, where = results.cases[name], f"In case {name[:40]!r} of {sample!r}"

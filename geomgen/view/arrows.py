@@ -19,13 +19,13 @@ _RED, _VIOLET, _GREEN, _GREY = (
 
 def load_arrows(model: Model, case: LoadCase) -> Iterator[Body]:
     """Neighbouring loads are gathered into one arrow, which shows their place and direction."""
+    case = case.lowered(model)
     nodal = [*case.nodal, *(pressure_forces(model, pressure) for pressure in case.pressures)]
     forces = [(model.nodes[load.nodes], load.values[:, :3]) for load in nodal]
-    if frame := model.frame:
-        for load in case.member_loads:
-            ends = frame.joints[frame.members[load.members]]
-            third = load.values * frame.lengths[load.members, None] / 3
-            forces += [((1 - t) * ends[:, 0] + t * ends[:, 1], third) for t in (1 / 6, 0.5, 5 / 6)]
+    for load in case.member_loads:
+        ends = model.nodes[model.wireframe.members[load.members]]
+        third = load.values * model.wireframe.lengths[load.members, None] / 3
+        forces += [((1 - t) * ends[:, 0] + t * ends[:, 1], third) for t in (1 / 6, 0.5, 5 / 6)]
     moments = [(model.nodes[load.nodes], load.values[:, 3:]) for load in nodal]
     moves = [
         (model.nodes[move.nodes], np.outer(move.values, np.eye(3)[move.dof % 3]))

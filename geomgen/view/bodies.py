@@ -35,13 +35,13 @@ class Body:
     triangles: Indices
     edges: Floats = field(default_factory=lambda: np.empty((0, 2, 3)))
     """(segment, end, 3): a solid's edges, or a lattice's centre lines."""
+    lattice: bool = False
 
 
 def design_bodies(design: Design, least_width: float = 0.0) -> list[Body]:
     """`least_width` thickens bars that would be too thin to see."""
-    if design.wireframe:
-        return lattice_bodies(design.wireframe, least_width)
-    return part_bodies(design.parts() if design.parts else ())
+    bars = lattice_bodies(design.wireframe, least_width) if design.wireframe else []
+    return bars + part_bodies(design.solids())
 
 
 def part_bodies(parts: Sequence[Part]) -> list[Body]:
@@ -78,7 +78,7 @@ def lattice_bodies(frame: Wireframe, least_width: float = 0.0) -> list[Body]:
         )
         if len(chosen):
             bodies.append(
-                Body(name, colour, *prisms(ends[solid], axes[solid], outline), ends[chosen])
+                Body(name, colour, *prisms(ends[solid], axes[solid], outline), ends[chosen], True)
             )
     return bodies
 

@@ -8,7 +8,17 @@ import numpy as np
 from geomgen._support.numbers import shown
 from geomgen.fem.member_results import member_forces, member_stress
 from geomgen.fem.surfaces import boundary_faces
-from geomgen.model import CaseResult, Findings, Floats, Indices, Model, Results, von_mises
+from geomgen.model import (
+    BeamSection,
+    CaseResult,
+    Findings,
+    Floats,
+    Indices,
+    Location,
+    Model,
+    Results,
+    von_mises,
+)
 from geomgen.model.results import principal_stresses
 from geomgen.view.packing import quantised
 from geomgen.view.skin import face_edges, face_triangles
@@ -26,12 +36,12 @@ _FORCES = (
 
 
 def contour_data(model: Model, results: Results, findings: Findings) -> dict[str, Any]:
-    by_element = model.element_count <= _MOST_DRAWN_ELEMENTS
-    if model.frame:
-        cells = {"segments": model.blocks[0].nodes if by_element else model.frame.members}
-    else:
-        faces = boundary_faces(model)
-        cells = {"triangles": face_triangles(model, faces), "segments": face_edges(model, faces)}
+    by_element = len(model.element_members) <= _MOST_DRAWN_ELEMENTS
+    cells: dict[str, Indices] = {}
+    for block in model.blocks_of(BeamSection):
+        cells["segments"] = block.nodes if by_element else model.wireframe.members
+    if len(faces := boundary_faces(model)):
+        cells |= {"triangles": face_triangles(model, faces), "edges": face_edges(model, faces)}
     drawn = np.unique(np.concatenate([nodes.ravel() for nodes in cells.values()]))
     states: list[dict[str, Any]] = [
         {
@@ -39,11 +49,15 @@ def contour_data(model: Model, results: Results, findings: Findings) -> dict[str
             "name": name,
             "displacement": quantised(case.displacement[drawn]),
             "peak": float(np.linalg.norm(case.displacement, axis=1).max()),
-            "fields": list(
-                _frame_fields(model, case, findings.utilisation.get(name), by_element)
-                if model.frame
-                else _solid_fields(case, drawn)
-            ),
+            "fields": [
+                *(
+                    field | {"ofMembers": True}
+                    for field in _member_fields(
+                        model, case, findings.utilisation.get(name), by_element
+                    )
+                ),
+                *_nodal_fields(case, drawn),
+            ],
         }
         for name, case in results.cases.items()
     ]
@@ -58,7 +72,7 @@ def contour_data(model: Model, results: Results, findings: Findings) -> dict[str
     ]
     failing = max(findings.checks, key=lambda check: check.utilisation, default=None)
     names = list(results.cases)
-    # Where the governing check belongs to no case, open on the one that moves the most.
+    # Where the governing check belongs to no case, open on the one with the largest displacement.
     farthest = max(range(len(names)), key=lambda index: states[index]["peak"], default=0)
     return {
         "nodes": model.nodes[drawn],
@@ -89,21 +103,19 @@ def _field(
     return {"name": name, "unit": unit, "range": span, "signed": signed, "values": quantised(drawn)}
 
 
-def _solid_fields(case: CaseResult, drawn: Indices) -> Iterator[dict[str, Any]]:
+def _nodal_fields(case: CaseResult, drawn: Indices) -> Iterator[dict[str, Any]]:
     if case.stress is not None:
         stress, principal = von_mises(case.stress), principal_stresses(case.stress)
         yield _field("Von Mises stress", "MPa", stress, stress[drawn])
         for name, values in (("Largest", principal[:, 0]), ("Smallest", principal[:, 2])):
             yield _field(f"{name} principal stress", "MPa", values, values[drawn], signed=True)
-    for name, unit, found in (
-        ("Plastic strain", "", case.plastic_strain),
-        ("Contact pressure", "MPa", case.contact_pressure),
-    ):
-        if found is not None:
-            yield _field(name, unit, found, found[drawn])
+    for field in case.fields():
+        if field.at is Location.NODES and field.values.ndim == 1:
+            name = field.name.replace("_", " ").capitalize()
+            yield _field(name, field.unit, field.values, field.values[drawn])
 
 
-def _frame_fields(
+def _member_fields(
     model: Model, case: CaseResult, utilisation: Floats | None, by_element: bool
 ) -> Iterator[dict[str, Any]]:
     """One value a segment, or two where a force is drawn from end to end."""

@@ -37,7 +37,7 @@ def design_picture(design: Design, pixels: int = 1200, cut: bool = False) -> byt
         bodies = part_bodies(_far_half(design.parts()))
     else:
         bodies = design_bodies(design)
-    image = Image.fromarray(_render(bodies, size, outlined=not design.wireframe))
+    image = Image.fromarray(_render(bodies, size, outlined=bool(design.solids())))
     saved = io.BytesIO()
     image.reduce(_OVERSAMPLING).save(saved, "PNG")
     return saved.getvalue()

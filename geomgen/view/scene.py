@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from geomgen._support.numbers import shown
+from geomgen.fem.regions import region_members, solid_nodes
 from geomgen.fem.surfaces import boundary_faces
 from geomgen.model import Floats, Indices, Model
 from geomgen.spec.tables.loads import DOFS
@@ -31,7 +32,6 @@ def shape_scene(job: Job) -> dict[str, Any]:
     return {
         "name": job.spec.name,
         "family": job.spec.source.family,
-        "lattice": job.design.wireframe is not None,
         "bounds": [low.tolist(), high.tolist()],
         "facts": facts,
         "bodies": [_body(body) for body in bodies],
@@ -41,12 +41,10 @@ def shape_scene(job: Job) -> dict[str, Any]:
 
 def model_scene(job: Job) -> dict[str, Any]:
     model = job.model
-    if model.frame:
-        mesh = {"points": model.nodes}
-    else:
-        faces = boundary_faces(model)
-        mesh = _surface(model, face_triangles(model, faces))
-        mesh["edges"] = model.nodes[face_edges(model, faces)]
+    faces = boundary_faces(model)
+    mesh = _surface(model, face_triangles(model, faces))
+    mesh["edges"] = model.nodes[face_edges(model, faces)]
+    mesh["points"] = model.nodes[~solid_nodes(model)]
     spacing = float(np.linalg.norm(np.ptp(model.nodes, axis=0))) / _MARKERS_ACROSS
     counts = f"{shown(len(model.nodes))} nodes, {shown(model.element_count)} elements"
     quality = "" if model.quality is None else f", worst quality {model.quality.min():.2f}"
@@ -60,7 +58,7 @@ def model_scene(job: Job) -> dict[str, Any]:
         ],
         "supports": [
             {
-                "name": f"{support.region}: {', '.join(DOFS[dof] for dof in support.dofs)}",
+                "name": f"{support.region}: {', '.join(DOFS[d] for d in support.dofs) or 'springs'}",
                 "points": _thinned(model.nodes[model.node_sets[support.region]], spacing),
             }
             for support in model.supports
@@ -76,6 +74,7 @@ def model_scene(job: Job) -> dict[str, Any]:
 def _body(body: Body) -> dict[str, Any]:
     return {
         "name": body.name,
+        "lattice": body.lattice,
         "colour": "#" + "".join(f"{round(255 * channel):02x}" for channel in body.colour),
         "vertices": body.vertices,
         "triangles": body.triangles,
@@ -88,9 +87,8 @@ def _region(model: Model, name: str) -> dict[str, Any]:
         return _surface(model, face_triangles(model, model.face_sets[name]))
     if name in model.edge_sets:
         return {"edges": model.nodes[model.edge_sets[name][:, :2]]}
-    if model.frame and name in model.element_sets and name not in model.frame.joint_sets:
-        members = np.unique(model.element_members[model.element_sets[name]])
-        return {"edges": model.nodes[model.frame.members[members]]}
+    if len(members := region_members(model, name)):
+        return {"edges": model.nodes[model.wireframe.members[members]]}
     return {"points": model.nodes[model.node_sets[name]]}
 
 

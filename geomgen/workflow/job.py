@@ -86,24 +86,13 @@ class Job:
     @cached_property
     def meshed(self) -> Model:
         """The mesh and its sets, with no loads yet."""
-        design, spec = self.design, self.spec
-        settings = spec.mesh.over(design.mesh)
-        if design.wireframe:
-            from geomgen.mesh.frame import mesh_frame
+        from geomgen.mesh.design import mesh_design
 
-            if spec.interactions:
-                raise SpecError("interactions: ties and contact are for solids, not for a frame.")
-            with self.stage("mesh", "Meshing"):
-                return mesh_frame(spec.name, design.wireframe, spec.regions, settings)
-        from geomgen.mesh.solid import mesh_solid
-
+        design = self.design
         with self.stage("cad", "Building the geometry"):
-            make_parts = design.analysis_parts or design.parts
-            parts = make_parts() if make_parts else ()
-        named = {frozenset(table.parts) for table in spec.interactions}
-        kept = [table for table in design.interactions if frozenset(table.parts) not in named]
+            parts = design.solids(for_analysis=True)
         with self.stage("mesh", "Meshing"):
-            return mesh_solid(spec.name, parts, spec.regions, settings, [*spec.interactions, *kept])
+            return mesh_design(design, parts, self.spec)
 
     @cached_property
     def model(self) -> Model:

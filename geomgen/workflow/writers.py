@@ -7,7 +7,7 @@ from pathlib import Path
 
 from geomgen._support.events import collecting_warnings, warn
 from geomgen.errors import SpecError, UnsupportedError
-from geomgen.model import Findings
+from geomgen.model import BeamSection, Findings
 from geomgen.output.folder import file_stem
 from geomgen.workflow.job import Job
 from geomgen.workflow.plugin_calls import ChosenExporter, choose_exporter, choose_exporters
@@ -29,9 +29,10 @@ def write_cad_files(
     with job.stage("cad", "Writing CAD"):
         from geomgen.cad.files import write_cad
         from geomgen.cad.regions import with_regions
+        from geomgen.mesh.design import regions_for_parts
 
         if named_faces and design.parts and not design.analysis_parts:
-            parts = with_regions(design.parts(), job.spec.regions)
+            parts = with_regions(design.parts(), regions_for_parts(design, job.spec))
             design = replace(design, parts=lambda: parts)
         write_cad(design, file_stem(job.spec.name), folder, [name.lower() for name in formats])
         if design.wireframe:
@@ -95,5 +96,5 @@ def write_results(job: Job, folder: Path) -> None:
         # The results go by the same name as that exporter's file, and follow its option.
         order = getattr(choose_exporter("vtu", job.spec).options, "wedge_order", "vtk-9.6")
         write_vtu(folder / f"{file_stem(job.spec.name)}.vtu", model, results, findings, order)
-        if model.frame:
-            write_members(folder / "members.csv", model, model.frame, results, findings)
+        if model.has(BeamSection):
+            write_members(folder / "members.csv", model, model.wireframe, results, findings)

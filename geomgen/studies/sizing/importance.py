@@ -16,8 +16,7 @@ def group_importance(job: Job, check: Check) -> Floats:
     For a movement that is the strain energy per mass. For stability it is how sharply the buckling
     shape turns the group's elements. For members in second order, those that fail come first.
     """
-    model, results, frame = job.model, job.results, job.model.frame
-    assert frame
+    model, results, frame = job.model, job.results, job.model.wireframe
     if check.kind is CheckKind.SECOND_ORDER:
         ratios = np.nan_to_num(job.findings.utilisation[check.case])
         return np.array([ratios[members].max(initial=0) ** 8 for members in frame.group_members])

@@ -66,9 +66,10 @@ class Preview {
     const plane = cutPlane($("cut").value, shape.bounds, Number($("cut-at").value));
     const region = model?.regions.find(({name}) => name === $("region").value);
     const meshed = model && $("mesh").checked;
-    const bodies = meshed && !shape.lattice ? [{...model.mesh, name: "mesh", colour: "#b9cbe0", wired: true}] : this.placedBodies();
+    const bodies = this.placedBodies().filter((body) => body.lattice || !meshed);
+    if (meshed && model.mesh.triangles.length) bodies.push({...model.mesh, name: "mesh", colour: "#b9cbe0", wired: true});
     const traces = bodies.flatMap((body) => this.bodyTraces(body, plane, Boolean(region)));
-    if (meshed && shape.lattice) traces.push(pointTrace(cutPoints(model.mesh.points, plane), {size: 1.6, color: INK}));
+    if (meshed && model.mesh.points.length) traces.push(pointTrace(cutPoints(model.mesh.points, plane), {size: 1.6, color: INK}));
     if (region) traces.push(this.regionTrace(region, plane));
     if (model) traces.push(...this.conditionTraces(model, plane));
     $("cut-row").hidden = !plane;
@@ -78,7 +79,7 @@ class Preview {
   }
 
   bodyTraces(body, plane, faint) {
-    const {lattice} = this.shape, kept = cutSurface(body, plane), opacity = faint ? 0.15 : 1;
+    const {lattice} = body, kept = cutSurface(body, plane), opacity = faint ? 0.15 : 1;
     const named = {name: plainText(body.name), hoverinfo: "name", hoverlabel: {namelength: -1}};
     const traces = [surfaceTrace(kept, {color: body.colour, opacity, flatshading: lattice || body.wired, ...named})];
     if (plane && !lattice) {

@@ -3,6 +3,7 @@
 const scale = (...colours) => colours.map((colour, i) => [i / (colours.length - 1), colour]);
 const RISING = scale("#30519f", "#2c9fd0", "#46c08a", "#d9d93c", "#f58a24", "#c2201c");
 const SIGNED = scale("#1c3f9c", "#4f8fd6", "#c4c8cc", "#ee8448", "#b01818");
+const GREY = "#aab2bb";
 const expanded = ({step, counts}) => Float32Array.from(counts, (count) => count * step);
 
 class Contours {
@@ -45,9 +46,11 @@ class Contours {
     const {field, longest} = this.chooseField(state, lengths);
     const factor = Number(($("deform").value * 0.04 * diagonal(this.bounds) / longest).toPrecision(2));
     const nodes = this.nodes.map((value, i) => value + factor * moves[i]);
-    const ends = Float32Array.from({length: 3 * this.segments.length}, (_, i) => nodes[3 * this.segments[Math.floor(i / 3)] + i % 3]);
+    const endsOf = (pairs) => Float32Array.from({length: 3 * pairs.length}, (_, i) => nodes[3 * pairs[Math.floor(i / 3)] + i % 3]);
     const plane = cutPlane($("cut").value, this.bounds), values = field.atNodes ?? expanded(field.values);
-    const traces = this.triangles ? this.solidTraces(nodes, ends, values, field, plane) : [this.frameTrace(ends, values, field, plane)];
+    // What a field does not cover is drawn grey.
+    const traces = this.triangles ? this.solidTraces(nodes, endsOf(this.edges), !field.ofMembers && values, field, plane) : [];
+    if (this.segments) traces.push(this.frameTrace(endsOf(this.segments), (field.ofMembers || field.atNodes) && values, field, plane));
     const deformed = !factor ? "Not deformed." : state.peak === undefined ? "Drawn to an arbitrary scale." : `Deformation drawn ${shown(factor)} times its size.`;
     $("caption").textContent = `${state.name}: ${field.name} from ${field.range.map(shown).join(" to ")} ${field.unit}`.trim() + `. ${deformed}`;
     await this.view.draw(traces, this.bounds);
@@ -55,21 +58,24 @@ class Contours {
   }
 
   solidTraces(vertices, ends, values, field, plane) {
-    const kept = cutSurface({vertices, triangles: this.triangles, values}, plane);
+    const kept = cutSurface({vertices, triangles: this.triangles, values: values || undefined}, plane);
     const hovertemplate = `%{intensity:.4g} ${field.unit}<extra></extra>`;
-    const traces = [surfaceTrace(kept, {intensity: kept.values, flatshading: true, hoverinfo: "all", hovertemplate, ...this.colouring(field)})];
+    const style = values ? {intensity: kept.values, hoverinfo: "all", hovertemplate, ...this.colouring(field)} : {color: GREY};
+    const traces = [surfaceTrace(kept, {flatshading: true, ...style})];
     Object.assign(traces[0].lighting, {ambient: 0.7, diffuse: 0.4, specular: 0});
-    if (plane) traces.push(surfaceTrace(capSurface(kept.rim, plane), {color: "#aab2bb", lighting: {ambient: 1, diffuse: 0, specular: 0}}));
+    if (plane) traces.push(surfaceTrace(capSurface(kept.rim, plane), {color: GREY, lighting: {ambient: 1, diffuse: 0, specular: 0}}));
     if ($("mesh").checked) traces.push(segmentTrace(cutSegments(ends, plane).points, {color: INK, width: 1}));
     return traces;
   }
 
   frameTrace(ends, values, field, plane) {
+    const width = this.segments.length > 4000 ? 3 : 8;
+    if (!values) return segmentTrace(cutSegments(ends, plane).points, {color: GREY, width});
     const share = values.length / this.segments.length;
     const atEnds = Array.from(this.segments, (node, i) => values[field.atNodes ? node : Math.floor(i * share)]);
     const kept = cutSegments(ends, plane, atEnds), color = gapped(kept.values);
     const hover = {hoverinfo: "all", customdata: color, hovertemplate: `%{customdata:.4g} ${field.unit}<extra></extra>`};
-    return segmentTrace(kept.points, {color, width: this.segments.length > 4000 ? 3 : 8, ...this.colouring(field)}, hover);
+    return segmentTrace(kept.points, {color, width, ...this.colouring(field)}, hover);
   }
 
   /** A browser cannot be relied on to print WebGL, so paper gets a picture of the view. */

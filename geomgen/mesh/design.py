@@ -1,0 +1,89 @@
+"""Meshes a design: its members, its solids, or both as one model."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from geomgen.errors import SpecError, suggest
+from geomgen.fem.couplings import distributing_coupling
+from geomgen.mesh.frame import mesh_frame
+from geomgen.mesh.unused_options import warn_of_idle_keys
+from geomgen.model import Model
+from geomgen.protocols.design import Design, Part
+from geomgen.spec.spec import Spec
+from geomgen.spec.tables.mesh import MeshTable
+from geomgen.spec.tables.regions import RegionTable
+
+
+def mesh_design(design: Design, parts: Sequence[Part], spec: Spec) -> Model:
+    settings, regions = spec.mesh.over(design.mesh), regions_for_parts(design, spec)
+    if design.wireframe is None:
+        return _mesh_parts(design, parts, spec, settings)
+    if settings.symmetry:
+        raise SpecError("mesh.symmetry is for solids. A frame is always modelled whole.")
+    if not parts:
+        if spec.interactions:
+            raise SpecError("interactions: ties and contact are for solids, not for a frame.")
+        warn_of_idle_keys(settings, "frame")
+        return mesh_frame(spec.name, design.wireframe, spec.regions, settings)
+    # With both, the settings are the solids', and the members keep their default division.
+    solids = _mesh_parts(design, parts, spec, settings)
+    rest = {name: table for name, table in spec.regions.items() if name not in regions}
+    members = mesh_frame(spec.name, design.wireframe, rest, MeshTable())
+    return _coupled(_merged(members, solids), design.couplings or {}, solids)
+
+
+def regions_for_parts(design: Design, spec: Spec) -> Mapping[str, RegionTable]:
+    """Beside a wireframe, those that select neither nodes nor members."""
+    return {
+        name: table
+        for name, table in spec.regions.items()
+        if design.wireframe is None or not (table.nodes or table.members)
+    }
+
+
+def _mesh_parts(design: Design, parts: Sequence[Part], spec: Spec, settings: MeshTable) -> Model:
+    from geomgen.mesh.solid import mesh_solid
+
+    named = {frozenset(table.parts) for table in spec.interactions}
+    kept = [table for table in design.interactions if frozenset(table.parts) not in named]
+    regions = regions_for_parts(design, spec)
+    return mesh_solid(spec.name, parts, regions, settings, [*spec.interactions, *kept])
+
+
+def _merged(members: Model, solids: Model) -> Model:
+    """The members' nodes and elements come first, so that they keep their numbers."""
+    for name in members.node_sets.keys() & {*solids.node_sets, *solids.materials}:
+        raise SpecError(f"Both the members and the solids have a region {name!r}. Rename one.")
+    first, shift = members.element_count, len(members.nodes)
+    numbers = shift + np.arange(len(solids.nodes))
+    return replace(
+        solids,
+        nodes=np.vstack([members.nodes, solids.nodes]),
+        blocks=(*members.blocks, *(block.renumbered(numbers) for block in solids.blocks)),
+        frame=members.wireframe,
+        element_members=members.element_members,
+        node_sets={**members.node_sets, **{k: v + shift for k, v in solids.node_sets.items()}},
+        edge_sets={name: edges + shift for name, edges in solids.edge_sets.items()},
+        face_sets={name: faces + np.array([first, 0]) for name, faces in solids.face_sets.items()},
+        element_sets={
+            **members.element_sets,
+            **{name: elements + first for name, elements in solids.element_sets.items()},
+        },
+    )
+
+
+def _coupled(model: Model, couplings: Mapping[str, str], solids: Model) -> Model:
+    for joints, region in couplings.items():
+        for name, known in ((joints, model.wireframe.joint_sets), (region, solids.node_sets)):
+            if name not in known:
+                raise SpecError(
+                    f"A coupling names {name!r}: no such region. {suggest(name, known)}"
+                )
+    constraints = (
+        distributing_coupling(model, int(joint), region)
+        for joints, region in couplings.items()
+        for joint in model.node_sets[joints]
+    )
+    return replace(model, constraints=tuple(constraints))

@@ -1,0 +1,86 @@
+"""Results at the spec's probes: in a solid where one lies there, and else on a member."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from geomgen.errors import SpecError
+from geomgen.fem.deflection import displacement_at
+from geomgen.fem.member_results import mid_moments, section_stress
+from geomgen.fem.point_location import Located, interpolate
+from geomgen.fem.regions import solids_alone
+from geomgen.model import BeamSection, CaseResult, Model, Vector, von_mises
+from geomgen.model.results import principal_stresses
+
+Points = Mapping[str, Sequence[float]]
+
+
+def probe_figures(model: Model, case: CaseResult, typed: Points) -> dict[str, Any]:
+    """`typed` are the probes as the spec gives them."""
+    found = _in_solids(model, case, typed)
+    if not model.has(BeamSection):
+        return found
+    return {name: found.get(name) or _on_member(model, case, name) for name in model.probes}
+
+
+def _in_solids(model: Model, case: CaseResult, typed: Points) -> dict[str, Any]:
+    if not model.probes or case.stress is None:
+        return {}
+    solids, names = solids_alone(model), list(model.probes)
+    points = np.array(list(model.probes.values()), dtype=float)
+    if model.has(BeamSection):
+        inside = np.flatnonzero(np.isfinite(Located(solids, points).gaps))
+        points, names = points[inside], [names[index] for index in inside]
+    values = interpolate(solids, points, np.hstack([case.displacement, case.stress]))
+    # A probe on the side that symmetry cuts away was moved to its mirror image.
+    signs = np.where(points == np.reshape([typed[name] for name in names], (-1, 3)), 1, -1)
+    values[:, :3] *= signs
+    values[:, 6:] *= signs * np.roll(signs, -1, axis=1)
+    return {
+        name: {
+            "displacement": row[:3],
+            "stress": row[3:],
+            "von_mises": von_mises(row[3:]),
+            "principal": principal_stresses(row[3:]),
+        }
+        for name, row in zip(names, values, strict=True)
+    }
+
+
+def locate_on_frame(model: Model, name: str, point: Vector) -> tuple[int, float]:
+    """The nearest element, and the fraction of the way along it."""
+    start, end = np.moveaxis(model.nodes[model.blocks[0].nodes], 1, 0)
+    span = end - start
+    fractions = np.clip(((point - start) * span).sum(axis=1) / (span**2).sum(axis=1), 0, 1)
+    nearest = start + fractions[:, None] * span
+    distances = np.linalg.norm(nearest - point, axis=1)
+    element = int(distances.argmin())
+    if distances[element] > max(1.0, 1e-3 * np.ptp(model.nodes, axis=0).max()):
+        closest = ", ".join(f"{value:.1f}" for value in nearest[element])
+        raise SpecError(
+            f"probes.{name} = {list(point)} is {distances[element]:.4g} mm from any member. "
+            f"The nearest point is [{closest}]."
+        )
+    return element, float(fractions[element])
+
+
+def _on_member(model: Model, case: CaseResult, name: str) -> dict[str, Any]:
+    element, fraction = locate_on_frame(model, name, model.probes[name])
+    displacement = displacement_at(model, case, element, fraction)
+    if case.section_forces is None:
+        return {"displacement": displacement}
+    frame, member = model.wireframe, model.element_members[element]
+    group, axes = frame.groups[frame.group_index[member]], frame.axes[member]
+    ends = case.section_forces[element]
+    forces = np.array([1 - fraction, fraction]) @ ends
+    bulge = mid_moments(model, case)[element] - ends[:, 4:].mean(axis=0)
+    forces[4:] += 4 * fraction * (1 - fraction) * bulge
+    tensor = forces[0] / group.profile.area * np.outer(axes[0], axes[0])
+    return {
+        "displacement": displacement,
+        "stress": tensor[[0, 1, 2, 0, 1, 2], [0, 1, 2, 1, 2, 0]],
+        "von_mises": section_stress(group.profile, forces[None], case.enveloped)[0],
+        "member": member + 1,
+        "section_forces": forces,
+    }
