@@ -1,6 +1,6 @@
 """Puts the spec's and the family's supports, masses and analyses on a mesh."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -10,35 +10,36 @@ from geomgen._support.name_matching import find_name
 from geomgen.errors import SpecError, suggest
 from geomgen.fem.regions import region_members, spread
 from geomgen.loads.cases import load_cases
-from geomgen.loads.solid_regions import check_one_kind, check_rotations
+from geomgen.loads.solid_regions import check_one_kind
+from geomgen.loads.supports import with_supports
 from geomgen.loads.symmetry import on_modelled_side, warn_of_hidden_modes
 from geomgen.loads.target import Target
 from geomgen.model import (
     GRAVITY,
     Analysis,
+    BeamSection,
     LoadCase,
     MemberLoad,
     Model,
     NodalLoad,
     PointMasses,
     Preload,
-    Support,
 )
 from geomgen.protocols.design import Design
 from geomgen.spec.spec import Spec
 from geomgen.spec.tables.interactions import PreloadTable
-from geomgen.spec.tables.loads import DOFS, MassTable, SupportTable
+from geomgen.spec.tables.loads import MassTable
 
 
 def apply_conditions(model: Model, design: Design, spec: Spec) -> Model:
-    model = replace(model, supports=model.supports + _supports(model, design.supports, spec))
-    cases, moved = load_cases(model, design.loads, spec.loads)
+    model = with_supports(model, design.supports, spec.supports)
+    cases, prescribed = load_cases(model, design.loads, spec.loads)
     masses = [_masses(model, table, "the family's mass") for table in design.masses]
     masses += [_masses(model, table, f"masses.{i}") for i, table in enumerate(spec.masses)]
     preloads = tuple(_preload(model, t, f"preloads.{i}") for i, t in enumerate(spec.preloads))
     return replace(
         model,
-        supports=model.supports + moved,
+        supports=model.supports + prescribed,
         cases=cases,
         masses=model.masses + tuple(masses),
         preloads=model.preloads + preloads,
@@ -68,7 +69,7 @@ def complete_cases(model: Model) -> Model:
             raise SpecError(f"combinations.{name}: give each case once, such as {{ dead = 1.05 }}.")
         combinations[name] = factors
     warn_of_hidden_modes(model)
-    _warn_of_unused_inputs(model)
+    _check_unused_inputs(model)
     analysis = model.analysis
     if analysis.buckling_cases is not None:
         if not analysis.buckling:
@@ -83,8 +84,10 @@ def complete_cases(model: Model) -> Model:
     return replace(model, cases=weighed, combinations=combinations, analysis=analysis)
 
 
-def _warn_of_unused_inputs(model: Model) -> None:
+def _check_unused_inputs(model: Model) -> None:
     analysis = model.analysis
+    if analysis.shear_deformation and not model.has(BeamSection):
+        raise SpecError("analysis.shear_deformation is for beams. A solid always deforms in shear.")
     deforms = analysis.second_order or analysis.large_displacement
     if analysis.modes and (model.preloads or (deforms and model.cases)):
         warn(
@@ -123,28 +126,6 @@ def _known(key: str, name: str, known: Collection[str]) -> str:
     if found is None:
         raise SpecError(f"{key}: there is no {name!r}. {suggest(name, known)}")
     return found
-
-
-def _supports(model: Model, own: Sequence[SupportTable], spec: Spec) -> tuple[Support, ...]:
-    given = [_support(model, table, f"supports.{i}") for i, table in enumerate(spec.supports)]
-    replaced = {support.region for support in given}
-    kept = [_support(model, t, "the family's support") for t in own if t.region not in replaced]
-    return (*kept, *given)
-
-
-def _support(model: Model, table: SupportTable, key: str) -> Support:
-    target = Target.named(model, key, table.region)
-    dofs = sorted({DOFS.index(direction) for direction in table.fix})
-    if target.solid:
-        if dofs[-1] > 2 and dofs[:3] != [0, 1, 2]:
-            raise SpecError(
-                f"{key}.fix = {list(table.fix)}: a solid's nodes have no rotations. "
-                "Restrain x, y or z; restraining a whole face also stops it rotating."
-            )
-        if "fix" in table.model_fields_set:
-            check_rotations(model, target.region, dofs, key)
-        dofs = [dof for dof in dofs if dof < 3]
-    return Support(target.region, tuple(dofs))
 
 
 def _masses(model: Model, table: MassTable, key: str) -> PointMasses:

@@ -97,7 +97,7 @@ class Model:
         """Which degrees of freedom are supported: (node, 6), or (node, 3) with solids alone."""
         held = np.zeros((len(self.nodes), 6), dtype=bool)
         for support in self.supports:
-            held[np.ix_(self.node_sets[support.region], np.array(support.dofs))] = True
+            held[np.ix_(self.node_sets[support.region], np.array(support.dofs, dtype=int))] = True
         return held[:, : max((block.section.dofs for block in self.blocks), default=3)]
 
     def hinges(self) -> Flags:

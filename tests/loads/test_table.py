@@ -8,6 +8,7 @@ Poisson effect, for which reciprocity gives the mean shortening wherever an axia
 from dataclasses import fields, replace
 from functools import cache
 from math import pi
+from pkgutil import iter_modules
 
 import numpy as np
 import pytest
@@ -15,6 +16,7 @@ import pytest
 from geomgen.errors import GeomgenError, UnsupportedError
 from geomgen.fem.regions import spread
 from geomgen.fem.surfaces import node_weights
+from geomgen.loads import kinds
 from geomgen.model import CELL_TYPES, GRAVITY, Analysis, Spectrum
 from geomgen.spec.tables.analysis import AnalysisTable
 from geomgen.spec.tables.loads import DOFS, LoadTable, MassTable, MovementTable, SupportTable
@@ -47,11 +49,14 @@ ANALYSES = {
     "second_order": {"second_order": True},
     "large_displacement": {"large_displacement": True, "increments": 2},
     "plasticity": {"plasticity": True},
+    "shear_deformation": {"shear_deformation": True},
 }
 REFUSED_ANALYSES = {
     ("native", "second_order"): (SOLIDS, "second-order"),
     ("native", "large_displacement"): (FRAMES + SOLIDS, "large displacement"),
     ("native", "plasticity"): (FRAMES + SOLIDS, "plasticity"),
+    ("native", "shear_deformation"): (SOLIDS, "shear_deformation"),
+    ("calculix", "shear_deformation"): (FRAMES + SOLIDS, "shear.deformation"),
     ("calculix", "modes"): (("truss",), "five degrees of freedom"),
     ("calculix", "buckling"): (("truss",), "buckling"),
     ("calculix", "plasticity"): (FRAMES, "plasticity"),
@@ -66,7 +71,7 @@ bodies = pytest.mark.parametrize("body", FRAMES + SOLIDS)
 def test_the_table_has_every_key():
     assert set(LoadTable.model_fields) == {"case", "region", *LOADS}
     assert set(RegionTable.model_fields) == set(REGIONS)
-    assert set(SupportTable.model_fields) == {"region", "fix"}
+    assert set(SupportTable.model_fields) == {"region", "fix", "stiffness"}
     assert set(MassTable.model_fields) == {"region", "mass"}
     assert tuple(MovementTable.model_fields) == DOFS
     assert {name for name, cell in CELL_TYPES.items() if len(cell.corners[0]) == 3} == set(
@@ -75,6 +80,10 @@ def test_the_table_has_every_key():
     asked = {key for table in ANALYSES.values() for key in table}
     assert set(AnalysisTable.model_fields) == asked
     assert {field.name for field in fields(Analysis)} == {"spectra", *asked}
+
+
+def test_each_kind_of_load_has_its_module():
+    assert {module.name for module in iter_modules(kinds.__path__)} == set(LOADS)
 
 
 def regions_of(body):
@@ -157,8 +166,7 @@ def total_of(kind, region):
 
 
 def cells(body):
-    kinds = [kind for kind in LoadTable.model_fields if kind not in ("case", "region")]
-    for kind in [*kinds, "mass"]:
+    for kind in [*LOADS, "mass"]:
         for region in [None] if kind == "self_weight" else regions_of(body):
             yield kind, region
 
@@ -344,6 +352,26 @@ def test_each_direction_is_restrained_and_moved_or_refused(solver, body, dof):
             assert found[job.model.node_sets[name]] == pytest.approx(amount, abs=2e-5)
             assert case.reaction.sum(axis=0) == pytest.approx(-case.applied, abs=0.05)
             assert not case.reaction[~job.model.held()[:, :3]].any()
+
+
+@solvers
+@bodies
+def test_springs_share_the_load_with_the_post_or_are_refused(solver, body):
+    """Springs at the top that are three times as stiff as the post take 3/4 of a force there."""
+    top = "nodes" if body in FRAMES else "faces"
+    for region in regions_of(body):
+        name = name_of(body, region)
+        springs = {"region": name, "stiffness": {"z": 3 * EA / HEIGHT}}
+        job = job_of(body, solver, [springs], loads=[{"region": name, "force": LOADS["force"]}])
+        if solver == "calculix" or region in ("members", "faces", "part"):
+            with pytest.raises(GeomgenError, match="springs"):
+                _ = job.results
+            continue
+        share, supports = 0.5 ** len(PLANES.get(body, "")), job.cases["load"]["supports"]
+        assert supports[name][2] == pytest.approx(0.75 * FORCE * share, rel=0.02)
+        shortening = -mean_over(job.model, top, job.results.cases["load"].displacement[:, 2])
+        assert supports["foot"][2] == pytest.approx(EA / HEIGHT * shortening * share, rel=1e-6)
+        assert supports["foot"][2] + supports[name][2] == pytest.approx(FORCE * share)
 
 
 @solvers

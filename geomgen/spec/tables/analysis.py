@@ -18,6 +18,8 @@ class AnalysisTable(Table):
     """Find them only for these cases and combinations."""
     second_order: bool = False
     """P-delta statics of a frame."""
+    shear_deformation: bool = False
+    """Timoshenko beams, which deform in shear as well as in bending."""
     large_displacement: bool = False
     """Geometric non-linearity; needs CalculiX."""
     plasticity: bool = False

@@ -5,11 +5,32 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from geomgen.spec.base import Name, Table
-from geomgen.spec.quantities import Angle, Force, Length, LineLoad, Mass, Moment, Stress
+from geomgen.spec.quantities import Angle, Force, Length, LineLoad, Mass, Moment, Stress, Unit
 
 Dof = Literal["x", "y", "z", "rx", "ry", "rz"]
 DOFS: tuple[Dof, ...] = ("x", "y", "z", "rx", "ry", "rz")
 _PLACE = ("case", "region")
+
+
+Stiffness = Annotated[float, Field(gt=0), Unit("N/mm")]
+RotationalStiffness = Annotated[float, Field(gt=0), Unit("N·mm/rad")]
+
+
+class StiffnessTable(Table):
+    """Springs to the ground, in total over the region."""
+
+    x: Stiffness | None = None
+    """Along x."""
+    y: Stiffness | None = None
+    """Along y."""
+    z: Stiffness | None = None
+    """Along z."""
+    rx: RotationalStiffness | None = None
+    """About x; frames only."""
+    ry: RotationalStiffness | None = None
+    """About y; frames only."""
+    rz: RotationalStiffness | None = None
+    """About z; frames only."""
 
 
 class SupportTable(Table):
@@ -18,7 +39,23 @@ class SupportTable(Table):
     region: Name
     """The region to restrain."""
     fix: Annotated[tuple[Dof, ...], Field(min_length=1)] = DOFS
-    """The directions to restrain."""
+    """The directions to restrain. With `stiffness` the default is none."""
+    stiffness: StiffnessTable | None = None
+    """Springs: `{ z = "5 kN/mm" }`."""
+
+    @property
+    def fixed(self) -> tuple[Dof, ...]:
+        return self.fix if self.stiffness is None or "fix" in self.model_fields_set else ()
+
+    @model_validator(mode="after")
+    def _has_springs_that_act(self) -> Self:
+        if self.stiffness is not None:
+            sprung = [dof for dof, stiffness in self.stiffness if stiffness]
+            if not sprung:
+                raise ValueError('give a stiffness, such as { z = "5 kN/mm" }')
+            for dof in set(sprung) & set(self.fixed):
+                raise ValueError(f"{dof} is fixed, so a spring there would do nothing")
+        return self
 
 
 class MovementTable(Table):

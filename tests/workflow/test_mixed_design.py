@@ -1,0 +1,102 @@
+"""A family whose design holds a beam and a solid: a cantilever, half of it of each."""
+
+from dataclasses import replace
+
+import cadquery as cq
+import meshio
+import numpy as np
+import pytest
+
+import geomgen
+from geomgen.model import MemberGroup, Wireframe, default_y_axes, rectangle
+from geomgen.plugin import Design, Family, Part, Table, UnsupportedError
+from geomgen.workflow import registry
+
+HALF, SIDE, FORCE, YOUNG = 200.0, 20.0, 100.0, 200e3
+EI = YOUNG * SIDE**4 / 12
+SPEC = {
+    "geometry": {"family": "frame"},
+    "material": {"young": YOUNG, "poisson": 0, "density": 8000, "yield_strength": 300},
+    "regions": {"root": {"faces": "<X"}, "end": {"faces": ">X"}, "tip": {"nodes": [2]}},
+    "supports": [{"region": "root"}],
+    "loads": [{"region": "tip", "force": [0, 0, -FORCE]}],
+    "probes": {"solid": [HALF / 2, 0, SIDE / 2], "beam": [1.5 * HALF, 0, 0]},
+    "mesh": {"size": 15},
+}
+
+
+class Halves(Family):
+    Parameters = Table
+    changes = ()
+
+    def design(self, parameters, context):
+        joints, members = np.array([[HALF, 0, 0], [2 * HALF, 0, 0]]), np.array([[0, 1]])
+        wireframe = Wireframe(
+            joints,
+            members,
+            (MemberGroup("arm", rectangle(SIDE, SIDE), context.spec.material_of("arm")),),
+            np.array([0]),
+            default_y_axes(joints, members),
+            np.array([False]),
+            joint_sets={"joint": np.array([0])},
+        )
+        stub = cq.Solid.makeBox(HALF, SIDE, SIDE, (0, -SIDE / 2, -SIDE / 2))
+        parts = [Part("stub", stub, context.spec.material_of("stub"))]
+        whole = Design(wireframe, lambda: parts, couplings={"joint": "end"})
+        return replace(whole, **dict(self.changes))
+
+
+@pytest.fixture(autouse=True)
+def halves(monkeypatch):
+    monkeypatch.setattr(registry, "family", lambda name: Halves())
+
+
+def test_it_bends_as_one_cantilever(tmp_path):
+    outcome = geomgen.solve(SPEC, tmp_path)
+    case = outcome.summary["cases"]["load"]
+    assert outcome.summary["geometry"]["mass"] == pytest.approx(8e-6 * SIDE**2 * 2 * HALF)
+    assert outcome.summary["geometry"]["centroid"] == pytest.approx([HALF, 0, 0], abs=1e-6)
+    assert case["max_displacement"] == pytest.approx(FORCE * (2 * HALF) ** 3 / (3 * EI), rel=3e-3)
+    assert case["supports"]["root"] == pytest.approx([0, 0, FORCE], abs=1e-3)
+    per_arm = FORCE * 6 / SIDE**3
+    assert case["probes"]["solid"]["stress"][0] == pytest.approx(1.5 * HALF * per_arm, rel=0.01)
+    assert case["probes"]["beam"]["von_mises"] == pytest.approx(0.5 * HALF * per_arm)
+    cells = meshio.read(tmp_path / "model.vtu").cell_data
+    assert [set(block) for block in cells["member"]] == [{1}, {0}]
+    assert [set(block) for block in cells["part"]] == [{0}, {1}]
+
+
+@pytest.mark.parametrize("weak", ["arm", "stub"])
+def test_either_half_can_fail_it(weak, tmp_path):
+    tables = {
+        "materials": {"weak": SPEC["material"] | {"yield_strength": 10}},
+        "parts": {weak: {"material": "weak"}},
+    }
+    assert geomgen.solve(SPEC | tables, tmp_path).verdict == "fail"
+
+
+def test_without_its_coupling_it_is_a_mechanism(monkeypatch, tmp_path):
+    monkeypatch.setattr(Halves, "changes", {"couplings": {}})
+    with pytest.raises(geomgen.MechanismError):
+        geomgen.solve(SPEC, tmp_path)
+    with pytest.raises(UnsupportedError, match="together"):
+        geomgen.export(SPEC, tmp_path, to=["calculix"])
+
+
+def test_parts_with_no_couplings_only_depict_the_wireframe(monkeypatch, tmp_path):
+    monkeypatch.setattr(Halves, "changes", {"couplings": None})
+    outcome = geomgen.generate_mesh({key: SPEC[key] for key in ("geometry", "material")}, tmp_path)
+    assert set(outcome.summary["mesh"]["types"]) == {"line"}
+
+
+@pytest.mark.slow
+def test_its_files_and_its_report_show_both(tmp_path, visit):
+    geomgen.run(SPEC, tmp_path)
+    solids = cq.importers.importStep(str(tmp_path / "model.step")).solids().vals()
+    assert [solid.Volume() for solid in solids] == pytest.approx([HALF * SIDE**2] * 2)
+    page = visit((tmp_path / "report.html").as_uri()).page
+    for field in ("Moment My", "Von Mises stress", "Displacement"):
+        page.select_option("#field", field)
+        page.wait_for_function("name => caption.textContent.includes(name)", arg=field)
+        kinds = page.evaluate("stage.querySelector('.js-plotly-plot')?.data ?? stage.data")
+        assert {trace["type"] for trace in kinds} == {"mesh3d", "scatter3d"}
