@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from geomgen.model import Floats
+from geomgen.model import Floats, Model
 
 
 def point_text(point: Floats) -> str:
@@ -22,3 +22,8 @@ def parts_text(parts: Iterable[str]) -> str:
     names = [repr(name) for name in dict.fromkeys(parts)]
     more = f" and {len(names) - 5} more" if len(names) > 5 else ""
     return f"part{'s' if len(names) > 1 else ''} {', '.join(names[:5])}{more}"
+
+
+def node_text(model: Model, node: int) -> str:
+    x, y, z = np.round(model.nodes[node], 1) + 0.0
+    return f"node {node + 1} at ({x:.8g}, {y:.8g}, {z:.8g}) mm"

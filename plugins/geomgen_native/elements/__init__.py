@@ -1,0 +1,12 @@
+"""The registry of elements. A new one is a subclass of `base.Element`, and a line here."""
+
+from geomgen.model import Feature
+
+ELEMENTS = {
+    Feature.TRUSS_BARS: "truss:Truss",
+    Feature.BEAMS: "beam:Beam",
+    Feature.SOLIDS: "solid:Solid",
+}
+"""The class that each feature of a model calls for. A subclass takes the place of its base.
+
+They are named, not imported, so that listing the solvers does not load scipy."""

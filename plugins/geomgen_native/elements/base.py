@@ -1,0 +1,109 @@
+"""What the kernel asks of an element. Units are mm, N, s and tonnes."""
+
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from pkgutil import resolve_name
+from typing import ClassVar, NamedTuple, Protocol
+
+import numpy as np
+
+from geomgen.model import Field, Flags, Floats, Indices, Load, Model, features_of
+from geomgen.plugin import UnsupportedError
+from geomgen_native.elements import ELEMENTS
+from geomgen_native.system.condensation import Partitioned
+
+Matrices = Floats | Partitioned
+"""(element, node, dof, node, dof), or (element, node, node) if the same along x, y and z. A block
+with internal degrees of freedom gives a `Partitioned`."""
+
+
+class State(NamedTuple):
+    """All that a block's response depends on, beside its displacements."""
+
+    load: Floats | float = 0.0
+    """What `Element.load` gave to keep. It is linear in the loads."""
+    acceleration: Floats | None = None
+    """Of the block's degrees of freedom, where its inertia is a load on it."""
+    history: Floats | float | None = None
+    """The material's internal variables, which start at 0. With None it stays elastic."""
+    second_order: bool = False
+
+
+class Response(NamedTuple):
+    force: Floats
+    """The internal force."""
+    tangent: Callable[[], Matrices]
+    state: State
+    """The trial state, to be kept if these displacements are accepted."""
+    yielding: Floats = np.zeros(0)
+    """(element,): the size of the strain where the material is yielding, and else 0."""
+
+
+class Element(Protocol):
+    """A block of like elements, vectorised.
+
+    Its vectors are flat: (element, node, dof) in global axes, then any internal degrees of
+    freedom. Those share no elastic stiffness with the nodes, so an elastic `respond` may be
+    given the nodes' part alone.
+    """
+
+    nodes: Indices
+    """(element, node)."""
+    cells: Indices
+    """The model's elements that the block covers."""
+    dofs: int = 3
+    """At each node: 3 translations, or those and 3 rotations."""
+    internal: int = 0
+    inner_nodes: Indices = np.zeros(0, dtype=np.int64)
+    """Nodes of the model that the block condenses out. It takes their loads and point masses."""
+    carries: ClassVar[tuple[type[Load], ...]] = ()
+    """The kinds of load that `load` is given. A kind that nothing carries is refused."""
+    side: Hashable = None
+    """If set, nodal fields are averaged over the blocks with the same value, and not summed."""
+    grounded: Flags | None = None
+    """(element, node, dof): what it restrains against the ground."""
+
+    @classmethod
+    def build(cls, model: Model) -> Iterable["Element"]: ...
+
+    def stiffness(self) -> Matrices: ...
+
+    def respond(self, u: Floats, state: State) -> Response: ...
+
+    def recover(self, u: Floats, state: State) -> Iterable[Field]:
+        """Nodal fields are (element, node, …). The others have a row for each of `cells`."""
+
+    def mass(self) -> Matrices:
+        return np.zeros((*self.nodes.shape, self.nodes.shape[1]))
+
+    def geometric_stiffness(self, u: Floats, state: State) -> Matrices:
+        return np.zeros((*self.nodes.shape, self.nodes.shape[1]))
+
+    def load(self, loads: Sequence[Load]) -> tuple[Floats, Floats | float]:
+        """The consistent forces, and what to keep as `State.load`."""
+        raise UnsupportedError(f"{type(self).__name__} elements take no loads.")
+
+    def inner_displacements(self, u: Floats) -> Floats:
+        """(inner node, 6)."""
+        return np.zeros((0, 6))
+
+    def rotation_axes(self) -> Floats:
+        """(element, node, axis, 3) with 6 dofs: unit axes that it resists turning about, or 0."""
+        return np.broadcast_to(np.eye(3), (*self.nodes.shape, 3, 3))
+
+    def peak_strains(self, u: Floats) -> tuple[float, float, float]:
+        """Of a continuum: the most compression and tension over E, and their round-off."""
+        return 0.0, 0.0, 0.0
+
+    def name(self, element: int) -> str:
+        return f"element {self.cells[element] + 1}"
+
+
+def build_elements(model: Model) -> list[Element]:
+    features = features_of(model)
+    used = (name for feature, name in ELEMENTS.items() if feature in features)
+    kinds = [resolve_name(f"{__package__}.{name}") for name in used]
+    bases = {base for kind in kinds for base in kind.__mro__[1:]}
+    blocks = [block for kind in kinds if kind not in bases for block in kind.build(model)]
+    if missed := model.element_count - sum(len(block.cells) for block in blocks):
+        raise UnsupportedError(f"The native solver has no element for {missed} of the cells.")
+    return blocks

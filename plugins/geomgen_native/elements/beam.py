@@ -1,0 +1,144 @@
+"""The beam: each member a superelement, with end releases, a force cap and second-order effects."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+
+from geomgen.model import Field, Floats, Gravity, Load, MemberLoad, Model, NodalLoad
+from geomgen_native.elements import planar
+from geomgen_native.elements.base import Response, State
+from geomgen_native.elements.members import Member, section_field
+from geomgen_native.elements.planar import deformation, times
+from geomgen_native.elements.superelement import Superelements
+from geomgen_native.system.condensation import Partitioned
+
+
+class Beam(Member):
+    """`State.load` is (element, 3, 4): the consistent forces for loads along each element."""
+
+    theory: ClassVar[type[planar.EulerBernoulli]] = planar.EulerBernoulli
+    dofs = 6
+    carries = (MemberLoad, Gravity, NodalLoad)
+
+    def __init__(self, model: Model) -> None:
+        self.cells = np.flatnonzero(~model.wireframe.pinned[model.element_members])
+        self._runs = runs = Superelements(model, self.cells, self.theory)
+        self.nodes, self.inner_nodes, self.internal = runs.nodes, runs.inner_nodes, runs.internal
+        self.sections, self.lengths = runs.whole.sections, runs.whole.lengths
+        self.releases = runs.releases
+        self._k = runs.elements.stiffness(runs.elements.unit_stiffness())
+        self._point_masses = 1e-3 * model.point_masses()[self.inner_nodes]
+        self._element_from = np.full(len(model.nodes), -1)
+        self._element_from[self.inner_nodes] = runs.inside
+
+    @classmethod
+    def build(cls, model: Model) -> Iterator["Beam"]:
+        if model.frame is not None and not model.frame.pinned.all():
+            yield cls(model)
+
+    def stiffness(self) -> Partitioned:
+        return self._stiffness
+
+    def mass(self) -> Partitioned:
+        matrices = self._runs.elements.mass()
+        matrices[self._runs.inside, :, 0, 0] += self._point_masses[:, None]
+        return self._runs.partitioned(matrices)
+
+    def geometric_stiffness(self, u: Floats, state: State) -> Partitioned:
+        ends, inner = self._split(u)
+        kg = self._geometric(self._end_forces(ends, state)[0], self._inner_forces(inner), state)
+        return self._runs.partitioned(kg)
+
+    def load(self, loads: Sequence[Load]) -> tuple[Floats, Floats]:
+        runs = self._runs
+        q = self.sections.line_loads(loads)[runs.of_element]
+        along = planar.uniform_load(runs.elements.lengths, q)
+        forces = along.copy()
+        for load in loads:
+            if isinstance(load, NodalLoad) and (own := self._element_from[load.nodes] >= 0).any():
+                at, values = self._element_from[load.nodes[own]], load.values[own].reshape(-1, 2, 3)
+                local = np.einsum("epkx,ekx->epk", runs.directions[runs.of_element[at]], values)
+                np.add.at(forces[:, :, :2], at, local)
+        return self._joined(runs.on_ends(forces), runs.on_inner(forces)), along
+
+    def respond(self, u: Floats, state: State) -> Response:
+        runs, (ends, inner) = self._runs, self._split(u)
+        on_ends, yielding, trial = self._end_forces(ends, state)
+        on_inner, kg = inner, None
+        if len(inner) or state.second_order:
+            forces = self._inner_forces(inner)
+            if state.second_order:
+                kg = self._geometric(on_ends, forces, state)
+                added = times(kg, runs.at_elements(ends, inner))
+                on_ends, forces = on_ends + runs.on_ends(added), forces + added
+            on_inner = runs.on_inner(forces)
+
+        def tangent() -> Partitioned:
+            k = runs.stiffness.copy()
+            k[yielding > 0, 0, ::2, ::2] = 0.0
+            material = replace(self._stiffness, ends=k)
+            return material if kg is None else material.plus(runs.partitioned(kg), 1.0)
+
+        return Response(self._joined(on_ends, on_inner), tangent, trial, yielding)
+
+    def recover(self, u: Floats, state: State) -> Iterator[Field]:
+        runs, (ends, inner) = self._runs, self._split(u)
+        on_ends, own = self._end_forces(ends, state)[0], self._inner_forces(inner)
+        # The end forces pass along by statics, and the clamped superelement's own are added.
+        start = on_ends[runs.of_element, :, :2]
+        forces = np.concatenate([start, -start], axis=2)
+        forces[:, 1:, 1::2] -= forces[:, 1:, ::2] * runs.offsets[:, None]
+        forces += own
+        forces -= state.load
+        if state.acceleration is not None:
+            forces -= times(self._element_mass, runs.at_elements(*self._split(state.acceleration)))
+        if state.second_order:
+            at_elements = runs.at_elements(ends, inner)
+            forces += times(self._geometric(on_ends, own, state), at_elements)
+            runs.elements.across_bent_axis(forces, at_elements)
+        yield section_field(planar.section_forces(forces))
+
+    def inner_displacements(self, u: Floats) -> Floats:
+        runs = self._runs
+        local = runs.at_elements(*self._split(u))[runs.inside, :, :2]
+        directions = runs.directions[runs.of_element[runs.inside]]
+        return np.asarray(np.einsum("epk,epkx->ekx", local, directions)).reshape(-1, 6)
+
+    def rotation_axes(self) -> Floats:
+        resists = ~self.releases[:, :, 1::2]
+        resists[:, 0] = resists[:, 0].all(axis=1, keepdims=True)
+        return np.asarray(resists.swapaxes(1, 2)[..., None] * self._runs.directions[:, None, :, 1])
+
+    @cached_property
+    def _stiffness(self) -> Partitioned:
+        return self._runs.partitioned(self._k, self._runs.stiffness)
+
+    @cached_property
+    def _element_mass(self) -> Floats:
+        return self._runs.elements.mass()
+
+    def _split(self, u: Floats) -> tuple[Floats, Floats]:
+        """The end values in local axes, and the internal ones."""
+        size = 12 * len(self.nodes)
+        return (self._runs.to_local @ u[:size]).reshape(-1, 3, 4), u[size:]
+
+    def _joined(self, on_ends: Floats, on_inner: Floats) -> Floats:
+        return np.concatenate([self._runs.to_local.T @ on_ends.ravel(), on_inner])
+
+    def _end_forces(self, ends: Floats, state: State) -> tuple[Floats, Floats, State]:
+        strained = deformation(self.lengths, ends)
+        forces = times(self._runs.stiffness, strained)
+        elongation = strained[:, 0, 2] * ~(self.releases[:, 0, 0] | self.releases[:, 0, 2])
+        N, yielding, trial = self._axial_law(elongation, state)
+        forces[:, 0, 0], forces[:, 0, 2] = -N, N
+        return forces, yielding, trial
+
+    def _inner_forces(self, inner: Floats) -> Floats:
+        return times(self._k, deformation(self._runs.elements.lengths, self._runs.departures(inner)))
+
+    def _geometric(self, on_ends: Floats, own: Floats, state: State) -> Floats:
+        N = on_ends[self._runs.of_element, 0, 2:3] + (own - state.load)[:, 0, ::2] * [-1, 1]
+        return self._runs.elements.geometric_stiffness(N)

@@ -1,0 +1,88 @@
+"""What beams and truss bars share: their sections, their line loads and their axial law."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from geomgen.model import (
+    Field,
+    Flags,
+    Floats,
+    Gravity,
+    Indices,
+    Load,
+    Location,
+    MemberLoad,
+    Wireframe,
+)
+from geomgen.plugin import SpecError
+from geomgen_native.elements.base import Element, State
+from geomgen_native.materials.capped import Capped
+
+
+class Sections:
+    """The properties of these members, which may repeat."""
+
+    def __init__(self, frame: Wireframe, members: Indices) -> None:
+        self.frame, self.members, self.groups = frame, members, frame.group_index[members]
+        rows = [
+            (g.material.young, g.material.shear_modulus, g.material.density * 1e-12, *properties)
+            for g in frame.groups
+            for properties in [(g.profile.area, g.profile.j, g.profile.iz, g.profile.iy)]
+        ]
+        E, G, rho, A, J, Iz, Iy = np.array(rows).T
+        self.rigidities: Floats = np.column_stack([E * A, G * J, E * Iz, E * Iy])[self.groups]
+        """EA, GJ, EIz, EIy."""
+        self.inertias: Floats = np.column_stack([rho * A, rho * Iz, rho * Iy])[self.groups]
+        """ρA, ρIz, ρIy."""
+        caps = [np.inf if group.force_cap is None else group.force_cap for group in frame.groups]
+        self.material = Capped(self.rigidities[:, 0], np.array(caps)[self.groups])
+
+    def require(self, *keys: str) -> None:
+        for index in np.unique(self.groups):
+            profile = self.frame.groups[index].profile
+            if lacking := [key for key in keys if not getattr(profile, key) > 0]:
+                raise SpecError(
+                    f"Profile {profile.name!r} has no {', '.join(lacking)}. "
+                    "A pinned bar needs its area, and any other member also iy, iz and j."
+                )
+
+    def line_loads(self, loads: Iterable[Load]) -> Floats:
+        """(member, 3) in N/mm and local axes, self weight included."""
+        by_member, gravity = np.zeros((len(self.frame.members), 3)), np.zeros(3)
+        for load in loads:
+            if isinstance(load, MemberLoad):
+                np.add.at(by_member, load.members, load.values)
+            elif isinstance(load, Gravity):
+                gravity += load.acceleration
+        q = by_member[self.members] + np.outer(self.inertias[:, 0], gravity)
+        return np.asarray(np.einsum("mpx,mx->mp", self.frame.axes[self.members], q))
+
+
+class Member(Element):
+    """A straight element between two nodes."""
+
+    sections: Sections
+    lengths: Floats
+    releases: Flags
+    """(element, plane, 4), laid out as in `planar`."""
+
+    def name(self, element: int) -> str:
+        return f"member {self.sections.members[element] + 1}"
+
+    def _axial_law(self, elongation: Floats, state: State) -> tuple[Floats, Floats, State]:
+        """The mean axial force, `Response.yielding` and the trial state."""
+        material, strain = self.sections.material, elongation / self.lengths
+        if state.history is None:
+            return material.EA * strain, np.zeros(len(strain)), state
+        N, yields, plastic = material.respond(strain, state.history)
+        return N, yields * (np.abs(strain) + 1e-300), state._replace(history=plastic)
+
+
+def section_field(forces: Floats) -> Field:
+    return Field("section_forces", "N, N·mm", forces, Location.BEAM_ENDS, True)
+
+
+def refuse_zero_length(lengths: Floats, members: Indices) -> None:
+    if not (lengths > 0).all():
+        raise SpecError(f"Member {members[lengths.argmin()] + 1} has no length.")

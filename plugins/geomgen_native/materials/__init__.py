@@ -1,0 +1,1 @@
+"""Constitutive laws, vectorised over the points of an element block."""

@@ -1,0 +1,1 @@
+"""The equations of a model: degrees of freedom, constraints, assembly and condensation."""
