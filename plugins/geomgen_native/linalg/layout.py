@@ -1,0 +1,37 @@
+"""All that the linear algebra knows of a mesh."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from geomgen.model import Flags, Floats, Indices
+from geomgen_native.linalg.matrices import Sparse, graph_of, incidence
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """One row for each block of three degrees of freedom."""
+
+    points: Floats
+    free: Flags
+    """(block, 3). Any other row has only its diagonal in a matrix, and zero in a vector."""
+    ends: Indices
+    """(block, 2): the translation blocks of the corner nodes that it lies between, or on."""
+    tied: Flags | None = None
+    """(block, 3): dependent degrees of freedom, which are neither free nor restrained."""
+    rotational: Flags | None = None
+
+    @cached_property
+    def corners(self) -> Indices:
+        return np.flatnonzero(np.bincount(self.ends.ravel()))
+
+    @cached_property
+    def between(self) -> Indices:
+        """`ends`, as indices into `corners`."""
+        return np.searchsorted(self.corners, self.ends)
+
+    def corner_graph(self, matrix: Sparse) -> Sparse:
+        """Which corner nodes the matrix couples, directly or through the blocks beside them."""
+        beside = incidence([self.between], len(self.corners))
+        return beside.T.tocsr() @ (graph_of(matrix) @ beside)

@@ -1,0 +1,135 @@
+"""A two-level multigrid preconditioner."""
+
+import numpy as np
+from scipy import sparse
+
+from geomgen.model import Floats, Indices
+from geomgen_native.linalg.layout import Layout
+from geomgen_native.linalg.matrices import (
+    Operator,
+    Product,
+    Sparse,
+    block_diagonal,
+    cross_matrices,
+    diagonal_places,
+    from_blocks,
+    graph_of,
+)
+
+_SMOOTHED_RANGE = 15
+"""The smoother damps eigenvalues down to the largest over this; the coarse level has the rest."""
+_DEGREE = 2
+
+
+class TwoLevel:
+    """One symmetric cycle: smooth, correct on the coarse level, smooth again.
+
+    The coarse level of a second-order mesh is its corner nodes. Any other mesh is coarsened by
+    smoothed aggregation (Vaněk, Mandel and Brezina, 1996). The caller factorises `coarse_matrix`,
+    whose blocks lie at `coarse_points`, and sets `solve_coarse`.
+    """
+
+    solve_coarse: Operator
+
+    def __init__(self, K: Sparse, product: Operator, layout: Layout) -> None:
+        self._K = product
+        self._jacobi = block_diagonal(np.linalg.inv(K.data[diagonal_places(K)]))
+        self._largest = 1.1 * self._largest_eigenvalue()
+        rotates = layout.rotational is not None and layout.rotational.any()
+        self.on_corners = not rotates and len(layout.corners) < 0.6 * len(layout.points)
+        if self.on_corners:
+            P, self.coarse_points = _from_corners(layout), layout.points[layout.corners]
+            redundant = layout.tied is not None and layout.tied[layout.corners]
+        else:
+            P, self.coarse_points = _from_aggregates(graph_of(K), layout)
+            P, redundant = P - (1.5 / self._largest * self._jacobi) @ (K @ P), True
+        KP = K @ P
+        coarse = P.T @ KP
+        # Coarse degrees of freedom that move nothing, or may repeat others, get a diagonal.
+        diagonal = coarse.diagonal().reshape(-1, 3)
+        added = np.where(diagonal > 0, 1e-12 * diagonal * redundant, 1)
+        self.coarse_matrix = coarse + block_diagonal(added[..., None] * np.eye(3))
+        self._prolongation, self._restriction, self._KP = P.tocsr(), P.T.tocsr(), Product(KP)
+        self._prolongation.eliminate_zeros()
+        self._restriction.eliminate_zeros()
+
+    def __call__(self, b: Floats) -> Floats:
+        x = self._smooth(b)
+        r = b - self._K(x)
+        coarse = self.solve_coarse(self._restriction @ r)
+        r -= self._KP(coarse)
+        x += self._prolongation @ coarse
+        x += self._smooth(r)
+        return x
+
+    def _smooth(self, b: Floats) -> Floats:
+        """Block Jacobi steps from zero, sized by the roots of a Chebyshev polynomial."""
+        low, high = self._largest / _SMOOTHED_RANGE, self._largest
+        angles = np.pi * (np.arange(_DEGREE) + 0.5) / _DEGREE
+        first, *others = (high + low) / 2 + (high - low) / 2 * np.cos(angles)
+        x = self._jacobi @ b / first
+        for root in others:
+            x += self._jacobi @ (b - self._K(x)) / root
+        return np.asarray(x)
+
+    def _largest_eigenvalue(self) -> float:
+        """Of the Jacobi-scaled matrix, by a few Lanczos steps."""
+        size = self._jacobi.shape[0]
+        steps = min(12, size)
+        r = np.random.default_rng(0).standard_normal((size, 1))
+        previous, T = np.zeros_like(r), np.zeros((steps, steps))
+        for j in range(steps):
+            z = self._jacobi @ r
+            beta = np.sqrt(np.vdot(r, z))
+            if j and not beta > 1e-10:
+                break
+            q, z = r / beta, z / beta
+            r = self._K(z)
+            T[j, j - 1] = beta * bool(j)
+            T[j, j] = np.vdot(z, r)
+            r -= T[j, j] * q + beta * previous
+            previous = q
+        return float(np.linalg.eigvalsh(T)[-1])
+
+
+def _from_corners(layout: Layout) -> Sparse:
+    """Linear interpolation from the unrestrained corners to every free degree of freedom."""
+    between, free, count = layout.between, layout.free, len(layout.points)
+    moving = (free if layout.tied is None else free | layout.tied)[layout.corners]
+    middles = np.flatnonzero(between[:, 0] != between[:, 1])
+    rows = np.concatenate([np.arange(count), middles])
+    columns = np.concatenate([between[:, 0], between[middles, 1]])
+    weights = (free[rows] & moving[columns]) / np.bincount(rows)[rows, None]
+    return from_blocks(rows, columns, weights[..., None] * np.eye(3), (count, len(moving)))
+
+
+def _from_aggregates(graph: Sparse, layout: Layout) -> tuple[Sparse, Floats]:
+    """The prolongation from each aggregate's rigid-body modes, two blocks; and their points."""
+    owner, count = _aggregate(graph), len(layout.points)
+    means = sparse.csr_array((1 / np.bincount(owner)[owner], (owner, np.arange(count))))
+    centres = means @ layout.points
+    arms = -cross_matrices(layout.points - centres[owner])
+    blocks = np.stack([np.broadcast_to(np.eye(3), arms.shape), arms], axis=1)
+    if layout.rotational is not None:
+        blocks[layout.rotational] = np.zeros((3, 3)), np.eye(3)
+    blocks *= layout.free[:, None, :, None]
+    rows, columns = np.repeat(np.arange(count), 2), (2 * owner[:, None] + [0, 1]).ravel()
+    P = from_blocks(rows, columns, blocks.reshape(-1, 3, 3), (count, 2 * len(centres)))
+    return P, np.repeat(centres, 2, axis=0)
+
+
+def _aggregate(graph: Sparse) -> Indices:
+    """Seeds over two edges apart (Luby's method), each with the blocks nearest to it."""
+
+    def highest_beside(values: Indices) -> Indices:
+        return np.maximum.reduceat(values[graph.indices], graph.indptr[:-1])
+
+    priority = np.random.default_rng(0).permutation(graph.shape[0]) + 1
+    owner = np.zeros_like(priority)
+    while priority.any():
+        seeds = (priority > 0) & (highest_beside(highest_beside(priority)) == priority)
+        owner[seeds] = priority[seeds]
+        priority[highest_beside(highest_beside(owner)) > 0] = 0
+    for _ in range(2):
+        owner = np.where(owner > 0, owner, highest_beside(owner))
+    return np.unique(owner, return_inverse=True)[1]
