@@ -43,7 +43,7 @@ class Cholesky:
     def __init__(
         self, A: Sparse, symbolic: Symbolic, single: bool = False, least_pivot: float = 0.0
     ) -> None:
-        self._precision = np.float32 if single else np.float64
+        self._precision: Any = np.float32 if single else np.float64
         self._order, self._rank = _dofs(symbolic.order), _dofs(symbolic.rank)
         panels = _factorise(A, symbolic, np.empty(symbolic.entries, self._precision), least_pivot)
         self._levels: list[tuple[Level, list[tuple[NDArray[Any], NDArray[Any], slice, slice]]]] = []

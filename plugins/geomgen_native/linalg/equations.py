@@ -147,10 +147,11 @@ class Equations:
 
     def _inverse(self, A: Sparse, symbolic: Symbolic) -> Operator:
         if (needed := self._gigabytes(symbolic)) > self.options.solid_memory_gb:
+            auto = "" if self.exact else ' or leave solid_method at "auto"'
             raise SolverError(
                 f"Factorising {A.shape[0]:,} equations needs {needed:.3g} GB, and the limit is "
                 f"{self.options.solid_memory_gb:g} GB. Use a coarser mesh, or in [plugins.native] "
-                'raise solid_memory_gb or leave solid_method at "auto".'
+                f"raise solid_memory_gb{auto}."
             )
         self._rounded, by_pardiso = self._rounds(symbolic), self._uses_pardiso(symbolic)
         self._name = "PARDISO" if by_pardiso else "multifrontal Cholesky"
@@ -182,7 +183,7 @@ class Equations:
         layout = self.layout
         points = layout.points[layout.corners]
         leaf_size = max(_LEAF_BLOCKS * len(points) // max(len(layout.points), 1), 1)
-        supernodes = dissect(self._corner_graph, points, leaf_size, thorough=True)
+        supernodes = dissect(self._corner_graph, points, leaf_size, thorough=not self.exact)
         # A mid-side node goes with the earlier of its edge's ends, which adds no fill.
         return Symbolic(graph_of(self.matrix), supernodes[layout.between].min(axis=1))
 

@@ -42,7 +42,8 @@ class TwoLevel:
             redundant = layout.tied is not None and layout.tied[layout.corners]
         else:
             P, self.coarse_points = _from_aggregates(graph_of(K), layout)
-            P, redundant = P - (1.5 / self._largest * self._jacobi) @ (K @ P), True
+            P = P - (1.5 / self._largest * self._jacobi) @ (K @ P)
+            redundant = np.ones(self.coarse_points.shape, dtype=bool)
         KP = K @ P
         coarse = P.T @ KP
         # Coarse degrees of freedom that move nothing, or may repeat others, get a diagonal.
@@ -113,7 +114,8 @@ def _from_aggregates(graph: Sparse, layout: Layout) -> tuple[Sparse, Floats]:
     if layout.rotational is not None:
         blocks[layout.rotational] = np.zeros((3, 3)), np.eye(3)
     blocks *= layout.free[:, None, :, None]
-    rows, columns = np.repeat(np.arange(count), 2), (2 * owner[:, None] + [0, 1]).ravel()
+    rows = np.repeat(np.arange(count), 2)
+    columns = np.column_stack([2 * owner, 2 * owner + 1]).ravel()
     P = from_blocks(rows, columns, blocks.reshape(-1, 3, 3), (count, 2 * len(centres)))
     return P, np.repeat(centres, 2, axis=0)
 

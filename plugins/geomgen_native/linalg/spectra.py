@@ -65,7 +65,7 @@ def lowest_factors(
         if pairs.converged or not shifts_left or steps == limit or not equations.can_factorise:
             break
         start, steps = pairs.ritz_vectors, _STEPS_PER_SHIFT
-        if len(pairs.values) and shift * pairs.values[0] > 100:
+        if len(pairs.values) and (shift * pairs.values[0] > 100 or shifts_left == 1):
             steps = limit
             continue
         del pencil  # Its memory is wanted for the next factor.

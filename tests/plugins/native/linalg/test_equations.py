@@ -5,14 +5,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy import sparse
+from threadpoolctl import threadpool_limits
 
 from geomgen.errors import SolverError
-from geomgen_native.linalg import cholesky, equations
+from geomgen_native.linalg import cholesky, equations, matrices
 from geomgen_native.linalg.equations import Equations, SingularError
 from geomgen_native.linalg.matrices import diagonal_places, graph_of
 from geomgen_native.linalg.options import EquationOptions
 from geomgen_native.linalg.ordering import dissect
 from geomgen_native.linalg.symbolic import Symbolic
+from geomgen_native.linalg.threads import solver_threads
 from tests.plugins.native.linalg.systems import equations_of, laplacian, layout_of, random_matrix
 
 
@@ -85,3 +87,19 @@ def test_limits_on_iterations_and_memory_are_errors():
     with pytest.raises(SolverError, match="solid_memory_gb"):
         equations_of(K, points, "direct", solid_memory_gb=1e-3)
     assert not equations_of(K, points, "auto", solid_memory_gb=1e-3).is_direct
+
+
+def test_dissection_cuts_a_skew_bar_across():
+    K, points = laplacian(40, 4, 4)
+    rotation = np.linalg.qr(np.random.default_rng(0).normal(size=(3, 3)))[0]
+    supernodes = dissect(graph_of(K), points @ rotation, 16)
+    assert np.sum(supernodes == supernodes.max()) == 16
+
+
+@pytest.mark.parametrize("columns", [1, 3, 7])
+def test_threads_do_not_change_a_product(monkeypatch, columns):
+    monkeypatch.setattr(matrices, "_BLOCKS_PER_THREAD", 10)
+    A, _ = random_matrix(2)
+    x = loads(A, columns)
+    with threadpool_limits(3), solver_threads():
+        assert matrices.Product(A)(x) == pytest.approx(A.toarray() @ x)

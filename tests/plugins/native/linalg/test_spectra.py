@@ -63,10 +63,8 @@ def test_asking_for_more_modes_than_exist_gives_those_that_do(method, blocks, ma
     assert X.shape == (3 * blocks, massive)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", ["exact", "auto"])
 def test_a_system_of_no_equations_has_no_modes(method):
-    if method == "iterative":
-        method = "auto"
     K = sparse.bsr_array((0, 0), blocksize=(3, 3))
     assert modes(K, np.zeros((0, 3)), np.zeros(0), 2, method)[1].shape == (0, 0)
 
@@ -103,9 +101,9 @@ def test_factors_of_an_indefinite_load_of_any_size(method, load):
 @pytest.mark.parametrize(("method", "ceiling"), [("exact", np.inf), ("direct", 1e9)])
 @pytest.mark.parametrize("compressed", [2, 40])
 def test_slight_compression_beside_great_tension_is_found_by_shifting(method, ceiling, compressed):
-    K, points = laplacian(12, 12)
-    diagonal = -1e4 * np.random.default_rng(2).random(432) ** 4
-    diagonal[200 : 200 + compressed] = np.linspace(1e-3, 2e-3, compressed)
+    K, points = laplacian(8, 8)
+    diagonal = -1e4 * np.random.default_rng(2).random(192) ** 4
+    diagonal[100 : 100 + compressed] = np.linspace(1e-3, 2e-3, compressed)
     expected, shifts = dense(K, diagonal), []
     found, _ = factors(K, points, diagonal, 3, method, ceiling, shifts)
     assert found == pytest.approx(expected[:3], rel=1e-6)
@@ -125,5 +123,5 @@ def test_no_factor_is_given_above_the_ceiling(method):
 
 @pytest.mark.parametrize(("method", "ceiling"), [("exact", np.inf), ("direct", 1e6)])
 def test_tension_alone_has_no_factor(method, ceiling):
-    K, points = laplacian(12, 12)
-    assert not len(factors(K, points, -np.linspace(0, 1, 432), 2, method, ceiling)[0])
+    K, points = laplacian(6, 6)
+    assert not len(factors(K, points, -np.linspace(0, 1, 108), 2, method, ceiling)[0])
