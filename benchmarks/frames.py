@@ -78,7 +78,7 @@ def solve_once(solver: str, model: Model, answers: Path) -> None:
     """In a process of its own. Times assembly, solution, member forces and modes; not imports."""
     cases: list[tuple[Floats, Floats | None]]
     if solver == "native":
-        import geomgen_native.frames.analyses
+        import geomgen_native.analyses.procedure
 
         start = time.perf_counter()
         results = geomgen_native.NativeSolver().solve(model)

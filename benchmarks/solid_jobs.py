@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from geomgen.model import Model, nodal_masses, pressure_forces
-from geomgen_native.solids import solve_solid
+from geomgen_native import NativeSolver
 
 _SPHERE = """import cadquery as cq
 result = cq.Workplane().sphere(80).cut(cq.Workplane().sphere(80 - {wall}))
@@ -52,7 +52,7 @@ def solve(install: str) -> None:
         # The import system's own way to say that a package is absent.
         sys.modules["pypardiso"] = None  # type: ignore[assignment]
     start = time.perf_counter()
-    results = solve_solid(model)
+    results = NativeSolver().solve(model)
     seconds = time.perf_counter() - start
     cases = list(results.cases.values())
     np.save("answer.npy", results.modes.frequencies if results.modes else cases[0].displacement)

@@ -16,7 +16,7 @@ from geomgen.model import (
     point_measures,
     quadrature_rule,
 )
-from geomgen_native.solids import solve_solid
+from geomgen_native import NativeSolver
 from verification.grids import SOLID_TYPES, STEEL, grid
 
 PATCH_SLOPE = 1e-3 * np.array([[1.0, 0.4, -0.3], [0.2, -0.7, 0.5], [0.6, 0.1, 0.9]])
@@ -42,7 +42,7 @@ def hooke(slope: Floats) -> Floats:
 def patch_errors(cell_type: str) -> tuple[float, float]:
     """The worst relative errors in displacement and stress under a uniform strain."""
     model = grid(cell_type, (3, 3, 3), distortion=0.25)
-    result = solve_solid(moved_at_skin(model, lambda x: x @ PATCH_SLOPE.T)).cases["moved"]
+    result = NativeSolver().solve(moved_at_skin(model, lambda x: x @ PATCH_SLOPE.T)).cases["moved"]
     assert result.stress is not None
     return (
         _relative(result.displacement, model.nodes @ PATCH_SLOPE.T),
@@ -62,7 +62,7 @@ def kelvin_errors(cell_type: str, count: int) -> Floats:
     """Root-mean-square errors in displacement and in nodal stress, over a cube of curved cells."""
     model = grid(cell_type, (count,) * 3, mapping=lambda x: x + 0.06 * np.sin(3 * x[:, [1, 2, 0]]))
     with collecting_warnings():
-        result = solve_solid(moved_at_skin(model, kelvin)).cases["moved"]
+        result = NativeSolver().solve(moved_at_skin(model, kelvin)).cases["moved"]
     assert result.stress is not None
     cells = model.blocks[0].nodes
     shape = CELL_TYPES[cell_type].shape(quadrature_rule(cell_type)[0])

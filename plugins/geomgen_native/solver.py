@@ -1,16 +1,17 @@
-"""The solver plugin: hands a frame or a solid to the code for it."""
+"""The solver plugin."""
 
 from typing import TYPE_CHECKING
 
-from geomgen.model import Feature, Model, Results
-from geomgen.plugin import Solver
-from geomgen_native.solids import SolidOptions, solve_solid
+from geomgen.model import Feature, Model, Results, features_of
+from geomgen.plugin import Solver, UnsupportedError
+from geomgen_native.elements import ELEMENTS
+from geomgen_native.linalg.options import EquationOptions
 
 if TYPE_CHECKING:
-    from geomgen_native.frames.analyses import FrameAnalyses
+    from geomgen_native.analyses.procedure import Procedure
 
 
-class NativeOptions(SolidOptions):
+class NativeOptions(EquationOptions):
     """[plugins.native]. Frames have no settings."""
 
 
@@ -22,9 +23,7 @@ class NativeSolver(Solver):
     Options = NativeOptions
     supports = frozenset(
         {
-            Feature.BEAMS,
-            Feature.TRUSS_BARS,
-            Feature.SOLIDS,
+            *ELEMENTS,
             Feature.END_RELEASES,
             Feature.FORCE_CAPS,
             Feature.SUPPORTS,
@@ -32,23 +31,23 @@ class NativeSolver(Solver):
             Feature.POINT_MASSES,
             Feature.DISPLACEMENTS,
             Feature.TIES,
+            Feature.CONSTRAINTS,
             Feature.MODES,
             Feature.BUCKLING,
             Feature.SECOND_ORDER,
             Feature.SPECTRUM,
         }
     )
-    _frames: "FrameAnalyses | None" = None
+    _procedure: "Procedure | None" = None
 
     def solve(self, model: Model, options: NativeOptions | None = None) -> Results:
-        if model.frame is None:
-            return solve_solid(model, options)
         # Imported here, so that listing the solvers does not load scipy.
-        from threadpoolctl import threadpool_limits
+        from geomgen_native.analyses.procedure import Procedure
+        from geomgen_native.linalg.threads import solver_threads
 
-        from geomgen_native.frames.analyses import FrameAnalyses
-
-        self._frames = self._frames or FrameAnalyses()
-        # The products are many and small: BLAS threads would only wait for each other.
-        with threadpool_limits(1, "blas"):
-            return self._frames.run(model)
+        lacking = features_of(model) - NativeSolver.supports - self.drops
+        if names := ", ".join(feature for feature in Feature if feature in lacking):
+            raise UnsupportedError(f"The native solver cannot do {names}. Use --solver calculix.")
+        self._procedure = self._procedure or Procedure()
+        with solver_threads():
+            return self._procedure.run(model, options or NativeOptions())

@@ -6,7 +6,7 @@ from typing import ClassVar, NamedTuple, Protocol
 
 import numpy as np
 
-from geomgen.model import Field, Flags, Floats, Indices, Load, Model, features_of
+from geomgen.model import Feature, Field, Floats, Indices, Load, Model, features_of
 from geomgen.plugin import UnsupportedError
 from geomgen_native.elements import ELEMENTS
 from geomgen_native.system.condensation import Partitioned
@@ -31,7 +31,8 @@ class State(NamedTuple):
 class Response(NamedTuple):
     force: Floats
     """The internal force."""
-    tangent: Callable[[], Matrices]
+    tangent: Callable[[float], Matrices]
+    """Given the share of its elastic stiffness that yielding material is to keep."""
     state: State
     """The trial state, to be kept if these displacements are accepted."""
     yielding: Floats = np.zeros(0)
@@ -59,8 +60,8 @@ class Element(Protocol):
     """The kinds of load that `load` is given. A kind that nothing carries is refused."""
     side: Hashable = None
     """If set, nodal fields are averaged over the blocks with the same value, and not summed."""
-    grounded: Flags | None = None
-    """(element, node, dof): what it restrains against the ground."""
+    lacks: ClassVar[tuple[Feature, ...]] = ()
+    """Analyses that are refused for a model with such elements."""
 
     @classmethod
     def build(cls, model: Model) -> Iterable["Element"]: ...
@@ -72,14 +73,14 @@ class Element(Protocol):
     def recover(self, u: Floats, state: State) -> Iterable[Field]:
         """Nodal fields are (element, node, …). The others have a row for each of `cells`."""
 
-    def mass(self) -> Matrices:
-        return np.zeros((*self.nodes.shape, self.nodes.shape[1]))
+    def mass(self) -> Matrices | None:
+        return None
 
-    def geometric_stiffness(self, u: Floats, state: State) -> Matrices:
-        return np.zeros((*self.nodes.shape, self.nodes.shape[1]))
+    def geometric_stiffness(self, u: Floats, state: State) -> Matrices | None:
+        return None
 
-    def load(self, loads: Sequence[Load]) -> tuple[Floats, Floats | float]:
-        """The consistent forces, and what to keep as `State.load`."""
+    def load(self, loads: Sequence[Load], inner: Floats) -> tuple[Floats, Floats | float]:
+        """The consistent forces, and `State.load`. `inner` is (inner node, 6) nodal loads."""
         raise UnsupportedError(f"{type(self).__name__} elements take no loads.")
 
     def inner_displacements(self, u: Floats) -> Floats:
@@ -87,23 +88,33 @@ class Element(Protocol):
         return np.zeros((0, 6))
 
     def rotation_axes(self) -> Floats:
-        """(element, node, axis, 3) with 6 dofs: unit axes that it resists turning about, or 0."""
+        """(element, node, axis, 3) with 6 dofs: unit axes that it resists rotation about, or 0."""
         return np.broadcast_to(np.eye(3), (*self.nodes.shape, 3, 3))
-
-    def peak_strains(self, u: Floats) -> tuple[float, float, float]:
-        """Of a continuum: the most compression and tension over E, and their round-off."""
-        return 0.0, 0.0, 0.0
 
     def name(self, element: int) -> str:
         return f"element {self.cells[element] + 1}"
 
 
-def build_elements(model: Model) -> list[Element]:
+def refuse_unsupported(model: Model) -> None:
     features = features_of(model)
-    used = (name for feature, name in ELEMENTS.items() if feature in features)
-    kinds = [resolve_name(f"{__package__}.{name}") for name in used]
-    bases = {base for kind in kinds for base in kind.__mro__[1:]}
-    blocks = [block for kind in kinds if kind not in bases for block in kind.build(model)]
+    for kind in _kinds(model):
+        if names := ", ".join(feature for feature in kind.lacks if feature in features):
+            raise UnsupportedError(
+                f"The native solver does {names} only for frames, and this model has "
+                f"{kind.__name__.lower()} elements. For second-order effects, set "
+                "analysis.large_displacement and use --solver calculix."
+            )
+
+
+def build_elements(model: Model) -> list[Element]:
+    blocks = [block for kind in _kinds(model) for block in kind.build(model)]
     if missed := model.element_count - sum(len(block.cells) for block in blocks):
         raise UnsupportedError(f"The native solver has no element for {missed} of the cells.")
     return blocks
+
+
+def _kinds(model: Model) -> list[type[Element]]:
+    features = features_of(model)
+    used = (name for feature, name in ELEMENTS.items() if feature in features)
+    kinds = [resolve_name(f"{__package__}.{name}") for name in used]
+    return [kind for kind in kinds if not any(kind in other.__mro__[1:] for other in kinds)]

@@ -7,7 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from geomgen.model import Field, Floats, Gravity, Load, MemberLoad, Model, NodalLoad
+from geomgen.model import Feature, Field, Floats, Gravity, Load, MemberLoad, Model, features_of
 from geomgen_native.elements import planar
 from geomgen_native.elements.base import Response, State
 from geomgen_native.elements.members import Member, section_field
@@ -21,22 +21,20 @@ class Beam(Member):
 
     theory: ClassVar[type[planar.EulerBernoulli]] = planar.EulerBernoulli
     dofs = 6
-    carries = (MemberLoad, Gravity, NodalLoad)
+    carries = (MemberLoad, Gravity)
 
     def __init__(self, model: Model) -> None:
         self.cells = np.flatnonzero(~model.wireframe.pinned[model.element_members])
         self._runs = runs = Superelements(model, self.cells, self.theory)
         self.nodes, self.inner_nodes, self.internal = runs.nodes, runs.inner_nodes, runs.internal
         self.sections, self.lengths = runs.whole.sections, runs.whole.lengths
-        self.releases = runs.releases
+        self.end_stiffness = runs.stiffness[:, :, 0, 0].max(axis=1)
         self._k = runs.elements.stiffness(runs.elements.unit_stiffness())
         self._point_masses = 1e-3 * model.point_masses()[self.inner_nodes]
-        self._element_from = np.full(len(model.nodes), -1)
-        self._element_from[self.inner_nodes] = runs.inside
 
     @classmethod
     def build(cls, model: Model) -> Iterator["Beam"]:
-        if model.frame is not None and not model.frame.pinned.all():
+        if Feature.BEAMS in features_of(model):
             yield cls(model)
 
     def stiffness(self) -> Partitioned:
@@ -52,16 +50,14 @@ class Beam(Member):
         kg = self._geometric(self._end_forces(ends, state)[0], self._inner_forces(inner), state)
         return self._runs.partitioned(kg)
 
-    def load(self, loads: Sequence[Load]) -> tuple[Floats, Floats]:
+    def load(self, loads: Sequence[Load], inner: Floats) -> tuple[Floats, Floats]:
         runs = self._runs
         q = self.sections.line_loads(loads)[runs.of_element]
         along = planar.uniform_load(runs.elements.lengths, q)
         forces = along.copy()
-        for load in loads:
-            if isinstance(load, NodalLoad) and (own := self._element_from[load.nodes] >= 0).any():
-                at, values = self._element_from[load.nodes[own]], load.values[own].reshape(-1, 2, 3)
-                local = np.einsum("epkx,ekx->epk", runs.directions[runs.of_element[at]], values)
-                np.add.at(forces[:, :, :2], at, local)
+        if inner.any():
+            local = np.einsum("epkx,ekx->epk", runs.inner_directions, inner.reshape(-1, 2, 3))
+            forces[runs.inside, :, :2] += local
         return self._joined(runs.on_ends(forces), runs.on_inner(forces)), along
 
     def respond(self, u: Floats, state: State) -> Response:
@@ -76,9 +72,9 @@ class Beam(Member):
                 on_ends, forces = on_ends + runs.on_ends(added), forces + added
             on_inner = runs.on_inner(forces)
 
-        def tangent() -> Partitioned:
+        def tangent(kept: float) -> Partitioned:
             k = runs.stiffness.copy()
-            k[yielding > 0, 0, ::2, ::2] = 0.0
+            k[yielding > 0, 0, ::2, ::2] *= kept
             material = replace(self._stiffness, ends=k)
             return material if kg is None else material.plus(runs.partitioned(kg), 1.0)
 
@@ -104,11 +100,10 @@ class Beam(Member):
     def inner_displacements(self, u: Floats) -> Floats:
         runs = self._runs
         local = runs.at_elements(*self._split(u))[runs.inside, :, :2]
-        directions = runs.directions[runs.of_element[runs.inside]]
-        return np.asarray(np.einsum("epk,epkx->ekx", local, directions)).reshape(-1, 6)
+        return np.asarray(np.einsum("epk,epkx->ekx", local, runs.inner_directions)).reshape(-1, 6)
 
     def rotation_axes(self) -> Floats:
-        resists = ~self.releases[:, :, 1::2]
+        resists = ~self._runs.releases[:, :, 1::2]
         resists[:, 0] = resists[:, 0].all(axis=1, keepdims=True)
         return np.asarray(resists.swapaxes(1, 2)[..., None] * self._runs.directions[:, None, :, 1])
 
@@ -131,13 +126,15 @@ class Beam(Member):
     def _end_forces(self, ends: Floats, state: State) -> tuple[Floats, Floats, State]:
         strained = deformation(self.lengths, ends)
         forces = times(self._runs.stiffness, strained)
-        elongation = strained[:, 0, 2] * ~(self.releases[:, 0, 0] | self.releases[:, 0, 2])
+        elongation = strained[:, 0, 2] * ~self._runs.releases[:, 0, ::2].any(axis=1)
         N, yielding, trial = self._axial_law(elongation, state)
         forces[:, 0, 0], forces[:, 0, 2] = -N, N
         return forces, yielding, trial
 
     def _inner_forces(self, inner: Floats) -> Floats:
-        return times(self._k, deformation(self._runs.elements.lengths, self._runs.departures(inner)))
+        return times(
+            self._k, deformation(self._runs.elements.lengths, self._runs.departures(inner))
+        )
 
     def _geometric(self, on_ends: Floats, own: Floats, state: State) -> Floats:
         N = on_ends[self._runs.of_element, 0, 2:3] + (own - state.load)[:, 0, ::2] * [-1, 1]

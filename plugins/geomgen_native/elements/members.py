@@ -6,7 +6,6 @@ import numpy as np
 
 from geomgen.model import (
     Field,
-    Flags,
     Floats,
     Gravity,
     Indices,
@@ -64,8 +63,8 @@ class Member(Element):
 
     sections: Sections
     lengths: Floats
-    releases: Flags
-    """(element, plane, 4), laid out as in `planar`."""
+    end_stiffness: Floats
+    """Of each element, against the translation of one end, in its stiffest direction."""
 
     def name(self, element: int) -> str:
         return f"member {self.sections.members[element] + 1}"

@@ -8,6 +8,7 @@ import numpy as np
 from geomgen.model import (
     CELL_TYPES,
     CellBlock,
+    Feature,
     Field,
     Floats,
     Gravity,
@@ -19,12 +20,11 @@ from geomgen.model import (
     point_measures,
     quadrature_rule,
 )
-from geomgen.plugin import SolverError
+from geomgen.plugin import SolverError, point_text
 from geomgen_native.elements.base import Element, Response, State
 from geomgen_native.elements.extrapolation import COLUMNS, ROWS, Extrapolation, sampling_rule
+from geomgen_native.linalg.ordering import z_order
 from geomgen_native.materials.elastic import Elastic
-from geomgen_native.system.numbering import z_order
-from geomgen_native.wording import point_text
 
 _BATCH_ENTRIES = 400_000
 """Of element matrices: small enough that a batch stays in the processor's cache."""
@@ -34,13 +34,13 @@ class Solid(Element):
     """A batch of neighbouring elements of one type and part."""
 
     carries = (Gravity,)
+    lacks = (Feature.SECOND_ORDER, Feature.SPECTRUM)
 
     def __init__(self, model: Model, block: CellBlock, start: int, chosen: Indices) -> None:
         self.type, self.part, self._points = block.type, block.part, model.nodes
         self.nodes, self.cells = block.nodes[chosen], start + chosen
         material = model.materials[block.part]
         self.material, self._density = Elastic(material), material.density * 1e-12
-        # Stress jumps where the stiffness does, and a mean across the jump would hide the peak.
         self.side = material.young, material.poisson
 
     @classmethod
@@ -83,24 +83,34 @@ class Solid(Element):
         stress, shape = self.stress(dN, u) * dV[..., None, None], (len(dN), -1, dN.shape[3])
         return dN.reshape(shape).swapaxes(1, 2) @ (stress @ dN).reshape(shape)
 
-    def load(self, loads: Sequence[Load]) -> tuple[Floats, float]:
+    def load(self, loads: Sequence[Load], inner: Floats) -> tuple[Floats, float]:
         g = sum(load.acceleration for load in loads if isinstance(load, Gravity))
         return np.outer(self._nodal_masses, g).ravel(), 0.0
 
     def respond(self, u: Floats, state: State) -> Response:
-        dN, dV = self.gradients()
+        dN, dV = _gradients(self)
         stress = (self.stress(dN, u) * dV[..., None, None]).reshape(len(dN), -1, 3)
         force = dN.reshape(len(dN), -1, dN.shape[3]).swapaxes(1, 2) @ stress
-        return Response(force.ravel(), self.stiffness, state)
+        return Response(force.ravel(), lambda _: self.stiffness(), state)
 
     def recover(self, u: Floats, state: State) -> Iterator[Field]:
         dN, to_nodes = _recovery(self)
         yield Field("stress", "MPa", to_nodes(self.sampled(dN, u)), Location.NODES, True)
 
     def peak_strains(self, u: Floats) -> tuple[float, float, float]:
+        """The most compression and tension, as stress over E, and their round-off."""
         dN, _ = self.gradients()
         principal = np.linalg.eigvalsh(self.stress(dN, u).mean(axis=1)) / self.material.young
         return -principal.min(), principal.max(), 1e-11 * np.abs(dN).max() * np.abs(u).max()
+
+    def expected_iterations(self, stride: int) -> Floats:
+        """Of multigrid, by a sample. Flat elements and incompressible materials both slow it."""
+        x = self._points[self.nodes[::stride]]
+        edges = np.diff(x[:, np.array(CELL_TYPES[self.type].edges)], axis=2)[:, :, 0]
+        spans = np.linalg.eigvalsh(edges.swapaxes(1, 2) @ edges)
+        flatness = np.sqrt(spans[:, 2] / np.maximum(spans[:, 0], 1e-12 * spans[:, 2]))
+        bulkiness = max(0.4 / (1 - 2 * self.material.poisson), 1)
+        return np.asarray((11 + 0.3 * flatness**3) * bulkiness**0.4)
 
     def gradients(self, sampling: bool = False) -> tuple[Floats, Floats]:
         """dN/dx as (element, point, x, node), and each point's volume as (element, point)."""
@@ -138,9 +148,12 @@ class Solid(Element):
         return np.asarray(point_measures(self.type, self.coordinates) @ N * self._density)
 
 
+# Both are kept while each thread takes its batch through all the cases.
+_gradients = lru_cache(maxsize=8)(Solid.gradients)
+
+
 @lru_cache(maxsize=8)
 def _recovery(batch: Solid) -> tuple[Floats, Extrapolation]:
-    """Kept while each thread takes its batch through all the cases."""
     return batch.gradients(sampling=True)[0], Extrapolation(batch.type, batch.coordinates)
 
 

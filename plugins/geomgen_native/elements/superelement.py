@@ -46,6 +46,7 @@ class Superelements:
         self.elements = theory(self.offsets[:, 1] - self.offsets[:, 0], Sections(frame, owner))
         refuse_zero_length(self.elements.lengths, owner)
         self.directions = planar.directions(frame.axes[members])
+        self.inner_directions = self.directions[self.of_element[self.inside]]
         self.to_local = _to_local(self.directions)
 
         self.releases: Flags = np.zeros((len(members), 3, 4), dtype=bool)

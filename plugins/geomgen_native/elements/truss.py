@@ -9,9 +9,6 @@ from geomgen_native.elements.base import Response, State
 from geomgen_native.elements.members import Member, Sections, refuse_zero_length, section_field
 from geomgen_native.elements.planar import BAR, BAR_MASS
 
-_HINGES = np.array([[0, 0, 0, 1], [0, 1, 0, 1], [0, 1, 0, 1]], dtype=bool)
-"""A bar moves as a beam would with hinges at both ends."""
-
 
 class Truss(Member):
     """`State.load` is (bar, end): the axial share of the nodal forces for loads along it."""
@@ -26,7 +23,7 @@ class Truss(Member):
         self.sections.require("area")
         self.lengths = np.linalg.norm(np.diff(model.nodes[self.nodes], axis=1)[:, 0], axis=1)
         refuse_zero_length(self.lengths, members)
-        self.releases = np.broadcast_to(_HINGES, (len(members), 3, 4))
+        self.end_stiffness = self.sections.material.EA / self.lengths
         self._axes = frame.axes[members]
         self._x = self._axes[:, 0]
 
@@ -43,7 +40,7 @@ class Truss(Member):
     def mass(self) -> Floats:
         return np.multiply.outer(self.sections.inertias[:, 0] * self.lengths, BAR_MASS)
 
-    def load(self, loads: Sequence[Load]) -> tuple[Floats, Floats]:
+    def load(self, loads: Sequence[Load], inner: Floats) -> tuple[Floats, Floats]:
         half = self.sections.line_loads(loads) * self.lengths[:, None] / 2
         return np.tile(np.einsum("bp,bpx->bx", half, self._axes), 2).ravel(), half[:, [0, 0]]
 
@@ -54,15 +51,19 @@ class Truss(Member):
         if state.second_order:
             force += (N / self.lengths)[:, None] * (offset - elongation[:, None] * self._x)
 
-        def tangent() -> Floats:
-            return self._matrices(self.sections.material.EA * (yielding == 0), stiffening)
+        def tangent(kept: float) -> Floats:
+            return self._matrices(
+                self.sections.material.EA * np.where(yielding, kept, 1), stiffening
+            )
 
         return Response(np.hstack([-force, force]).ravel(), tangent, trial, yielding)
 
     def recover(self, u: Floats, state: State) -> Iterator[Field]:
         load = state.load + np.zeros((len(self.nodes), 2))
         if state.acceleration is not None:
-            load += (self.mass() @ state.acceleration.reshape(-1, 2, 3) @ self._x[..., None])[..., 0]
+            load += (self.mass() @ state.acceleration.reshape(-1, 2, 3) @ self._x[..., None])[
+                ..., 0
+            ]
         forces = np.zeros((len(self.nodes), 2, 6))
         forces[..., 0] = self._axial_law(self._relative(u)[0], state)[0][:, None] + load * [1, -1]
         yield section_field(forces)

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from geomgen.model import Floats
-from geomgen.plugin import SolverError, SpecError, progress
+from geomgen.plugin import SolverError, SpecError, point_text, progress
 from geomgen_native.linalg import pardiso
 from geomgen_native.linalg.cholesky import Cholesky, NotPositiveDefinite
 from geomgen_native.linalg.conjugate_gradients import conjugate_gradients
@@ -18,7 +18,6 @@ from geomgen_native.linalg.options import EquationOptions
 from geomgen_native.linalg.ordering import dissect
 from geomgen_native.linalg.symbolic import Symbolic
 from geomgen_native.linalg.workload import Workload
-from geomgen_native.wording import point_text
 
 __all__ = ["Equations", "SingularError", "Workload"]
 

@@ -44,6 +44,14 @@ def dissect(graph: Sparse, points: Floats, leaf_size: int, thorough: bool = Fals
         active = active[~separator]
 
 
+def z_order(points: Floats) -> Indices:
+    """Morton's code. Sorting by it keeps neighbours close in memory, which speeds sparse work."""
+    scaled = (points - points.min(axis=0)) / (np.ptp(points, axis=0).max() or 1)
+    steps = np.arange(2**10)
+    spread = np.sum([(steps >> bit & 1) << 3 * bit for bit in range(10)], axis=0)
+    return np.asarray(spread[(scaled * steps[-1]).astype(np.int64)] @ [1, 2, 4])
+
+
 def _steps_from_landmarks(graph: Sparse) -> Floats:
     """Coordinates in which planes follow the mesh's lines: edges walked from far-apart nodes."""
     graph = graph.astype(float)

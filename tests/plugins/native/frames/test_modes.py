@@ -8,7 +8,7 @@ from geomgen.errors import MechanismError, SpecError
 from geomgen.model import Profile
 from geomgen.model.sections.catalogue import profile_named
 from geomgen_native import NativeSolver
-from geomgen_native.frames import analyses
+from geomgen_native.analyses import procedure
 from tests.plugins.native.frames.builders import (
     EA,
     EIY,
@@ -145,8 +145,8 @@ def test_a_frame_with_nothing_free_has_no_modes():
 
 
 def test_modes_are_found_once_until_the_masses_change(monkeypatch):
-    calls, find = [], analyses.find_modes
-    monkeypatch.setattr(analyses, "find_modes", lambda *given: calls.append(1) or find(*given))
+    calls, find = [], procedure.find_modes
+    monkeypatch.setattr(procedure, "find_modes", lambda *given: calls.append(1) or find(*given))
     solver, model = NativeSolver(), asking(beam(divisions=4), modes=3)
     first = solver.solve(model).modes.frequencies
     again = solver.solve(loaded(replace(model, nodes=model.nodes.copy()), {1: [0, 0, 1]}))

@@ -4,10 +4,11 @@ import warnings
 from dataclasses import replace
 
 import numpy as np
+from geomgen.model.surfaces import distribute
 
 from geomgen.fem.surfaces import distribute
 from geomgen.model import Analysis, LoadCase, Pressure, Support
-from geomgen_native.solids import SolidOptions, solve_solid
+from geomgen_native import NativeSolver
 from verification.grids import STEEL, bonded, grid, joined
 
 E = STEEL.young
@@ -20,7 +21,7 @@ def solve(model, method="auto", **options):
     with warnings.catch_warnings():
         # Linear theory holds here for any load; `collecting_warnings` still sees this.
         warnings.filterwarnings("ignore", ".*too far for linear theory")
-        return solve_solid(model, SolidOptions(solid_method=method, **options))
+        return NativeSolver().solve(model, NativeSolver.Options(solid_method=method, **options))
 
 
 def held(model, **regions):

@@ -5,73 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy import sparse
-from scipy.sparse.linalg import spsolve
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from geomgen._support.events import collecting_warnings
 from geomgen.errors import SolverError, SpecError
 from geomgen.model import Displacement, LoadCase, Pressure
-from geomgen_native.solids import equations, factorising, matrices, pardiso
-from geomgen_native.solids.cholesky import Cholesky, NotPositiveError
-from geomgen_native.solids.elimination import Elimination
-from geomgen_native.solids.ordering import dissect
-from geomgen_native.solids.threads import solver_threads
+from geomgen_native.elements.solid import Solid
+from geomgen_native.linalg import equations, pardiso
+from tests.plugins.native.linalg.systems import random_matrix
 from tests.plugins.native.solids.builders import ALL, asking, cantilever, held, loaded, solve
 from verification.grids import SOLID_TYPES, grid
-
-
-def random_matrix(seed, count=150):
-    """Sparse, positive definite, and often in several pieces."""
-    random = np.random.default_rng(seed)
-    graph = sparse.random_array((count, count), density=0.004 * (1 + seed), rng=random)
-    blocks = sparse.kron(graph, np.ones((3, 3)), format="csr")
-    blocks.data = random.normal(size=blocks.nnz)
-    blocks += blocks.T
-    matrix = blocks + sparse.diags_array(abs(blocks).sum(axis=1) + 1)
-    return matrix.tobsr((3, 3)), random.random((count, 3)).round(1)
-
-
-def plan_for(matrix, points, leaf_size):
-    graph = matrices.graph_of(matrix)
-    return Elimination(graph, dissect(graph, points, leaf_size))
-
-
-@pytest.mark.parametrize("seed", range(6))
-@pytest.mark.parametrize(("leaf_size", "columns"), [(1, 1), (8, 3), (1000, 2)])
-def test_cholesky_equals_superlu(monkeypatch, seed, leaf_size, columns):
-    monkeypatch.setattr("geomgen_native.solids.cholesky._ENTRIES_PER_SLICE", 30)
-    matrix, points = random_matrix(seed)
-    loads = np.random.default_rng(0).normal(size=(450, columns))
-    ours = Cholesky(matrix, plan_for(matrix, points, leaf_size))(loads)
-    assert ours == pytest.approx(spsolve(matrix.tocsc(), loads).reshape(loads.shape), abs=1e-12)
-
-
-def test_cholesky_locates_a_negative_pivot():
-    matrix, points = random_matrix(3)
-    matrix.data[matrices.diagonal_places(matrix)[77]] *= -1
-    with pytest.raises(NotPositiveError) as caught:
-        Cholesky(matrix, plan_for(matrix, points, 8))
-    assert caught.value.node == 77
-
-
-def test_dissection_cuts_a_skew_bar_across():
-    turn = np.linalg.qr(np.random.default_rng(0).normal(size=(3, 3)))[0]
-    model = grid("hexahedron", (40, 3, 3), (40, 3, 3), mapping=lambda p: p @ turn)
-    cells = model.blocks[0].nodes
-    pairs = np.repeat(cells, 8), np.tile(cells, 8).ravel()
-    fronts = dissect(sparse.csr_array((np.ones(len(pairs[0])), pairs)), model.nodes, 16)
-    assert np.sum(fronts == fronts.max()) == 16
-
-
-@pytest.mark.parametrize("columns", [1, 3, 7])
-def test_threads_do_not_change_a_product(monkeypatch, columns):
-    monkeypatch.setattr(matrices, "_BLOCKS_PER_THREAD", 10)
-    matrix, _ = random_matrix(2)
-    vectors = np.random.default_rng(0).normal(size=(450, columns))
-    with threadpool_limits(3), solver_threads():
-        product = matrices.Product(matrix)(vectors)
-    assert product == pytest.approx(matrix.toarray() @ vectors)
 
 
 def test_threaded_and_simultaneous_solves_agree_and_leave_blas_as_it_was():
@@ -131,8 +74,9 @@ def test_auto_iterates_on_a_block_and_factorises_a_thin_wall():
 
 @pytest.mark.parametrize("analysis", [{}, {"modes": 2}])
 def test_auto_turns_to_the_direct_method_when_iteration_is_slow(monkeypatch, analysis):
-    monkeypatch.setattr(equations.Effort, "break_even", lambda *_: 2)
-    monkeypatch.setattr("geomgen_native.solids.effort._expected_iterations", lambda _: 1)
+    monkeypatch.setattr(equations.Workload, "break_even", lambda *_: 2)
+    monkeypatch.setattr(equations, "_ITERATIVE_FROM", 0)
+    monkeypatch.setattr(Solid, "expected_iterations", lambda *_: np.ones(1))
     model = asking(cantilever(), **analysis) if analysis else loaded(cantilever(), "x1", (0, 0, 1))
     ours, direct = solve(model), solve(model, "direct")
     assert ours.method == direct.method
@@ -147,7 +91,7 @@ def test_a_single_precision_factor_loses_no_accuracy_on_a_thin_wall(monkeypatch,
     wall = cantilever(counts=(10, 4, 1), size=(100, 40, 0.5))
     model = asking(loaded(wall, "x1", (-1, 0, 0.01)), modes=3, buckling=1)
     exact = solve(model, "direct")
-    monkeypatch.setattr(factorising, "_COMPACT_FROM", 0)
+    monkeypatch.setattr(equations, "_SINGLE_FROM", 0)
     monkeypatch.setattr(equations, "_MOST_REFINEMENTS", refinements)
     ours = solve(model, "direct")
     assert ours.cases["load"].stress == pytest.approx(exact.cases["load"].stress, abs=1e-6)
@@ -176,5 +120,5 @@ def test_pardiso_agrees():
     assert theirs.cases["load"].stress == pytest.approx(ours.cases["load"].stress, abs=1e-6)
     assert theirs.modes.frequencies == pytest.approx(ours.modes.frequencies)
     assert theirs.buckling["load"].factors == pytest.approx(ours.buckling["load"].factors)
-    with pytest.raises(NotPositiveError):
+    with pytest.raises(np.linalg.LinAlgError):
         pardiso.Pardiso(-random_matrix(1)[0])

@@ -1,33 +1,34 @@
 """Response spectra: each mode's peak response, joined by the complete quadratic combination."""
 
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
 from geomgen.model import CaseResult, Floats, Model, Spectrum, mid_moments
 from geomgen.plugin import SpecError, warn
-from geomgen_native.frames import elements
-from geomgen_native.frames.loads import Loads, place_loads
-from geomgen_native.frames.modes import Inertia, ModalBasis
-from geomgen_native.frames.statics import FIELDS, linear_result, solve_linear
+from geomgen_native.analyses.modal import ModalBasis
+from geomgen_native.analyses.static import solve_linear
+from geomgen_native.elements.base import State
+from geomgen_native.system.loading import Loading
+from geomgen_native.system.recovery import Solution, case_results
+from geomgen_native.system.structure import Structure
 
 ENOUGH_MASS = 0.9
 
 
-def captured_mass(inertia: Inertia, basis: ModalBasis, spectrum: Spectrum) -> float:
-    """The modes' share of the mass along the shaking, less point masses on the supports."""
-    spans, direction = inertia.structure.spans, _direction(spectrum)
-    grounded = inertia.point_masses[spans.junctions] @ (spans.held[:, :3] @ direction**2)
-    if basis.complete or grounded >= basis.mass:
+def captured_mass(model: Model, basis: ModalBasis, spectrum: Spectrum) -> float:
+    """The modes' share of the mass along the excitation, less point masses on the supports."""
+    direction = _direction(spectrum)
+    grounded = 1e-3 * model.point_masses() @ (model.held()[:, :3] @ direction**2)
+    if basis.complete or grounded >= basis.mass * (1 - 1e-12):
         return 1.0
     return float(((basis.excitation @ direction) ** 2).sum() / (basis.mass - grounded))
 
 
-def spectrum_result(
-    model: Model, inertia: Inertia, basis: ModalBasis, spectrum: Spectrum
-) -> CaseResult:
+def spectrum_result(structure: Structure, basis: ModalBasis, spectrum: Spectrum) -> CaseResult:
     """Magnitudes. `applied` is the base shear, which is less than the sum of the reactions."""
-    if (share := captured_mass(inertia, basis, spectrum)) < ENOUGH_MASS:
+    model, dofs, direction = structure.model, structure.dofs, _direction(spectrum)
+    if (share := captured_mass(model, basis, spectrum)) < ENOUGH_MASS:
         warn(
             f"Spectrum {spectrum.name!r}: the {len(basis.squares)} modes hold "
             f"{int(100 * share)}% of the mass, short of {ENOUGH_MASS:.0%}. The rest is applied as "
@@ -35,61 +36,50 @@ def spectrum_result(
             "modal-mass",
             f"the higher modes of spectrum {spectrum.name!r}",
         )
-    rates = np.sqrt(basis.squares)
-    shares = basis.excitation @ _direction(spectrum)
-    peaks = shares * _accelerations(spectrum, 2 * np.pi / rates)
+
+    def inertia(a: Floats, total: Floats) -> Loading:
+        states = {element: State(acceleration=a[rows]) for element, rows in dofs.of.items()}
+        force = (structure.mass @ a[:, None])[:, 0]
+        return Loading(spectrum.name, force, total, states, np.zeros(dofs.retained))
+
+    omega, shares = np.sqrt(basis.squares), basis.excitation @ direction
+    peaks = shares * _accelerations(spectrum, 2 * np.pi / omega)
+    # The missing mass moves as one, at the most that a higher mode could get.
+    shortest = 0.0 if basis.complete else 2 * np.pi / omega[-1]
+    periods = np.append(spectrum.periods[spectrum.periods < shortest], shortest)
+    peak = np.interp(periods, spectrum.periods, spectrum.accelerations).max()
+    missing = peak * (direction @ basis.translations - shares @ basis.shapes)
+    total = peak * (basis.mass * direction - shares @ basis.excitation)
+    cases = case_results(structure, solve_linear(structure, [inertia(missing, total)]))
     excited = np.flatnonzero(np.abs(shares) > 1e-7 * np.sqrt(basis.mass))
-    cases = [_missing_mass(inertia, basis, spectrum)]
     for mode in excited:
-        peak = peaks[mode]
-        loads = _inertia_loads(inertia, peak * basis.junctions[mode], peak * basis.values[mode])
-        values = peak / basis.squares[mode] * basis.values[mode]
-        cases.append(linear_result(inertia.structure, loads, values, peak * basis.excitation[mode]))
+        a = peaks[mode] * basis.shapes[mode]
+        loading, u = inertia(a, peaks[mode] * basis.excitation[mode]), a / basis.squares[mode]
+        internal = structure.elastic_forces(u[: dofs.retained, None])[:, 0]
+        cases += case_results(structure, [Solution(loading, u, internal)])
     weights = np.eye(len(cases))
-    weights[1:, 1:] = correlation(rates[excited], spectrum.damping)
+    weights[1:, 1:] = correlation(omega[excited], spectrum.damping)
 
     def joined(responses: list[Floats]) -> Floats:
         stacked = np.array(responses)
         squares = (stacked * np.tensordot(weights, stacked, 1)).sum(axis=0)
         return np.asarray(np.sqrt(np.maximum(squares, 0.0)))
 
-    fields: dict[str, Any] = {name: joined([getattr(c, name) for c in cases]) for name in FIELDS}
+    by_field = zip(*(case.fields() for case in cases), strict=True)
+    fields = [replace(alike[0], values=joined([f.values for f in alike])) for alike in by_field]
     middle = joined([mid_moments(model, case) for case in cases])
-    return CaseResult(**fields, mid_moments=middle, enveloped=True)
+    applied = joined([case.applied for case in cases])
+    return CaseResult.of(fields, applied, mid_moments=middle, enveloped=True)
 
 
-def _missing_mass(inertia: Inertia, basis: ModalBasis, spectrum: Spectrum) -> CaseResult:
-    """The mass that the modes leave out, moving as one at the most that a higher mode could get."""
-    direction = _direction(spectrum)
-    shortest = 0.0 if basis.complete else 2 * np.pi / np.sqrt(basis.squares[-1])
-    periods = np.append(spectrum.periods[spectrum.periods < shortest], shortest)
-    peak = np.interp(periods, spectrum.periods, spectrum.accelerations).max()
-    shares = basis.excitation @ direction
-    junctions = np.append(direction, np.zeros(3)) - np.tensordot(shares, basis.junctions, 1)
-    loads = _inertia_loads(inertia, peak * junctions, -peak * shares @ basis.values)
-    total = peak * (basis.mass * direction - shares @ basis.excitation)
-    [values] = solve_linear(inertia.structure, [loads])
-    return linear_result(inertia.structure, loads, values, total)
-
-
-def _inertia_loads(inertia: Inertia, junctions: Floats, values: Floats) -> Loads:
-    """Mass times an acceleration of the junctions and the inner unknowns."""
-    unknowns = inertia.structure.unknowns
-    by_element = unknowns.at_elements(junctions, values)
-    nodal = inertia.point_masses[:, None] * unknowns.at_nodes(junctions, by_element)
-    nodal[:, 3:] = 0.0
-    along = elements.times(inertia.member_mass, by_element)
-    return place_loads(unknowns, nodal, along, np.zeros_like(junctions))
-
-
-def correlation(rates: Floats, damping: float) -> Floats:
+def correlation(omega: Floats, damping: float) -> Floats:
     """Der Kiureghian's coefficients between modes of equal damping; 1 for repeated modes."""
-    r, square = rates[:, None] / rates, max(damping, 1e-4) ** 2
+    r, square = omega[:, None] / omega, max(damping, 1e-4) ** 2
     spread = (1 - r**2) ** 2 + 4 * square * r * (1 + r) ** 2
     return np.asarray(8 * square * (1 + r) * r**1.5 / spread)
 
 
-def with_shaking(
+def with_spectra(
     model: Model, base: CaseResult, terms: list[tuple[float, CaseResult]]
 ) -> CaseResult:
     """Add factored spectra to a static state.

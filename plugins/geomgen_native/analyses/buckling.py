@@ -1,0 +1,91 @@
+"""Linear buckling: the lowest positive factors λ at which K + λ·Kg is singular."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from geomgen.model import (
+    CELL_TYPES,
+    Buckling,
+    CaseResult,
+    Floats,
+    Indices,
+    LoadCase,
+    Model,
+    face_cells,
+    quadrature_rule,
+)
+from geomgen_native.linalg.eigen import Pencil
+from geomgen_native.linalg.matrices import column_dots, cross_matrices
+from geomgen_native.linalg.spectra import lowest_factors
+from geomgen_native.system.assembly import Matrix
+from geomgen_native.system.recovery import Solution
+from geomgen_native.system.structure import Structure
+
+
+def find_buckling(
+    structure: Structure, case: LoadCase, linear: Solution, result: CaseResult, count: int
+) -> Buckling:
+    """A pressure may follow its face, as a fluid's does, or keep its direction, as a bearing
+    load does. The model does not say which, so both are solved and the lower answer is kept."""
+    answers = []
+    if strain := _peak_strain(structure, linear, result):
+        ceiling, rows = 1 / strain if structure.solids else np.inf, structure.dofs.of
+        states = linear.loading.states
+        Kg = structure.assemble(lambda e: e.geometric_stiffness(linear.u[rows[e]], states[e]))
+        answers.append(_lowest(structure, Kg, count, ceiling))
+        if followers := list(_follower_stiffness(structure.model, case)):
+            Kg = replace(Kg)
+            for faces, matrices in followers:
+                Kg.add(*structure.assemble.place(faces, matrices))
+            answers.append(_lowest(structure, Kg, count, ceiling))
+    none = Buckling(np.zeros(0), structure.unit_shapes([]))
+    return min((a for a in answers if len(a.factors)), key=lambda a: a.factors[0], default=none)
+
+
+def _peak_strain(structure: Structure, linear: Solution, result: CaseResult) -> float:
+    """The greatest compressive strain, or 0 if there is none.
+
+    A factor that takes it to 1 would crush a solid flat, so none higher is sought. Slight
+    compression beside great tension counts as a tenth of the tension.
+    """
+    peaks = [each.peak_strains(linear.u[structure.dofs.of[each]]) for each in structure.solids]
+    compression, tension, noise = np.max([(0.0, 0.0, 0.0), *peaks], axis=0)
+    strain = max(compression, tension / 10) if compression > max(1e-6 * tension, noise) else 0.0
+    if (forces := result.section_forces) is not None:
+        longest = max(each.lengths.max() for each in structure.members)
+        noise = 1e-8 * max(np.abs(forces[..., :3]).max(), np.abs(forces[..., 3:]).max() / longest)
+        if (axial := -forces[..., 0].min()) > noise:
+            stiffest = max(each.sections.material.EA.max() for each in structure.members)
+            strain = max(strain, axial / stiffest)
+    return float(strain)
+
+
+def _lowest(structure: Structure, Kg: Matrix, count: int, ceiling: float) -> Buckling:
+    def B(q: Floats) -> Floats:
+        forces = Kg.reduced(q)
+        return np.negative(forces, out=forces)
+
+    def shifted(shift: float) -> Pencil:
+        return structure.factorise(structure.stiffness.plus(Kg, shift)).pencil(B)
+
+    K = structure.inverse
+    factors, q = lowest_factors(K.equations, K.pencil(B), shifted, count, ceiling)
+    u = structure.dofs.expand(q)
+    if structure.exact and len(factors):
+        factors = column_dots(u, structure.elastic_forces(u)) / column_dots(q, B(q))
+    order = np.argsort(factors, kind="stable")
+    return Buckling(factors[order], structure.unit_shapes(u.T[order]))
+
+
+def _follower_stiffness(model: Model, case: LoadCase) -> Iterator[tuple[Indices, Floats]]:
+    """The symmetric part of the change in p ∫ Na (x,ξ × x,η) dξ dη as the nodes move."""
+    for pressure in case.lowered(model).pressures:
+        for kind, cells in face_cells(model, model.face_sets[pressure.region]).items():
+            points, weights = quadrature_rule(kind)
+            N, dN = CELL_TYPES[kind].shape(points), CELL_TYPES[kind].gradient(points)
+            products = np.einsum("p,pa,pb,pc->abc", weights, N, dN[..., 1], dN[..., 0])
+            products = products - products.swapaxes(1, 2)
+            axes = (products - products.swapaxes(0, 1)) / 2 @ model.nodes[cells][:, None]
+            yield cells, pressure.value * cross_matrices(axes).swapaxes(2, 3)

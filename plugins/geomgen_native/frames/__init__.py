@@ -1,1 +1,0 @@
-"""The native solver for frames and trusses. docs/native-frames.md gives the theory."""

@@ -1,0 +1,69 @@
+"""The inverse of an assembled matrix: condensation first, and then the sparse equations."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from geomgen.model import Floats
+from geomgen_native.linalg.eigen import Pencil
+from geomgen_native.linalg.equations import Equations
+from geomgen_native.linalg.matrices import Operator, Sparse
+from geomgen_native.system.assembly import Matrix
+from geomgen_native.system.condensation import Condensation
+
+
+class Factorisation:
+    """On the free degrees of freedom. Raises LinAlgError unless A is positive definite."""
+
+    def __init__(self, A: Matrix, equations_of: Callable[[Sparse], Equations]) -> None:
+        self._A, self._dofs = A, A.assembler.dofs
+        self._n, self._inner, ends = self._dofs.retained, None, A.part.ends if A.part else None
+        if A.part and self._dofs.size > self._n:
+            self._inner = Condensation(A.part)
+            ends = self._inner.ends
+        retained = A.retained(ends)
+        self.diagonal: Floats = retained.diagonal()
+        """Before supports and constraints."""
+        self.equations = equations_of(self._dofs.constrain(retained))
+
+    def solve(self, b: Floats, tolerance: float | None = None) -> Floats:
+        """Without condensed coupling, as in the elastic stiffness, b may be the retained part."""
+        # Scaled, so that neither a huge load nor a tiny one overflows when it is squared.
+        r, y = self._eliminate(b)
+        scales = np.abs(r).max(axis=0) + 1e-300
+        return self._recover(self.equations.solve(r / scales, tolerance) * scales, y)
+
+    def pencil(self, B: Operator) -> Pencil:
+        if not self._inner:
+            return self.equations.pencil(B)
+        free = np.append(self._dofs.free, np.ones(self._dofs.size - self._n, dtype=bool))
+        factor = self if self.equations.factor else None
+        return Pencil(B, self._A.reduced, self._precondition, free, factor)
+
+    def forward(self, b: Floats) -> Floats:
+        assert self.equations.factor
+        r, y = self._eliminate(b)
+        return np.concatenate([self.equations.factor.forward(r), y])
+
+    def backward(self, y: Floats) -> Floats:
+        assert self.equations.factor
+        return self._recover(self.equations.factor.backward(y[: self._n]), y[self._n :])
+
+    def _precondition(self, b: Floats) -> Floats:
+        r, y = self._eliminate(b)
+        return self._recover(self.equations.precondition(r), y)
+
+    def _eliminate(self, b: Floats) -> tuple[Floats, Floats]:
+        r, y = b[: self._n], b[self._n :]
+        if self._inner and len(y):
+            y = self._inner.substitute(y)
+            if self._inner.W is not None:
+                r = r - self._dofs.reduce(self._A.to_local.T @ (self._inner.W.T @ y))
+        return r, y
+
+    def _recover(self, x: Floats, y: Floats) -> Floats:
+        if not (self._inner and len(y)):
+            return x
+        if self._inner.W is not None:
+            y = y - self._inner.W @ (self._A.to_local @ self._dofs.expand(x))
+        return np.concatenate([x, self._inner.substitute(y, transposed=True)])

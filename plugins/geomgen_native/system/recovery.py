@@ -1,0 +1,93 @@
+"""Results from solutions: displacements, reactions and the elements' own fields."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from geomgen.model import CaseResult, Field, Floats, Indices, Location, von_mises
+from geomgen_native.elements.base import Element
+from geomgen_native.linalg.matrices import incidence
+from geomgen_native.linalg.threads import in_parallel
+from geomgen_native.system.loading import Loading
+from geomgen_native.system.structure import States, Structure
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    loading: Loading
+    u: Floats
+    internal: Floats
+    """The internal force on the retained degrees of freedom."""
+
+
+def case_results(structure: Structure, solutions: Sequence[Solution]) -> list[CaseResult]:
+    dofs, n, results = structure.dofs, structure.dofs.retained, []
+    given = [(each.u, each.loading.states) for each in solutions]
+    recovered = element_fields(structure, structure.elements, given)
+    for index, solution in enumerate(solutions):
+        unbalanced = solution.internal - solution.loading.force[:n]
+        reaction = dofs.at_nodes(dofs.reduce(unbalanced[:, None], supported=True))
+        nodal = structure.displacements(solution.u)
+        values: dict[str, Any] = {"displacement": nodal[:, :3], "reaction": reaction[:, :3]}
+        if dofs.width == 6:
+            values |= {"rotation": nodal[:, 3:], "reaction_moment": reaction[:, 3:]}
+        fields = {}
+        for (name, side), field in recovered.items():
+            own = field.values[index]
+            if name in values and side is None:
+                own = own + values[name]
+            elif name in values:
+                own = np.where(
+                    (von_mises(own) > von_mises(values[name]))[:, None], own, values[name]
+                )
+            values[name], fields[name] = own, replace(field, values=own)
+        others = {name: each for name, each in values.items() if name not in fields}
+        if structure.solids:
+            others["strain_energy"] = strain_energy(solution)
+        results.append(CaseResult.of(fields.values(), solution.loading.total, **others))
+    return results
+
+
+def strain_energy(solution: Solution) -> float:
+    n = len(solution.internal)
+    work = solution.u[:n] @ solution.internal + solution.u[n:] @ solution.loading.force[n:]
+    return max(float(work) / 2, 0.0)
+
+
+def element_fields(
+    structure: Structure, elements: Sequence[Element], given: Sequence[tuple[Floats, States]]
+) -> dict[tuple[str, Hashable], Field]:
+    """By name and `Element.side`, with values of (case, node or line element, …).
+
+    Stress jumps where the stiffness does, and a mean would hide the peak. So each side is averaged
+    apart, and in a result a node between two takes the higher von Mises stress.
+    """
+
+    def recover(element: Element) -> list[tuple[Element, Field, Indices, Any, list[Floats]]]:
+        rows, found = structure.dofs.of[element], []
+        by_case = [element.recover(u[rows], states[element]) for u, states in given]
+        for fields in zip(*by_case, strict=True):
+            places, shares, values = element.cells, 1, [each.values for each in fields]
+            if fields[0].at is Location.NODES:
+                places, local, shares = np.unique(element.nodes, False, True, True)
+                summing = incidence([local.reshape(-1, 1)], len(places)).T
+                values = [summing @ each.reshape(local.size, *each.shape[2:]) for each in values]
+            found.append((element, fields[0], places, shares, values))
+        return found
+
+    model, totals, counts = structure.model, {}, {}
+    for found in in_parallel(recover, elements):
+        for element, field, places, shares, values in found:
+            if (key := (field.name, element.side)) not in totals:
+                size = len(model.nodes if field.at is Location.NODES else model.element_members)
+                shape = len(given), size, *values[0].shape[1:]
+                totals[key], counts[key] = replace(field, values=np.zeros(shape)), np.zeros(size)
+            counts[key][places] += shares
+            for total, own in zip(totals[key].values, values, strict=True):
+                total[slice(None) if len(places) == len(total) else places] += own
+    for key, field in totals.items():
+        if key[1] is not None:
+            field.values[:] /= np.maximum(counts[key], 1)[:, None]
+    return totals
