@@ -49,6 +49,7 @@ def diagnose_solids(
             "theory. Check the loads and supports, or set analysis.large_displacement and use "
             "--solver calculix.",
             "large-displacement",
+            unchecked=f"the large displacement of case {worst!r}",
         )
     if model.ties:
         _peaks_at_ties(model, cases)
@@ -115,6 +116,7 @@ def _peaks_at_ties(model: Model, cases: Mapping[str, CaseResult]) -> None:
                 "the meshes differ and stress can be out by half. Read it two elements away, or "
                 "bond the parts.",
                 "interface-stress",
+                unchecked="the peak stress at a tie",
             )
 
 

@@ -15,7 +15,7 @@ class Capped:
     cap: Floats
 
     def respond(self, strain: Floats, plastic: Floats | float) -> tuple[Floats, Flags, Floats]:
-        """From the plastic strain so far: the force, where it yields, and the new plastic strain."""
+        """From the plastic strain so far: the force, where it yields, and the plastic strain."""
         trial = self.EA * (strain - plastic)
         N = np.clip(trial, -self.cap, self.cap)
         return N, np.abs(trial) > self.cap, plastic + (trial - N) / self.EA

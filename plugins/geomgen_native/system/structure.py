@@ -29,7 +29,7 @@ class Structure:
         self.solids = [each for each in self.elements if isinstance(each, Solid)]
         self.members = [each for each in self.elements if isinstance(each, Member)]
         self.exact = not self.solids
-        """Whether the stiffness is always factorised in full, and solutions refined to round-off."""
+        """The stiffness is always factorised in full, and solutions are refined to round-off."""
         self.dofs = DofMap(model, self.elements)
         self.mechanisms = find_mechanisms(model, most := 24)
         while len(self.mechanisms) == most and self.solids and not model.cases:

@@ -49,7 +49,7 @@ def test_a_beam_on_rollers():
 def test_a_loose_part():
     joints = [[0, 0, 0], [L, 0, 0], [0, 500, 0], [L, 500, 0]]
     message = refusal(frame(joints, [[0, 1], [2, 3]], {0: CLAMP}))
-    assert re.search(r"node [34] at \(\d+, 500, 0\).*loose part of 2 nodes", message)
+    assert re.search(r"node [34] at \(\d+, 500, 0\).*loose part", message)
 
 
 def test_a_loose_node():

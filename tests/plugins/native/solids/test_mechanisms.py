@@ -30,7 +30,7 @@ def pair(*offset, **more):
 
 
 def test_no_supports():
-    with pytest.raises(MechanismError, match=r"no supports. Part 'body' can move freely"):
+    with pytest.raises(MechanismError, match=r"part 'body' can move freely. It has no supports"):
         solve(loaded(cube(0, 0, 0), "x1", (1, 0, 0)))
 
 
@@ -54,9 +54,9 @@ def test_a_missing_support_is_described(supports, motion):
 @pytest.mark.parametrize(
     ("offset", "motion"),
     [
-        ((20, 0, 0), "Part 'arm' can move freely"),
-        ((10, 0, 10), r"Part 'arm' can turn about y through \(10, 5, 10\).* hinge"),
-        ((10, 10, 10), r"Part 'arm' can turn about x and y and z through \(10, 10, 10\).* hinge"),
+        ((20, 0, 0), "part 'arm' can move freely"),
+        ((10, 0, 10), r"part 'arm' can turn about y through \(10, 5, 10\).* hinge"),
+        ((10, 10, 10), r"part 'arm' can turn about x and y and z through \(10, 10, 10\).* hinge"),
     ],
 )
 def test_an_unloaded_part_that_is_loose_or_hinged_is_still_found(offset, motion):

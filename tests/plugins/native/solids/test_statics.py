@@ -195,7 +195,7 @@ def test_a_node_in_no_element_is_left_alone_unless_loaded(method):
     model = replace(model, nodes=np.vstack([model.nodes, [5, 5, 99]]))
     assert not solve(model, method).cases["load"].displacement[-1].any()
     load = NodalLoad(np.array([len(model.nodes) - 1]), np.eye(1, 6))
-    with pytest.raises(SpecError, match=r"\(5, 5, 99\), which is in no element"):
+    with pytest.raises(SpecError, match=r"\(5, 5, 99\) mm, which is in no element"):
         solve(replace(model, cases={"load": LoadCase("load", nodal=(load,))}))
 
 
