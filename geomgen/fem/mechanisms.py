@@ -52,6 +52,7 @@ def find_mechanisms(model: Model, most: int = 24) -> Mechanisms:
     for block in model.blocks:
         if isinstance(block.section, SpringSection):
             np.logical_or.at(restrained, block.nodes[:, 0], block.section.stiffness > 0)
+    restrained[:, 3:] &= bodies.rotates[:, None]
     gaps = sparse.vstack(list(_gaps(model, bodies, restrained)), format="csr")
     beams = model.has(BeamSection)
     free = _null_space(gaps, _FREE_WITH_BARS if beams else _FREE, most)

@@ -61,6 +61,8 @@ class RigidBodies:
             edges.append(np.where(at_hinge, own, block.nodes)[~frame.pinned[member]])
         labels = components(np.vstack(edges), first_beam + len(self.hinged))
 
+        self.rotates: Flags = rotates
+        """The nodes that have rotations. A solid's have none, so none can be restrained there."""
         nodes, owners = [np.flatnonzero(rotates)], [labels[:count][rotates]]
         for block, start in zip(model.blocks, model.block_starts, strict=False):
             if isinstance(block.section, SolidSection):

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 class NativeOptions(EquationOptions):
-    """[plugins.native]. Frames have no settings."""
+    """[plugins.native]. A frame heeds only the memory limit."""
 
 
 class NativeSolver(Solver):

@@ -6,5 +6,5 @@ from geomgen.model import Model
 from geomgen.plugin import point_text
 
 
-def node_text(model: Model, node: int) -> str:
+def node_text(model: Model, node: int | np.integer) -> str:
     return f"node {node + 1} at {point_text(np.round(model.nodes[node], 1))} mm"

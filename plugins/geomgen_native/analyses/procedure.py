@@ -1,11 +1,11 @@
 """Runs a model's steps in order, and keeps what a later model of the same structure can reuse."""
 
 import hashlib
-from collections.abc import Iterator, Mapping
+import io
+import pickle
+from collections.abc import Mapping
 from dataclasses import fields, is_dataclass, replace
 from typing import Any
-
-import numpy as np
 
 from geomgen.model import (
     Analysis,
@@ -13,6 +13,7 @@ from geomgen.model import (
     Buckling,
     CaseResult,
     Feature,
+    Modal,
     Model,
     Results,
     SolidSection,
@@ -69,7 +70,7 @@ def _run(structure: Structure, bases: list[ModalBasis]) -> Results:
     statics = {step.name: step for step in steps if isinstance(step, Static)}
     spectra = [step.spectrum for step in steps if isinstance(step, Spectral)]
     nonlinear = bool({Feature.SECOND_ORDER, Feature.FORCE_CAPS} & features_of(model))
-    wanted = model.analysis.modes
+    wanted = max((step.count for step in steps if isinstance(step, Modal)), default=0)
     _check_mechanisms(structure, bool(statics or spectra or not wanted))
     if structure.solids and (most := max(wanted, model.analysis.buckling)):
         structure.require_memory(most)
@@ -186,24 +187,16 @@ def _fingerprint(model: Model, options: EquationOptions) -> bytes:
     steps = {name: getattr(Analysis, name) for name in ("modes", "buckling", "buckling_cases")}
     analysis = replace(model.analysis, **steps, spectra=(), second_order=False)
     bare = replace(model, cases={}, combinations={}, node_sets={}, analysis=analysis)
-    digest = hashlib.sha256()
-    for chunk in _contents((bare, model.held(), options)):
-        digest.update(chunk)
-    return digest.digest()
+    pickler = _FieldPickler(stream := io.BytesIO())
+    pickler.fast = True  # With no memo, equal values give equal bytes.
+    pickler.dump((bare, model.held(), options.model_dump()))
+    return hashlib.sha256(stream.getbuffer()).digest()
 
 
-def _contents(value: Any) -> Iterator[bytes]:
-    if isinstance(value, np.ndarray):
-        yield f"{value.dtype}{value.shape}".encode() + value.tobytes()
-    elif isinstance(value, Mapping):
-        yield from _contents(tuple(value.items()))
-    elif is_dataclass(value):
-        yield from _contents(
-            (type(value).__name__, *(getattr(value, f.name) for f in fields(value)))
-        )
-    elif isinstance(value, tuple | list):
-        yield b"(%d" % len(value)
-        for item in value:
-            yield from _contents(item)
-    else:
-        yield f"{value!r},".encode()
+class _FieldPickler(pickle.Pickler):
+    """Leaves out what a dataclass has cached. The bytes are only ever hashed."""
+
+    def reducer_override(self, obj: Any) -> Any:
+        if is_dataclass(obj) and not isinstance(obj, type):
+            return tuple, (type(obj).__name__, *(getattr(obj, f.name) for f in fields(obj)))
+        return (dict, tuple(obj.items())) if isinstance(obj, Mapping) else NotImplemented

@@ -110,7 +110,7 @@ def _peaks_at_ties(model: Model, cases: Mapping[str, CaseResult]) -> None:
     for tie in model.ties:
         sides = [model.face_sets[region] for region in (tie.secondary, tie.primary)]
         beside = touching[np.concatenate(sides)[:, 0]].indices
-        if not np.array_equal(*map(places, sides)) and np.isin(peaks, beside).any():
+        if not np.array_equal(places(sides[0]), places(sides[1])) and np.isin(peaks, beside).any():
             warn(
                 f"The peak stress lies at the tie of {tie.secondary!r} to {tie.primary!r}, where "
                 "the meshes differ and stress can be out by half. Read it two elements away, or "

@@ -54,7 +54,7 @@ class Superelements:
             at_joint = self.nodes == frame.members[members]
             self.releases = planar.in_planes(frame.releases[members] & at_joint[:, :, None])
         self._refuse_loose(model)
-        hinged, unit = self.releases.any(axis=(1, 2)), self.whole.unit_stiffness().copy()
+        hinged, unit = np.any(self.releases, axis=(1, 2)), self.whole.unit_stiffness().copy()
         follow, unit[hinged] = planar.released(unit[hinged], self.releases[hinged])
         self.stiffness = self.whole.stiffness(unit)
 

@@ -38,7 +38,7 @@ class Truss(Member):
         return self._matrices(0 * self.lengths, self._axial_law(self._relative(u)[0], state)[0])
 
     def mass(self) -> Floats:
-        return np.multiply.outer(self.sections.inertias[:, 0] * self.lengths, BAR_MASS)
+        return np.asarray((self.sections.inertias[:, 0] * self.lengths)[:, None, None] * BAR_MASS)
 
     def load(self, loads: Sequence[Load], inner: Floats) -> tuple[Floats, Floats]:
         half = self.sections.line_loads(loads) * self.lengths[:, None] / 2

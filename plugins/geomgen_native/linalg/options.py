@@ -16,4 +16,4 @@ class EquationOptions(Table):
     solid_max_iterations: int = Field(default=2000, ge=1, le=1_000_000, strict=True)
     """The iterative method fails after this many iterations."""
     solid_memory_gb: float = Field(default=8.0, gt=0)
-    """The most memory that a solid's factorised matrix may take. A larger one is refused."""
+    """The most memory that a factorised matrix may take. A larger one is refused."""

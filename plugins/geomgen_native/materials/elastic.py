@@ -25,4 +25,4 @@ class Elastic:
     def energy_density(self, stress: Floats) -> Floats:
         """From (…, 6) as xx, yy, zz, xy, yz, zx."""
         squares, trace = stress**2 @ [1, 1, 1, 2, 2, 2], stress[..., :3].sum(axis=-1)
-        return np.asarray((1 + self.poisson) * squares - self.poisson * trace**2) / (2 * self.young)
+        return np.asarray(squares / (4 * self.mu) - self.poisson * trace**2 / (2 * self.young))

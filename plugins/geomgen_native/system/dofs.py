@@ -47,7 +47,8 @@ class DofMap:
         idle, self.idle = constraints.idle_rows(self.hinges, resisted, self.restrained | named)
         ties = constraints.tie_rows(model, self.numbers, self.restrained)
         dependent, self.T = constraints.transformation([equations, idle, ties])
-        self.free = ~self.restrained & ~dependent
+        self._independent = ~self.restrained & ~dependent
+        self.free = self._independent.copy()
 
         ends = np.repeat(np.arange(len(held)), 2).reshape(-1, 2)
         for block in model.blocks:
@@ -107,7 +108,7 @@ class DofMap:
     def pin(self, motions: Floats) -> None:
         """Restrain just enough further degrees of freedom to stop these (row, motion) shapes."""
         layout = self.layout
-        rows = np.flatnonzero(self.free & (layout.ends[:, :1] == layout.ends[:, 1:]))
+        rows = np.flatnonzero(self._independent & (layout.ends[:, :1] == layout.ends[:, 1:]))
         levers = np.where(self._places[1][rows // 3], np.ptp(layout.points, axis=0).max(), 1.0)
         pivots = linalg.qr(motions[rows].T * levers, mode="r", pivoting=True)[1]
         self.free.flat[rows[pivots[: motions.shape[1]]]] = False
@@ -122,7 +123,7 @@ class DofMap:
         for element in elements:
             if element.dofs == 6:
                 blocks, axes = self.numbers[element.nodes, 1], element.rotation_axes()
-                rigid = axes.any(axis=3).all(axis=2)
+                rigid = np.all(np.any(axes, axis=3), axis=2)
                 hinged[blocks[rigid]] = False
                 np.add.at(resisted, blocks[~rigid], axes[~rigid].swapaxes(1, 2) @ axes[~rigid])
         return np.flatnonzero(hinged), resisted[hinged]

@@ -69,7 +69,11 @@ def element_fields(
         rows, found = structure.dofs.of[element], []
         by_case = [element.recover(u[rows], states[element]) for u, states in given]
         for fields in zip(*by_case, strict=True):
-            places, shares, values = element.cells, 1, [each.values for each in fields]
+            places, shares, values = (
+                element.cells,
+                np.ones(1, int),
+                [each.values for each in fields],
+            )
             if fields[0].at is Location.NODES:
                 places, local, shares = np.unique(element.nodes, False, True, True)
                 summing = incidence([local.reshape(-1, 1)], len(places)).T

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from geomgen.model import Floats, Model
-from geomgen.plugin import SolverError, SpecError, find_mechanisms, progress
+from geomgen.model import Floats, Indices, Model
+from geomgen.plugin import SolverError, SpecError, UnsupportedError, find_mechanisms, progress
 from geomgen_native.elements.base import Element, State, build_elements
 from geomgen_native.elements.members import Member
 from geomgen_native.elements.solid import Solid
@@ -31,9 +31,11 @@ class Structure:
         self.exact = not self.solids
         """The stiffness is always factorised in full, and solutions are refined to round-off."""
         self.dofs = DofMap(model, self.elements)
-        self.mechanisms = find_mechanisms(model, most := 24)
-        while len(self.mechanisms) == most and self.solids and not model.cases:
-            self.mechanisms = find_mechanisms(model, most := 8 * most)
+        for most in (24, 120, 600, 3001):
+            self.mechanisms = find_mechanisms(model, most)
+            if len(self.mechanisms) < most or model.cases or not self.solids:
+                return
+        raise UnsupportedError("The mesh is in over 500 loose pieces. Bond or tie the parts.")
 
     @cached_property
     def rigid_modes(self) -> Floats:
@@ -86,7 +88,7 @@ class Structure:
     def elastic_forces(self, u: Floats) -> Floats:
         """K·u for (row, column), from the elements' strains: accurate where K's terms cancel."""
 
-        def respond(element: Element) -> tuple[Floats, list[Floats | None]]:
+        def respond(element: Element) -> tuple[Indices, list[Floats | None]]:
             rows = self.dofs.of[element]
             rows = rows[: len(rows) - element.internal * (len(u) < self.dofs.size)]
             own = (column[rows] for column in columns)

@@ -4,7 +4,6 @@ import warnings
 from dataclasses import replace
 
 import numpy as np
-from geomgen.model.surfaces import distribute
 
 from geomgen.fem.surfaces import distribute
 from geomgen.model import Analysis, LoadCase, Pressure, Support
