@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from math import degrees, pi
 
-from geomgen.actions import sp20
 from geomgen.families.stele.hand_checks import hand_checks
 from geomgen.families.stele.rocking import statics
 from geomgen.families.stele.rocking.rocker import Rocker
@@ -12,6 +11,7 @@ from geomgen.families.stele.stele import Stele
 from geomgen.model import GRAVITY
 from geomgen.workflow.job import Job
 from geomgen.workflow.loading import load_spec
+from geomgen_sp import sp20
 from verification.stele_cases import (
     COARSE_CONTACT,
     DESIGN_FORCE,

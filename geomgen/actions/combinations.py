@@ -4,11 +4,11 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import permutations
 
-from geomgen.actions.basis import Basis
 from geomgen.actions.factors import load_factor
 from geomgen.errors import SpecError
 from geomgen.model import Model
 from geomgen.model.loads import CombinationKind
+from geomgen.protocols.basis import Basis
 from geomgen.spec.tables.site import SiteTable
 
 Factors = dict[str, float]

@@ -1,6 +1,6 @@
 """Load and combination factors, to SP 20 section 6 or EN 1990."""
 
-from geomgen.actions.basis import Basis
+from geomgen.protocols.basis import Basis
 from geomgen.spec.tables.site import SiteTable
 
 # By key: the name, SP 20's value and source, whether that is from memory, and EN 1990's value.

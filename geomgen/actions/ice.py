@@ -6,15 +6,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geomgen._support.events import warn
-from geomgen.actions import sp20
-from geomgen.actions.basis import Basis
 from geomgen.actions.solid_wind import skin_of
 from geomgen.actions.structure import UP, Structure, forces_at
 from geomgen.actions.tables import within
 from geomgen.errors import SpecError
 from geomgen.model import DataTable, Floats, Indices, LoadCase, MemberLoad
 from geomgen.model.findings import Cell
+from geomgen.protocols.basis import Basis
 from geomgen.spec.tables.site import IceTable
+from geomgen_sp import sp20
 
 _COLUMNS = ("Section", "Height z, m", "k", "Wall b·k, mm", "Surface, m²", "Ice, kPa", "Load, kN")
 _NOTE = (

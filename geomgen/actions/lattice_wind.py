@@ -6,9 +6,9 @@ import numpy as np
 
 from geomgen.actions.structure import Section, Structure
 from geomgen.actions.wind_areas import WindArea, closed_coefficients, cylinder_coefficients
-from geomgen.actions.wind_code import Body, WindCode
 from geomgen.errors import SpecError
 from geomgen.model import Floats
+from geomgen.protocols.load_code import Body, WindCode
 from geomgen.spec.tables.wind import WindTable
 
 _DENSEST = 0.8

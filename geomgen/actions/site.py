@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from geomgen._support.name_matching import find_name
-from geomgen.actions.basis import Basis
 from geomgen.actions.combinations import with_combinations
 from geomgen.actions.decks import decks_of
 from geomgen.actions.ice import ice_loads
@@ -20,6 +19,7 @@ from geomgen.actions.unchecked_loads import warn_of_loose_cases, warn_of_massles
 from geomgen.actions.unused_options import warn_of_idle_keys
 from geomgen.errors import SpecError, suggest
 from geomgen.model import GRAVITY, DataTable, Findings, LoadCase, Model, PointMasses
+from geomgen.protocols.basis import Basis
 from geomgen.protocols.design import Design, Solve
 from geomgen.spec.spec import Spec
 

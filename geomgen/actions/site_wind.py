@@ -8,9 +8,9 @@ from geomgen.actions.gust import Vibration
 from geomgen.actions.structure import Structure
 from geomgen.actions.unused_options import refuse_keys_of_other_outlines
 from geomgen.actions.wind import MODE_COLUMNS, SHEET_COLUMNS, WindLoads, directions_of, wind_loads
-from geomgen.actions.wind_code import WindCode, wind_code
 from geomgen.model import DataTable, Findings, Floats, LoadCase
 from geomgen.protocols.design import Solve
+from geomgen.protocols.load_code import WindCode, wind_code
 from geomgen.spec.tables.wind import WindTable
 
 

@@ -1,14 +1,14 @@
 """Snow on roofs, platforms and members."""
 
 from geomgen._support.events import warn
-from geomgen.actions import sp20
-from geomgen.actions.basis import Basis
 from geomgen.actions.decks import Deck, member_deck, vertical_case
 from geomgen.actions.structure import Structure
 from geomgen.errors import SpecError
 from geomgen.model import DataTable, LoadCase
 from geomgen.model.findings import Cell
+from geomgen.protocols.basis import Basis
 from geomgen.spec.tables.site import SnowTable
+from geomgen_sp import sp20
 
 
 def snow_pressure(snow: SnowTable, code: str, slope: float, basis: Basis) -> float:

@@ -4,16 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geomgen.actions import sp20
 from geomgen.actions.structure import Structure
 from geomgen.actions.wind_areas import WindArea, closed_coefficients, cylinder_coefficients
-from geomgen.actions.wind_code import Body, WindCode
 from geomgen.errors import SpecError
 from geomgen.fem.cells import CELL_TYPES
 from geomgen.fem.quadrature import quadrature_rule, tangents
 from geomgen.fem.surfaces import face_cells
 from geomgen.model import Floats, Indices, Model
+from geomgen.protocols.load_code import Body, WindCode
 from geomgen.spec.tables.wind import WindTable
+from geomgen_sp import sp20
 
 
 @dataclass(frozen=True, eq=False)

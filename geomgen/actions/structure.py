@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from geomgen._support.name_matching import find_name, fold_designation
-from geomgen.actions.basis import Basis
 from geomgen.errors import SpecError, suggest
 from geomgen.fem.regions import check_mirrored_region, spread
 from geomgen.model import Flags, Floats, Indices, Model, NodalLoad, Profile, Wireframe
 from geomgen.model.exposure import Exposure
+from geomgen.protocols.basis import Basis
 from geomgen.spec.tables.site import SiteTable
 
 UP = np.array([0.0, 0.0, 1.0])

@@ -6,11 +6,11 @@ from dataclasses import replace
 from geomgen._support.events import warn
 from geomgen._support.name_matching import find_name
 from geomgen._support.wording import some_of
-from geomgen.actions.basis import Basis
 from geomgen.actions.own_cases import JOINED
 from geomgen.fem.resultants import applied_total, total_mass
 from geomgen.model import GRAVITY, Model
 from geomgen.model.loads import CombinationKind
+from geomgen.protocols.basis import Basis
 from geomgen.spec.spec import Spec
 
 _NOTABLE_MASS = 0.1

@@ -10,9 +10,9 @@ from geomgen.actions.lattice_wind import frame_areas, frame_body
 from geomgen.actions.solid_wind import solid_areas
 from geomgen.actions.structure import Structure, forces_at
 from geomgen.actions.wind_areas import WindArea, equipment_areas
-from geomgen.actions.wind_code import Body, WindCode
 from geomgen.model import Floats, LoadCase, MemberLoad
 from geomgen.model.findings import Cell
+from geomgen.protocols.load_code import Body, WindCode
 from geomgen.spec.tables.wind import WindTable
 
 SHEET_COLUMNS = (

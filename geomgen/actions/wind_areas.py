@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geomgen.actions import sp20
-from geomgen.actions.basis import Basis
 from geomgen.actions.structure import Structure
-from geomgen.actions.wind_code import Body, WindCode
 from geomgen.model import Floats, Indices
+from geomgen.protocols.basis import Basis
+from geomgen.protocols.load_code import Body, WindCode
 from geomgen.spec.tables.wind import WindTable
+from geomgen_sp import sp20
 
 
 @dataclass(frozen=True, eq=False)

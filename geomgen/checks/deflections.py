@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from geomgen.actions.basis import Basis
 from geomgen.actions.structure import is_tower
 from geomgen.checks.deflection_screen import screen_deflection
 from geomgen.errors import SpecError
 from geomgen.fem.deflection import peak_displacement
 from geomgen.model import Check, CheckKind, Findings, Flags, Model, Results
+from geomgen.protocols.basis import Basis
 from geomgen.protocols.design import Design, Solve
 from geomgen.spec.tables.checks import ChecksTable
 

@@ -6,7 +6,6 @@ from dataclasses import replace
 from geomgen._support.events import collecting_warnings, warn
 from geomgen._support.name_matching import find_name
 from geomgen._support.wording import some_of
-from geomgen.actions.basis import Basis
 from geomgen.actions.unchecked_loads import is_ultimate, note_unchecked_loads
 from geomgen.checks.deflections import movement_findings
 from geomgen.checks.foundations import foundation_findings
@@ -18,6 +17,7 @@ from geomgen.checks.unit_slips import warn_of_slight_loads
 from geomgen.errors import SpecError, suggest
 from geomgen.model import Findings, Model, Results
 from geomgen.model.loads import CombinationKind
+from geomgen.protocols.basis import Basis
 from geomgen.protocols.design import Design, Solve
 from geomgen.spec.spec import Spec
 from geomgen.spec.tables.checks import ChecksTable

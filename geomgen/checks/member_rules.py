@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geomgen.actions.basis import Basis
-from geomgen.checks import steel
 from geomgen.model import Floats, MemberGroup, Profile
 from geomgen.model.sections.catalogue import RECALLED_LEGS
+from geomgen.protocols.basis import Basis
 from geomgen.spec.tables.checks import MemberChecksTable
+from geomgen_sp import steel
 
 _TALL_TOWER = 50_000.0
 _UNLOADED_LIMIT = 200.0

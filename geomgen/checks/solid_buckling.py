@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from geomgen._support.events import collecting_warnings, warn
-from geomgen.actions.basis import Basis
 from geomgen.errors import GeomgenError
 from geomgen.model import Analysis, Buckling, Check, CheckKind, Findings, Model, Results
+from geomgen.protocols.basis import Basis
 from geomgen.protocols.design import Solve
 
 _RULE = "γs ≤ the lowest elastic buckling factor (SP 16 4.3.2)"

@@ -7,17 +7,17 @@ import numpy as np
 from geomgen._support.events import warn
 from geomgen._support.name_matching import find_name
 from geomgen._support.wording import some_of
-from geomgen.actions.basis import Basis
 from geomgen.checks.solid_buckling import buckling_checks, screened_buckling
-from geomgen.checks.steel import MATERIAL_FACTOR, design_strength, strength_caveat, warn_above_yield
 from geomgen.errors import SpecError, suggest
 from geomgen.fem.cells import CELL_TYPES
 from geomgen.fem.point_location import interpolate
 from geomgen.fem.quadrature import point_measures, quadrature_rule
 from geomgen.model import Check, CheckKind, DataTable, Findings, Floats, Model, Results, von_mises
 from geomgen.model.findings import Cell
+from geomgen.protocols.basis import Basis
 from geomgen.protocols.design import Design, Solve
 from geomgen.spec.tables.checks import ChecksTable
+from geomgen_sp.steel import MATERIAL_FACTOR, design_strength, strength_caveat, warn_above_yield
 
 _OUT_OF_SCOPE = ("welds and fasteners that are not modelled", "fatigue", "brittle fracture")
 _VOLUME_SHARE = 0.01

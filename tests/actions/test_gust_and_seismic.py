@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from geomgen.actions import sp20
 from geomgen.errors import SpecError
 from geomgen.workflow.job import Job
+from geomgen_sp import sp20
 from tests.checks.builders import WIND, loaded, pole, sheet, small_tower, total
 
 RIGIDITY = 206_000 * np.pi / 64 * (325**4 - 305**4)

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from geomgen.checks.bolts import BOLTS
 from geomgen.errors import SpecError
 from geomgen.model import Results
+from geomgen.model.bolts import BOLTS
 from geomgen.studies.joint import write_joint
 from geomgen.studies.joint_forces import extract_joint
 from geomgen.workflow.job import Job

@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from geomgen.checks.bolts import bolt_class, bolt_named
 from geomgen.families.ball_node.catalogue import BALLS, ball_named, tube_named
+from geomgen.model.bolts import bolt_class, bolt_named
 from geomgen.spec.base import Direction, Number, Table
 from geomgen.spec.quantities import Angle, Area, Force, PositiveLength, Usual
 

@@ -7,7 +7,6 @@ from typing import Self
 
 from pydantic import model_validator
 
-from geomgen.checks.bolts import bolt_named
 from geomgen.errors import SpecError
 from geomgen.families.stele.layout import (
     EYE_COLLAR,
@@ -19,6 +18,7 @@ from geomgen.families.stele.layout import (
     other_leg,
 )
 from geomgen.families.stele.parameters import SteleParameters
+from geomgen.model.bolts import bolt_named
 
 THINNEST_WALL = 0.1
 Rule = tuple[str, float, float, str]

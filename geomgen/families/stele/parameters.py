@@ -4,8 +4,8 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from geomgen.checks.bolts import bolt_named
 from geomgen.families.stele.settings import ContactTable, RockingTable, WindStripTable
+from geomgen.model.bolts import bolt_named
 from geomgen.spec.base import Count, Table
 from geomgen.spec.quantities import Angle, Force, PositiveLength, PositiveStress, Unit, Usual
 

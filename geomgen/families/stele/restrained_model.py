@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 from functools import cache
 
 from geomgen._support.events import warn
-from geomgen.actions.basis import Basis
 from geomgen.families.stele.materials import strength_of
 from geomgen.families.stele.site_cases import with_site
 from geomgen.families.stele.stele import Stele
 from geomgen.model import Check, CheckKind, Findings, Model, Results, von_mises
+from geomgen.protocols.basis import Basis
 from geomgen.protocols.design import Design, Part, Solve
 from geomgen.spec.tables.loads import LoadTable, SupportTable
 from geomgen.spec.tables.mesh import MeshTable

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from geomgen.actions.basis import Basis
 from geomgen.actions.combinations import with_combinations
 from geomgen.actions.own_cases import respelt
 from geomgen.actions.site import included_cases
@@ -13,6 +12,7 @@ from geomgen.errors import SpecError
 from geomgen.families.stele.weather import Weather, Wind
 from geomgen.fem.surfaces import distribute, pressure_forces
 from geomgen.model import CELL_TYPES, Floats, Indices, LoadCase, Model, NodalLoad, Pressure
+from geomgen.protocols.basis import Basis
 from geomgen.spec.spec import Spec
 
 STRIP = "wind_strip"

@@ -4,7 +4,6 @@ from math import cos, pi, radians, sqrt, tan
 import pytest
 
 from geomgen._support.events import collecting_warnings
-from geomgen.actions import sp20
 from geomgen.errors import SpecError
 from geomgen.families.stele import hand_formulas
 from geomgen.families.stele.parameters import SteleParameters
@@ -13,6 +12,7 @@ from geomgen.families.stele.settings import RockingTable
 from geomgen.families.stele.weather import weather_on
 from geomgen.model import Material
 from geomgen.workflow.loading import load_spec
+from geomgen_sp import sp20
 from tests.families.stele.builders import SQUAT, described, job, stele
 from verification.stele_cases import template
 

@@ -5,9 +5,9 @@ from typing import Protocol
 
 from numpy.typing import ArrayLike
 
-from geomgen.actions.basis import Basis
 from geomgen.errors import SpecError
 from geomgen.model import Floats
+from geomgen.protocols.basis import Basis
 from geomgen.spec.tables.wind import WindTable
 
 _ONLY_IN = {
@@ -78,8 +78,8 @@ class WindCode(Protocol):
 
 
 def wind_code(code: str, wind: WindTable, basis: Basis) -> WindCode:
-    from geomgen.actions.en1991 import En1991Wind
-    from geomgen.actions.sp20_wind import Sp20Wind
+    from geomgen_eurocode.wind import En1991Wind
+    from geomgen_sp.wind import Sp20Wind
 
     for other, keys in _ONLY_IN.items():
         for key in keys:

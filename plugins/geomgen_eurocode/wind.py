@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geomgen.actions.basis import Basis
 from geomgen.actions.tables import within
-from geomgen.actions.wind_code import Body, LatticeDrag
 from geomgen.errors import SpecError
 from geomgen.model import Floats
+from geomgen.protocols.basis import Basis
+from geomgen.protocols.load_code import Body, LatticeDrag
 from geomgen.spec.tables.wind import WindTable
 
 TERRAINS = {"0": (0.003, 1), "I": (0.01, 1), "II": (0.05, 2), "III": (0.3, 5), "IV": (1.0, 10)}

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
-from geomgen.actions import sp20
-from geomgen.actions.basis import Basis
-from geomgen.actions.wind_code import Body, LatticeDrag
 from geomgen.errors import SpecError
 from geomgen.model import Floats
+from geomgen.protocols.basis import Basis
+from geomgen.protocols.load_code import Body, LatticeDrag
 from geomgen.spec.tables.wind import WindTable
+from geomgen_sp import sp20
 
 
 class Sp20Wind:

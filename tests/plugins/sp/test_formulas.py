@@ -3,19 +3,18 @@
 import numpy as np
 import pytest
 
-from geomgen.actions import sp20
-from geomgen.actions.basis import Basis
-from geomgen.actions.en1991 import En1991Wind, tower_drag
 from geomgen.actions.seismic import amplification
 from geomgen.actions.snow import snow_pressure
-from geomgen.actions.wind_code import Body
-from geomgen.checks import bolts, steel
-from geomgen.checks.member_ratios import buckling_ratio
 from geomgen.errors import SpecError
-from geomgen.model import Material
+from geomgen.model import Material, bolts
 from geomgen.model.materials import steel as grade
+from geomgen.protocols.basis import Basis
+from geomgen.protocols.load_code import Body
+from geomgen.protocols.member_demands import buckling_ratio
 from geomgen.spec.tables.site import SnowTable
 from geomgen.spec.tables.wind import WindTable
+from geomgen_eurocode.wind import En1991Wind, tower_drag
+from geomgen_sp import sp20, steel
 
 HEIGHTS = 1000 * np.array([5, 10, 20, 40, 60, 100, 200, 300])
 
