@@ -11,7 +11,6 @@ from geomgen.families.frame.connectivity import (
     check_near_misses,
     check_scale,
 )
-from geomgen.families.frame.foreign import read_foreign
 from geomgen.families.frame.groups import group_members, with_group_settings
 from geomgen.families.frame.members import read_members, read_nodes
 from geomgen.families.frame.parameters import FrameParameters
@@ -20,6 +19,7 @@ from geomgen.model.wireframe import Wireframe, default_y_axes, turned_y_axes
 from geomgen.plugin import Context, Family
 from geomgen.protocols.design import Design
 from geomgen.spec.spec import Spec
+from geomgen.workflow.readers import read_foreign
 
 
 class FrameFamily(Family):

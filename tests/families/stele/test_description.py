@@ -125,7 +125,7 @@ def test_the_wind_may_blow_down_a_tilted_stand():
 def test_a_bare_family_is_the_template_with_no_weather():
     spec = load_spec({"geometry": {"family": "stele"}})
     assert spec.geometry == stele().given.model_copy(update={"wind_strip": None})
-    assert SteleParameters() == spec.geometry
+    assert dict(SteleParameters()) == dict(spec.geometry)
     assert push_of(spec.geometry.rocking, None) == ([], 0.0)
 
 

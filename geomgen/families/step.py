@@ -38,7 +38,7 @@ class StepFamily(Family):
         @cache
         def parts() -> Sequence[Part]:
             from geomgen.cad.imported import parts_of
-            from geomgen.families.step.reader import read_step
+            from geomgen.cad.step.reader import read_step
 
             bodies = read_step(parameters.file, parameters.scale, parameters.encoding)
             return parts_of(bodies, context.spec, parameters.file.name)

@@ -24,8 +24,8 @@ from geomgen.cad.document import REGION_SEPARATOR, new_document
 from geomgen.cad.imported import Body
 from geomgen.cad.kernel import quiet_kernel
 from geomgen.cad.shapes import subshapes
+from geomgen.cad.step.text import StepText, read_step_text
 from geomgen.errors import SpecError
-from geomgen.families.step.text import StepText, read_step_text
 
 # What exporters write where the designer gave no name.
 _NO_NAME = re.compile(

@@ -13,9 +13,9 @@ from typing import Any
 import cadquery
 
 from geomgen.cad.kernel import quiet_kernel
+from geomgen.cad.script.parameters import arguments_for, assign_parameters, defines_build
+from geomgen.cad.script.tags import recording_tools
 from geomgen.errors import SpecError
-from geomgen.families.script.parameters import arguments_for, assign_parameters, defines_build
-from geomgen.families.script.tags import recording_tools
 
 Shown = list[tuple[str | None, Any]]
 _MODULE = "__cq_main__"

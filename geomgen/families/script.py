@@ -27,8 +27,8 @@ class ScriptFamily(Family):
         @cache
         def parts() -> Sequence[Part]:
             from geomgen.cad.imported import parts_of
-            from geomgen.families.script.bodies import bodies_of
-            from geomgen.families.script.running import run_script
+            from geomgen.cad.script.bodies import bodies_of
+            from geomgen.cad.script.running import run_script
 
             file = parameters.file
             shown = run_script(file, parameters.parameters)

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from geomgen.errors import GeomgenError, SpecError
-from geomgen.plugin import Context
 from geomgen.protocols.design import Design
+from geomgen.protocols.plugins import Context
 from geomgen.workflow import registry
 
 

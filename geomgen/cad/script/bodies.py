@@ -9,10 +9,10 @@ from typing import Any
 from cadquery import Assembly, Compound, Location, Shape, Workplane
 
 from geomgen.cad.imported import Body
+from geomgen.cad.script.running import Shown
+from geomgen.cad.script.tags import solids_on, tagged_regions
 from geomgen.cad.shapes import elementary
 from geomgen.errors import SpecError
-from geomgen.families.script.running import Shown
-from geomgen.families.script.tags import solids_on, tagged_regions
 
 # CadQuery gives an unnamed part a UUID, which would differ on every run.
 _UNNAMED = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}")

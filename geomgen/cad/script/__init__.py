@@ -1,0 +1,1 @@
+"""Parts from a CadQuery script."""
