@@ -6,8 +6,7 @@ from typing import Any
 
 from pydantic import Field
 
-from geomgen.plugin import Context, Design, Family, Part, Table
-from geomgen.spec.base import InputFile, Name
+from geomgen.plugin import Context, Design, Family, InputFile, Name, Part, Table
 
 
 class ScriptParameters(Table):
@@ -26,12 +25,8 @@ class ScriptFamily(Family):
     def design(self, parameters: ScriptParameters, context: Context) -> Design:
         @cache
         def parts() -> Sequence[Part]:
-            from geomgen.cad.imported import parts_of
-            from geomgen.cad.script.bodies import bodies_of
-            from geomgen.cad.script.running import run_script
+            from geomgen.plugin import import_script
 
-            file = parameters.file
-            shown = run_script(file, parameters.parameters)
-            return parts_of(bodies_of(shown, file), context.spec, file.name)
+            return import_script(parameters.file, context.spec, parameters.parameters)
 
         return Design(parts=parts)

@@ -6,8 +6,7 @@ from typing import Annotated
 
 from pydantic import Field, field_validator
 
-from geomgen.plugin import Context, Design, Family, Part, Table
-from geomgen.spec.base import InputFile, Number
+from geomgen.plugin import Context, Design, Family, InputFile, Number, Part, Table
 
 
 class StepParameters(Table):
@@ -37,10 +36,8 @@ class StepFamily(Family):
     def design(self, parameters: StepParameters, context: Context) -> Design:
         @cache
         def parts() -> Sequence[Part]:
-            from geomgen.cad.imported import parts_of
-            from geomgen.cad.step.reader import read_step
+            from geomgen.plugin import import_step
 
-            bodies = read_step(parameters.file, parameters.scale, parameters.encoding)
-            return parts_of(bodies, context.spec, parameters.file.name)
+            return import_step(parameters.file, context.spec, parameters.scale, parameters.encoding)
 
         return Design(parts=parts)

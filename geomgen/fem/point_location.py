@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from geomgen._support.wording import point_text
-from geomgen.errors import SpecError
+from geomgen.errors import MeshError, SpecError
 from geomgen.fem.cells import CELL_TYPES, CellType
 from geomgen.fem.surfaces import all_faces
 from geomgen.model.arrays import Floats, Indices
@@ -37,6 +37,21 @@ def interpolate(model: Model, points: Floats, nodal_field: Floats) -> Floats:
     return np.asarray(np.einsum("pn,pn...->p...", found.weights, nodal_field[found.nodes]))
 
 
+def interpolation_matrix(model: Model, points: Floats, reach: float) -> "csr_array":
+    """Takes any nodal field to its values at many points, none over `reach` mm off the mesh."""
+    from scipy.sparse import csr_array
+
+    found = Located(model, points, reach)
+    if np.isinf(found.gaps).any():
+        raise MeshError(
+            f"The mesh strays over {reach:.2g} mm from the geometry, which is too far to read "
+            "results from. Use a smaller mesh.size, and mesh.order = 2."
+        )
+    starts = found.nodes.shape[1] * np.arange(len(found.points) + 1)
+    entries = found.weights.ravel(), found.nodes.ravel(), starts
+    return csr_array(entries, (len(found.points), len(model.nodes)))
+
+
 class Located:
     """For each point, the nearest place in the mesh: an element's nodes, and their weights.
 
@@ -53,14 +68,6 @@ class Located:
         if len(self.points) > _MANY_POINTS and all(CELL_TYPES[b.type].faces for b in model.blocks):
             self._walk()
         self._search(np.flatnonzero(self.gaps > (reach or 1e-6) / 50))
-
-    def matrix(self) -> "csr_array":
-        """Takes a nodal field to its values at the points."""
-        from scipy.sparse import csr_array
-
-        starts = self.nodes.shape[1] * np.arange(len(self.points) + 1)
-        entries = self.weights.ravel(), self.nodes.ravel(), starts
-        return csr_array(entries, (len(self.points), len(self.model.nodes)))
 
     def _walk(self) -> None:
         """Each point starts in an element of its nearest node, and goes from face to face."""

@@ -13,6 +13,7 @@ from geomgen.model.blocks import (
     SolidSection,
     SpringSection,
 )
+from geomgen.model.exposure import Exposure, Panel, Roof
 from geomgen.model.features import Feature, features_of
 from geomgen.model.findings import Chart, Check, CheckKind, DataTable, Findings, Series
 from geomgen.model.interactions import Contact, Preload, Tie
@@ -25,7 +26,7 @@ from geomgen.model.loads import (
     NodalLoad,
     Pressure,
 )
-from geomgen.model.materials import GRAVITY, Material
+from geomgen.model.materials import GRAVITY, Material, steel
 from geomgen.model.model import Model, SymmetryPlane
 from geomgen.model.results import (
     Buckling,
@@ -41,15 +42,21 @@ from geomgen.model.sections.profiles import Profile
 from geomgen.model.sections.shapes import rectangle, tube
 from geomgen.model.steps import Buckle, Modal, Spectral, Static
 from geomgen.model.supports import Constraint, PointMasses, Support
-from geomgen.model.wireframe import MemberGroup, Wireframe, default_y_axes
+from geomgen.model.wireframe import JointBall, MemberGroup, Wireframe, default_y_axes, turned_y_axes
 
 if TYPE_CHECKING:
     from geomgen.fem.cells import CELL_TYPES, CellType
     from geomgen.fem.member_results import member_forces, member_stress, mid_moments, normal_stress
-    from geomgen.fem.point_location import interpolate, project
+    from geomgen.fem.point_location import interpolate, interpolation_matrix, project
     from geomgen.fem.quadrature import point_measures, quadrature_rule
     from geomgen.fem.resultants import applied_total, nodal_masses
-    from geomgen.fem.surfaces import all_faces, boundary_faces, face_cells, pressure_forces
+    from geomgen.fem.surfaces import (
+        all_faces,
+        boundary_faces,
+        distribute,
+        face_cells,
+        pressure_forces,
+    )
 
 __all__ = [
     "CELL_TYPES",
@@ -68,6 +75,7 @@ __all__ = [
     "Contact",
     "DataTable",
     "Displacement",
+    "Exposure",
     "Feature",
     "Field",
     "Findings",
@@ -76,6 +84,7 @@ __all__ = [
     "Gravity",
     "Increment",
     "Indices",
+    "JointBall",
     "Load",
     "LoadCase",
     "Location",
@@ -86,11 +95,13 @@ __all__ = [
     "Model",
     "Modes",
     "NodalLoad",
+    "Panel",
     "PointMasses",
     "Preload",
     "Pressure",
     "Profile",
     "Results",
+    "Roof",
     "Section",
     "Series",
     "ShellSection",
@@ -108,9 +119,11 @@ __all__ = [
     "applied_total",
     "boundary_faces",
     "default_y_axes",
+    "distribute",
     "face_cells",
     "features_of",
     "interpolate",
+    "interpolation_matrix",
     "member_forces",
     "member_stress",
     "mid_moments",
@@ -121,7 +134,9 @@ __all__ = [
     "project",
     "quadrature_rule",
     "rectangle",
+    "steel",
     "tube",
+    "turned_y_axes",
     "von_mises",
 ]
 __getattr__ = lazy_names(__name__)

@@ -4,16 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import pi
-from typing import Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 
 from geomgen.model.arrays import Flags, Floats, Indices
 from geomgen.model.materials import Material
 from geomgen.model.sections.profiles import Profile
-
-PLUMB = 0.01
-"""The sine of the lean up to which a member counts as vertical: twice the usual imperfection."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +49,9 @@ class Wireframe:
     Its local x runs from its first joint to its second, y is `y_axes`, and z = x × y.
     Indices count from 0; users see them from 1.
     """
+
+    PLUMB: ClassVar[float] = 0.01
+    """The sine of the lean up to which a member is vertical: twice the usual imperfection."""
 
     joints: Floats
     members: Indices
@@ -101,7 +101,7 @@ def default_y_axes(joints: Floats, members: Indices) -> Floats:
     spans = _spans(joints, members)
     along = spans / np.linalg.norm(spans, axis=1, keepdims=True)
     across = np.cross([0.0, 0.0, 1.0], along)
-    vertical = np.linalg.norm(across, axis=1) <= PLUMB
+    vertical = np.linalg.norm(across, axis=1) <= Wireframe.PLUMB
     across[vertical] = [0.0, 1.0, 0.0] - along[vertical] * along[vertical, 1:2]
     return np.asarray(across / np.linalg.norm(across, axis=1, keepdims=True))
 

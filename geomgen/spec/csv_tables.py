@@ -42,13 +42,17 @@ class CsvTable:
         """Empty strings where the column is absent."""
         return self.columns.get(column) or [""] * len(self)
 
-    def numbers(self, column: str, unit: str = "", default: float | None = None) -> Floats:
-        """The column in `unit`. A cell may carry its own; an empty one takes `default`."""
-        given = self.units.get(column, unit) if unit else ""
+    def factor(self, column: str, unit: str) -> float:
+        """From the unit in the column's heading to `unit`."""
+        given = self.units.get(column, unit)
         try:
-            factor = conversion_factor(given, unit) if given != unit else 1.0
+            return conversion_factor(given, unit) if given != unit else 1.0
         except ValueError as error:
             raise SpecError(f"{self.name}, heading of column {column!r}: {error}.") from None
+
+    def numbers(self, column: str, unit: str = "", default: float | None = None) -> Floats:
+        """The column in `unit`. A cell may carry its own; an empty one takes `default`."""
+        given, factor = self.units.get(column, unit), self.factor(column, unit) if unit else 1.0
         cells, comma = self.texts(column), self.decimal_comma()
         values = np.empty(len(cells))
         for row, cell in enumerate(cells):

@@ -11,6 +11,8 @@ from geomgen._support.events import Diagnostic
 from geomgen._support.name_matching import find_name
 from geomgen.errors import SpecError, suggest
 from geomgen.model.materials import Material, steel
+from geomgen.model.sections.catalogue import profile_named
+from geomgen.model.sections.profiles import Profile
 from geomgen.spec.base import Name, Number, Table
 from geomgen.spec.quantities import Point
 from geomgen.spec.tables.analysis import AnalysisTable
@@ -97,6 +99,24 @@ class Spec(Table):
         if part not in self.parts:
             return self.material.material("material", default or Material())
         return self.named_material(self.parts[part].material)
+
+    def named_profile(self, name: str, key: str, *, bends: bool) -> Profile:
+        """A profile under [profiles], or else from the catalogue. Errors cite the spec's `key`."""
+        found = find_name(name.strip(), self.profiles)
+        if found is None:
+            try:
+                return profile_named(name)
+            except SpecError as error:
+                hint = suggest(name, self.profiles)
+                raise SpecError(f"{key}: {error}{f' {hint}' if 'Did' in hint else ''}") from None
+        table = self.profiles[found]
+        missing = [field for field in ("iy", "iz", "j") if getattr(table, field) is None]
+        if bends and missing:
+            raise SpecError(
+                f"{key}: profile {found!r} has no {', '.join(missing)}, which a member with rigid "
+                f'joints needs. Add that to [profiles.{found}], or set joints = "pinned".'
+            )
+        return table.profile(found)
 
     def named_material(self, name: str) -> Material:
         """A material under [materials], or else a steel grade."""

@@ -8,8 +8,8 @@ from geomgen.protocols.plugins import Context
 from geomgen.workflow import registry
 
 
-def read_foreign(path: Path, context: Context) -> Design:
-    """A reader that fails stops no other from trying."""
+def import_frame(path: Path, context: Context) -> Design:
+    """Read a bar model with the first reader that recognises it. A failing reader is skipped."""
     failures = []
     for name in registry.working("reader"):
         reader = registry.reader(name)

@@ -1,26 +1,30 @@
 """Unpacks what a script made: workplanes, shapes, assemblies, and lists or dicts of them."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from cadquery import Assembly, Compound, Location, Shape, Workplane
 
-from geomgen.cad.imported import Body
-from geomgen.cad.script.running import Shown
+from geomgen.cad.imported import Body, parts_of
+from geomgen.cad.script.running import run_script
 from geomgen.cad.script.tags import solids_on, tagged_regions
 from geomgen.cad.shapes import elementary
 from geomgen.errors import SpecError
+from geomgen.protocols.design import Part
+from geomgen.spec.spec import Spec
 
 # CadQuery gives an unnamed part a UUID, which would differ on every run.
 _UNNAMED = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}")
 
 
-def bodies_of(shown: Shown, script: Path) -> list[Body]:
-    """What has no name takes the script's."""
-    return [body for name, made in shown for body in _unpack(made, name or script.stem, script)]
+def import_script(path: Path, spec: Spec, parameters: Mapping[str, Any]) -> list[Part]:
+    """Run a CadQuery script, and return its parts. A part with no name takes the script's."""
+    shown = run_script(path, parameters)
+    bodies = [body for name, made in shown for body in _unpack(made, name or path.stem, path)]
+    return parts_of(bodies, spec, path.name)
 
 
 def _unpack(made: Any, name: str, script: Path) -> Iterator[Body]:

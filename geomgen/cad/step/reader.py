@@ -21,11 +21,13 @@ from OCP.XCAFDoc import XCAFDoc_ColorTool, XCAFDoc_ColorType, XCAFDoc_DocumentTo
 from OCP.XCAFDoc import XCAFDoc_ShapeTool as ShapeTool
 
 from geomgen.cad.document import REGION_SEPARATOR, new_document
-from geomgen.cad.imported import Body
+from geomgen.cad.imported import Body, parts_of
 from geomgen.cad.kernel import quiet_kernel
 from geomgen.cad.shapes import subshapes
 from geomgen.cad.step.text import StepText, read_step_text
 from geomgen.errors import SpecError
+from geomgen.protocols.design import Part
+from geomgen.spec.spec import Spec
 
 # What exporters write where the designer gave no name.
 _NO_NAME = re.compile(
@@ -35,8 +37,10 @@ _NO_NAME = re.compile(
 )
 
 
-def read_step(path: Path, scale: float | None, encoding: str | None) -> list[Body]:
-    """One body for each solid, in its place in the assembly."""
+def import_step(
+    path: Path, spec: Spec, scale: float | None = None, encoding: str | None = None
+) -> list[Part]:
+    """One part for each solid of a STEP file, in its place in the assembly."""
     text = read_step_text(path, encoding)
     with quiet_kernel():
         document = _transfer(text, path)
@@ -54,7 +58,8 @@ def read_step(path: Path, scale: float | None, encoding: str | None) -> list[Bod
             f"{path.name} declares no length unit. Set geometry.scale to the mm in one of its "
             "units: 1 for mm, 25.4 for inches, 1000 for metres."
         )
-    return [_scaled(body, scale) for body in bodies] if scale and scale != 1 else bodies
+    bodies = [_scaled(body, scale) for body in bodies] if scale and scale != 1 else bodies
+    return parts_of(bodies, spec, path.name)
 
 
 def _transfer(text: StepText, path: Path) -> Any:

@@ -5,11 +5,11 @@ from math import ceil
 
 import numpy as np
 
-from geomgen.errors import SpecError
 from geomgen.families.ball_node.catalogue import BALLS
 from geomgen.families.ball_node.node import Bolt, Node, Piece, angles_between
 from geomgen.families.ball_node.parameters import BallNodeParameters
 from geomgen.model import Floats
+from geomgen.plugin import SpecError
 
 CLEARANCE = 1.0
 """mm between the hardware of two bolts."""

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from geomgen._support.events import progress, warn
+from geomgen.model.bolts import BOLTS, CLASSES, tension_capacity
 from geomgen.checks.solid_buckling import safe_buckling_factor
+from geomgen_sp.steel import design_strength, strength_caveat
 from geomgen.families.ball_node.loading import (
     BALANCE,
     CASE,
@@ -26,10 +27,8 @@ from geomgen.model import (
     Model,
     Results,
 )
-from geomgen.model.bolts import BOLTS, CLASSES, tension_capacity
-from geomgen.protocols.design import Solve
+from geomgen.plugin import Solve, progress, warn
 from geomgen.spec.tables.checks import ChecksTable
-from geomgen_sp.steel import design_strength, strength_caveat
 
 _BASIS = "von Mises of membrane plus bending stress through the wall ≤ Ry·γc"
 _LOOSENING = 5.0

@@ -3,8 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from geomgen._support.name_matching import fold_designation
-from geomgen.errors import SpecError
+from geomgen.plugin import SpecError, fold_designation
 
 BALLS = {"160x10": (160.0, 10.0), "208x14": (208.0, 14.0), "212x16": (212.0, 16.0)}
 """Outer diameter and wall, the lightest first."""

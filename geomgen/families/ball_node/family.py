@@ -4,8 +4,6 @@ from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import Any
 
-from geomgen._support.events import warn
-from geomgen.errors import SpecError, UnsupportedError
 from geomgen.families.ball_node import loading
 from geomgen.families.ball_node.buildability import check_buildable
 from geomgen.families.ball_node.catalogue import BALLS
@@ -15,10 +13,8 @@ from geomgen.families.ball_node.node import Node
 from geomgen.families.ball_node.parameters import BallNodeParameters
 from geomgen.families.ball_node.sizes import size_ladders
 from geomgen.families.ball_node.weld import warn_of_weld
-from geomgen.model import Feature, Findings, Material, Model, Results
-from geomgen.model.materials import steel
-from geomgen.plugin import Context, Design, Family, Part
-from geomgen.protocols.design import Solve
+from geomgen.model import Feature, Findings, Material, Model, Results, steel
+from geomgen.plugin import Context, Design, Family, Part, Solve, SpecError, UnsupportedError, warn
 from geomgen.spec.tables.checks import ChecksTable
 
 

@@ -3,10 +3,10 @@
 import cadquery as cq
 import numpy as np
 
-from geomgen.errors import SpecError
 from geomgen.families.ball_node.node import Bolt, Node, Piece
 from geomgen.families.ball_node.profile import Profile, placed
 from geomgen.families.ball_node.shell import outside
+from geomgen.plugin import SpecError
 
 
 def washer(node: Node, bolt: Bolt, side: str, bearing: float | None = None) -> cq.Shape:

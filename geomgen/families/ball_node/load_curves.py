@@ -4,11 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from geomgen._support.events import progress, warn
 from geomgen.families.ball_node.meshing import washer_contacts
 from geomgen.families.ball_node.node import Node
 from geomgen.families.ball_node.parts import MaterialOf, analysis_parts
-from geomgen.mesh.solid import mesh_solid
 from geomgen.model import (
     Analysis,
     CaseResult,
@@ -22,8 +20,7 @@ from geomgen.model import (
     Series,
     Support,
 )
-from geomgen.protocols.design import Solve
-from geomgen.spec.tables.mesh import MeshTable
+from geomgen.plugin import MeshTable, Solve, mesh_solid, progress, warn
 
 _INCREMENTS = 16
 

@@ -4,11 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from geomgen._support.events import warn
-from geomgen.errors import SpecError
 from geomgen.families.ball_node.node import Bolt, Node
-from geomgen.fem.surfaces import distribute, node_weights
-from geomgen.model import Floats, LoadCase, Model, NodalLoad, Results, Support
+from geomgen.model import Floats, LoadCase, Model, NodalLoad, Results, Support, distribute
+from geomgen.plugin import SpecError, warn
 
 CASE = "rods"
 BALANCE = 0.01
@@ -140,8 +138,8 @@ def apply_rods(model: Model, node: Node, free: bool) -> Model:
 
 def _left_over(model: Model, loads: list[NodalLoad]) -> tuple[Floats, Floats]:
     """The force and the moment that no plane of symmetry takes."""
-    nodes, weights = node_weights(model, "ball")
-    centre = weights @ model.nodes[nodes] / weights.sum()
+    uniform = distribute(model, "ball", (1.0, 0.0, 0.0))
+    centre = uniform.values[:, 0] @ model.nodes[uniform.nodes]
     forces = np.vstack([load.values[:, :3] for load in loads])
     arms = np.vstack([model.nodes[load.nodes] for load in loads]) - centre
     force, moment = forces.sum(axis=0), np.cross(arms, forces).sum(axis=0)

@@ -3,8 +3,13 @@
 import numpy as np
 
 from geomgen.families.ball_node.node import Bolt, Node, angles_between, directions_about, frame
-from geomgen.families.ball_node.sampling import sampler
-from geomgen.families.ball_node.wall_stress import WallLines, hole_angle, polar_angles, usable
+from geomgen.families.ball_node.wall_stress import (
+    WallLines,
+    hole_angle,
+    polar_angles,
+    sampler,
+    usable,
+)
 from geomgen.model import Chart, DataTable, Findings, Floats, Model, Series, von_mises
 
 _CURVES = ("Outside", "Inside", "Linearised outside", "Linearised inside", "Membrane")
@@ -16,7 +21,7 @@ def surface_stress(
     """Von Mises stress outside and inside, as the mesh gives it."""
     outside = directions * node.outer_radii(directions)[:, None]
     points = np.vstack([outside, directions * node.inner_radius])
-    both = von_mises(sampler(model, points, reach=node.wall / 4) @ stress)
+    both = von_mises(sampler(node, model, points) @ stress)
     return both[: len(directions)], both[len(directions) :]
 
 

@@ -2,8 +2,7 @@
 
 from geomgen.families.ball_node.loading import modelled_washers
 from geomgen.families.ball_node.node import Node
-from geomgen.spec.tables.interactions import InteractionTable
-from geomgen.spec.tables.mesh import MeshTable
+from geomgen.plugin import InteractionTable, MeshTable
 
 
 def mesh_defaults(node: Node, given: MeshTable, contact: bool) -> MeshTable:

@@ -4,10 +4,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from geomgen.families.ball_node.catalogue import BALLS, ball_named, tube_named
 from geomgen.model.bolts import bolt_class, bolt_named
-from geomgen.spec.base import Direction, Number, Table
-from geomgen.spec.quantities import Angle, Area, Force, PositiveLength, Usual
+from geomgen.families.ball_node.catalogue import BALLS, ball_named, tube_named
+from geomgen.plugin import Angle, Direction, Force, Number, PositiveLength, Table, Unit, Usual
 
 MOST_BOLTS = 100
 Factor = Annotated[Number, Field(gt=0, le=2)]
@@ -87,7 +86,7 @@ class BallNodeParameters(Table):
     """γb, on the bolts' design strength."""
     chart_k: Annotated[Number, Field(gt=0)] | None = None
     """k of σ = k·F/γ, from a design chart. With `chart_gamma`, it adds that chart's check."""
-    chart_gamma: Area | None = None
+    chart_gamma: Annotated[float, Field(gt=0), Unit("mm²")] | None = None
     """γ of σ = k·F/γ."""
     load_curves: bool = False
     """Also pull and push two opposite bolts into the plastic range. Needs CalculiX."""

@@ -5,13 +5,12 @@ from collections.abc import Callable
 import cadquery as cq
 import numpy as np
 
-from geomgen.cad.shapes import point_within
 from geomgen.families.ball_node.hardware import hardware, washer
 from geomgen.families.ball_node.loading import bearing_radius, modelled_washers
 from geomgen.families.ball_node.node import Bolt, Node
 from geomgen.families.ball_node.shell import backing_ring, welded_halves, whole_ball
 from geomgen.model import Floats, Material
-from geomgen.protocols.design import Part
+from geomgen.plugin import Part
 
 MaterialOf = Callable[[str], Material]
 _COLOURS = {
@@ -59,7 +58,7 @@ def analysis_parts(node: Node, material_of: MaterialOf, contact: bool) -> list[P
 def _ball_regions(node: Node, ball: cq.Shape) -> dict[str, list[cq.Shape]]:
     regions: dict[str, list[cq.Shape]] = {}
     for face in ball.Faces():
-        point = np.array(point_within(face).toTuple())
+        point = _vertices(face)[0]
         if face.geomType() == "CYLINDER":
             on = min(node.bolts, key=lambda b: abs(_distance(b, point) - b.hole_radius))
             name = f"hole_{on.number}"
@@ -77,7 +76,7 @@ def _washer_regions(
         face
         for face in shape.Faces()
         if face.geomType() == "PLANE"
-        and _distance(bolt, np.array(point_within(face).toTuple())) < bearing_radius(node, bolt)
+        and all(_distance(bolt, p) < bearing_radius(node, bolt) + 1e-3 for p in _vertices(face))
     ]
     rim = []
     for edge in shape.Edges():
@@ -88,6 +87,10 @@ def _washer_regions(
         ):
             rim.append(edge)
     return {f"{side}_seat_{bolt.number}": [*bearing], "washer_rims": [*rim]}
+
+
+def _vertices(face: cq.Face) -> Floats:
+    return np.array([vertex.toTuple() for vertex in face.Vertices()])
 
 
 def _distance(bolt: Bolt, point: Floats) -> float:

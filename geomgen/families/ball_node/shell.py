@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 import cadquery as cq
 import numpy as np
 
-from geomgen.errors import SpecError
 from geomgen.families.ball_node.node import Node, directions_about, even_directions
 from geomgen.families.ball_node.profile import Point, Profile, placed
 from geomgen.families.ball_node.weld import bolts_on_ring
 from geomgen.model import Floats
+from geomgen.plugin import SpecError
 
 
 def on_sphere(radius: float, height: float) -> Point:

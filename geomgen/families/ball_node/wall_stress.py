@@ -8,6 +8,7 @@ notch peak at a washer's rim, which grows without limit and on which no check ma
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from geomgen.families.ball_node.node import (
     Bolt,
@@ -16,8 +17,7 @@ from geomgen.families.ball_node.node import (
     directions_about,
     even_directions,
 )
-from geomgen.families.ball_node.sampling import mirror_signs, sampler
-from geomgen.model import Flags, Floats, Model, von_mises
+from geomgen.model import Flags, Floats, Model, interpolation_matrix, von_mises
 
 _DEPTHS, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 _AZIMUTHS = np.radians(np.arange(0, 360, 10.0))
@@ -47,7 +47,7 @@ class WallLines:
         walls = node.outer_radii(directions) - node.inner_radius
         radii = node.inner_radius + np.outer(walls, (1 + _DEPTHS) / 2)
         points = (directions[:, None] * radii[..., None]).reshape(-1, 3)
-        self._sample = sampler(model, points, reach=node.wall / 4)
+        self._sample = sampler(node, model, points)
 
     def linearise(self, nodal_stress: Floats) -> WallStress:
         stress = (self._sample @ nodal_stress).reshape(-1, len(_DEPTHS), 6)
@@ -56,6 +56,19 @@ class WallLines:
         in_plane = np.eye(3) - self._mirrored[:, :, None] * self._mirrored[:, None]
         bending = (in_plane @ moment @ in_plane)[:, [0, 1, 2, 0, 1, 2], [0, 1, 2, 1, 2, 0]]
         return WallStress(*map(von_mises, (membrane, membrane + bending, membrane - bending)))
+
+
+def sampler(node: Node, model: Model, points: Floats) -> csr_array:
+    """Interpolates in the ball alone. Under symmetry a point is read at its mirror image."""
+    ball = Model("", model.nodes, tuple(block for block in model.blocks if block.part == "ball"))
+    return interpolation_matrix(ball, points * mirror_signs(model, points), node.wall / 4)
+
+
+def mirror_signs(model: Model, points: Floats) -> Floats:
+    signs = np.ones_like(points)
+    for plane in model.symmetry:
+        signs[points[:, plane.axis] < -1e-9, plane.axis] = -1
+    return signs
 
 
 def hole_angle(node: Node, bolt: Bolt) -> float:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from geomgen._support.events import warn
 from geomgen.families.ball_node.node import Bolt, Node, even_directions, frame
 from geomgen.families.ball_node.parameters import BallNodeParameters
 from geomgen.model import Floats, Vector
+from geomgen.plugin import warn
 
 
 def weld_clearances(node: Node, normals: Floats) -> Floats:

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from geomgen.errors import SpecError
 from geomgen.families.frame.connectivity import (
     check_connectivity,
     check_leaning_posts,
@@ -14,12 +13,8 @@ from geomgen.families.frame.connectivity import (
 from geomgen.families.frame.groups import group_members, with_group_settings
 from geomgen.families.frame.members import read_members, read_nodes
 from geomgen.families.frame.parameters import FrameParameters
-from geomgen.model import Flags
-from geomgen.model.wireframe import Wireframe, default_y_axes, turned_y_axes
-from geomgen.plugin import Context, Family
-from geomgen.protocols.design import Design
-from geomgen.spec.spec import Spec
-from geomgen.workflow.readers import read_foreign
+from geomgen.model import Flags, Wireframe, default_y_axes, turned_y_axes
+from geomgen.plugin import Context, Design, Family, Spec, SpecError, import_frame
 
 
 class FrameFamily(Family):
@@ -28,7 +23,7 @@ class FrameFamily(Family):
 
     def design(self, parameters: FrameParameters, context: Context) -> Design:
         if parameters.file:
-            design, rotated = read_foreign(parameters.file, context), None
+            design, rotated = import_frame(parameters.file, context), None
         else:
             design, rotated = _own_design(parameters, context.spec)
         if design.wireframe is None:

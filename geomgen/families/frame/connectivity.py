@@ -8,11 +8,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from geomgen._support.events import warn
-from geomgen._support.wording import some_of
-from geomgen.errors import SpecError
 from geomgen.model import Flags, Floats, Indices, Wireframe
-from geomgen.model.wireframe import PLUMB
+from geomgen.plugin import SpecError, some_of, warn
 
 # As shares of a member's length. The second forgives coordinates rounded to the millimetre.
 _SAME_POINT = 1e-4
@@ -95,26 +92,26 @@ def check_near_misses(frame: Wireframe, refuse: bool) -> None:
 
 def check_leaning_posts(frame: Wireframe, rotated: Flags) -> None:
     """Near plumb, a small lean decides which way a section faces. `rotated` members say so."""
-    along = frame.axes[:, 0]
+    along, plumb = frame.axes[:, 0], frame.PLUMB
     lean = np.hypot(along[:, 0], along[:, 1])
     uneven = np.array([not np.isclose(g.profile.iy, g.profile.iz) for g in frame.groups])
     # A lean along X gives the axes of a plumb post by either rule.
     matters = uneven[frame.group_index] & ~frame.pinned & (np.abs(along[:, 1]) > 0.05 * lean)
     if numbers := some_of(
-        map(str, np.flatnonzero(matters & ~rotated & (lean > PLUMB) & (lean < _LEANING)) + 1)
+        map(str, np.flatnonzero(matters & ~rotated & (lean > plumb) & (lean < _LEANING)) + 1)
     ):
         warn(
-            f"Member {numbers} leans by over 1 in {1 / PLUMB:g}, so its local y lies across "
+            f"Member {numbers} leans by over 1 in {1 / plumb:g}, so its local y lies across "
             "the lean, and not along Y as in a plumb post. That turns its section. Make it plumb, "
             "or give its `rotation`, even as 0.",
             "leaning-post",
             unchecked=f"member {numbers} with its section as in a plumb post",
         )
     if numbers := some_of(
-        map(str, np.flatnonzero(matters & rotated & (lean > 1e-3) & (lean <= PLUMB)) + 1)
+        map(str, np.flatnonzero(matters & rotated & (lean > 1e-3) & (lean <= plumb)) + 1)
     ):
         warn(
-            f"Member {numbers} leans by under 1 in {1 / PLUMB:g}, so its `rotation` counts from "
+            f"Member {numbers} leans by under 1 in {1 / plumb:g}, so its `rotation` counts from "
             "local y along Y, as in a plumb post.",
             "leaning-post",
         )

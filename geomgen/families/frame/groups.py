@@ -6,13 +6,10 @@ from typing import cast
 
 import numpy as np
 
-from geomgen._support.name_matching import find_name, fold_name
-from geomgen.errors import SpecError, suggest
 from geomgen.families.frame.members import Members
 from geomgen.families.frame.parameters import FrameParameters, GroupTable, Role
 from geomgen.model import Indices, MemberGroup, Wireframe
-from geomgen.spec.spec import Spec
-from geomgen.spec.tables.profiles import find_profile
+from geomgen.plugin import Spec, SpecError, find_name, fold_name, suggest
 
 
 def group_members(
@@ -58,7 +55,7 @@ def with_group_settings(
             group = replace(group, role=table.role or group.role)
             if table.profile:
                 bends = not wireframe.pinned[members].all()
-                profile = find_profile(table.profile, spec.profiles, key, bends=bends)
+                profile = spec.named_profile(table.profile, key, bends=bends)
                 group = replace(group, profile=profile)
         if part := find_name(group.name, spec.parts):
             group = replace(group, material=spec.material_of(part))
@@ -72,7 +69,7 @@ def _group_of(members: Members, index: int, parameters: FrameParameters, spec: S
     typed = table.profile or members.profiles[index] or parameters.profile
     if not typed:
         raise SpecError(f"{place} has no profile. Give it one, or set geometry.profile.")
-    profile = find_profile(typed, spec.profiles, place, bends=not members.pinned[index])
+    profile = spec.named_profile(typed, place, bends=not members.pinned[index])
     role = table.role or role or "chord"
     name = name or (profile.name if role == "chord" else f"{profile.name} {role}")
     return MemberGroup(name, profile, spec.material_of(name), cast(Role, role))

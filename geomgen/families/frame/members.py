@@ -8,11 +8,9 @@ from typing import TypeVar, get_args
 
 import numpy as np
 
-from geomgen.errors import SpecError
 from geomgen.families.frame.parameters import MAX_COUNT, FrameParameters, MemberTable, Release, Role
 from geomgen.model import Flags, Floats, Indices, Vector
-from geomgen.spec.csv_tables import CsvTable, read_table
-from geomgen.spec.units import conversion_factor
+from geomgen.plugin import CsvTable, SpecError, read_table
 
 T = TypeVar("T")
 
@@ -75,8 +73,7 @@ def read_nodes(nodes: Sequence[Vector] | Path) -> Floats:
 
 def _refuse_missing_units(table: CsvTable, joints: Floats) -> None:
     """A heading such as "x; y; z, m" may be meant for all three."""
-    given = [table.units[axis] for axis in "xyz" if axis in table.units]
-    not_mm = [unit for unit in given if conversion_factor(unit, "mm") != 1]
+    not_mm = [table.units[axis] for axis in "xyz" if table.factor(axis, "mm") != 1]
     for axis, values in zip("xyz", joints.T, strict=True):
         if not_mm and axis not in table.units and values.any():
             raise SpecError(

@@ -4,14 +4,14 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from geomgen.spec.base import Count, InputFile, Name, Table
-from geomgen.spec.quantities import Angle, Point, PositiveLength, Usual
+from geomgen.plugin import Angle, Count, InputFile, Length, Name, PositiveLength, Table, Usual
 
 MAX_COUNT = 1_000_000
 """Of nodes, and of members."""
 
 Release = Literal["n", "qy", "qz", "t", "my", "mz"]
 Role = Literal["chord", "web", "bracing"]
+Point = tuple[Length, Length, Length]
 NodeNumber = Annotated[Count, Field(ge=1, le=MAX_COUNT)]
 
 

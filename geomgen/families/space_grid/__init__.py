@@ -5,18 +5,30 @@ from functools import partial
 
 import numpy as np
 
-from geomgen._support.events import warn
-from geomgen.errors import SpecError
 from geomgen.families.space_grid.layout import Layout, chords
 from geomgen.families.space_grid.parameters import SpaceGridParameters
-from geomgen.model import DataTable, Findings, Indices, MemberGroup, Wireframe, default_y_axes
-from geomgen.model.exposure import Exposure, Roof
-from geomgen.model.wireframe import JointBall
-from geomgen.plugin import Context, Family
-from geomgen.protocols.design import Design
-from geomgen.spec.spec import Spec
-from geomgen.spec.tables.loads import LoadTable, MassTable, SupportTable
-from geomgen.spec.tables.profiles import find_profile
+from geomgen.model import (
+    DataTable,
+    Exposure,
+    Findings,
+    Indices,
+    JointBall,
+    MemberGroup,
+    Roof,
+    Wireframe,
+    default_y_axes,
+)
+from geomgen.plugin import (
+    Context,
+    Design,
+    Family,
+    LoadTable,
+    MassTable,
+    Spec,
+    SpecError,
+    SupportTable,
+    warn,
+)
 
 MAX_MEMBERS = 1_000_000
 _HEAVIEST_ROOF_LOAD = 0.05
@@ -91,7 +103,7 @@ def _wireframe(parameters: SpaceGridParameters, layout: Layout, spec: Spec) -> W
     def group(name: str, field: str) -> MemberGroup:
         source = field if getattr(parameters, field) else "profile"
         typed, key = getattr(parameters, source), f"geometry.{source}"
-        profile = find_profile(typed, spec.profiles, key, bends=not pinned)
+        profile = spec.named_profile(typed, key, bends=not pinned)
         keys = (f"geometry.{field}",)
         return MemberGroup(name, profile, spec.material_of(name), profile_keys=keys)
 

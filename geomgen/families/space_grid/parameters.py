@@ -4,8 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from geomgen.spec.base import Name, Table
-from geomgen.spec.quantities import Length, Stress, Unit, Usual
+from geomgen.plugin import Length, Name, Table, Unit, Usual
 
 Size = Annotated[float, Field(ge=1e-3, le=1e7), Unit("mm")]
 
@@ -45,7 +44,7 @@ class SpaceGridParameters(Table):
     """Of one ball with its bolts, nuts and plugs. Default: the bare ball's."""
     roofing: Annotated[float, Field(ge=0), Unit("kg/m²")] = 0.0
     """The mass of deck, purlins and services, per area in plan."""
-    roof_loads: dict[Name, Stress] = Field(default={})
+    roof_loads: dict[Name, Annotated[float, Unit("MPa")]] = Field(default={})
     """Downward pressure in plan, by load case: `{ live = "0.5 kPa" }`."""
 
     @model_validator(mode="after")

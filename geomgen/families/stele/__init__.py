@@ -10,8 +10,7 @@ from geomgen.families.stele.parameters import SteleParameters
 from geomgen.families.stele.restrained_model import HeldModel
 from geomgen.families.stele.stele import Stele
 from geomgen.families.stele.weather import check_site
-from geomgen.model import Feature
-from geomgen.model.exposure import Exposure
+from geomgen.model import Exposure, Feature
 from geomgen.plugin import Context, Design, Family
 
 _FOR_CONTACT = {Feature.CONTACT, Feature.LARGE_DISPLACEMENT, Feature.DISPLACEMENTS}

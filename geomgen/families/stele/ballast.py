@@ -5,8 +5,8 @@ from math import pi
 
 from scipy.optimize import brentq
 
-from geomgen.errors import SpecError
 from geomgen.families.stele.layout import EYE_HEIGHT, Layout, other_leg
+from geomgen.plugin import SpecError
 
 KG_PER_MM3 = 1e-9
 """In one kg/m³."""

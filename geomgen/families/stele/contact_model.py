@@ -10,8 +10,6 @@ from math import atan2, cos, degrees, pi, radians, sin, sqrt
 
 import numpy as np
 
-from geomgen._support.events import warn
-from geomgen.errors import SpecError
 from geomgen.families.stele import outlines
 from geomgen.families.stele.rocking.restraints import Pose
 from geomgen.families.stele.rocking.rocker import Rocker, State
@@ -33,11 +31,17 @@ from geomgen.model import (
     Series,
     Support,
 )
-from geomgen.protocols.design import Design, Part, Solve
-from geomgen.spec.tables.analysis import AnalysisTable
-from geomgen.spec.tables.interactions import InteractionTable
-from geomgen.spec.tables.loads import SupportTable
-from geomgen.spec.tables.mesh import MeshTable
+from geomgen.plugin import (
+    AnalysisTable,
+    Design,
+    InteractionTable,
+    MeshTable,
+    Part,
+    Solve,
+    SpecError,
+    SupportTable,
+    warn,
+)
 
 AGREEMENT = 0.1
 _PAST_THE_PIN = radians(0.5)

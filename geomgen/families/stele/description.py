@@ -3,7 +3,6 @@
 from dataclasses import replace
 from math import degrees
 
-from geomgen._support.events import warn
 from geomgen.families.stele.ballast import ballast_space
 from geomgen.families.stele.hand_checks import hand_checks
 from geomgen.families.stele.pushes import push_of
@@ -16,6 +15,7 @@ from geomgen.families.stele.stele import Stele
 from geomgen.families.stele.wall_screen import screen_walls
 from geomgen.families.stele.weather import Weather
 from geomgen.model import GRAVITY, Check, CheckKind, Findings
+from geomgen.plugin import warn
 
 
 def describe(stele: Stele) -> Findings:

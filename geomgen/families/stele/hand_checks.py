@@ -1,12 +1,12 @@
 """The stele's loads and stresses by hand."""
 
-from geomgen._support.events import warn
 from geomgen.families.stele import hand_formulas as formulas
 from geomgen.families.stele.materials import strength_of
 from geomgen.families.stele.stability import limit_height
 from geomgen.families.stele.stele import Stele
 from geomgen.families.stele.weather import Weather
 from geomgen.model import GRAVITY, Check, CheckKind, DataTable, Findings
+from geomgen.plugin import warn
 
 Figure = tuple[str, str, float, str]
 """Its key in the summary, its name, its value and its unit."""

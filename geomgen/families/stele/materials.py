@@ -1,10 +1,9 @@
 """What each part of a stele is made of."""
 
-from geomgen.model import Material
-from geomgen.model.materials import steel
-from geomgen.spec.spec import Spec
-from geomgen.spec.tables.checks import ChecksTable
 from geomgen_sp.steel import design_strength
+from geomgen.model import Material, steel
+from geomgen.plugin import Spec
+from geomgen.spec.tables.checks import ChecksTable
 
 _CONCRETE = Material("concrete", young=30_000.0, poisson=0.2, density=2400.0)
 

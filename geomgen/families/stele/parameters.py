@@ -4,10 +4,9 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from geomgen.families.stele.settings import ContactTable, RockingTable, WindStripTable
 from geomgen.model.bolts import bolt_named
-from geomgen.spec.base import Count, Table
-from geomgen.spec.quantities import Angle, Force, PositiveLength, PositiveStress, Unit, Usual
+from geomgen.families.stele.settings import ContactTable, RockingTable, WindStripTable
+from geomgen.plugin import Angle, Count, Force, PositiveLength, Table, Unit, Usual
 
 MAX_ADAPTERS = 50
 
@@ -188,7 +187,9 @@ class SteleParameters(Table):
     """Of the casing, outside."""
     support_radius: Annotated[PositiveLength, Field(le=1e6), Usual(100, 1e6)] = 800.0
     """The cup's radius."""
-    fatigue_limit: Annotated[PositiveStress, Usual(5, 2000, "MPa", ("Pa", "GPa"))] = 164.0
+    fatigue_limit: Annotated[
+        float, Field(gt=0), Unit("MPa"), Usual(5, 2000, "MPa", ("Pa", "GPa"))
+    ] = 164.0
     """Of the casing's steel, under fully reversed stress. The default is Steel 20's."""
     lower_cap: LowerCapTable = Field(default_factory=LowerCapTable)
     """The foot."""

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import cadquery as cq
 
+from geomgen.model.bolts import bolt_named
 from geomgen.families.stele import outlines
 from geomgen.families.stele.ballast import ballast_space
 from geomgen.families.stele.fasteners import bolt, eye, on_circle, shank
 from geomgen.families.stele.layout import EYE_COLLAR, EYE_WIDTH, Joint, Layout
 from geomgen.families.stele.revolving import revolved
 from geomgen.model import Material
-from geomgen.model.bolts import bolt_named
-from geomgen.protocols.design import Part
+from geomgen.plugin import Part
 
 MaterialOf = Callable[[str], Material]
 _CASING, _STEEL, _DARK = (0.74, 0.77, 0.8), (0.42, 0.47, 0.53), (0.2, 0.2, 0.22)

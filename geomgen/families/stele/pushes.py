@@ -4,10 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from geomgen._support.events import warn
-from geomgen.errors import SpecError
 from geomgen.families.stele.settings import MAX_DURATION, RockingTable
-from geomgen.spec.csv_tables import read_table
+from geomgen.plugin import SpecError, read_table, warn
 
 MAX_ROWS = 100_000
 FREE_SWING = 10.0

@@ -11,7 +11,7 @@ from OCP.gp import gp_Ax1, gp_Ax2, gp_Circ, gp_Dir, gp_Pnt
 
 from geomgen.families.stele.outlines import Corner, Patch
 from geomgen.model import Material
-from geomgen.protocols.design import Part
+from geomgen.plugin import Part
 
 
 class _Side(NamedTuple):

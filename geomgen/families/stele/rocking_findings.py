@@ -5,7 +5,6 @@ from math import degrees
 
 import numpy as np
 
-from geomgen._support.events import warn
 from geomgen.families.stele.rocking import statics
 from geomgen.families.stele.rocking.history import History
 from geomgen.families.stele.rocking.regimes import Motion
@@ -13,6 +12,7 @@ from geomgen.families.stele.rocking.rocker import OVERTURNED_TILT, Rocker, State
 from geomgen.families.stele.rocking.statics import Balance, LoadCurve, equilibrium, load_curve
 from geomgen.families.stele.weather import Wind
 from geomgen.model import Chart, Check, CheckKind, DataTable, Findings, Series
+from geomgen.plugin import warn
 
 _LEAST_CAPACITY = 1e-3
 """N. Stands for none at all, as a check's capacity is positive."""

@@ -4,8 +4,17 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from geomgen.spec.base import Count, InputFile, Number, Table
-from geomgen.spec.quantities import Angle, Duration, Force, PositiveLength, Unit, Usual
+from geomgen.plugin import (
+    Angle,
+    Count,
+    Force,
+    InputFile,
+    Number,
+    PositiveLength,
+    Table,
+    Unit,
+    Usual,
+)
 
 MAX_DURATION = 3600.0
 Time = Annotated[float, Field(ge=0, le=MAX_DURATION / 4), Unit("s")]
@@ -63,7 +72,7 @@ class RockingTable(Table):
     """In place of the pulse: a CSV file with the columns `time` (s) and `force` (N)."""
     load_factor: Annotated[Number, Field(ge=-1000, le=1000)] = 1.0
     """Multiplies the pulse or the table."""
-    duration: Annotated[Duration, Field(le=MAX_DURATION)] | None = None
+    duration: Annotated[float, Field(gt=0), Unit("s"), Field(le=MAX_DURATION)] | None = None
     """Of the time history. Default: 10 s beyond the load's end."""
 
     @model_validator(mode="after")

@@ -4,16 +4,24 @@ from dataclasses import replace
 
 import numpy as np
 
+from geomgen.protocols.basis import Basis
 from geomgen.actions.combinations import with_combinations
 from geomgen.actions.own_cases import respelt
 from geomgen.actions.site import included_cases
 from geomgen.actions.unchecked_loads import warn_of_loose_cases
-from geomgen.errors import SpecError
 from geomgen.families.stele.weather import Weather, Wind
-from geomgen.fem.surfaces import distribute, pressure_forces
-from geomgen.model import CELL_TYPES, Floats, Indices, LoadCase, Model, NodalLoad, Pressure
-from geomgen.protocols.basis import Basis
-from geomgen.spec.spec import Spec
+from geomgen.model import (
+    CELL_TYPES,
+    Floats,
+    Indices,
+    LoadCase,
+    Model,
+    NodalLoad,
+    Pressure,
+    distribute,
+    pressure_forces,
+)
+from geomgen.plugin import Spec, SpecError
 
 STRIP = "wind_strip"
 

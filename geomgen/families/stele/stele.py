@@ -7,7 +7,6 @@ from math import inf, pi, radians
 
 import numpy as np
 
-from geomgen.errors import SpecError
 from geomgen.families.stele.layout import Layout
 from geomgen.families.stele.materials import material_of
 from geomgen.families.stele.parameters import SteleParameters
@@ -17,8 +16,7 @@ from geomgen.families.stele.rocking.track import Obstacle
 from geomgen.families.stele.stability import Body, limit_height, rolling_frequency
 from geomgen.families.stele.weather import Weather, weather_on
 from geomgen.model import Material
-from geomgen.protocols.design import Part
-from geomgen.spec.spec import Spec
+from geomgen.plugin import Part, Spec, SpecError
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +45,7 @@ class Stele:
 
     @cached_property
     def body(self) -> Body:
-        from geomgen.cad.measure import measure_parts
+        from geomgen.plugin import measure_parts
 
         measured = measure_parts(self.moving_parts)
         if not measured.mass:

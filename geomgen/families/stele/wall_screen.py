@@ -2,11 +2,11 @@
 
 from math import pi, sqrt
 
-from geomgen._support.events import warn
 from geomgen.families.stele.hand_formulas import ring_stress, wall_bending
 from geomgen.families.stele.materials import strength_of
 from geomgen.families.stele.stele import Stele
 from geomgen.model import GRAVITY
+from geomgen.plugin import warn
 
 _AXIAL_KNOCK_DOWN, _KNOCK_DOWN = 0.1, 0.5
 """The least shares of their classical loads that imperfect cylinders reach."""

@@ -6,20 +6,22 @@ from functools import partial
 
 import numpy as np
 
-from geomgen._support.events import warn
-from geomgen.errors import SpecError
 from geomgen.families.tower.description import describe
 from geomgen.families.tower.hyperboloid import Hyperboloid
 from geomgen.families.tower.lattice import Ring, Section, weave
 from geomgen.families.tower.parameters import PlatformTable, TowerParameters
 from geomgen.families.tower.stacking import stack_sections
-from geomgen.model import MemberGroup
-from geomgen.model.exposure import Exposure, Panel, Roof
-from geomgen.plugin import Context, Family
-from geomgen.protocols.design import Design
-from geomgen.spec.spec import Spec
-from geomgen.spec.tables.loads import MassTable, SupportTable
-from geomgen.spec.tables.profiles import find_profile
+from geomgen.model import Exposure, MemberGroup, Panel, Roof
+from geomgen.plugin import (
+    Context,
+    Design,
+    Family,
+    MassTable,
+    Spec,
+    SpecError,
+    SupportTable,
+    warn,
+)
 
 MAX_MEMBERS = 1_000_000
 
@@ -75,12 +77,12 @@ def _section(parameters: TowerParameters, index: int, shape: Hyperboloid, spec: 
 
     def group(kind: str, typed: str, field: str) -> MemberGroup:
         name, bends = f"{kind}_{index + 1}", parameters.joints == "rigid"
-        profile = find_profile(typed, spec.profiles, field, bends=bends)
+        profile = spec.named_profile(typed, field, bends=bends)
         return MemberGroup(name, profile, spec.material_of(name), profile_keys=(field,))
 
     generators = group("generators", table.profile, f"{key}.profile")
     if parameters.ring_profile:
-        find_profile(parameters.ring_profile, spec.profiles, "geometry.ring_profile", bends=False)
+        spec.named_profile(parameters.ring_profile, "geometry.ring_profile", bends=False)
     ring_profile = table.ring_profile or parameters.ring_profile or table.profile
     rings = replace(
         group("rings", ring_profile, f"{key}.ring_profile"),

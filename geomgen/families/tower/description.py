@@ -5,7 +5,6 @@ from math import degrees
 
 from geomgen.families.tower.lattice import Section
 from geomgen.model import DataTable, Findings, Wireframe
-from geomgen.model.findings import Cell
 
 _COLUMNS = (
     "Section",
@@ -22,7 +21,7 @@ _COLUMNS = (
 
 
 def describe(sections: Sequence[Section], wireframe: Wireframe) -> Findings:
-    rows: list[tuple[Cell, ...]] = []
+    rows: list[tuple[str | float, ...]] = []
     summary = []
     for number, section in enumerate(sections, 1):
         shape = section.shape

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from geomgen.families.tower.hyperboloid import Hyperboloid, Level
-from geomgen.model import Floats, Indices, MemberGroup, Wireframe
-from geomgen.model.wireframe import default_y_axes, turned_y_axes
+from geomgen.model import Floats, Indices, MemberGroup, Wireframe, default_y_axes, turned_y_axes
 
 _HANDS = np.array([[1], [-1]])
 

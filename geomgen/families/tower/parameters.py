@@ -4,10 +4,11 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from geomgen.spec.base import Count, Name, Number, Table
-from geomgen.spec.quantities import Angle, Area, Force, Mass, Unit, Usual
+from geomgen.plugin import Angle, Count, Force, Name, Number, Table, Unit, Usual
 
 Size = Annotated[float, Field(ge=1e-3, le=1e7), Unit("mm")]
+Area = Annotated[float, Field(gt=0), Unit("mm²")]
+Mass = Annotated[float, Field(gt=0), Unit("kg")]
 ForceCap = Annotated[Force, Field(gt=0)]
 Station = Annotated[Number, Field(ge=-1000, le=1000)]
 _USUAL_SIZE = Usual(200, 1e6)

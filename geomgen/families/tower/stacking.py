@@ -2,10 +2,9 @@
 
 from math import acos, atan, ceil, floor, hypot, pi, sqrt, tan
 
-from geomgen._support.events import warn
-from geomgen.errors import SpecError
 from geomgen.families.tower.hyperboloid import Hyperboloid
 from geomgen.families.tower.parameters import SectionTable, TowerParameters
+from geomgen.plugin import SpecError, warn
 
 # Families that miss each other on an end ring by less than this share of a bay are made to meet.
 _NEAR_MISS = 0.05

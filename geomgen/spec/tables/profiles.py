@@ -1,13 +1,9 @@
 """[profiles.NAME]."""
 
-from collections.abc import Mapping
 from typing import Self
 
 from pydantic import model_validator
 
-from geomgen._support.name_matching import find_name
-from geomgen.errors import SpecError, suggest
-from geomgen.model.sections.catalogue import profile_named
 from geomgen.model.sections.profiles import Profile
 from geomgen.model.sections.shapes import box_outline
 from geomgen.spec.base import Table
@@ -50,21 +46,3 @@ class ProfileTable(Table):
         outline = box_outline(self.width, self.depth) if self.width and self.depth else ()
         iy, iz, j = self.iy or 0.0, self.iz or 0.0, self.j or 0.0
         return Profile(name, self.area, iy, iz, j, outline=outline)
-
-
-def find_profile(name: str, own: Mapping[str, ProfileTable], key: str, *, bends: bool) -> Profile:
-    """A profile under [profiles], or else from the catalogue. `key` says where it was named."""
-    found = find_name(name.strip(), own)
-    if found is None:
-        try:
-            return profile_named(name)
-        except SpecError as error:
-            hint = suggest(name, own)
-            raise SpecError(f"{key}: {error}{f' {hint}' if 'Did' in hint else ''}") from None
-    missing = [field for field in ("iy", "iz", "j") if getattr(own[found], field) is None]
-    if bends and missing:
-        raise SpecError(
-            f"{key}: profile {found!r} has no {', '.join(missing)}, which a member with rigid "
-            f'joints needs. Add that to [profiles.{found}], or set joints = "pinned".'
-        )
-    return own[found].profile(found)

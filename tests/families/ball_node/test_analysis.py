@@ -2,12 +2,11 @@ import numpy as np
 import pytest
 
 from geomgen.errors import SpecError, UnsupportedError
-from geomgen.families.ball_node import sampling
 from geomgen.families.ball_node.load_curves import plastic_load
 from geomgen.families.ball_node.node import Node, even_directions
 from geomgen.families.ball_node.wall_stress import WallLines
 from geomgen.fem import point_location
-from geomgen.model import applied_total
+from geomgen.model import applied_total, interpolation_matrix
 from geomgen.workflow.job import Job
 from tests.families.ball_node.builders import AXIAL, EIGHTH, LIGHT_BRICKS, bolts, capacity, job
 from tests.support import require_program
@@ -87,7 +86,7 @@ def test_points_are_found_where_a_walk_through_curved_elements_goes_astray(monke
     points = 75 * np.abs(ways[np.abs(ways[:, 2]) < 0.97])
     for steps in (point_location._MOST_STEPS, 1):
         monkeypatch.setattr(point_location, "_MOST_STEPS", steps)
-        found = sampling.sampler(model, points, reach=2.5) @ model.nodes
+        found = interpolation_matrix(model, points, reach=2.5) @ model.nodes
         assert found == pytest.approx(points, abs=0.05)
 
 

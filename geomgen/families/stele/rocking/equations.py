@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geomgen.errors import SolverError
 from geomgen.families.stele.rocking.rocker import Loading, Rocker, State
+from geomgen.plugin import SolverError
 
 
 class Response(NamedTuple):

@@ -11,7 +11,6 @@ import numpy as np
 from scipy.integrate import DOP853
 from scipy.optimize import brentq
 
-from geomgen.errors import SolverError
 from geomgen.families.stele.rocking.regimes import (
     Motion,
     first_regime,
@@ -22,6 +21,7 @@ from geomgen.families.stele.rocking.regimes import (
 from geomgen.families.stele.rocking.rocker import OVERTURNED_TILT, Rocker, State
 from geomgen.families.stele.rocking.statics import CABLE_BREAKS, CABLE_TAUT, PIN_TOUCHES
 from geomgen.model import Floats
+from geomgen.plugin import SolverError
 
 OVERTURNS, LIFTS_OFF = "overturns", "jumps off the cup"
 MAX_EVENTS = 100_000

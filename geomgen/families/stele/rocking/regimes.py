@@ -4,9 +4,9 @@ from enum import StrEnum
 from math import cos, sqrt
 from typing import NamedTuple
 
-from geomgen.errors import SolverError
 from geomgen.families.stele.rocking.equations import Response, in_kink, on_arc
 from geomgen.families.stele.rocking.rocker import Rocker, State
+from geomgen.plugin import SolverError
 
 # Impacts come ever faster as rocking dies. Below this rebound, mm/s, the foot stays in the kink.
 _LEAST_REBOUND = 1.0

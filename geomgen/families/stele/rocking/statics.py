@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
-from geomgen.errors import SolverError
 from geomgen.families.stele.rocking.equations import sliding_pushes
 from geomgen.families.stele.rocking.rocker import OVERTURNED_TILT, Rocker, State
 from geomgen.families.stele.rocking.track import CUP, EDGE, OBJECT
+from geomgen.plugin import SolverError
 
 LEAVES_SEAT, ROLLS, SLIPS = "leaves the seat", "rolls", "slips"
 PIN_TOUCHES, PIN_YIELDS, PIN_ESCAPES = "pin touches", "pin yields", "pin leaves the hole"

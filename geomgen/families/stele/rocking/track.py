@@ -10,7 +10,7 @@ from functools import cached_property
 from itertools import pairwise, product
 from math import asin, cos, hypot, sin, sqrt
 
-from geomgen.errors import SpecError
+from geomgen.plugin import SpecError
 
 SEAT, CUP, EDGE, OBJECT = "seat", "cup", "cup's edge", "object"
 _SAME_PLACE, _SAME_SLOPE = 1e-7, 1e-6
