@@ -1,4 +1,4 @@
-"""Public names that load on first use, so that a facade costs nothing and closes no circle."""
+"""Public names that load on first use, which keeps imports fast and avoids circular ones."""
 
 import ast
 import inspect

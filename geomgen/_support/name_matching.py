@@ -1,16 +1,16 @@
-"""Names and designations as people type them."""
+"""Matches names and designations in spite of letter case, spacing and alphabet."""
 
 import re
 import unicodedata
 from collections.abc import Collection
 
-_LOOKALIKES = str.maketrans("АВЕКМНОРСТУХ×*,", "ABEKMHOPCTYXXX.")
+_HOMOGLYPHS = str.maketrans("АВЕКМНОРСТУХ×*,", "ABEKMHOPCTYXXX.")
 _TO_CYRILLIC = str.maketrans("ABEKMHOPCTXaeopcyx", "АВЕКМНОРСТХаеорсух")
 
 
 def fold_designation(text: str) -> str:
-    """Upper case, no spaces, Latin for lookalike Cyrillic, X for ×, and a decimal point."""
-    return "".join(text.split()).upper().translate(_LOOKALIKES)
+    """Upper case, no spaces, Latin for Cyrillic homoglyphs, X for ×, and a decimal point."""
+    return "".join(text.split()).upper().translate(_HOMOGLYPHS)
 
 
 def in_one_alphabet(word: str) -> str:

@@ -1,4 +1,4 @@
-"""Numbers as a reader wants them."""
+"""Formats numbers for display."""
 
 import math
 from numbers import Integral, Real
@@ -6,7 +6,7 @@ from typing import Any
 
 
 def shown(value: Any) -> str:
-    """Four significant digits, with large numbers whole and their thousands set apart."""
+    """Four significant digits. Large numbers are shown in full, with thousands separators."""
     if getattr(value, "shape", None) == ():
         value = value.item()
     if value is None:
@@ -26,6 +26,6 @@ def shown(value: Any) -> str:
 
 
 def without_round_off(vector: list[float], scale: float = 0.0) -> list[float]:
-    """Zero for the parts that are noise beside the largest, or beside `scale`."""
+    """Sets to zero the components that are negligible beside the largest one, or `scale`."""
     least = 1e-7 * max(scale, *map(abs, vector))
     return [0.0 if abs(value) < least else value for value in vector]

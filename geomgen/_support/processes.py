@@ -1,4 +1,4 @@
-"""Running an outside program so that it never outlives its run."""
+"""Runs external programs, and makes sure that they end when geomgen does."""
 
 import os
 import signal
@@ -70,7 +70,7 @@ def run_program(
 @contextmanager
 def supervised(command: Sequence[str], **options: Any) -> Iterator["subprocess.Popen[Any]"]:
     """A child that ends, with all that it started, when this block ends or we are killed."""
-    # Ctrl-C is for us alone: a child that it cut short would seem to have crashed.
+    # Ctrl-C must not reach the child, or the child would appear to have crashed.
     apart: dict[str, Any] = {
         "start_new_session": True,
         "creationflags": getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
@@ -94,7 +94,7 @@ def supervised(command: Sequence[str], **options: Any) -> Iterator["subprocess.P
 
 
 def kill_tree(process: "subprocess.Popen[Any]") -> None:
-    """It may be a script that starts the real program, which would run on and hold our pipe."""
+    """Kills descendants too: a wrapper script's child would run on and keep our pipe open."""
     if process.poll() is None:
         _kill_by_id(process.pid)
     else:
@@ -111,7 +111,7 @@ def _kill_by_id(pid: int) -> None:
 
 
 def _kill_group(pid: int) -> None:
-    """Those whose own parent has ended are no longer in the tree."""
+    """Catches orphans, which are no longer in the process tree."""
     if hasattr(os, "killpg"):
         with suppress(OSError):
             os.killpg(pid, signal.SIGKILL)

@@ -4,8 +4,8 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-_SOUNDS = "a b v g d e e zh z i y k l m n o p r s t u f kh ts ch sh shch - y - e yu ya"
-_CYRILLIC = dict(zip("абвгдеёжзийклмнопрстуфхцчшщъыьэюя", _SOUNDS.split(), strict=True))
+_TRANSLITERATIONS = "a b v g d e e zh z i y k l m n o p r s t u f kh ts ch sh shch - y - e yu ya"
+_CYRILLIC = dict(zip("абвгдеёжзийклмнопрстуфхцчшщъыьэюя", _TRANSLITERATIONS.split(), strict=True))
 _LATIN = str.maketrans(
     {letter: sound.strip("-") for letter, sound in _CYRILLIC.items()}
     | {letter.upper(): sound.strip("-").capitalize() for letter, sound in _CYRILLIC.items()}

@@ -24,7 +24,7 @@ class Requirement:
     essential: bool = False
 
 
-def survey() -> Iterator[Requirement]:
+def check_requirements() -> Iterator[Requirement]:
     for module, purpose in (("cadquery", "CAD"), ("gmsh", "meshing")):
         installed = installed_version(module)
         # In a child, since a library that lacks what it links to may crash.

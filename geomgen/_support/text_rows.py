@@ -1,4 +1,4 @@
-"""Arrays as lines of text, written fast and a piece at a time."""
+"""Writes arrays as lines of text, quickly and in chunks."""
 
 from typing import TextIO
 

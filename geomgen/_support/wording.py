@@ -5,14 +5,14 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-_MOST_NAMES = 8
+_MAX_NAMES = 8
 
 
 def some_of(names: Iterable[str]) -> str:
     """Each name once, and a count in place of those past the first few."""
     distinct = list(dict.fromkeys(names))
-    more = len(distinct) - _MOST_NAMES
-    return ", ".join(distinct[:_MOST_NAMES]) + (f" and {more} more" if more > 0 else "")
+    more = len(distinct) - _MAX_NAMES
+    return ", ".join(distinct[:_MAX_NAMES]) + (f" and {more} more" if more > 0 else "")
 
 
 def rounded_point(point: ArrayLike, digits: int = 2) -> list[float]:

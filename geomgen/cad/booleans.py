@@ -1,4 +1,4 @@
-"""Boolean operations that take a part's regions with them."""
+"""Boolean operations that track a part's regions onto the result."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -14,7 +14,7 @@ from geomgen.protocols.design import Part
 
 
 class History:
-    """What a finished operation made of each shape that went in."""
+    """Runs an operation, and maps each input shape to its images in the result."""
 
     def __init__(self, operation: Any, arguments: Iterable[Shape], gap: float, doing: str) -> None:
         operation.SetArguments(_listed(arguments))
@@ -33,7 +33,7 @@ class History:
         # The bindings end an iteration with a C++ exception, which is slow; islice stops short.
         return [Shape.cast(image) for image in islice(modified, modified.Size())] or [shape]
 
-    def carry(self, part: Part, solids: Sequence[Shape]) -> Part:
+    def updated_part(self, part: Part, solids: Sequence[Shape]) -> Part:
         """The part with these solids, and whatever is left of its regions."""
         regions = {
             name: list(dict.fromkeys(image for shape in shapes for image in self.images(shape)))

@@ -26,8 +26,8 @@ from geomgen.cad.kernel import quiet_kernel
 from geomgen.errors import SpecError, suggest
 from geomgen.protocols.design import Design, Part
 
-# Facets stay within this share of an edge's length of the surface, and turn by at most 14°.
-_SAG, _TURN = 0.01, 0.25
+# Facets deviate from the surface by at most 1 % of an edge's length, and by at most 14°.
+_LINEAR_DEFLECTION, _ANGULAR_DEFLECTION = 0.01, 0.25
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,7 @@ def _write_step(content: _Content, path: Path) -> bool:
 
 def _faceted(content: _Content) -> Shape:
     shape = content.assembly.toCompound()
-    BRepMesh_IncrementalMesh(shape.wrapped, _SAG, True, _TURN, False)
+    BRepMesh_IncrementalMesh(shape.wrapped, _LINEAR_DEFLECTION, True, _ANGULAR_DEFLECTION, False)
     return shape
 
 

@@ -1,4 +1,4 @@
-"""Turns the bodies of a script or a STEP file into parts: sound, named, and of a material."""
+"""Turns the bodies of a script or a STEP file into valid, named parts with materials."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -8,7 +8,7 @@ from cadquery import Compound, Shape
 from OCP.ShapeFix import ShapeFix_Shape
 
 from geomgen._support.events import warn
-from geomgen.cad.misfits import warn_of_overlaps
+from geomgen.cad.interference import warn_of_overlaps
 from geomgen.cad.shapes import diagonal_of, elementary, moments_of
 from geomgen.errors import SpecError, suggest
 from geomgen.protocols.design import Part
@@ -20,7 +20,7 @@ _TINY = 5.0
 
 @dataclass(frozen=True, eq=False)
 class Body:
-    """A shape in its place, under a name that others may share."""
+    """A positioned shape. Several bodies may have the same name."""
 
     name: str
     shape: Shape
@@ -52,9 +52,9 @@ def parts_of(bodies: Sequence[Body], spec: Spec, source: str) -> list[Part]:
             raise SpecError(f"[parts]: {source} has no part {name!r}. {suggest(name, known)}")
     parts = []
     for name, body in zip(names, solid, strict=True):
-        sound = _sound(replace(body, name=name), source)
+        valid = _repaired(replace(body, name=name), source)
         material = spec.material_of(name if name in spec.parts else body.name)
-        parts.append(Part(name, sound.shape, material, sound.regions, body.colour))
+        parts.append(Part(name, valid.shape, material, valid.regions, body.colour))
     warn_of_overlaps(parts, spec.mesh.gap)
     if (size := diagonal_of(Compound.makeCompound(part.shape for part in parts))) < _TINY:
         warn(
@@ -78,16 +78,16 @@ def _distinct(names: list[str]) -> list[str]:
     return distinct
 
 
-def _sound(body: Body, source: str) -> Body:
+def _repaired(body: Body, source: str) -> Body:
     """The body's solids alone, repaired where the kernel can do it."""
     solids = body.shape.Solids()
     shape: Shape = solids[0] if len(solids) == 1 else Compound.makeCompound(solids)
-    if _is_sound(shape):
+    if _is_valid(shape):
         return replace(body, shape=shape)
     fixer = ShapeFix_Shape(shape.wrapped)
     fixer.Perform()
     fixed = Shape.cast(fixer.Shape())
-    if len(fixed.Solids()) != len(solids) or not _is_sound(fixed):
+    if len(fixed.Solids()) != len(solids) or not _is_valid(fixed):
         raise SpecError(
             f"{source}: part {body.name!r} is not a valid solid, and cannot be repaired. "
             "Look for missing faces, or faces that cross each other."
@@ -103,5 +103,5 @@ def _sound(body: Body, source: str) -> Body:
     return replace(body, shape=fixed, regions=regions)
 
 
-def _is_sound(shape: Shape) -> bool:
+def _is_valid(shape: Shape) -> bool:
     return shape.isValid() and all(moments_of(solid)[0] > 0 for solid in shape.Solids())

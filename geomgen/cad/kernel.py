@@ -1,4 +1,4 @@
-"""OpenCASCADE keeps its settings and its log in globals, so its translators take turns."""
+"""OpenCASCADE keeps its settings and its log in globals, so one thread uses it at a time."""
 
 import threading
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ _lock = threading.RLock()
 
 @contextmanager
 def quiet_kernel() -> Iterator[None]:
-    """Hold the kernel for this thread, and keep its log off standard output."""
+    """Lock the kernel for this thread, and keep its log off standard output."""
     with _lock:
         printers = list(Message.DefaultMessenger_s().Printers())
         for printer in printers:

@@ -11,7 +11,7 @@ from cadquery.selectors import StringSyntaxSelector
 
 from geomgen._support.events import warn
 from geomgen._support.wording import rounded_point
-from geomgen.cad.near_misses import SLACK, nearly_inside
+from geomgen.cad.near_misses import TOLERANCE, nearly_inside
 from geomgen.cad.shapes import bounds_of, subshapes
 from geomgen.errors import SpecError, suggest
 from geomgen.model import Floats
@@ -75,7 +75,7 @@ class _Finder:
             else:
                 chosen = self._by_selector(among, _KINDS[kind], rule, name)
             if not chosen:
-                raise SpecError(self._nothing(name, kind, rule, among))
+                raise SpecError(self._empty_region_message(name, kind, rule, among))
             self._warn_of_near_miss(name, kind, rule, among, chosen[0][1])
             for index, shape in chosen:
                 selected.setdefault(index, []).append(shape)
@@ -88,7 +88,7 @@ class _Finder:
             box = np.sort(rule.box, axis=0)
         elif re.fullmatch(r"[<>][XYZ]", rule.strip()):
             own, along = bounds_of(chosen), np.arange(3) == "XYZ".index(rule.strip()[1])
-            if np.ptp(own[:, along]) > SLACK:
+            if np.ptp(own[:, along]) > TOLERANCE:
                 return
             box = np.where(along, own, [[-np.inf], [np.inf]])
         else:
@@ -105,7 +105,7 @@ class _Finder:
             )
 
     def _in_box(self, among: list[int], dimension: int, box: Floats) -> list[tuple[int, Shape]]:
-        low, high = box.min(axis=0) - SLACK, box.max(axis=0) + SLACK
+        low, high = box.min(axis=0) - TOLERANCE, box.max(axis=0) + TOLERANCE
         chosen = []
         for index in among:
             boxes = self.boxes(index, dimension)
@@ -130,7 +130,7 @@ class _Finder:
             return []
         return [(index, shape) for index, shape in candidates if shape in chosen]
 
-    def _nothing(self, name: str, kind: str, rule: str | Box, among: list[int]) -> str:
+    def _empty_region_message(self, name: str, kind: str, rule: str | Box, among: list[int]) -> str:
         advice = "`geomgen build --faces` lists the faces."
         if isinstance(rule, str):
             return f"Region {name!r} selects nothing: no {kind} match {rule!r}. {advice}"

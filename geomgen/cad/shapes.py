@@ -1,4 +1,4 @@
-"""Questions about one shape. None depends on a triangulation that it may carry."""
+"""Geometric queries on shapes. None depends on a triangulation that a shape may carry."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -28,7 +28,7 @@ def dimension_of(shape: Shape) -> int:
 
 
 def subshapes(shape: Shape, dimension: int) -> list[Shape]:
-    """The distinct vertices, edges, faces or solids, less the edges of no length at poles."""
+    """The distinct vertices, edges, faces or solids, without the degenerate edges at poles."""
     listed = TopTools_IndexedMapOfShape()
     TopExp.MapShapes_s(shape.wrapped, _KINDS[dimension], listed)
     found = [Shape.cast(listed.FindKey(index + 1)) for index in range(listed.Extent())]

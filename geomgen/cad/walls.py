@@ -1,4 +1,4 @@
-"""Samples how sharply each face of a solid curves, and how thick the wall behind it is."""
+"""Samples the curvature of each face of a solid, and the wall thickness behind it."""
 
 from dataclasses import dataclass
 from functools import cache

@@ -12,14 +12,14 @@ from geomgen.cli.options import DebugOption
 def doctor(debug: DebugOption = False) -> None:
     """Check the install, and say how to mend it."""
     with reporting_failures(debug):
-        from geomgen._support.system import survey
+        from geomgen._support.system import check_requirements
         from geomgen.cli.terminal import print_table
         from geomgen.workflow import registry
 
         typer.echo(
             f"geomgen {__version__} on Python {platform.python_version()}, {platform.system()}\n"
         )
-        needs = list(survey())
+        needs = list(check_requirements())
         print_table(
             ("Needs", "For", "State", ""),
             [

@@ -11,7 +11,7 @@ import traceback
 from types import FrameType
 
 # A user's script may hang in an import of its own.
-_LONGEST_WAIT, _PAUSE = 10.0, 0.02
+_MAX_WAIT, _PAUSE = 10.0, 0.02
 
 
 def handle_interrupts() -> None:
@@ -19,7 +19,7 @@ def handle_interrupts() -> None:
 
     def interrupt(number: int, frame: FrameType | None) -> None:
         nonlocal deadline
-        deadline = deadline or time.monotonic() + _LONGEST_WAIT
+        deadline = deadline or time.monotonic() + _MAX_WAIT
         if not _is_importing(frame) or time.monotonic() > deadline:
             deadline = None
             raise KeyboardInterrupt

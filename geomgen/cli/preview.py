@@ -15,7 +15,7 @@ from geomgen.errors import SpecError
 if TYPE_CHECKING:
     from geomgen.view.live.session import Session
 
-_SECONDS_BETWEEN_LOOKS = 0.05
+_POLL_SECONDS = 0.05
 
 
 def preview(
@@ -80,7 +80,7 @@ def _serve(session: "Session", port: int, browser: bool) -> None:
             while True:
                 if news:
                     typer.echo(printable(news), err=True)
-                time.sleep(_SECONDS_BETWEEN_LOOKS)
+                time.sleep(_POLL_SECONDS)
                 news = (session.error or "Rebuilt.") if session.rebuild_if_saved() else None
         except KeyboardInterrupt:
             server.shutdown()

@@ -23,7 +23,7 @@ def size(
 ) -> None:
     """Find the lightest catalogue sizes that pass every check."""
     with reporting_failures(debug):
-        from geomgen.cli.closing import print_verdict
+        from geomgen.cli.summary import print_verdict
         from geomgen.cli.terminal import print_table, print_warnings, showing_progress, shown
         from geomgen.output.folder import output_folder
         from geomgen.studies.sizing import study

@@ -151,7 +151,7 @@ def _perform(
     strict: bool = False,
 ) -> None:
     from geomgen._support.events import collecting_warnings
-    from geomgen.cli.closing import print_closing
+    from geomgen.cli.summary import print_summary
     from geomgen.cli.terminal import print_warnings, showing_progress
     from geomgen.model.verdict import Verdict
 
@@ -167,6 +167,6 @@ def _perform(
         if as_json:
             typer.echo(json.dumps(outcome.summary, indent=1))
         else:
-            print_closing(outcome.summary, outcome._job.assessment(), outcome.files)
+            print_summary(outcome.summary, outcome._job.assessment(), outcome.files)
     if strict and not outcome.passed:
         raise typer.Exit(CHECK_FAILED)

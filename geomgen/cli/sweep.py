@@ -75,10 +75,10 @@ def sweep(
         from geomgen.workflow.writers import listed
 
         with showing_progress():
-            with collecting_warnings() as doubts:
+            with collecting_warnings() as diagnostics:
                 grid = sweep_grid(vary or (), rows)
             base = load_spec(spec, overrides or ())
-            print_warnings([*doubts, *base.source.warnings])
+            print_warnings([*diagnostics, *base.source.warnings])
             decks = [registry.proper_name("exporter", name) for name in listed(to or "calculix")]
             work = Work(
                 registry.proper_name("solver", solver),
@@ -112,8 +112,8 @@ def _print_outcome(table: "SweepTable", reused: int, folder: Path) -> None:
     tally = ", ".join(f"{count} {status}" for status, count in counts.items())
     earlier = f" {reused} came from an earlier run." if reused else ""
     typer.echo(f"\n{_variants(len(table.rows))}: {tally}.{earlier}")
-    troubles = [f"Variant {row['variant']}: {row['reason']}" for row in table.rows if row["reason"]]
-    print_warnings(troubles[:_REASONS_SHOWN])
+    failures = [f"Variant {row['variant']}: {row['reason']}" for row in table.rows if row["reason"]]
+    print_warnings(failures[:_REASONS_SHOWN])
     if outdated := sum(row.get("unchecked") == OUTDATED for row in table.rows):
         print_warnings([f"The verdict of {_variants(outdated)} does not cover {OUTDATED}."])
     if warned := sum(bool(row.get("warnings")) for row in table.rows):

@@ -18,7 +18,7 @@ _SECONDS_BETWEEN_PIPED_LINES = 5.0
 
 @contextmanager
 def showing_progress() -> Iterator[None]:
-    """Progress on standard error, where also goes all that a script or a library prints."""
+    """Shows progress on standard error, and redirects what scripts and libraries print there."""
     with (
         _stdout_kept_clean(),
         _bar() if sys.stderr.isatty() else _log() as listener,

@@ -1,4 +1,4 @@
-"""Runs gmsh in a process of its own: it has global state, takes signals, and may crash or hang."""
+"""Runs gmsh in a child process, as it has global state, traps signals, and may crash or hang."""
 
 import pickle
 import sys
@@ -17,7 +17,7 @@ T = TypeVar("T")
 _PROGRESS = "progress: "
 _UNWRITTEN = "unwritten: "
 _KILLED = (-9, -15)
-"""The statuses of SIGKILL and SIGTERM. Someone meant it to stop, so it is not tried again."""
+"""The statuses after SIGKILL and SIGTERM. These stops are deliberate, so there is no retry."""
 
 
 class CrashError(MeshError):

@@ -32,7 +32,7 @@ _GMSH_TYPES = {
     "wedge": 6,
     "wedge15": 18,
 }
-_LONGEST_NAME = 120
+_MAX_NAME_BYTES = 120
 """In bytes; gmsh cuts a name off at 128."""
 
 
@@ -114,7 +114,7 @@ def _physical_names(regions: list[str]) -> dict[str, str]:
     taken = set(regions)
     for region in dict.fromkeys(regions):
         name = re.sub(r'["\\\x00-\x1f]', "_", region)
-        name = stem = name.encode()[:_LONGEST_NAME].decode(errors="ignore")
+        name = stem = name.encode()[:_MAX_NAME_BYTES].decode(errors="ignore")
         if name != region:
             suffixes = iter(range(2, len(taken) + 3))
             while name in taken:

@@ -13,8 +13,8 @@ from geomgen.fem.cells import CELL_TYPES
 from geomgen.fem.quadrature import point_measures
 from geomgen.model import Floats, Indices, Model
 
-POOR = 0.02
-"""An element is this poor when it is a sliver, or about a hundred times wider than thick."""
+POOR_QUALITY = 0.02
+"""The quality of a sliver, or of an element that is about a hundred times wider than thick."""
 _CHUNK = 200_000
 # The columns are an ideal cell's edges along its reference axes.
 _TRIANGLE = np.array([[1, 1 / 2, 0], [0, 3**0.5 / 2, 0], [0, 0, 1 / 2]])
@@ -28,10 +28,10 @@ def cell_quality(cell_type: str, nodes: Floats, cells: Indices) -> Floats:
     J maps an ideal cell onto the real one, so 1 is ideal and 0 or less is inverted. It is taken at
     the nodes, and on a fine lattice too where it varies enough to hide a fold between them.
     """
-    least, spread = _sampled(cell_type, nodes, cells, 0)
+    least, spread = _sampled_quality(cell_type, nodes, cells, 0)
     doubtful = np.flatnonzero((spread < 0.4) & (least > 0))
     if len(doubtful):
-        finer = _sampled(cell_type, nodes, cells[doubtful], 8)[0]
+        finer = _sampled_quality(cell_type, nodes, cells[doubtful], 8)[0]
         least[doubtful] = np.minimum(least[doubtful], finer)
     return least
 
@@ -42,7 +42,7 @@ def checked_quality(model: Model) -> Floats:
     for block in model.blocks:
         quality = cell_quality(block.type, model.nodes, block.nodes)
         qualities.append(quality)
-        if quality.min(initial=1) >= POOR:
+        if quality.min(initial=1) >= POOR_QUALITY:
             continue
         worst = model.nodes[block.nodes[quality.argmin()]].mean(axis=0)
         where = f"the worst near {rounded_point(worst)}"
@@ -52,8 +52,8 @@ def checked_quality(model: Model) -> Floats:
                 "Use a smaller mesh.size, or refine the mesh there."
             )
         warn(
-            f"Part {block.part!r} has {(quality < POOR).sum()} elements of quality below {POOR}, "
-            f"{where}. Stresses in them may be unreliable.",
+            f"Part {block.part!r} has {(quality < POOR_QUALITY).sum()} elements of quality below "
+            f"{POOR_QUALITY}, {where}. Stresses in them may be unreliable.",
             "poor-elements",
             unchecked=f"the stress in the poor elements of {block.part!r}",
         )
@@ -61,7 +61,7 @@ def checked_quality(model: Model) -> Floats:
 
 
 def check_volumes(model: Model, true_volumes: Mapping[str, float]) -> None:
-    """Sound elements may still miss the shape: a cavity filled in, or a curve cut short."""
+    """Valid elements may still misrepresent the shape, by filling a cavity or cutting a curve."""
     meshed = dict.fromkeys(true_volumes, 0.0)
     for block in model.blocks:
         for start in range(0, len(block.nodes), _CHUNK // 20):
@@ -79,9 +79,11 @@ def check_volumes(model: Model, true_volumes: Mapping[str, float]) -> None:
             warn(message, "coarse-mesh", unchecked=f"the true shape of {part!r}")
 
 
-def _sampled(cell_type: str, nodes: Floats, cells: Indices, steps: int) -> tuple[Floats, Floats]:
+def _sampled_quality(
+    cell_type: str, nodes: Floats, cells: Indices, steps: int
+) -> tuple[Floats, Floats]:
     """The least quality, and the least determinant over the greatest."""
-    slopes = _slopes(cell_type, steps)
+    slopes = _shape_gradients(cell_type, steps)
     least, spread = np.empty(len(cells)), np.empty(len(cells))
     count = max(1, _CHUNK // len(slopes))
     for start in range(0, len(cells), count):
@@ -102,7 +104,7 @@ def _cross(a: Floats, b: Floats) -> Floats:
 
 
 @cache
-def _slopes(cell_type: str, steps: int) -> Floats:
+def _shape_gradients(cell_type: str, steps: int) -> Floats:
     """Shape function gradients in the ideal cell, at its nodes or on a lattice of these steps."""
     cell = CELL_TYPES[cell_type]
     simplex = {4: 3, 6: 2, 8: 0}[len(cell.corners)]

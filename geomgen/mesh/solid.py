@@ -1,4 +1,4 @@
-"""Meshes solid parts: regions, symmetry and joints, then tetrahedra or a sweep, then quality."""
+"""Meshes solid parts: regions, symmetry, connections, tetrahedra or a sweep, and quality."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -12,11 +12,11 @@ from geomgen.cad.regions import with_regions
 from geomgen.cad.shapes import elementary, moments_of
 from geomgen.errors import SpecError, suggest
 from geomgen.fem.surfaces import all_faces, face_cells
-from geomgen.mesh.joints import check_interactions, join
+from geomgen.mesh.connections import check_interactions, connect_parts
 from geomgen.mesh.quality import check_volumes, checked_quality
 from geomgen.mesh.symmetry import cut_for_symmetry
 from geomgen.mesh.tetrahedra.mesher import mesh_tetrahedra
-from geomgen.mesh.unused_options import warn_of_idle_keys
+from geomgen.mesh.unused_options import warn_of_unused_options
 from geomgen.model import Indices, Model
 from geomgen.protocols.design import Part
 from geomgen.spec.tables.interactions import InteractionTable
@@ -32,29 +32,36 @@ def mesh_solid(
     interactions: Sequence[InteractionTable],
 ) -> Model:
     """Each part is an element set, and also a node set unless a region has its name."""
-    parts = [_tidied(part) for part in with_regions(parts, regions)]
+    parts = [_with_elementary_regions(part) for part in with_regions(parts, regions)]
     _check_names(parts, settings)
-    warn_of_idle_keys(settings, settings.method)
+    warn_of_unused_options(settings, settings.method)
     check_interactions(parts, interactions)
-    half = cut_for_symmetry(parts, interactions, settings)
+    reduced = cut_for_symmetry(parts, interactions, settings)
     _warn_of_first_order(settings)
     swept = settings.method == "swept"
-    joints = join(half.parts, half.interactions, settings.gap, split=not swept)
+    connections = connect_parts(reduced.parts, reduced.interactions, settings.gap, split=not swept)
     if swept:
         from geomgen.mesh.swept import mesh_swept
 
-        model = mesh_swept(name, joints.parts, _for_sweep(settings, half.parts), joints.separate)
+        model = mesh_swept(
+            name, connections.parts, _for_sweep(settings, reduced.parts), connections.separate
+        )
     else:
-        model = mesh_tetrahedra(name, joints.parts, joints.bonded, settings)
-    if joints.bonded or joints.footprints:
-        model = _exposed_only(model, joints.footprints)
+        model = mesh_tetrahedra(name, connections.parts, connections.bonded, settings)
+    if connections.bonded or connections.footprints:
+        model = _exposed_only(model, connections.footprints)
     model = _with_part_sets(model)
     quality = checked_quality(model)
-    check_volumes(model, {part.name: moments_of(part.shape, 1e-4)[0] for part in joints.parts})
-    return replace(half.held(model), quality=quality, ties=joints.ties, contacts=joints.contacts)
+    check_volumes(model, {part.name: moments_of(part.shape, 1e-4)[0] for part in connections.parts})
+    return replace(
+        reduced.with_restraints(model),
+        quality=quality,
+        ties=connections.ties,
+        contacts=connections.contacts,
+    )
 
 
-def _tidied(part: Part) -> Part:
+def _with_elementary_regions(part: Part) -> Part:
     regions = {name: elementary(shapes) for name, shapes in part.regions.items()}
     return replace(part, regions={name: shapes for name, shapes in regions.items() if shapes})
 
@@ -118,7 +125,10 @@ def _with_part_sets(model: Model) -> Model:
 
 
 def _exposed_only(model: Model, footprints: Sequence[str]) -> Model:
-    """No pressure reaches where a part is bonded or tied on. A region all covered stays whole."""
+    """Removes bonded and tied faces from regions, as no pressure reaches them.
+
+    A region that is entirely covered is left as it is.
+    """
     pairs, numbers = all_faces(model)
     covered = np.zeros((model.element_count, 6), dtype=bool)
     covered[pairs[:, 0], pairs[:, 1]] = np.bincount(numbers)[numbers] > 1

@@ -1,12 +1,12 @@
-"""Models one side of a symmetric structure, and holds the cut faces as the other side would."""
+"""Models one side of a symmetric structure, with symmetry restraints on the cut faces."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from geomgen._support.events import warn
-from geomgen.cad.halving import halve, lopsided_regions, plane_region, region_shares
 from geomgen.cad.shapes import bounds_of
+from geomgen.cad.symmetry import asymmetric_regions, cut_at_plane, plane_region, region_shares
 from geomgen.errors import SpecError
 from geomgen.model import Model, Support, SymmetryPlane
 from geomgen.protocols.design import Part
@@ -15,13 +15,13 @@ from geomgen.spec.tables.mesh import MeshTable
 
 
 @dataclass(frozen=True, eq=False)
-class KeptSide:
+class SymmetricModel:
     parts: Sequence[Part]
     interactions: Sequence[InteractionTable]
     axes: Sequence[int] = ()
     shares: Mapping[str, float] = field(default_factory=dict)
 
-    def held(self, model: Model) -> Model:
+    def with_restraints(self, model: Model) -> Model:
         cut = [axis for axis in self.axes if plane_region(axis) in model.node_sets]
         return replace(
             model,
@@ -33,15 +33,15 @@ class KeptSide:
 
 def cut_for_symmetry(
     parts: Sequence[Part], interactions: Sequence[InteractionTable], settings: MeshTable
-) -> KeptSide:
+) -> SymmetricModel:
     axes = sorted({"xyz".index(letter) for letter in settings.symmetry})
     if not axes:
-        return KeptSide(parts, interactions)
+        return SymmetricModel(parts, interactions)
     kept = parts
     for axis in axes:
         if any(plane_region(axis) in part.regions for part in parts):
             raise SpecError(f"Region {plane_region(axis)!r}: symmetry needs this name. Rename it.")
-        kept = halve(kept, axis)
+        kept = cut_at_plane(kept, axis)
     regions = {part.name: part.regions for part in kept}
     remaining = []
     for table in interactions:
@@ -55,24 +55,24 @@ def cut_for_symmetry(
         elif any(present) and table.type == "contact":
             _refuse_contact_in_plane(parts, table, axes, settings.gap)
     shares = region_shares(parts, kept, axes)
-    # An uneven share is warned of where the region is used. An even one would pass there.
+    # An unequal split draws a warning where the region is used, so check the equal ones here.
     even = {name for name, share in shares.items() if share == 0.5 ** len(axes)}
     for axis in axes:
-        _check_joints_mirrored(parts, interactions, axis, settings.gap)
-        for name in lopsided_regions(parts, even, axis):
+        _check_contacts_mirrored(parts, interactions, axis, settings.gap)
+        for name in asymmetric_regions(parts, even, axis):
             warn(
                 f"Region {name!r} is not symmetric about {'xyz'[axis]} = 0, so whatever acts on "
                 "its positive side acts on the mirror image instead of the rest.",
                 "asymmetry",
                 unchecked=f"region {name!r} on the side that mesh.symmetry cuts away",
             )
-    return KeptSide(kept, remaining, axes, shares)
+    return SymmetricModel(kept, remaining, axes, shares)
 
 
-def _check_joints_mirrored(
+def _check_contacts_mirrored(
     parts: Sequence[Part], interactions: Sequence[InteractionTable], axis: int, gap: float
 ) -> None:
-    """A contact that is cut away takes on the joint of its image, which may be a bond."""
+    """A contact that is cut away is replaced by its mirror image, which may be a bond."""
     spans = {part.name: bounds_of(part.shape)[:, axis] for part in parts}
     excess = Counter[tuple[float, float | None]]()
     for table in (table for table in interactions if table.type == "contact"):

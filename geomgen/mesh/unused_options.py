@@ -7,15 +7,15 @@ from geomgen.spec.tables.mesh import MeshTable
 
 Mesher = Literal["frame", "tetrahedra", "swept"]
 
-_IDLE: dict[Mesher, tuple[str, tuple[str, ...]]] = {
+_UNUSED: dict[Mesher, tuple[str, tuple[str, ...]]] = {
     "frame": ("a frame", ("order", "method", "layers", "curvature", "growth", "fineness", "gap")),
     "tetrahedra": ("tetrahedra", ("layers", "divisions")),
     "swept": ("a swept mesh", ("curvature", "growth")),
 }
 
 
-def warn_of_idle_keys(settings: MeshTable, mesher: Mesher) -> None:
-    subject, keys = _IDLE[mesher]
+def warn_of_unused_options(settings: MeshTable, mesher: Mesher) -> None:
+    subject, keys = _UNUSED[mesher]
     for key in keys:
         if getattr(settings, key) != MeshTable.model_fields[key].default:
             warn(f"mesh.{key} has no effect on {subject}.", "unused-option")

@@ -16,7 +16,7 @@ from pydantic import (
 )
 
 from geomgen.spec.local_imports import with_local_imports
-from geomgen.spec.spelling import tidy_table
+from geomgen.spec.spelling import normalise_table
 from geomgen.spec.units import parse_number
 
 
@@ -40,7 +40,7 @@ class Table(BaseModel):
     def _as_typed(cls, data: Any) -> Any:
         if not isinstance(data, dict) or cls.model_config.get("extra") != "forbid":
             return data
-        return tidy_table(cls, data)
+        return normalise_table(cls, data)
 
     def over(self, defaults: Self) -> Self:
         """These settings where the user gave them, and `defaults` elsewhere."""

@@ -1,4 +1,4 @@
-"""CSV files as people save them: the one reader for nodes, members, load tables and sweep rows."""
+"""The CSV reader for nodes, members, load tables and sweep rows. It accepts many dialects."""
 
 import csv
 import io
@@ -103,8 +103,8 @@ def read_table(
 
     `aliases` maps other headings to column names. An unknown heading is an error, unless no column
     is asked for: then all are kept, by their headings. A file of numbers with no header holds the
-    required columns in order. Commas, semicolons or tabs part the cells; empty rows, lines that
-    start with #, and a title above the header are passed over.
+    required columns in order. Commas, semicolons or tabs separate the cells. Empty rows, lines that
+    start with #, and a title above the header are skipped.
     """
     text = read_text(path, MAX_BYTES)
     if text.count("\n") > MAX_ROWS:
@@ -188,13 +188,13 @@ def _find_header(
 def _widest_row(tops: Mapping[str, list[tuple[int, list[str]]]]) -> tuple[str, int, list[str]]:
     """With no names to go by, the header is the first row that is as wide as the table."""
 
-    def parts_cells(delimiter: str) -> bool:
+    def separates_cells(delimiter: str) -> bool:
         split = [cells for _, cells in tops[delimiter] if len(cells) > 1]
         if delimiter == ",":  # Commas among digits mark decimals, and "x, m" is one heading.
             return any(row[0][:1].isalpha() and not all(map(is_unit, row[1:])) for row in split)
         return len(split) > 1
 
-    delimiter = next(filter(parts_cells, tops), ";")
+    delimiter = next(filter(separates_cells, tops), ";")
     line, cells = max(tops[delimiter], key=lambda row: sum(map(bool, row[1])), default=(0, []))
     return delimiter, line, cells
 

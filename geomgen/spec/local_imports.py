@@ -3,7 +3,7 @@
 import ast
 from pathlib import Path
 
-_LARGEST_SCRIPT = 5_000_000
+_MAX_SCRIPT_BYTES = 5_000_000
 
 
 def with_local_imports(path: Path) -> list[Path]:
@@ -19,7 +19,7 @@ def with_local_imports(path: Path) -> list[Path]:
 
 def _imported(script: Path) -> list[str]:
     try:
-        if script.stat().st_size > _LARGEST_SCRIPT:
+        if script.stat().st_size > _MAX_SCRIPT_BYTES:
             return []
         nodes = list(ast.walk(ast.parse(script.read_bytes())))
     except (OSError, SyntaxError, ValueError, RecursionError):

@@ -1,4 +1,4 @@
-"""Validation that ends in one message: the key, the value and what would be right."""
+"""Validates a table, and reports one error with its key, its value and what is expected."""
 
 import json
 import re
@@ -53,9 +53,9 @@ def validate(
 def _describe(errors: list[ErrorDetails], data: Any, prefix: str) -> str:
     located = [(_keys(error, data), error) for error in errors[:50]]
     first = located[0][0]
-    # A key that takes several forms fails once for each: speak of the form that came nearest.
-    rivals = [(keys, error) for keys, error in located if keys[: len(first)] == first]
-    keys, error = max(rivals, key=lambda r: (len(r[0]), not r[1]["type"].endswith("_type")))
+    # A key with several forms fails once for each, so report the form that came nearest.
+    alternatives = [(keys, error) for keys, error in located if keys[: len(first)] == first]
+    keys, error = max(alternatives, key=lambda r: (len(r[0]), not r[1]["type"].endswith("_type")))
     context = error.get("ctx", {})
     if error["type"] == "unknown_key":
         return f"{_dotted(prefix, [*keys, context['key']])}: unknown key. {context['advice']}"
@@ -65,7 +65,7 @@ def _describe(errors: list[ErrorDetails], data: Any, prefix: str) -> str:
         return f"{_dotted(prefix, keys)} is missing."
     wanted = _wanted(error)
     if error["type"].endswith("_type"):
-        others = [_wanted(e) for k, e in rivals if k == keys and e["type"].endswith("_type")]
+        others = [_wanted(e) for k, e in alternatives if k == keys and e["type"].endswith("_type")]
         wanted = ", or ".join(dict.fromkeys(others))
     value = _value_at(data, keys)
     is_table = isinstance(value, dict) and error["type"] == "value_error"
@@ -77,7 +77,7 @@ def _wanted(error: ErrorDetails) -> str:
     context = error.get("ctx", {})
     if error["type"] == "literal_error":
         words = re.findall(r"'([^']*)'", context["expected"])
-        # Programs differ on whether "ux" moves or turns, so a short word gets no guess.
+        # "ux" is a displacement in some programs and a rotation in others, so make no guess.
         typed = str(error["input"])
         hint = suggest(typed, words) if words and len(typed) > 2 else ""
         return f"give {context['expected']}" + (f". {hint}" if hint.startswith("Did") else "")

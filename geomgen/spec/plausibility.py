@@ -1,4 +1,4 @@
-"""Warns of a bare number that was plainly meant in another unit."""
+"""Warns of a number without a unit that was evidently not meant in the default unit."""
 
 import math
 from typing import Any

@@ -1,4 +1,4 @@
-"""Field types with a unit. A bare number is in that unit, and a string carries its own."""
+"""Field types with a default unit, which applies to numbers. A string states its own unit."""
 
 from dataclasses import dataclass
 from typing import Annotated, Any
@@ -42,7 +42,7 @@ class Unit:
 
 @dataclass(frozen=True)
 class Usual:
-    """The range of real values. A bare number outside it draws a warning about its unit.
+    """The range of realistic values. A number outside it with no unit draws a warning.
 
     Put it on the field's outermost `Annotated`.
     """

@@ -1,4 +1,4 @@
-"""Forgives letter case and stray spaces in a table's keys and choices, and spots unknown keys."""
+"""Normalises letter case and spaces in a table's keys and choices, and refuses unknown keys."""
 
 from collections.abc import Iterator
 from functools import cache
@@ -11,21 +11,21 @@ from geomgen._support.name_matching import find_name, fold_designation
 from geomgen.errors import suggest
 
 
-def tidy_table(table: type[BaseModel], data: dict[Any, Any]) -> dict[str, Any]:
+def normalise_table(table: type[BaseModel], data: dict[Any, Any]) -> dict[str, Any]:
     choices = _choices(table)
-    tidy: dict[str, Any] = {}
+    normalised: dict[str, Any] = {}
     for typed, value in data.items():
         key = find_name(str(typed), choices)
-        if key is None or key in tidy:
+        if key is None or key in normalised:
             advice = "It is given twice." if key else suggest(str(typed), choices)
             raise PydanticCustomError("unknown_key", "{advice}", {"key": typed, "advice": advice})
-        tidy[key] = _tidy_choice(value, choices[key]) if choices[key] else value
-    return tidy
+        normalised[key] = _normalise_choice(value, choices[key]) if choices[key] else value
+    return normalised
 
 
-def _tidy_choice(value: Any, choices: frozenset[str]) -> Any:
+def _normalise_choice(value: Any, choices: frozenset[str]) -> Any:
     if isinstance(value, list):
-        return [_tidy_choice(item, choices) for item in value]
+        return [_normalise_choice(item, choices) for item in value]
     if not isinstance(value, str):
         return value
     return find_name(value, choices) or find_name(fold_designation(value), choices) or value

@@ -7,7 +7,7 @@ from pathlib import Path
 from geomgen._support.events import warn
 from geomgen.errors import SpecError
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -44,7 +44,7 @@ def read_text(path: Path, max_bytes: int) -> str:
 
 
 def _encoding(raw: bytes, name: str) -> str:
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if raw.startswith(mark):
             return encoding
     sample = raw[:4000]

@@ -89,12 +89,12 @@ _OTHER_NAMES = {
 _NAMES = {line.split()[0]: line.split()[0] for line in _DEFINITIONS} | {
     other: name for name, others in _OTHER_NAMES.items() for other in others.split()
 }
-# Letter case is forgiven, except where it tells milli from mega.
+# Letter case is ignored, except where it distinguishes milli from mega.
 _ANY_CASE = {name.casefold(): unit for name, unit in _NAMES.items()}
 _CASE_MATTERS = {"mPa", "mN", "Mm", "Ms", "nm", "мПа", "мН", "Мм", "нм", "mn", "мн"}
 
 # Most specs need no other, and importing pint is a tenth of the tower's whole solve.
-EVERYDAY = {("m", "mm"): 1e3, ("m^2", "mm²"): 1e6, ("kN", "N"): 1e3, ("GPa", "MPa"): 1e3}
+COMMON_FACTORS = {("m", "mm"): 1e3, ("m^2", "mm²"): 1e6, ("kN", "N"): 1e3, ("GPa", "MPa"): 1e3}
 
 _NUMBER = re.compile(
     r"(?P<sign>[-+]?)\s*(?P<digits>\d{1,3}(?:[ _']\d{3})+(?!\d)[\d.,]*|[\d.,]+)"
@@ -114,15 +114,15 @@ def parse_number(text: str, decimal_comma: bool = False) -> float:
 
 
 def parse_quantity(text: str, unit: str, decimal_comma: bool = False) -> float:
-    """The size of "24.9 m" or "0,3 кПа" in `unit`. A bare number is taken to be in `unit`."""
+    """The value of "24.9 m" or "0,3 кПа" in `unit`, which is also the default unit."""
     value, given = split_quantity(text, decimal_comma)
     return _finite(value * conversion_factor(given, unit)) if given else value
 
 
 @lru_cache(maxsize=256)
 def conversion_factor(given: str, wanted: str) -> float:
-    if (given, wanted) in EVERYDAY:
-        return EVERYDAY[given, wanted]
+    if (given, wanted) in COMMON_FACTORS:
+        return COMMON_FACTORS[given, wanted]
     source, target = _unit(given), _unit(wanted)
     if source.dimensionality != target.dimensionality:
         weight = (source * _unit("N") / _unit("kg")).dimensionality == target.dimensionality

@@ -9,7 +9,7 @@ from pydantic import BaseModel
 
 from geomgen.spec.reference import Schema, forms, unit_of
 
-_MOST_ITEMS = 60
+_MAX_ITEMS = 60
 
 
 @dataclass(frozen=True)
@@ -49,11 +49,11 @@ def _leaves(row: ValueRow) -> Iterator[ValueRow]:
         isinstance(value, list | tuple) and any(isinstance(v, BaseModel) for v in value[:1])
     ):
         items = list(value.items() if isinstance(value, dict) else enumerate(value))
-        for step, item in items[:_MOST_ITEMS]:
+        for step, item in items[:_MAX_ITEMS]:
             yield from _leaves(ValueRow((*row.key, str(step)), item, row.given, row.unit, "", []))
-        if len(items) > _MOST_ITEMS:
+        if len(items) > _MAX_ITEMS:
             yield ValueRow(
-                (*row.key, "…"), f"and {len(items) - _MOST_ITEMS} more", row.given, "", "", []
+                (*row.key, "…"), f"and {len(items) - _MAX_ITEMS} more", row.given, "", "", []
             )
     else:
         yield row

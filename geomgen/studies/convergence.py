@@ -1,4 +1,4 @@
-"""Solves on finer and finer meshes until the results settle, and estimates the error left."""
+"""Refines the mesh until the results converge, and estimates the discretisation error."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -8,22 +8,22 @@ import numpy as np
 from geomgen._support.events import collecting_warnings, progress, warn
 from geomgen.errors import GeomgenError, SpecError
 from geomgen.model import Chart, CheckKind, DataTable, Findings, Series, SolidSection
-from geomgen.studies.peaks import Peak, judge_peak
-from geomgen.studies.settling import Level, estimated_errors, level_of
+from geomgen.studies.discretisation_error import Level, estimated_errors, level_of
+from geomgen.studies.stress_peaks import Peak, classify_peak
 from geomgen.workflow.job import Job
 
 _RATIO = 1.4
 """Between the element sizes of one solid mesh and the next. A frame's are halved."""
-_LEAST_GROWTH = 1.5
-"""A mesh with fewer times the elements of the last would agree with it for no good reason."""
-_MOST_STEPS = 10
+_MIN_GROWTH = 1.5
+"""The least ratio of element counts. Meshes that are closer would agree by coincidence."""
+_MAX_REFINEMENTS = 10
 
 
 def converge(job: Job, tolerance: float) -> Job:
     """The finest job, with the study among its findings. `tolerance` is a fraction.
 
-    Strain energy, probes, frequencies and buckling factors must settle, on three meshes at least.
-    Peak stresses are only judged, as many can never settle.
+    Strain energy, probes, frequencies and buckling factors must converge, on at least three meshes.
+    Peak stresses are only classified, as many of them are singular.
     """
     if not 0 < tolerance < 1:
         raise SpecError(f"The tolerance is a fraction, such as 0.02 for 2 %, not {tolerance:g}.")
@@ -38,15 +38,15 @@ def converge(job: Job, tolerance: float) -> Job:
         # A coarser mesh is the cheapest third point. The spec's own may be the coarsest possible.
         with suppress(GeomgenError):
             coarse = _refined(job, 1 / _RATIO)
-            if coarse.meshed.element_count * _LEAST_GROWTH <= levels[0].elements:
+            if coarse.meshed.element_count * _MIN_GROWTH <= levels[0].elements:
                 levels.insert(0, level_of(coarse, 1 / _RATIO))
-    finest, stopped = job, f"after {_MOST_STEPS} refinements"
+    finest, stopped = job, f"after {_MAX_REFINEMENTS} refinements"
     try:
         for finer, fineness in _finer_jobs(job, levels):
             progress(f"Converging: mesh {len(levels) + 1}, {len(finer.meshed.nodes):,} nodes")
             levels.append(level_of(finer, fineness))
             finest = finer
-            if _settled(levels, tolerance):
+            if _converged(levels, tolerance):
                 break
     except GeomgenError as error:
         stopped = f"because a finer mesh could not be used. {error}".removesuffix(".")
@@ -69,46 +69,46 @@ def _finer_jobs(job: Job, levels: Sequence[Level]) -> Iterator[tuple[Job, float]
     limit = job.spec.mesh.over(job.design.mesh).converge_nodes
     too_many = SpecError(f"It would pass mesh.converge_nodes, which is {limit:,}.")
     ratio = 2 if levels[0].is_frame else _RATIO
-    for step in range(1, _MOST_STEPS + 1):
-        if levels[-1].nodes * _LEAST_GROWTH > limit:
+    for step in range(1, _MAX_REFINEMENTS + 1):
+        if levels[-1].nodes * _MIN_GROWTH > limit:
             raise too_many
         finer = _refined(job, ratio**step)
         if len(finer.meshed.nodes) > limit:
             raise too_many
-        if finer.meshed.element_count >= _LEAST_GROWTH * levels[-1].elements:
+        if finer.meshed.element_count >= _MIN_GROWTH * levels[-1].elements:
             yield finer, ratio**step
 
 
-def _settled(levels: Sequence[Level], tolerance: float) -> bool:
+def _converged(levels: Sequence[Level], tolerance: float) -> bool:
     return len(levels) > 2 and max(estimated_errors(levels).values(), default=0) <= tolerance
 
 
 def _findings(job: Job, levels: Sequence[Level], tolerance: float, stopped: str) -> Findings:
     errors = estimated_errors(levels)
-    settled = _settled(levels, tolerance)
+    converged = _converged(levels, tolerance)
     worst = max(errors, key=errors.__getitem__, default="any result")
     error = errors.get(worst, 0.0)
     statement = f"The largest estimated discretisation error is {100 * error:.2g} %, in {worst}."
-    if not settled:
+    if not converged:
         statement = (
             f"The results have not settled to {100 * tolerance:g} % on {len(levels)} meshes: "
             f"refining stopped {stopped}. {statement}"
         )
         warn(statement, "not-converged", unchecked="the convergence of the mesh")
-    peaks = [judge_peak(job, levels, case, tolerance) for case in levels[-1].peaks]
-    # Of the cases that peak at one place for one reason, the highest speaks for all.
+    peaks = [classify_peak(job, levels, case, tolerance) for case in levels[-1].peaks]
+    # Of the cases that peak at one point with one verdict, only the highest is reported.
     rising = sorted(peaks, key=lambda peak: peak.history[-1])
-    told = list({(peak.verdict, peak.point): peak for peak in rising}.values())
+    reported = list({(peak.verdict, peak.point): peak for peak in rising}.values())
     used = max(
         (c.utilisation for c in job.findings.checks if c.kind is CheckKind.STRENGTH), default=0
     )
-    for peak in told:
+    for peak in reported:
         if peak.verdict != "settled":
             matters = peak.error is not None and used * (1 + peak.error) > 1
             warn(peak.statement, "stress-peak", "a peak stress that has not converged" * matters)
-    statements = [statement, *(peak.statement for peak in told)]
+    statements = [statement, *(peak.statement for peak in reported)]
     summary = {
-        "converged": settled,
+        "converged": converged,
         "tolerance": tolerance,
         "estimated_error": error,
         "errors": errors,

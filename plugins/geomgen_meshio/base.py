@@ -6,7 +6,7 @@ from typing import Any
 from geomgen.model import Feature, Model
 from geomgen.plugin import Exporter, SafeNames, warn
 
-REWOUND = {
+REVERSED_NODE_ORDER = {
     "tetra": [0, 2, 1, 3],
     "tetra10": [0, 2, 1, 3, 6, 5, 4, 7, 9, 8],
     "wedge": [0, 2, 1, 3, 5, 4],

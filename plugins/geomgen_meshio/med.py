@@ -8,9 +8,9 @@ import numpy as np
 
 from geomgen.model import CELL_TYPES, Indices, Model, face_cells
 from geomgen.plugin import SafeNames
-from geomgen_meshio.base import REWOUND, MeshExporter, labels, load_meshio
+from geomgen_meshio.base import REVERSED_NODE_ORDER, MeshExporter, labels, load_meshio
 
-_LONGEST_GROUP_NAME = 24  # code_aster's limit
+_MAX_GROUP_NAME_LENGTH = 24  # code_aster's limit
 _NAME_FIELD = 80
 Sets = Mapping[str, Indices]
 
@@ -24,14 +24,14 @@ class MedExporter(MeshExporter):
 
         meshio = load_meshio()
         regions = [*model.node_sets, *model.edge_sets, *model.face_sets, *model.element_sets]
-        written = labels(regions, SafeNames(_LONGEST_GROUP_NAME), self.suffix)
+        written = labels(regions, SafeNames(_MAX_GROUP_NAME_LENGTH), self.suffix)
         node_families: list[list[str]] = []
         cell_families: list[list[str]] = []
         node_tags = _tags(len(model.nodes), model.node_sets, node_families)
         cells, cell_tags = [], []
         for kind, (nodes, sets) in (_elements(model) | _boundaries(model)).items():
             # MED winds every solid the other way, which meshio does not allow for.
-            cells.append((kind, nodes[:, REWOUND.get(kind, slice(None))]))
+            cells.append((kind, nodes[:, REVERSED_NODE_ORDER.get(kind, slice(None))]))
             cell_tags.append(-_tags(len(nodes), sets, cell_families))
         mesh = meshio.Mesh(model.nodes, cells, {"point_tags": node_tags}, {"cell_tags": cell_tags})
         meshio.write(path, mesh, file_format="med")

@@ -6,15 +6,15 @@ from functools import partial
 from pathlib import Path
 
 from geomgen.plugin import Context, Design, Reader, SpecError, read_text, warn
+from geomgen_scad.constants import Document, some_of
 from geomgen_scad.reading.bars import read_bars
 from geomgen_scad.reading.header import read_header
 from geomgen_scad.reading.loads import read_loads, with_loads
 from geomgen_scad.reading.regions import read_regions
 from geomgen_scad.reading.sections import read_groups
 from geomgen_scad.reading.syntax import Source
-from geomgen_scad.vocabulary import Document, some_of
 
-_MOST_BYTES = 200_000_000
+_MAX_BYTES = 200_000_000
 _OPENING = re.compile(rb"[^(]{0,4}\(0[;/]")
 _OTHER_DOCUMENTS = {
     2: "hinges",
@@ -35,7 +35,7 @@ class ScadReader(Reader):
             return bool(_OPENING.match(file.read(1000).translate(None, b"\0 \t\r\n")))
 
     def read(self, path: Path, context: Context) -> Design:
-        text = read_text(path, _MOST_BYTES)
+        text = read_text(path, _MAX_BYTES)
         try:
             return _design(Source(text), context)
         except SpecError as error:

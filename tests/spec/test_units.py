@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from geomgen.spec.units import EVERYDAY, conversion_factor, parse_number, parse_quantity
+from geomgen.spec.units import COMMON_FACTORS, conversion_factor, parse_number, parse_quantity
 
 
 @pytest.mark.parametrize(
@@ -79,7 +79,7 @@ def test_our_definitions_agree_with_pints_own():
         for unit in units.split():
             theirs = full.Quantity(1.0, unit).to(target).magnitude
             assert conversion_factor(unit, target) == pytest.approx(theirs, rel=1e-12), unit
-    for (unit, target), factor in EVERYDAY.items():
+    for (unit, target), factor in COMMON_FACTORS.items():
         assert factor == pytest.approx(full.Quantity(1.0, unit).to(target).magnitude)
 
 

@@ -4,7 +4,7 @@ from pytest import approx
 
 from geomgen import SpecError
 from geomgen.studies.convergence import converge
-from geomgen.studies.settling import remaining_error
+from geomgen.studies.discretisation_error import richardson_error
 from geomgen.workflow.job import Job
 from tests.mesh.builders import script_job
 from verification.solids import FOLDER
@@ -35,11 +35,11 @@ def pushed(folder, code, region, force, **mesh):
 @pytest.mark.parametrize("order", [1, 1.5, 2])
 def test_estimate_is_exact_for_a_power_law(order):
     history = [np.array([5 + size**order]) for size in (0.4, 0.2, 0.1)]
-    assert remaining_error(history, 2) == approx(0.1**order)
+    assert richardson_error(history, 2) == approx(0.1**order)
 
 
 def test_two_meshes_that_agree_by_chance_are_not_trusted():
-    assert remaining_error([np.array([value]) for value in (1.0, 1.5, 1.5)], 1.4) > 0.1
+    assert richardson_error([np.array([value]) for value in (1.0, 1.5, 1.5)], 1.4) > 0.1
 
 
 @pytest.mark.slow

@@ -13,7 +13,7 @@ from geomgen.protocols.plugins import API_VERSION
 from geomgen.workflow import registry
 
 _NAME = re.compile(r"[a-z][a-z0-9]*(-[a-z0-9]+)*")
-_LONGEST_NAME = 30
+_MAX_NAME_LENGTH = 30
 _FILES = {
     "pyproject.toml.in": "pyproject.toml",
     "README.md.in": "README.md",
@@ -53,9 +53,9 @@ def write_scaffold(typed: str, folder: Path | None = None) -> tuple[str, Path]:
 
 def _plugin_name(typed: str) -> str:
     name = typed.strip().lower().replace("_", "-").removeprefix("geomgen-")
-    if len(name) > _LONGEST_NAME or not _NAME.fullmatch(name):
+    if len(name) > _MAX_NAME_LENGTH or not _NAME.fullmatch(name):
         raise SpecError(
-            f"{typed[:80]!r} cannot name a package. Use up to {_LONGEST_NAME} Latin letters, "
+            f"{typed[:80]!r} cannot name a package. Use up to {_MAX_NAME_LENGTH} Latin letters, "
             "digits and hyphens, with a letter first: my-format."
         )
     if find_name(name, [*registry.names("exporter"), *registry.names("solver"), "meshio"]):

@@ -1,4 +1,4 @@
-"""Bricks and wedges for revolved and extruded parts: a plane mesh of the section, swept."""
+"""Hexahedra and wedges for revolved and extruded parts, swept from a mesh of the section."""
 
 from collections.abc import Collection, Sequence
 

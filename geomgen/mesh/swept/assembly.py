@@ -9,7 +9,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from geomgen.fem.cells import CELL_TYPES
-from geomgen.mesh.swept.elements import Run, SweptSection
+from geomgen.mesh.swept.elements import Batch, SweptSection
 from geomgen.mesh.swept.matching import Trace
 from geomgen.model import CellBlock, Floats, Indices, Material, Model
 
@@ -21,20 +21,20 @@ class Assembly:
         self._blocks: list[CellBlock] = []
         self._numbers: dict[str, tuple[Indices, Indices]] = {}
         """By part: its sorted keys, and their nodes."""
-        self._starts: dict[Run, int] = {}
+        self._starts: dict[Batch, int] = {}
         self._node_sets: dict[str, list[Indices]] = defaultdict(list)
         self._edge_sets: dict[str, list[Indices]] = defaultdict(list)
         self._face_sets: dict[str, list[Indices]] = defaultdict(list)
         self._element_sets: dict[str, list[Indices]] = defaultdict(list)
 
     def add(self, swept: SweptSection) -> None:
-        runs: dict[str, list[Run]] = defaultdict(list)
-        for run in swept.runs():
-            runs[run.part].append(run)
-        self._number_nodes(swept, runs)
-        for part, own in runs.items():
-            for kind in sorted({run.type for run in own}):
-                self._add_block(part, [run for run in own if run.type == kind])
+        batches: dict[str, list[Batch]] = defaultdict(list)
+        for batch in swept.batches():
+            batches[batch.part].append(batch)
+        self._number_nodes(swept, batches)
+        for part, own in batches.items():
+            for kind in sorted({batch.type for batch in own}):
+                self._add_block(part, [batch for batch in own if batch.type == kind])
             for name, traces in swept.plan.regions[part].items():
                 for trace in traces:
                     self._add_trace(name, trace, swept, own)
@@ -51,10 +51,10 @@ class Assembly:
             element_sets=_merged(self._element_sets),
         )
 
-    def _number_nodes(self, swept: SweptSection, runs: Mapping[str, Sequence[Run]]) -> None:
+    def _number_nodes(self, swept: SweptSection, batches: Mapping[str, Sequence[Batch]]) -> None:
         keys = {
-            part: np.unique(np.concatenate([run.keys.ravel() for run in own]))
-            for part, own in runs.items()
+            part: np.unique(np.concatenate([batch.keys.ravel() for batch in own]))
+            for part, own in batches.items()
         }
         every = np.concatenate(list(keys.values()))
         offsets = dict(zip(keys, np.cumsum([0, *map(len, keys.values())]), strict=False))
@@ -75,24 +75,26 @@ class Assembly:
         known, numbers = self._numbers[part]
         return numbers[np.searchsorted(known, keys)]
 
-    def _add_block(self, part: str, runs: Sequence[Run]) -> None:
+    def _add_block(self, part: str, batches: Sequence[Batch]) -> None:
         first = count = sum(len(block.nodes) for block in self._blocks)
-        for run in runs:
-            self._starts[run] = count
-            count += len(run.keys)
-        nodes = self._nodes_at(part, np.vstack([run.keys for run in runs]))
-        self._blocks.append(CellBlock(runs[0].type, nodes, part))
+        for batch in batches:
+            self._starts[batch] = count
+            count += len(batch.keys)
+        nodes = self._nodes_at(part, np.vstack([batch.keys for batch in batches]))
+        self._blocks.append(CellBlock(batches[0].type, nodes, part))
         self._element_sets[part].append(np.arange(first, count))
 
-    def _add_trace(self, name: str, trace: Trace, swept: SweptSection, runs: Sequence[Run]) -> None:
-        part = runs[0].part
+    def _add_trace(
+        self, name: str, trace: Trace, swept: SweptSection, batches: Sequence[Batch]
+    ) -> None:
+        part = batches[0].part
         if trace.dimension == 2:
-            for run in runs:
-                faces = swept.faces(run, trace)
-                self._face_sets[name].append(faces + np.array([self._starts[run], 0]))
+            for batch in batches:
+                faces = swept.faces(batch, trace)
+                self._face_sets[name].append(faces + np.array([self._starts[batch], 0]))
                 for face in np.unique(faces[:, 1]):
-                    keys = run.keys[faces[faces[:, 1] == face, 0]]
-                    corners = list(CELL_TYPES[run.type].faces[face][1])
+                    keys = batch.keys[faces[faces[:, 1] == face, 0]]
+                    corners = list(CELL_TYPES[batch.type].faces[face][1])
                     self._node_sets[name].append(self._nodes_at(part, keys[:, corners].ravel()))
             return
         keys = swept.line_keys(trace)

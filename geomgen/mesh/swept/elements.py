@@ -16,14 +16,14 @@ from geomgen.mesh.swept.section_mesh import SectionMesh
 from geomgen.mesh.swept.sweep_spacing import SweepSpacing
 from geomgen.model import Floats, Indices
 
-# A brick whose side 3 lies on the axis is a wedge: its nodes and its faces, by the brick's.
+# A hexahedron with side 3 on the axis collapses to a wedge. These map its nodes and faces.
 _AXIS_WEDGE_NODES = [0, 5, 1, 3, 6, 2, 12, 17, 8, 14, 18, 10, 11, 13, 9]
 _AXIS_WEDGE_FACES = (4, 2, 0, 3, 1, -1)
 _TYPES = {6: "wedge", 8: "hexahedron", 15: "wedge15", 20: "hexahedron20"}
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
+class Batch:
     """Section cells of one kind, swept through some steps. Elements run by step, then by cell."""
 
     part: str
@@ -61,35 +61,35 @@ class SweptSection:
         points[self.section.on_axis(nodes), 0] = 0.0
         return self.plan.sweep.place(points, self.spacing.stations()[levels])
 
-    def runs(self) -> Iterator[Run]:
+    def batches(self) -> Iterator[Batch]:
         for index, slab in enumerate(self.plan.slabs):
-            steps = np.flatnonzero(np.repeat(self.plan.stretches_of(index), self.spacing.counts))
+            steps = np.flatnonzero(np.repeat(self.plan.intervals_of(index), self.spacing.counts))
             for patch, cells in self.section.cells:
                 if index in patch.slabs:
-                    yield from self._runs(slab.part, patch, cells, steps)
+                    yield from self._batches(slab.part, patch, cells, steps)
 
-    def _runs(self, part: str, patch: Patch, cells: Indices, steps: Indices) -> Iterator[Run]:
+    def _batches(self, part: str, patch: Patch, cells: Indices, steps: Indices) -> Iterator[Batch]:
         sides = cells.shape[1] // 2
         if self.plan.sweep.revolved:
             # Radius, axis and angle make a left-handed frame.
             cells = cells[:, [0, *range(sides - 1, 0, -1), *range(2 * sides - 1, sides - 1, -1)]]
         on_axis = self.section.on_axis(cells)
-        touching = on_axis.any(axis=1)
-        if not touching.all():
-            plain = cells[~touching]
+        at_axis = on_axis.any(axis=1)
+        if not at_axis.all():
+            plain = cells[~at_axis]
             keys = self._swept(plain, steps)[:, : None if self.order == 2 else 2 * sides]
-            yield Run(part, patch, plain, steps, keys, tuple(range(sides + 2)))
-        if touching.any():
-            flags = on_axis[touching]
+            yield Batch(part, patch, plain, steps, keys, tuple(range(sides + 2)))
+        if at_axis.any():
+            flags = on_axis[at_axis]
             if sides != 4 or (flags.sum(axis=1) != 3).any() or not flags[:, 4:].any(axis=1).all():
                 raise MeshError(
                     f"Part {part!r} meets its axis in a sharp point, which bricks and wedges "
                     'cannot fill. Use mesh.method = "tetrahedra".'
                 )
-            turned = (flags[:, 4:].argmax(axis=1)[:, None] + np.arange(1, 5)) % 4
-            axial = np.take_along_axis(cells[touching], np.hstack([turned, turned + 4]), axis=1)
+            rotated = (flags[:, 4:].argmax(axis=1)[:, None] + np.arange(1, 5)) % 4
+            axial = np.take_along_axis(cells[at_axis], np.hstack([rotated, rotated + 4]), axis=1)
             keys = self._swept(axial, steps)[:, _AXIS_WEDGE_NODES[: 15 if self.order == 2 else 6]]
-            yield Run(part, patch, axial, steps, keys, _AXIS_WEDGE_FACES)
+            yield Batch(part, patch, axial, steps, keys, _AXIS_WEDGE_FACES)
 
     def _swept(self, cells: Indices, steps: Indices) -> Indices:
         corners, middles = np.hsplit(cells, 2)
@@ -97,20 +97,20 @@ class SweptSection:
         levels = 2 * steps[:, None, None] + np.repeat([0, 2, 0, 2, 1], corners.shape[1])
         return self.keys(nodes, levels).reshape(-1, nodes.shape[1])
 
-    def faces(self, run: Run, trace: Trace) -> Indices:
+    def faces(self, batch: Batch, trace: Trace) -> Indices:
         """The run's element faces on a trace, as (element of the run, face)."""
         start, end = self.spacing.break_steps[[trace.first, trace.first + trace.swept]]
-        elements = np.arange(len(run.keys)).reshape(len(run.steps), -1)
+        elements = np.arange(len(batch.keys)).reshape(len(batch.steps), -1)
         found = []
         if isinstance(trace.source, Curve):
-            middles = np.hsplit(run.cells, 2)[1]
+            middles = np.hsplit(batch.cells, 2)[1]
             cells, sides = np.nonzero(np.isin(middles, self.section.curves[trace.source]))
-            rows = elements[(run.steps >= start) & (run.steps < end)][:, cells]
-            found.append((rows, np.array(run.faces)[sides + 2]))
-        elif trace.source is run.patch:
+            rows = elements[(batch.steps >= start) & (batch.steps < end)][:, cells]
+            found.append((rows, np.array(batch.faces)[sides + 2]))
+        elif trace.source is batch.patch:
             before = (start - 1) % self._step_count if self.plan.sweep.revolved else start - 1
-            for step, face in ((start, run.faces[0]), (before, run.faces[1])):
-                found.append((elements[run.steps == step], np.array(face)))
+            for step, face in ((start, batch.faces[0]), (before, batch.faces[1])):
+                found.append((elements[batch.steps == step], np.array(face)))
         pairs = [np.stack(np.broadcast_arrays(*pair), axis=-1).reshape(-1, 2) for pair in found]
         return np.vstack([np.empty((0, 2), dtype=np.int64), *pairs])
 

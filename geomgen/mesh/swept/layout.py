@@ -40,7 +40,7 @@ class Curve:
         return self.at(SAMPLES)
 
     def at(self, fractions: Floats) -> Floats:
-        """Points at these shares of the length."""
+        """Points at these fractions of the length."""
         wanted = [0.0, 1.0] if self.straight else fractions.tolist()
         points = np.array([(point.x, point.y) for point in self.edge.positions(wanted)])
         if self.straight:
@@ -73,29 +73,33 @@ class Patch:
 
     @cached_property
     def four_cornered(self) -> bool:
-        angles = turns(self.loops[0])
+        angles = turning_angles(self.loops[0])
         return len(self.loops) == 1 and (angles > CORNER).sum() == 4 and angles.min() > -CORNER
 
     @cached_property
-    def gridded(self) -> bool:
-        """Whether a grid between its four sides fills it without folding."""
-        if len(self.loops) > 1 or len(self.loops[0]) != 4 or turns(self.loops[0]).min() < 0.2:
+    def structured(self) -> bool:
+        """Whether a mapped grid between its four sides fills it without folding."""
+        if (
+            len(self.loops) > 1
+            or len(self.loops[0]) != 4
+            or turning_angles(self.loops[0]).min() < 0.2
+        ):
             return False
         bottom, right, top, left = (side.polyline for side in self.loops[0])
-        grid = blend(bottom, right, top[::-1], left[::-1], SAMPLES, SAMPLES)
+        grid = coons_patch(bottom, right, top[::-1], left[::-1], SAMPLES, SAMPLES)
         along, up = np.diff(grid, axis=0), np.diff(grid, axis=1)
         return bool(min(cross(along[:, :-1], up[:-1]).min(), cross(along[:, 1:], up[1:]).min()) > 0)
 
     @cached_property
     def inner_point(self) -> Floats:
-        """The middle of the widest stretch of a line across the patch."""
+        """The midpoint of the longest segment that the patch cuts from a horizontal line."""
         lines = np.array([side.polyline for side in self.sides])
         a, b = lines[:, :-1].reshape(-1, 2), lines[:, 1:].reshape(-1, 2)
         level = a[:, 1].min() + 0.47123 * np.ptp(a[:, 1])
         met = (a[:, 1] > level) != (b[:, 1] > level)
         x = np.sort(a[met, 0] + (b - a)[met, 0] * (level - a[met, 1]) / (b - a)[met, 1])
-        stretches = x[: len(x) // 2 * 2].reshape(-1, 2)
-        return np.array([stretches[np.argmax(np.diff(stretches))].mean(), level])
+        intervals = x[: len(x) // 2 * 2].reshape(-1, 2)
+        return np.array([intervals[np.argmax(np.diff(intervals))].mean(), level])
 
 
 class Layout:
@@ -167,14 +171,16 @@ def tangents(loop: Sequence[Side]) -> tuple[Floats, Floats]:
     return unit(arriving), unit(leaving)
 
 
-def turns(loop: Sequence[Side]) -> Floats:
+def turning_angles(loop: Sequence[Side]) -> Floats:
     """The angle turned at the start of each side: positive at a convex corner."""
     arriving, leaving = tangents(loop)
     return np.asarray(np.arctan2(cross(arriving, leaving), (arriving * leaving).sum(axis=1)))
 
 
-def blend(bottom: Floats, right: Floats, top: Floats, left: Floats, u: Floats, v: Floats) -> Floats:
-    """Coons' patch between four rows of points at the shares u and v, as (u, v, 2)."""
+def coons_patch(
+    bottom: Floats, right: Floats, top: Floats, left: Floats, u: Floats, v: Floats
+) -> Floats:
+    """Transfinite interpolation between four rows of points, at u and v. Returns (u, v, 2)."""
     s, t = u[:, None, None], v[None, :, None]
     corners = (1 - t) * ((1 - s) * bottom[0] + s * bottom[-1]) + t * (
         (1 - s) * top[0] + s * top[-1]
@@ -195,6 +201,6 @@ def unit(vectors: Floats) -> Floats:
 def distance_to(points: Floats, polyline: Floats) -> Floats:
     start, step = polyline[:-1], np.diff(polyline, axis=0)
     offsets = points[:, None] - start
-    shares = (offsets * step).sum(axis=2) / np.maximum((step**2).sum(axis=1), 1e-300)
-    gaps = offsets - np.clip(shares, 0, 1)[..., None] * step
+    fractions = (offsets * step).sum(axis=2) / np.maximum((step**2).sum(axis=1), 1e-300)
+    gaps = offsets - np.clip(fractions, 0, 1)[..., None] * step
     return np.asarray(np.linalg.norm(gaps, axis=2).min(axis=1))

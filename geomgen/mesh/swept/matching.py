@@ -95,10 +95,10 @@ def _traces(
         **{v: (layout.points[v], 0.0, layout.points[v, 0]) for v in vertices},
     }
     for source, (point, measure, radius) in sources.items():
-        still = sweep.revolved and point[0] < on_axis
-        for index, station in enumerate(breaks[: 1 if still else len(breaks) - sweep.revolved]):
+        axial = sweep.revolved and point[0] < on_axis
+        for index, station in enumerate(breaks[: 1 if axial else len(breaks) - sweep.revolved]):
             yield Trace(source, index, False, sweep.place(point[None], station)[0], measure)
-        if isinstance(source, Patch) or still:
+        if isinstance(source, Patch) or axial:
             continue
         for index, (start, end) in enumerate(pairwise(breaks)):
             path = (end - start) * (radius if sweep.revolved else 1)

@@ -105,7 +105,7 @@ def _radius(plan: Plan, plans: Sequence[Plan]) -> float:
 def _element_count(plan: Plan, across: SectionSpacing, along: SweepSpacing) -> float:
     steps = np.array(along.counts, dtype=float)
     return sum(
-        across.cell_count(patch) * float(steps[plan.stretches_of(slab)].sum())
+        across.cell_count(patch) * float(steps[plan.intervals_of(slab)].sum())
         for patch in plan.layout.patches
         for slab in patch.slabs
     )

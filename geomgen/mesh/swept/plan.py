@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from itertools import combinations
 
 from geomgen.errors import SpecError
-from geomgen.mesh.swept.cuts import cut_walls
 from geomgen.mesh.swept.layout import Layout, Patch, fragment
 from geomgen.mesh.swept.matching import Trace, match_regions
+from geomgen.mesh.swept.partitioning import cut_walls
 from geomgen.mesh.swept.recognition import Body
 from geomgen.mesh.swept.slabs import Slab, breaks_of, imprints, slabs_of
 from geomgen.mesh.swept.sweep import Sweep
@@ -33,8 +33,8 @@ class Plan:
     def patches_of(self, slab: int) -> list[Patch]:
         return [patch for patch in self.layout.patches if slab in patch.slabs]
 
-    def stretches_of(self, slab: int) -> Flags:
-        """Which of the stretches between breaks it fills."""
+    def intervals_of(self, slab: int) -> Flags:
+        """Which of the intervals between breaks the slab fills."""
         return self.slabs[slab].covers(self.sweep, (self.breaks[:-1] + self.breaks[1:]) / 2)
 
 
@@ -61,7 +61,7 @@ def plan_group(bodies: Sequence[Body], sweep: Sweep, gap: float) -> Plan:
 def _refuse_overlaps(plan: Plan) -> None:
     for patch in plan.layout.patches:
         for a, b in combinations(sorted(patch.slabs), 2):
-            if (plan.stretches_of(a) & plan.stretches_of(b)).any():
+            if (plan.intervals_of(a) & plan.intervals_of(b)).any():
                 raise SpecError(
                     f"Parts {plan.slabs[a].part!r} and {plan.slabs[b].part!r} overlap. "
                     "Cut one from the other, or fuse them."

@@ -16,7 +16,7 @@ from geomgen.mesh.swept.sweep import Sweep, distinct
 from geomgen.model import Floats
 from geomgen.protocols.design import Part
 
-_SQUARENESS = 2e-5
+_ANGULAR_TOLERANCE = 2e-5
 """Radians by which a face may miss lying along the sweep, or across it."""
 
 
@@ -56,7 +56,7 @@ class Body:
         caps = []
         for face, points, normals in self.faces:
             velocity = sweep.velocity(points)
-            slack = _SQUARENESS * np.linalg.norm(velocity, axis=1) + 1e-9 * self.extent
+            slack = _ANGULAR_TOLERANCE * np.linalg.norm(velocity, axis=1) + 1e-9 * self.extent
             if (np.abs((normals * velocity).sum(axis=1)) <= slack).all():
                 continue
             if (np.linalg.norm(np.cross(normals, velocity), axis=1) > slack).any():
@@ -70,13 +70,13 @@ class Body:
         for face in self.part.section:
             points, normals = _surface_samples(face)
             misses = np.linalg.norm(np.cross(normals, sweep.velocity(points)), axis=1)
-            if misses.max() > _SQUARENESS * (self.extent if sweep.revolved else 1):
+            if misses.max() > _ANGULAR_TOLERANCE * (self.extent if sweep.revolved else 1):
                 return False
         return self.ends(sweep) is not None
 
 
 def common_sweep(bodies: Sequence[Body]) -> Sweep | None:
-    """An axis that all are revolved about; else the plainest, then shortest, extrusion."""
+    """A common axis of revolution; or else the extrusion with fewest steps, then the shortest."""
     for sweep in _axes(bodies):
         if all(body.admits(sweep) for body in bodies):
             return sweep
@@ -105,7 +105,9 @@ def _axes(bodies: Sequence[Body]) -> Iterator[Sweep]:
 
 
 def _directions(body: Body) -> Iterator[Sweep]:
-    flat = [_forward(n[0]) for _, _, n in body.faces if np.ptp(n, axis=0).max() < _SQUARENESS]
+    flat = [
+        _forward(n[0]) for _, _, n in body.faces if np.ptp(n, axis=0).max() < _ANGULAR_TOLERANCE
+    ]
     unique = {tuple(np.round(normal, 6)): normal for normal in flat}
     for key in sorted(unique, key=lambda normal: normal[::-1], reverse=True):
         yield Sweep(False, np.zeros(3), unique[key])

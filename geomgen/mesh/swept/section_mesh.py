@@ -8,7 +8,7 @@ import numpy as np
 
 from geomgen.errors import MeshError
 from geomgen.mesh.isolation import run_isolated
-from geomgen.mesh.swept.layout import Curve, Patch, Side, blend, cross, unit
+from geomgen.mesh.swept.layout import Curve, Patch, Side, coons_patch, cross, unit
 from geomgen.mesh.swept.paving import Paving, pave
 from geomgen.mesh.swept.plan import Plan
 from geomgen.mesh.swept.section_spacing import SectionSpacing
@@ -39,15 +39,16 @@ class SectionMesh:
 
 def mesh_section(plan: Plan, spacing: SectionSpacing, time_limit: float) -> SectionMesh:
     mesh = SectionMesh(plan.layout.points, plan.tolerance if plan.sweep.revolved else -np.inf)
-    shares = {curve: density.nodes(count) for curve, (count, density) in spacing.curves.items()}
-    for curve, own in shares.items():
+    fractions = {curve: density.nodes(count) for curve, (count, density) in spacing.curves.items()}
+    for curve, own in fractions.items():
         first, last = curve.ends
         mesh.curves[curve] = np.concatenate([[first], mesh.add(curve.at(own[1:-1])), [last]])
-    free = [patch for patch in plan.layout.patches if not patch.gridded]
+    free = [patch for patch in plan.layout.patches if not patch.structured]
     for patch in plan.layout.patches:
-        if patch.gridded:
+        if patch.structured:
             u, v = (
-                shares[s.curve] if s.forward else 1 - shares[s.curve][::-1] for s in patch.sides[:2]
+                fractions[s.curve] if s.forward else 1 - fractions[s.curve][::-1]
+                for s in patch.sides[:2]
             )
             mesh.cells.append((patch, _grid(mesh, patch, u, v)))
     if free:
@@ -69,7 +70,7 @@ def _grid(mesh: SectionMesh, patch: Patch, u: Floats, v: Floats) -> Indices:
     nodes = np.empty((len(u), len(v)), dtype=np.int64)
     nodes[:, 0], nodes[-1], nodes[:, -1], nodes[0] = bottom, right, top[::-1], left[::-1]
     at = mesh.points
-    points = blend(at[bottom], at[right], at[top[::-1]], at[left[::-1]], u, v)
+    points = coons_patch(at[bottom], at[right], at[top[::-1]], at[left[::-1]], u, v)
     nodes[1:-1, 1:-1] = mesh.add(points[1:-1, 1:-1].reshape(-1, 2)).reshape(len(u) - 2, -1)
     offsets = ((0, 0), (2, 0), (2, 2), (0, 2), (1, 0), (2, 1), (1, 2), (0, 1))
     return np.column_stack(
@@ -92,9 +93,9 @@ def _outline(mesh: SectionMesh, patch: Patch) -> tuple[list[Indices], Indices]:
     ):
         axis, before, after = outer[start:end], outer[start - 1], outer[end]
         heights = mesh.points[axis, 1]
-        shares = (heights[1:-1] - heights[0]) / (heights[-1] - heights[0] or 1)
+        fractions = (heights[1:-1] - heights[0]) / (heights[-1] - heights[0] or 1)
         step = mesh.points[after] - mesh.points[before]
-        inner = mesh.add(mesh.points[before] + np.outer(shares, step))
+        inner = mesh.add(mesh.points[before] + np.outer(fractions, step))
         column = np.concatenate([[before], inner, [after]])
         if len(axis) == 1:
             inner = axis
@@ -116,9 +117,9 @@ def _paved_cells(
     # A nearly straight corner may fold once its sides are curved, so split the cell there.
     leaving = unit(np.roll(mesh.points[quads], -1, axis=1) - mesh.points[quads])
     arriving = np.roll(leaving, 1, axis=1)
-    turns = np.arctan2(cross(arriving, leaving), (arriving * leaving).sum(axis=2))
-    flat = turns.min(axis=1) < np.radians(25)
-    order = (turns.argmin(axis=1)[flat, None] + np.array([0, 1, 2, 0, 2, 3])) % 4
+    turning_angles = np.arctan2(cross(arriving, leaving), (arriving * leaving).sum(axis=2))
+    flat = turning_angles.min(axis=1) < np.radians(25)
+    order = (turning_angles.argmin(axis=1)[flat, None] + np.array([0, 1, 2, 0, 2, 3])) % 4
     halves = np.take_along_axis(quads[flat], order, axis=1).reshape(-1, 3)
     blocks = [np.vstack([column, quads[~flat]]), np.vstack([triangles, halves])]
     return [cells for cells in blocks if len(cells)]

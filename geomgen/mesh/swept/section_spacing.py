@@ -15,15 +15,15 @@ from geomgen.mesh.swept.sizing import (
     Density,
     densest,
     graded,
-    largest_turn,
-    least_layers,
+    max_element_angle,
+    min_layers,
 )
 from geomgen.mesh.swept.slabs import equivalent_rectangle
 from geomgen.model import Floats
 from geomgen.spec.tables.mesh import MeshTable
 
 Row = dict[Curve, bool]
-"""Curves that face each other across gridded patches, and whether each runs the row's way."""
+"""Curves that face each other across structured patches, and whether each runs the row's way."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +34,7 @@ class SectionSpacing:
     def cell_count(self, patch: Patch) -> float:
         """Exact for a grid, and an estimate otherwise."""
         counts = [self.curves[side.curve][0] for side in patch.sides]
-        if patch.gridded:
+        if patch.structured:
             return float(counts[0]) * counts[1]
         return float(patch.face.Area() / self.patch_sizes[patch] ** 2 + sum(counts))
 
@@ -53,20 +53,20 @@ def space_section(plan: Plan, settings: MeshTable, size: float) -> SectionSpacin
     pointed = {s.curve for p in plan.layout.patches if len(p.sides) < 4 for s in p.sides}
     curves = {}
     for index, row in enumerate(rows):
-        own = {c: _density(c, curve_sizes[c], sources, largest_turn(settings)) for c in row}
+        own = {c: _density(c, curve_sizes[c], sources, max_element_angle(settings)) for c in row}
         density = densest([d if row[curve] else d.reversed() for curve, d in own.items()])
         count = max(density.count, 2 if pointed & row.keys() else 1)
         if index in walls and settings.layers:
             count, density = settings.layers, UNIFORM
         elif index in walls | thinnest:
-            count = max(count, least_layers(settings))
+            count = max(count, min_layers(settings))
         for curve, forward in row.items():
             curves[curve] = (count, density if forward else density.reversed())
     return SectionSpacing(curves, patch_sizes)
 
 
 def _wall_lies_in_section(plan: Plan, index: int) -> bool:
-    """Not so for a plate, whose thickness is the extrusion."""
+    """False for a plate, whose thickness lies along the extrusion."""
     slab = plan.slabs[index]
     own = [other for other in plan.slabs if other.part == slab.part]
     return plan.sweep.revolved or slab.sides()[0] <= 1.001 * (own[-1].end - own[0].start)
@@ -87,8 +87,8 @@ def _patch_sizes(
         short, long = equivalent_rectangle(
             patch.face.Area(), sum(side.curve.length for side in patch.sides)
         )
-        if not patch.gridded and long > 8 * short and patch.slabs.intersection(walled):
-            sizes[patch] = min(sizes[patch], short / least_layers(settings))
+        if not patch.structured and long > 8 * short and patch.slabs.intersection(walled):
+            sizes[patch] = min(sizes[patch], short / min_layers(settings))
             if settings.layers:
                 warn(
                     f"A wall of part {plan.slabs[min(patch.slabs)].part!r} has no four-sided "
@@ -113,23 +113,23 @@ def _refined_lines(plan: Plan, settings: MeshTable) -> list[tuple[Floats, float]
 
 
 def _density(
-    curve: Curve, size: float, sources: list[tuple[Floats, float]], turn: float
+    curve: Curve, size: float, sources: list[tuple[Floats, float]], angle: float
 ) -> Density:
-    def local_size(shares: Floats) -> Floats:
-        points = np.column_stack([np.interp(shares, SAMPLES, x) for x in curve.polyline.T])
+    def local_size(fractions: Floats) -> Floats:
+        points = np.column_stack([np.interp(fractions, SAMPLES, x) for x in curve.polyline.T])
         sizes = [local + GROWTH * distance_to(points, line) for line, local in sources]
-        return np.asarray(np.min([np.full(len(shares), np.inf), *sizes], axis=0))
+        return np.asarray(np.min([np.full(len(fractions), np.inf), *sizes], axis=0))
 
     steps = np.diff(curve.polyline, axis=0)
     bends = np.abs(np.arctan2(cross(steps[:-1], steps[1:]), (steps[:-1] * steps[1:]).sum(axis=1)))
-    by_curvature = Density(SAMPLES, np.pad(bends, 1, "edge") * len(steps) / turn)
+    by_curvature = Density(SAMPLES, np.pad(bends, 1, "edge") * len(steps) / angle)
     return densest([graded(curve.length, size, local_size), by_curvature])
 
 
 def _rows(plan: Plan) -> list[Row]:
     facing = defaultdict(list)
     for patch in plan.layout.patches:
-        if patch.gridded:
+        if patch.structured:
             for i, side in enumerate(patch.sides):
                 opposite = patch.sides[i - 2]
                 facing[side.curve].append((opposite.curve, side.forward != opposite.forward))
@@ -140,9 +140,9 @@ def _rows(plan: Plan) -> list[Row]:
         row, waiting = {first: True}, [first]
         while waiting:
             curve = waiting.pop()
-            for other, same_way in facing[curve]:
+            for other, same_direction in facing[curve]:
                 if other not in row:
-                    row[other] = row[curve] == same_way
+                    row[other] = row[curve] == same_direction
                     waiting.append(other)
         rows.append(row)
     return rows
@@ -159,7 +159,7 @@ def _walls(plan: Plan, rows: list[Row], walled: list[int]) -> tuple[set[int], se
         for patch in plan.layout.patches
         for i, side in enumerate(patch.sides)
         if plan.sweep.revolved and side.polyline[:, 0].max() < plan.tolerance
-        if patch.gridded and side.curve.length > patch.sides[i - 1].curve.length
+        if patch.structured and side.curve.length > patch.sides[i - 1].curve.length
     }
     walls: set[int] = set()
     thinnest: set[int] = set()
@@ -168,7 +168,7 @@ def _walls(plan: Plan, rows: list[Row], walled: list[int]) -> tuple[set[int], se
         curves = [side.curve for patch in patches for side in patch.sides]
         lengths: dict[int, float] = defaultdict(float)
         widths: dict[int, float] = {}
-        for patch in filter(lambda patch: patch.gridded, patches):
+        for patch in filter(lambda patch: patch.structured, patches):
             for i in (0, 1):
                 across, along = patch.sides[i::2], patch.sides[1 - i :: 2]
                 if all(curves.count(side.curve) == 1 for side in along):

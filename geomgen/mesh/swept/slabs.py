@@ -11,13 +11,13 @@ from OCP.BRep import BRep_Tool
 from geomgen.cad.shapes import moments_of
 from geomgen.errors import MeshError
 from geomgen.mesh.swept.recognition import Body, edge_points
-from geomgen.mesh.swept.sweep import TURN, Sweep, distinct
+from geomgen.mesh.swept.sweep import FULL_CIRCLE, Sweep, distinct
 from geomgen.model import Flags, Floats
 
 
 @dataclass(frozen=True, eq=False)
 class Slab:
-    """A stretch of one part over which the section does not change."""
+    """A length of one part over which the section does not change."""
 
     part: str
     faces: Sequence[cq.Face]
@@ -25,7 +25,7 @@ class Slab:
     end: float
 
     def covers(self, sweep: Sweep, stations: Floats) -> Flags:
-        past = (stations - self.start) % TURN if sweep.revolved else stations - self.start
+        past = (stations - self.start) % FULL_CIRCLE if sweep.revolved else stations - self.start
         return (past >= 0) & (past <= self.end - self.start)
 
     def sides(self) -> tuple[float, float]:
@@ -44,11 +44,11 @@ def slabs_of(body: Body, sweep: Sweep) -> list[Slab]:
     assert ends is not None
     volume = body.part.shape.Volume(1e-7)
     # A cut may fail where it meets a seam, so try another station before giving up.
-    for share in (0.4321, 0.5, 0.8765):
+    for fraction in (0.4321, 0.5, 0.8765):
         slabs = [
             Slab(body.part.name, faces, start, end)
             for start, end in pairwise(closed(ends, sweep).tolist())
-            if (faces := _section(body, sweep, start + share * (end - start)))
+            if (faces := _section(body, sweep, start + fraction * (end - start)))
         ]
         swept = sum(
             area * (slab.end - slab.start) * (radius if sweep.revolved else 1)
@@ -64,10 +64,14 @@ def slabs_of(body: Body, sweep: Sweep) -> list[Slab]:
 
 
 def closed(stations: Floats, sweep: Sweep) -> Floats:
-    """Around an axis, the last stretch runs on to the first station."""
+    """Around an axis, the last interval closes on the first station."""
     if not sweep.revolved:
         return stations
-    return np.append(stations, stations[0] + TURN) if len(stations) else np.array([0, TURN])
+    return (
+        np.append(stations, stations[0] + FULL_CIRCLE)
+        if len(stations)
+        else np.array([0, FULL_CIRCLE])
+    )
 
 
 def breaks_of(bodies: Sequence[Body], sweep: Sweep, tolerance: float) -> Floats:

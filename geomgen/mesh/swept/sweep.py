@@ -6,7 +6,7 @@ import numpy as np
 
 from geomgen.model import Floats
 
-TURN = 2 * np.pi
+FULL_CIRCLE = 2 * np.pi
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +42,7 @@ class Sweep:
         x, y, z = self._frame @ (points - self.origin).T
         if not self.revolved:
             return np.column_stack([x, y]), z
-        angles = (np.arctan2(y, x) + 1e-7) % TURN - 1e-7
+        angles = (np.arctan2(y, x) + 1e-7) % FULL_CIRCLE - 1e-7
         return np.column_stack([np.hypot(x, y), z]), angles
 
     def stations(self, points: Floats, tolerance: float) -> Floats:

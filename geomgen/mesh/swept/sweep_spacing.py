@@ -1,4 +1,4 @@
-"""How many elements each stretch of a sweep gets, and where."""
+"""The number and spacing of the elements in each interval of a sweep."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,8 +8,15 @@ from itertools import pairwise
 import numpy as np
 
 from geomgen.mesh.swept.plan import Plan
-from geomgen.mesh.swept.sizing import GROWTH, UNIFORM, Density, graded, largest_turn, least_layers
-from geomgen.mesh.swept.sweep import TURN
+from geomgen.mesh.swept.sizing import (
+    GROWTH,
+    UNIFORM,
+    Density,
+    graded,
+    max_element_angle,
+    min_layers,
+)
+from geomgen.mesh.swept.sweep import FULL_CIRCLE
 from geomgen.model import Floats, Indices
 from geomgen.spec.tables.mesh import MeshTable
 
@@ -27,8 +34,8 @@ class SweepSpacing:
 
     def stations(self) -> Floats:
         """Of the corners and the middles of the elements, in turn."""
-        stretches = zip(pairwise(self.breaks), self.counts, self.densities, strict=True)
-        inner = [a + (b - a) * density.nodes(count)[1:] for (a, b), count, density in stretches]
+        intervals = zip(pairwise(self.breaks), self.counts, self.densities, strict=True)
+        inner = [a + (b - a) * density.nodes(count)[1:] for (a, b), count, density in intervals]
         return np.concatenate([self.breaks[:1], *inner])
 
 
@@ -36,19 +43,23 @@ def space_sweep(plan: Plan, settings: MeshTable, size: float, radius: float) -> 
     """`radius` is the largest about this axis in any part, so that all get the same angles."""
     spans = np.diff(plan.breaks)
     if settings.divisions:
-        return SweepSpacing(plan.breaks, _share(settings.divisions, spans), [UNIFORM] * len(spans))
+        return SweepSpacing(
+            plan.breaks, _apportion(settings.divisions, spans), [UNIFORM] * len(spans)
+        )
     if plan.sweep.revolved:
-        quarter = max(np.ceil(TURN / 4 * radius / size), TURN / 4 / largest_turn(settings))
-        size = TURN / 4 / quarter
-    sources = _refined_stretches(plan, settings)
+        quarter = max(
+            np.ceil(FULL_CIRCLE / 4 * radius / size), FULL_CIRCLE / 4 / max_element_angle(settings)
+        )
+        size = FULL_CIRCLE / 4 / quarter
+    sources = _refined_intervals(plan, settings)
     densities = [
         graded(end - start, size, partial(_local_size, start, end, sources, plan.sweep.revolved))
         for start, end in pairwise(plan.breaks)
     ]
     counts = [density.count for density in densities]
-    for stretches, is_wall in [] if plan.sweep.revolved else _plates(plan):
-        layers = _share(least_layers(settings), spans[stretches])
-        for index, count in zip(stretches, layers, strict=True):
+    for intervals, is_wall in [] if plan.sweep.revolved else _plates(plan):
+        layers = _apportion(min_layers(settings), spans[intervals])
+        for index, count in zip(intervals, layers, strict=True):
             if is_wall and settings.layers:
                 counts[index], densities[index] = count, UNIFORM
             else:
@@ -56,7 +67,7 @@ def space_sweep(plan: Plan, settings: MeshTable, size: float, radius: float) -> 
     return SweepSpacing(plan.breaks, counts, densities)
 
 
-def _share(total: int, spans: Floats) -> list[int]:
+def _apportion(total: int, spans: Floats) -> list[int]:
     """`total` elements over the spans, as evenly as may be, and at least one each."""
     counts = np.maximum(1, np.floor(total * spans / spans.sum() + 1e-6)).astype(int)
     while counts.sum() < total:
@@ -65,22 +76,22 @@ def _share(total: int, spans: Floats) -> list[int]:
 
 
 def _plates(plan: Plan) -> list[tuple[Indices, bool]]:
-    """The stretches of each slab that is thinnest along the sweep, and whether it is a wall.
+    """The intervals of each slab that is thinnest along the sweep, and whether it is a wall.
 
-    The thinnest come last, so that where slabs share a stretch they keep their layers.
+    The thinnest come last, so that they keep their layers where slabs share an interval.
     """
     plates = []
     for index, slab in sorted(enumerate(plan.slabs), key=lambda s: s[1].start - s[1].end):
         short, long = slab.sides()
         length = slab.end - slab.start
         if length <= 1.001 * short:
-            plates.append((np.flatnonzero(plan.stretches_of(index)), long >= 1.999 * length))
+            plates.append((np.flatnonzero(plan.intervals_of(index)), long >= 1.999 * length))
     return plates
 
 
-def _refined_stretches(plan: Plan, settings: MeshTable) -> list[tuple[float, float, float]]:
+def _refined_intervals(plan: Plan, settings: MeshTable) -> list[tuple[float, float, float]]:
     """(start, end, size), all as stations. A ring about the axis refines the section alone."""
-    filled = np.any([plan.stretches_of(i) for i in range(len(plan.slabs))], axis=0)
+    filled = np.any([plan.intervals_of(i) for i in range(len(plan.slabs))], axis=0)
     sources = [
         (slab.start, slab.end, settings.refine[slab.part])
         for slab in plan.slabs
@@ -104,11 +115,11 @@ def _local_size(
     end: float,
     sources: list[tuple[float, float, float]],
     revolved: bool,
-    shares: Floats,
+    fractions: Floats,
 ) -> Floats:
-    sizes = np.full(len(shares), np.inf)
-    for shift in (-TURN, 0, TURN) if revolved else (0,):
-        stations = start + shares * (end - start) + shift
+    sizes = np.full(len(fractions), np.inf)
+    for shift in (-FULL_CIRCLE, 0, FULL_CIRCLE) if revolved else (0,):
+        stations = start + fractions * (end - start) + shift
         for low, high, size in sources:
             sizes = np.minimum(sizes, size + GROWTH * np.abs(stations - stations.clip(low, high)))
     return sizes

@@ -5,7 +5,7 @@ from math import ceil, log2
 from typing import Any
 
 _LISTS = ("PointsList", "CurvesList", "SurfacesList", "VolumesList")
-_MOST_SAMPLES = 4096
+_MAX_SAMPLES = 4096
 
 
 def set_sizes(gmsh: Any, sizes: Mapping[tuple[int, int], float], growth: float) -> None:
@@ -51,7 +51,7 @@ def _distances(gmsh: Any, entities: list[tuple[int, int]], size: float) -> list[
     for curve in sorted({abs(tag) for dimension, tag in entities if dimension == 1}):
         if (length := gmsh.model.occ.getMass(1, curve)) > 0:
             samples = 4 ** ceil(log2(length / size + 3) / 2)
-            by_samples.setdefault(min(max(samples, 16), _MOST_SAMPLES), []).append(curve)
+            by_samples.setdefault(min(max(samples, 16), _MAX_SAMPLES), []).append(curve)
     fields = [_add(gmsh, "Distance", CurvesList=c, Sampling=n) for n, c in by_samples.items()]
     if points := [tag for dimension, tag in entities if dimension == 0]:
         fields.append(_add(gmsh, "Distance", PointsList=points))

@@ -10,8 +10,8 @@ from cadquery import Compound, Shape
 
 from geomgen._support.events import warn
 from geomgen.cad.files import write_brep
+from geomgen.cad.interfaces import Pair, connected
 from geomgen.cad.shapes import dimension_of, moments_of, subshapes
-from geomgen.cad.touching import Pair, connected
 from geomgen.errors import MeshError
 from geomgen.mesh.isolation import CrashError, TimeLimitError, run_isolated
 from geomgen.mesh.tetrahedra.plan import Entity, Failure, Group, Plan, RawMesh, signature

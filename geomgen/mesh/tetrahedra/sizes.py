@@ -15,9 +15,9 @@ from geomgen.spec.tables.mesh import MeshTable
 
 _PER_CUBE, _PER_SQUARE = 4.3, 4 / sqrt(3)
 """Tetrahedra in a cube, and triangles in a square, whose side is the element size."""
-_USUAL_COUNT = 40_000
-"""Automatic sizes grow to stay near this count, up to `_FLATTEST` times a wall's thickness."""
-_FLATTEST = 10
+_TARGET_COUNT = 40_000
+"""Automatic sizes grow to keep near this count, up to `_MAX_ASPECT_RATIO` wall thicknesses."""
+_MAX_ASPECT_RATIO = 10
 _STEP = 1.2
 """Automatic local sizes are rounded down to powers of this, so that few differ."""
 
@@ -83,13 +83,13 @@ def _automatic(solids: Sequence[Shape], settings: MeshTable) -> dict[Shape, floa
     factor = settings.order / 2
     for _ in range(3):
         bases = {
-            solid: min(factor * min(0.75 * mean, longest), _FLATTEST * mean)
+            solid: min(factor * min(0.75 * mean, longest), _MAX_ASPECT_RATIO * mean)
             for solid, mean in means.items()
         }
         largest = max(bases.values())
         bases = {solid: _rounded(size, largest) for solid, size in bases.items()}
         sizes = _with_faces(bases, walls, means, settings)
-        excess = estimated_count(sizes, settings.growth) / _USUAL_COUNT
+        excess = estimated_count(sizes, settings.growth) / _TARGET_COUNT
         if excess < 1.2:
             break
         factor *= sqrt(excess)
@@ -114,7 +114,7 @@ def _with_faces(
                 size *= min(1, max(1.5 * wall.thickness / means[solid], 1 / 4))
             if settings.curvature:
                 size = min(size, max(2 * pi * wall.radius / settings.curvature, base / 5))
-                # A chord then sags by an eighth of the wall at most, so two sides cannot cross.
+                # A chord then deviates by at most an eighth of the wall, so faces cannot cross.
                 size = min(size, max(sqrt(wall.radius * wall.thickness), base / 20))
             finest[face] = min(finest.get(face, base), _rounded(size, largest))
             coarsest[face] = max(coarsest.get(face, base), base)

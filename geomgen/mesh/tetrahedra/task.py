@@ -16,9 +16,9 @@ from geomgen.mesh.tetrahedra.plan import Entity, Failure, Plan, RawMesh
 from geomgen.model import Floats, Indices
 
 _HXT, _DELAUNAY = 10, 1
-_MOST_TANGLED = 100
+_MAX_INVERTED = 100
 """With more inverted elements, a finer mesh is quicker than a repair."""
-# gmsh's defaults take ten times as long, and mend no more.
+# gmsh's defaults take ten times as long, and fix no more elements.
 _UNTANGLING = {
     "NumLayers": 2,
     "PassMax": 5,
@@ -52,7 +52,7 @@ def make_tetrahedra(gmsh: Any, plan: Plan) -> RawMesh | Failure:
         return Failure(reason or "its surface mesh encloses no volume", parts)
     mesh = _collect(gmsh, tags, plan.order)
     inverted = _inverted(mesh, solids, plan.order)
-    if 0 < sum(map(len, inverted.values())) <= _MOST_TANGLED and plan.order == 2:
+    if 0 < sum(map(len, inverted.values())) <= _MAX_INVERTED and plan.order == 2:
         progress("Untangling curved elements")
         for option, value in _UNTANGLING.items():
             gmsh.option.setNumber(f"Mesh.HighOrder{option}", value)

@@ -6,8 +6,8 @@ from typing import Any
 from geomgen.model.verdict import Verdict
 from geomgen.workflow.job import Job
 
-_DEEPEST = 3
-_MOST_OF_A_FAMILY = 40
+_MAX_DEPTH = 3
+_MAX_FAMILY_FIGURES = 40
 
 
 def main_figures(job: Job) -> dict[str, Any]:
@@ -34,8 +34,8 @@ def main_figures(job: Job) -> dict[str, Any]:
         )
         figures[f"{name}.von_mises"] = _largest(p.get("von_mises") for p in found)
     for key in job.findings_so_far().summary:
-        own = list(_scalars(summary[key], key, _DEEPEST))
-        figures |= dict(own[:_MOST_OF_A_FAMILY])
+        own = list(_scalars(summary[key], key, _MAX_DEPTH))
+        figures |= dict(own[:_MAX_FAMILY_FIGURES])
     figures["unchecked"] = "; ".join(assessment.unchecked)
     figures["warnings"] = " ".join(summary["warnings"])
     figures["export_notes"] = " ".join(note["text"] for note in summary["export_notes"])

@@ -83,7 +83,7 @@ def _values(item: str) -> list[Any]:
 
 
 def _unit(value: Any) -> str | None:
-    """Empty for a bare number, and None for what is not a number."""
+    """Empty for a number without a unit, and None for what is not a number."""
     try:
         return split_quantity(str(value), decimal_comma=True)[1]
     except ValueError:

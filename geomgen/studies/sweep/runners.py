@@ -55,18 +55,18 @@ def run_on_cluster(tasks: Iterator[Task], address: str) -> Generator[Reply, None
         client = distributed.Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
     except (OSError, ValueError) as error:
         raise SpecError(f"No Dask scheduler answers at {address}: {error}") from None
-    flying: dict[Any, str] = {}
+    running: dict[Any, str] = {}
     with client:
         while True:
-            for task in islice(tasks, max(0, 2 * _await_workers(client) - len(flying))):
-                flying[client.submit(_run_on_dask_worker, task, pure=False)] = task.identity
-            if not flying:
+            for task in islice(tasks, max(0, 2 * _await_workers(client) - len(running))):
+                running[client.submit(_run_on_dask_worker, task, pure=False)] = task.identity
+            if not running:
                 return
             # A future that was cancelled gives its reason below.
             with suppress(TimeoutError, CancelledError), client.as_current():
-                distributed.wait(list(flying), timeout=2, return_when="FIRST_COMPLETED")
-            for future in [future for future in flying if future.done()]:
-                identity = flying.pop(future)
+                distributed.wait(list(running), timeout=2, return_when="FIRST_COMPLETED")
+            for future in [future for future in running if future.done()]:
+                identity = running.pop(future)
                 try:
                     reply = future.result()
                 except distributed.KilledWorker:

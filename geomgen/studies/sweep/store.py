@@ -26,7 +26,7 @@ class Store:
         return self.variant_folder(identity) / "spec.toml"
 
     def save(self, reply: Reply) -> None:
-        """The record comes last, so that one that exists is whole."""
+        """The record is written last, so its presence shows that the variant is complete."""
         folder = self.variant_folder(reply.identity)
         files = {folder / Path(name).name: content for name, content in reply.files.items()}
         record = {

@@ -31,7 +31,7 @@ class Variant:
     identity: str
     changes: Changes
     inputs: Changes
-    """The changes in bare units."""
+    """The changes, in default units."""
 
 
 class Sweep:
@@ -69,7 +69,7 @@ class Sweep:
                 variant for identity, variant in distinct.items() if identity not in self._replies
             ]
             self._publish(inputs)
-            tasks = self._tasks(missing, travels=scheduler is not None)
+            tasks = self._tasks(missing, remote=scheduler is not None)
             jobs = min(jobs or core_count(), len(missing)) or 1
             try:
                 with closing(
@@ -77,16 +77,16 @@ class Sweep:
                     if scheduler and missing
                     else run_locally(tasks, jobs)
                 ) as replies:
-                    self._say_progress(len(distinct))
+                    self._report_progress(len(distinct))
                     for reply in replies:
                         self._store.save(reply)
                         self._replies[reply.identity] = replace(reply, files={})
-                        self._say_progress(len(distinct))
+                        self._report_progress(len(distinct))
             finally:
                 table = self._publish(inputs)
         return table
 
-    def _say_progress(self, total: int) -> None:
+    def _report_progress(self, total: int) -> None:
         progress(f"{len(self._replies)} of {total} variants done", len(self._replies) / total)
 
     def _plan(self, changes: Changes) -> Variant:
@@ -105,7 +105,7 @@ class Sweep:
                 inputs[key], self._units[key] = numbers[steps]
         return Variant(input_digest(spec, self._store.work.solver), changes, inputs)
 
-    def _tasks(self, variants: Sequence[Variant], travels: bool) -> Iterator[Task]:
+    def _tasks(self, variants: Sequence[Variant], remote: bool) -> Iterator[Task]:
         for variant in variants:
             spec, path = (
                 load_spec(self._base, variant.changes),
@@ -114,7 +114,7 @@ class Sweep:
             if input_digest(spec, self._store.work.solver) != variant.identity:
                 raise SpecError("An input file changed during the sweep. Run the command again.")
             write_whole(path, spec_text(spec, path.parent).encode())
-            yield make_task(variant.identity, spec, self._store.work, travels)
+            yield make_task(variant.identity, spec, self._store.work, remote)
 
     def _save_invalid_spec(self, variant: Variant) -> None:
         path = self._store.spec_path(variant.identity)

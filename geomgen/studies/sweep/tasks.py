@@ -48,8 +48,8 @@ class Reply:
     files: Mapping[str, bytes] = field(default_factory=dict)
 
 
-def make_task(identity: str, spec: Spec, work: Work, travels: bool) -> Task:
-    if not (travels and spec.source.files):
+def make_task(identity: str, spec: Spec, work: Work, remote: bool) -> Task:
+    if not (remote and spec.source.files):
         return Task(identity, spec.source.data, str(spec.source.folder), {}, work)
     root = Path(os.path.commonpath([path.parent for path in spec.source.files]))
     files = {path.relative_to(root).as_posix(): path.read_bytes() for path in spec.source.files}

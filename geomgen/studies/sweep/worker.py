@@ -1,4 +1,4 @@
-"""A warm process that runs variants one after another, and is replaced when it crashes or hangs."""
+"""A worker process that runs variants in turn, and is replaced when it crashes or hangs."""
 
 import os
 import pickle
@@ -13,7 +13,7 @@ from geomgen._support.processes import kill_tree, python_environment, supervised
 from geomgen.studies.sweep.tasks import Reply, Task, perform
 
 # Then a fresh process takes over, so that a library's leak cannot grow without end.
-_TASKS_IN_A_LIFE = 200
+_TASKS_PER_PROCESS = 200
 
 
 class Worker:
@@ -22,7 +22,7 @@ class Worker:
     def __init__(self, threads: int) -> None:
         self._threads = threads
         self._process: subprocess.Popen[bytes] | None = None
-        self._life = ExitStack()
+        self._supervision = ExitStack()
         self._scratch = tempfile.TemporaryDirectory(
             prefix="geomgen-sweep-", ignore_cleanup_errors=True
         )
@@ -66,7 +66,7 @@ class Worker:
         self._scratch.cleanup()
 
     def _started(self) -> subprocess.Popen[bytes]:
-        if self._process and self._process.poll() is None and self._served < _TASKS_IN_A_LIFE:
+        if self._process and self._process.poll() is None and self._served < _TASKS_PER_PROCESS:
             return self._process
         self._end()
         pools = {
@@ -81,7 +81,7 @@ class Worker:
             cwd=self._scratch.name,
             env={**os.environ, **python_environment(), **pools, "TMPDIR": self._scratch.name},
         )
-        self._process = self._life.enter_context(child)
+        self._process = self._supervision.enter_context(child)
         if self._stopped:
             kill_tree(self._process)
         return self._process
@@ -90,7 +90,7 @@ class Worker:
         process, self._process, self._served = self._process, None, 0
         if process is None:
             return None
-        with suppress(OSError, subprocess.TimeoutExpired), self._life:
+        with suppress(OSError, subprocess.TimeoutExpired), self._supervision:
             process.wait(0.05)
         return process.wait()
 

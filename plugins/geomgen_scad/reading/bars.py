@@ -6,11 +6,11 @@ import numpy as np
 
 from geomgen.model import Flags, Floats, Indices, MemberGroup, Wireframe, default_y_axes
 from geomgen.plugin import SpecError, warn
+from geomgen_scad.constants import Bar, Document, some_of
 from geomgen_scad.reading.header import Header
 from geomgen_scad.reading.syntax import Record, Source
-from geomgen_scad.vocabulary import Bar, Document, some_of
 
-_FARTHEST, _SHORTEST = 1e10, 1e-3
+_MAX_COORDINATE, _MIN_LENGTH = 1e10, 1e-3
 _BARS_OF_SCHEME = {
     1: (Bar.PLANE_TRUSS, Bar.UNIVERSAL),
     2: (Bar.PLANE_TRUSS, Bar.PLANE_FRAME, Bar.UNIVERSAL),
@@ -76,7 +76,7 @@ def read_bars(source: Source, header: Header) -> Bars:
             "renumbered",
         )
     joint_of_node = np.where(used, np.cumsum(used) - 1, -1)
-    _warn_of_twins(nodes[used], np.flatnonzero(used) + 1)
+    _warn_of_coincident_nodes(nodes[used], np.flatnonzero(used) + 1)
     pinned = np.isin(types, (Bar.PLANE_TRUSS, Bar.TRUSS)) | (header.scheme in (1, 4))
     member_of_element = np.where(kept, np.cumsum(kept) - 1, -1)
     members = joint_of_node[ends]
@@ -103,9 +103,9 @@ def _check_bars(
     missing = ((ends < 0) | (ends >= len(nodes))).any(axis=1)
     refuse(missing, f"needs two of the file's {len(nodes):,} nodes")
     refuse(gone[ends].any(axis=1), "joins a deleted node")
-    refuse((np.abs(nodes[ends]) > _FARTHEST).any(axis=(1, 2)), "lies over 10,000 km away")
+    refuse((np.abs(nodes[ends]) > _MAX_COORDINATE).any(axis=(1, 2)), "lies over 10,000 km away")
     lengths = np.linalg.norm(nodes[ends[:, 1]] - nodes[ends[:, 0]], axis=1)
-    refuse(lengths < _SHORTEST, "has zero length")
+    refuse(lengths < _MIN_LENGTH, "has zero length")
 
 
 def _warn_of_other_elements(types: Indices) -> None:
@@ -121,7 +121,7 @@ def _warn_of_other_elements(types: Indices) -> None:
         )
 
 
-def _warn_of_twins(joints: Floats, numbers: Indices) -> None:
+def _warn_of_coincident_nodes(joints: Floats, numbers: Indices) -> None:
     rounded = np.round(joints, 2)
     order = np.lexsort(rounded.T)
     same = np.flatnonzero((rounded[order[1:]] == rounded[order[:-1]]).all(axis=1))

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from geomgen.plugin import warn
+from geomgen_scad.constants import TONNE_FORCE, Document
 from geomgen_scad.reading.syntax import Record, Source
-from geomgen_scad.vocabulary import TONNE_FORCE, Document
 
 _SCHEME, _DELETED_NODES, _DELETED_ELEMENTS, _UNITS = 2, 31, 32, 33
 
@@ -28,14 +28,14 @@ def read_header(source: Source) -> Header:
         key, semicolon, content = record.text.partition(";")
         if semicolon:
             entry = Record(record.document, record.position, content.strip("; \t\n"))
-            entries.setdefault(record.whole(key.strip()), []).append(entry)
+            entries.setdefault(record.integer(key.strip()), []).append(entry)
         elif record.text:
-            raise record.fault("a record of the header is 'key; content'")
+            raise record.error("a record of the header is 'key; content'")
     scheme = 5
     for record in entries.get(_SCHEME, []):
-        scheme = record.whole(record.text)
+        scheme = record.integer(record.text)
         if not 1 <= scheme <= 5:
-            raise record.fault("only schemes of types 1 to 5 are read")
+            raise record.error("only schemes of types 1 to 5 are read")
     length, section, force = _units(entries.get(_UNITS, []))
     return Header(
         scheme,
@@ -58,5 +58,5 @@ def _units(records: list[Record]) -> list[float]:
     record = records[-1]
     factors = [record.number(field) for field in record.text.split()[1:6:2]]
     if len(factors) < 3 or not all(1e-6 <= factor <= 1e9 for factor in factors):
-        raise record.fault("units are three names, each with its factor: 'м 1 см 100 Т 1'")
+        raise record.error("units are three names, each with its factor: 'м 1 см 100 Т 1'")
     return factors

@@ -16,13 +16,13 @@ from geomgen.model import (
     Wireframe,
 )
 from geomgen.plugin import find_name, warn
+from geomgen_scad.constants import Document, LoadKind, some_of
 from geomgen_scad.reading.bars import Bars
 from geomgen_scad.reading.header import Header
 from geomgen_scad.reading.names import DistinctNames
 from geomgen_scad.reading.syntax import Record, Source
-from geomgen_scad.vocabulary import Document, LoadKind, some_of
 
-MOST_CASES = 1000
+MAX_CASES = 1000
 """Of load cases, and of combinations."""
 
 _CASE = re.compile(r"\bLoad\s*(?:=\s*)?(\S+)", re.IGNORECASE)
@@ -45,7 +45,7 @@ class _Case:
     name: str
     nodal: Pieces = field(default_factory=list)
     along: Pieces = field(default_factory=list)
-    weighed: Pieces = field(default_factory=list)
+    self_weight: Pieces = field(default_factory=list)
     """Members, and the multiple of their weight that acts along each axis."""
 
 
@@ -63,14 +63,14 @@ def read_loads(source: Source, header: Header, bars: Bars, frame: Wireframe) -> 
     for record in source.records(Document.LOADS):
         head, targets = record.halves()
         if opening := _CASE.search(head):
-            case = cases.get(record.whole(opening[1]))
+            case = cases.get(record.integer(opening[1]))
             head = head.replace(opening[0], " ")
         if case is None:
-            raise record.fault("it needs Load=N, with N a case of document 6")
+            raise record.error("it needs Load=N, with N a case of document 6")
         fields = head.split()
         if len(fields) < 2:
-            raise record.fault("a load is its kind, its direction, values, a colon and a list")
-        kind, direction = record.whole(fields[0]), record.whole(fields[1])
+            raise record.error("a load is its kind, its direction, values, a colon and a list")
+        kind, direction = record.integer(fields[0]), record.integer(fields[1])
         kind = _WITH_OFFSETS.get(kind, kind)
         width = 6 if kind == LoadKind.NODAL else 3
         if kind not in set(LoadKind) or width < direction <= 6:
@@ -78,7 +78,7 @@ def read_loads(source: Source, header: Header, bars: Bars, frame: Wireframe) -> 
             left_out[f"{what} (kind {kind}) in {case.name!r}"] = None
             continue
         if len(fields) != 3 or not 1 <= direction <= width:
-            raise record.fault("this load takes a direction from 1 to 6 and one value")
+            raise record.error("this load takes a direction from 1 to 6 and one value")
         value = np.zeros(width)
         value[direction - 1] = -record.number(fields[2])
         listed = bars.listed_joints if kind == LoadKind.NODAL else bars.listed_members
@@ -103,13 +103,13 @@ def with_loads(loads: FileLoads, model: Model) -> Model:
     for case in loads.cases:
         own = given.pop(find_name(case.name, given) or case.name, LoadCase(case.name))
         along, gravity = list(case.along), own.gravity
-        if case.weighed:
+        if case.self_weight:
             if any(gravity):
                 warn(
                     f"Case {case.name!r} has self weight in the SCAD file. It is counted once.",
                     "duplicate-self-weight",
                 )
-            members, factors = _summed(case.weighed)
+            members, factors = _summed(case.self_weight)
             gravity = (0.0, 0.0, 0.0)
             if len(members) == len(frame.members) and (factors == factors[0]).all():
                 gravity = tuple((GRAVITY * factors[0]).tolist())
@@ -131,9 +131,9 @@ def _cases(source: Source, names: DistinctNames) -> dict[int, _Case]:
     factored = []
     for record in source.records(Document.CASES):
         _check_count(record)
-        number = record.whole([*record.text.split(), ""][0])
+        number = record.integer([*record.text.split(), ""][0])
         if number in cases:
-            raise record.fault("an earlier case has this number")
+            raise record.error("an earlier case has this number")
         cases[number] = _Case(names.fresh(record.name or f"case {number}"))
         if (found := _RELIABILITY.search(record.text)) and record.number(found[1]) != 1:
             factored.append(repr(cases[number].name))
@@ -154,7 +154,7 @@ def _add(
     if kind == LoadKind.NODAL:
         pieces, scaled = case.nodal, value * header.force * np.repeat([1.0, header.length], 3)
     elif kind == LoadKind.SELF_WEIGHT:
-        pieces, scaled = case.weighed, value
+        pieces, scaled = case.self_weight, value
     else:
         pieces, scaled = case.along, value * header.force / header.length
     if kind == LoadKind.UNIFORM_LOCAL:
@@ -182,7 +182,7 @@ def _combinations(
         name = names.fresh(record.name or f"combination {record.position}")
         factors = np.trim_zeros(np.array([record.number(f) for f in record.text.split()]), "b")
         if len(factors) > len(rows):
-            raise record.fault(f"it has more factors than the file's {len(cases)} load cases")
+            raise record.error(f"it has more factors than the file's {len(cases)} load cases")
         if len(factors) > len(cases):
             warn(
                 f"The SCAD combination {name!r} has more factors than there are cases. The rest "
@@ -192,7 +192,7 @@ def _combinations(
         terms = (factor * rows[place] for place, factor in enumerate(factors) if factor)
         rows.append(sum(terms, np.zeros(len(cases))))
         if np.abs(rows[-1]).max(initial=0) > 1e9:
-            raise record.fault("a factor is over a thousand million")
+            raise record.error("a factor is over a thousand million")
         if rows[-1].any():
             combinations[name] = {c: f for c, f in zip(cases, rows[-1].tolist(), strict=True) if f}
         else:
@@ -204,5 +204,5 @@ def _combinations(
 
 
 def _check_count(record: Record) -> None:
-    if record.position > MOST_CASES:
-        raise record.fault(f"there are more than the limit of {MOST_CASES:,}")
+    if record.position > MAX_CASES:
+        raise record.error(f"there are more than the limit of {MAX_CASES:,}")

@@ -6,11 +6,11 @@ import numpy as np
 
 from geomgen.model import Flags, Indices
 from geomgen.plugin import SupportTable, warn
+from geomgen_scad.constants import Document
 from geomgen_scad.reading.bars import Bars
 from geomgen_scad.reading.header import Header
 from geomgen_scad.reading.names import DistinctNames
 from geomgen_scad.reading.syntax import Source
-from geomgen_scad.vocabulary import Document
 
 Sets = dict[str, Indices]
 _DOFS: tuple[Literal["x", "y", "z", "rx", "ry", "rz"], ...] = ("x", "y", "z", "rx", "ry", "rz")
@@ -32,34 +32,34 @@ def read_regions(
             items = np.unique(listed(source, record, record.halves()[1]))
             if (items >= 0).any():
                 sets[names.fresh(record.name or f"group {record.position}")] = items[items >= 0]
-    held = _held(source, header, bars)
-    patterns = np.packbits(held, axis=1)[:, 0]
+    restrained = _restraints(source, header, bars)
+    patterns = np.packbits(restrained, axis=1)[:, 0]
     supports = []
     for pattern in np.unique(patterns[patterns > 0]):
         joints = np.flatnonzero(patterns == pattern)
-        fix = tuple(_DOFS[dof] for dof in np.flatnonzero(held[joints[0]]))
+        fix = tuple(_DOFS[dof] for dof in np.flatnonzero(restrained[joints[0]]))
         name = names.fresh("_".join(("held", *fix)))
         joint_sets[name] = joints
         supports.append(SupportTable(region=name, fix=fix))
     return joint_sets, member_sets, tuple(supports)
 
 
-def _held(source: Source, header: Header, bars: Bars) -> Flags:
-    held = np.zeros((len(bars.joints), 6), dtype=bool)
+def _restraints(source: Source, header: Header, bars: Bars) -> Flags:
+    restrained = np.zeros((len(bars.joints), 6), dtype=bool)
     for record in source.records(Document.RESTRAINTS):
         dofs, nodes = record.halves()
         joints = bars.listed_joints(source, record, nodes)
         directions = np.unique(source.numbers(record, dofs, 6, "direction"))
-        held[np.ix_(joints[joints >= 0], directions)] = True
+        restrained[np.ix_(joints[joints >= 0], directions)] = True
     if absent := _ABSENT_DOFS.get(header.scheme):
-        held[:, absent] = True
+        restrained[:, absent] = True
         warn(
             f"The SCAD file is a plane scheme of type {header.scheme}, so every joint is held in "
             f"{', '.join(_DOFS[dof] for dof in absent)}.",
             "assumed-input",
         )
-    # Where only truss bars meet there are no rotations, and a joint held in them is no support.
-    idle = np.asarray(~held[:, :3].any(axis=1))
-    idle[bars.members[~bars.pinned]] = False
-    held[idle] = False
-    return held
+    # A joint of truss bars has no rotations, so restraints on those alone are no support.
+    unsupported = np.asarray(~restrained[:, :3].any(axis=1))
+    unsupported[bars.members[~bars.pinned]] = False
+    restrained[unsupported] = False
+    return restrained

@@ -7,14 +7,14 @@ import numpy as np
 
 from geomgen.model import GRAVITY, Indices, Material, MemberGroup, Profile, rectangle, tube
 from geomgen.plugin import Context, SpecError, find_name, warn
+from geomgen_scad.constants import Document, some_of
 from geomgen_scad.reading.bars import Bars
 from geomgen_scad.reading.header import Header
 from geomgen_scad.reading.names import DistinctNames
 from geomgen_scad.reading.syntax import Record, Source
-from geomgen_scad.vocabulary import Document, some_of
 
 _SIZE_COUNTS = {"S0": 2, "S6": 2, "S3": 6}
-_MOST_GROUPS = 10_000
+_MAX_GROUPS = 10_000
 _SAME_MATERIAL = 0.05
 
 
@@ -22,8 +22,8 @@ def read_groups(
     source: Source, header: Header, bars: Bars, context: Context
 ) -> tuple[tuple[MemberGroup, ...], Indices]:
     numbers, group_index = np.unique(bars.stiffness_numbers, return_inverse=True)
-    if len(numbers) > _MOST_GROUPS:
-        raise SpecError(f"the bars have more stiffnesses than the limit of {_MOST_GROUPS:,}.")
+    if len(numbers) > _MAX_GROUPS:
+        raise SpecError(f"the bars have more stiffnesses than the limit of {_MAX_GROUPS:,}.")
     records = _by_number(source)
     settings = getattr(context.spec.geometry, "groups", {})
     names, groups, unread = DistinctNames(), [], []
@@ -58,9 +58,9 @@ def _by_number(source: Source) -> dict[int, Record]:
     for record in source.records(Document.STIFFNESSES):
         fields = record.text.replace("=", " ").split()
         if len(fields) < 2:
-            raise record.fault("a stiffness is its number, a keyword and values")
-        if records.setdefault(record.whole(fields[0]), record) is not record:
-            raise record.fault("an earlier stiffness has this number")
+            raise record.error("a stiffness is its number, a keyword and values")
+        if records.setdefault(record.integer(fields[0]), record) is not record:
+            raise record.error("an earlier stiffness has this number")
     return records
 
 
@@ -69,14 +69,14 @@ def _profile(record: Record, fields: list[str], header: Header) -> Profile:
     sizes = [record.number(field) * header.section for field in fields[2 : 2 + count]]
     solid = sizes[:1] if kind == "S6" else sizes
     if len(sizes) < count or not all(1e-2 <= size <= 1e5 for size in solid):
-        raise record.fault(f"{kind} takes E and {count} sizes, each from 0.01 mm to 100 m")
+        raise record.error(f"{kind} takes E and {count} sizes, each from 0.01 mm to 100 m")
     if kind == "S0":
         return rectangle(*sizes)
     if kind == "S3":
         return _i_section(record, *sizes)
     outer, inner = sizes
     if not 0 <= inner <= outer - 1e-3:
-        raise record.fault("a pipe's inner diameter must be from 0 to below its outer one")
+        raise record.error("a pipe's inner diameter must be from 0 to below its outer one")
     return tube(outer, (outer - inner) / 2)
 
 
@@ -86,7 +86,7 @@ def _i_section(record: Record, web: float, depth: float, *flanges: float) -> Pro
     levels = np.array([0.0, lower_thickness, depth - upper_thickness, depth])
     widths, heights = np.array([lower, web, upper]), np.diff(levels)
     if heights.min() <= 0:
-        raise record.fault("the flanges are thicker than the section is deep")
+        raise record.error("the flanges are thicker than the section is deep")
     areas, middles = widths * heights, levels[:-1] + heights / 2
     centroid = areas @ middles / areas.sum()
     side = [
@@ -117,7 +117,7 @@ def _material(record: Record, fields: list[str], header: Header, name: str) -> M
     poisson = option("NU", 0.3, "Poisson's ratio is taken as 0.3")
     weight = option("RO", 0.0, "its bars weigh nothing") * header.force / header.length**3
     if not (1e-6 <= young <= 1e15 and -1 < poisson <= 0.5 and 0 <= weight <= 1e6):
-        raise record.fault("E must be positive, NU at most 0.5, and RO not negative")
+        raise record.error("E must be positive, NU at most 0.5, and RO not negative")
     return Material(name, young, poisson, weight / GRAVITY * 1e12)
 
 

@@ -9,9 +9,9 @@ import numpy as np
 from geomgen.model import Floats, Indices
 from geomgen.plugin import SpecError, one_line, warn
 
-MOST_ROWS = 1_000_000
+MAX_ROWS = 1_000_000
 """Of nodes, and of elements."""
-MOST_LISTED = 20_000_000
+MAX_LISTED = 20_000_000
 """Numbers in all the file's lists together, once ranges are expanded."""
 
 _OPENING = re.compile(r"\s*\(\s*([0-9]{1,6})\s*(?=[;/])")
@@ -32,25 +32,25 @@ class Record:
     """Less its name."""
     name: str = ""
 
-    def fault(self, problem: str) -> SpecError:
+    def error(self, problem: str) -> SpecError:
         shown = one_line(" ".join(self.text[:200].split()), 60)
         return SpecError(f"document {self.document}, record {self.position} ({shown}): {problem}.")
 
     def number(self, field: str) -> float:
         if not _NUMBER.fullmatch(field) or abs(float(field)) > 1e30:
             remedy = "; the decimal mark is a point" if "," in field else ""
-            raise self.fault(f"{field[:30]!r} is not a number{remedy}")
+            raise self.error(f"{field[:30]!r} is not a number{remedy}")
         return float(field)
 
-    def whole(self, field: str) -> int:
+    def integer(self, field: str) -> int:
         if not (field.isascii() and field.isdigit() and len(field) <= 18):
-            raise self.fault(f"{field[:30]!r} is not a whole number")
+            raise self.error(f"{field[:30]!r} is not a whole number")
         return int(field)
 
     def halves(self) -> tuple[str, str]:
         before, colon, after = self.text.partition(":")
         if not colon:
-            raise self.fault("there is no colon")
+            raise self.error("there is no colon")
         return before, after
 
 
@@ -87,12 +87,12 @@ class Source:
         while place < len(text):
             item = _LIST_ITEM.match(text, place)
             if item is None:
-                raise record.fault(f"{text[place : place + 20].strip()!r} is not a number list")
+                raise record.error(f"{text[place : place + 20].strip()!r} is not a number list")
             start, stop, step = int(item[1]), int(item[2] or item[3] or item[1]), int(item[4] or 1)
             if stop < start or step < 1:
-                raise record.fault(f"the range {item[0].strip()!r} is empty")
+                raise record.error(f"the range {item[0].strip()!r} is empty")
             if start < 1 or stop > last:
-                raise record.fault(f"there is no {noun} {stop if start else 0}; the last is {last}")
+                raise record.error(f"there is no {noun} {stop if start else 0}; the last is {last}")
             self.spend((stop - start) // step + 1, record)
             found.extend(range(start - 1, stop, step))
             place = item.end()
@@ -100,8 +100,8 @@ class Source:
 
     def spend(self, count: int, record: Record) -> None:
         self._listed += count
-        if self._listed > MOST_LISTED:
-            raise record.fault(f"the file's lists pass the limit of {MOST_LISTED:,} numbers")
+        if self._listed > MAX_LISTED:
+            raise record.error(f"the file's lists pass the limit of {MAX_LISTED:,} numbers")
 
     def rows(self, document: int, width: int, noun: str) -> Floats:
         """The first `width` numbers of each record, with repeaters expanded. Missing ones are 0."""
@@ -109,8 +109,8 @@ class Source:
         for record in self.records(document):
             if record.text[:1] in ("r", "R"):
                 rows += _repeated(record, rows, width, noun)
-            elif len(rows) == MOST_ROWS:
-                raise record.fault(f"there are more {noun}s than the limit of {MOST_ROWS:,}")
+            elif len(rows) == MAX_ROWS:
+                raise record.error(f"there are more {noun}s than the limit of {MAX_ROWS:,}")
             else:
                 rows.append(_padded(record, record.text.split(), width, noun))
         return np.array(rows, dtype=float).reshape(-1, width)
@@ -118,7 +118,7 @@ class Source:
 
 def _padded(record: Record, fields: Sequence[str], width: int, noun: str) -> list[float]:
     if noun == "node" and len(fields) > width:
-        raise record.fault("a node has at most three coordinates")
+        raise record.error("a node has at most three coordinates")
     values = [record.number(field) for field in fields]
     return (values + [0.0] * width)[:width]
 
@@ -126,12 +126,12 @@ def _padded(record: Record, fields: Sequence[str], width: int, noun: str) -> lis
 def _repeated(record: Record, rows: list[list[float]], width: int, noun: str) -> list[list[float]]:
     """A record "r n k:steps" makes k more copies of the last n rows; copy j adds j steps."""
     counts, steps = record.halves()
-    fields = [record.whole(field) for field in counts[1:].split()]
+    fields = [record.integer(field) for field in counts[1:].split()]
     if len(fields) != 2 or not 1 <= fields[0] <= len(rows):
-        raise record.fault(f"a repeater is 'r n k:steps', with n from 1 to the {len(rows)} so far")
+        raise record.error(f"a repeater is 'r n k:steps', with n from 1 to the {len(rows)} so far")
     span, copies = fields
-    if len(rows) + span * copies > MOST_ROWS:
-        raise record.fault(f"it makes more {noun}s than the limit of {MOST_ROWS:,}")
+    if len(rows) + span * copies > MAX_ROWS:
+        raise record.error(f"it makes more {noun}s than the limit of {MAX_ROWS:,}")
     step = _padded(record, steps.split(), width, noun)
     if not copies:
         return []

@@ -6,7 +6,7 @@ import numpy as np
 
 from geomgen.model import Indices, Model
 from geomgen.plugin import write_rows
-from geomgen_scad.vocabulary import Bar, Document
+from geomgen_scad.constants import Bar, Document
 from geomgen_scad.writing.loads import write_loads
 from geomgen_scad.writing.records import QuotedNames, Records, number_list
 from geomgen_scad.writing.sections import References, stiffnesses
@@ -40,16 +40,18 @@ def write_documents(records: Records, model: Model, references: References) -> N
 
 
 def _write_restraints(records: Records, model: Model) -> None:
-    held = model.held()
+    restrained = model.held()
     # Rotations that nothing resists would leave SCAD's equations singular.
-    held[model.hinges(), 3:] = True
-    patterns = np.packbits(held, axis=1)[:, 0]
+    restrained[model.hinges(), 3:] = True
+    patterns = np.packbits(restrained, axis=1)[:, 0]
     if patterns.any():
         with records.document(Document.RESTRAINTS):
             for pattern in np.unique(patterns[patterns > 0])[::-1]:
                 nodes = np.flatnonzero(patterns == pattern)
-                dofs = " ".join(str(dof + 1) for dof in np.flatnonzero(held[nodes[0]]))
-                records.record("1-6" if held[nodes[0]].all() else dofs, ":", *number_list(nodes))
+                dofs = " ".join(str(dof + 1) for dof in np.flatnonzero(restrained[nodes[0]]))
+                records.record(
+                    "1-6" if restrained[nodes[0]].all() else dofs, ":", *number_list(nodes)
+                )
 
 
 def _write_groups(

@@ -4,7 +4,7 @@ import numpy as np
 
 from geomgen.model import GRAVITY, Floats, Indices, LoadCase, Model
 from geomgen.plugin import MechanismError, warn, write_rows
-from geomgen_scad.vocabulary import TONNE_FORCE, Document, LoadKind, some_of
+from geomgen_scad.constants import TONNE_FORCE, Document, LoadKind, some_of
 from geomgen_scad.writing.records import QuotedNames, Records, number_list
 
 _NODAL_SCALE = -np.repeat([1.0, 1e-3], 3) / TONNE_FORCE

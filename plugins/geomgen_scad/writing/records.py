@@ -9,22 +9,22 @@ import numpy as np
 
 from geomgen.model import Indices
 from geomgen.plugin import SafeNames, one_line, warn
-from geomgen_scad.vocabulary import Document, some_of
+from geomgen_scad.constants import Document, some_of
 
 _COLUMNS = 80
-_LONGEST_NAME = 64
+_MAX_NAME_LENGTH = 64
 # No escape is known for the quote, nor whether quotes shield the marks that end a record.
-_STAND_INS = str.maketrans({'"': "'", "/": "-", "\\": "-", ";": ",", "×": "x"})
+_SUBSTITUTES = str.maketrans({'"': "'", "/": "-", "\\": "-", ";": ",", "×": "x"})
 
 
 class QuotedNames(SafeNames):
     """Names as typed, so far as cp1251 and one line allow."""
 
     def __init__(self) -> None:
-        super().__init__(_LONGEST_NAME)
+        super().__init__(_MAX_NAME_LENGTH)
 
     def spell(self, name: str) -> str:
-        plain = one_line(unicodedata.normalize("NFC", name), 1000).translate(_STAND_INS)
+        plain = one_line(unicodedata.normalize("NFC", name), 1000).translate(_SUBSTITUTES)
         return " ".join("".join(map(_in_cp1251, plain)).split()) or "name"
 
 

@@ -16,10 +16,10 @@ from geomgen.model import (
     rectangle,
 )
 from geomgen.plugin import SpecError, find_name, warn
-from geomgen_scad.vocabulary import TONNE_FORCE, some_of
+from geomgen_scad.constants import TONNE_FORCE, some_of
 
 References = Mapping[str, tuple[str, str, int]]
-_SQUARE_WITHIN = np.radians(0.5)
+_ANGULAR_TOLERANCE = np.radians(0.5)
 
 
 @dataclass(frozen=True)
@@ -48,35 +48,35 @@ def stiffnesses(frame: Wireframe, typed: References) -> tuple[list[Stiffness], I
     """The records, and each member's index among them. Warns of all that is not exact."""
     references = catalogue_references(frame, typed)
     parametric = ~np.isin(frame.group_index, list(references))
-    lopsided = np.array([not np.isclose(g.profile.iy, g.profile.iz) for g in frame.groups])
-    oriented = ~frame.pinned & (lopsided[frame.group_index] | ~parametric)
+    unequal_inertias = np.array([not np.isclose(g.profile.iy, g.profile.iz) for g in frame.groups])
+    oriented = ~frame.pinned & (unequal_inertias[frame.group_index] | ~parametric)
     upright = default_y_axes(frame.joints, frame.members)
-    turns = np.arccos(np.abs(np.einsum("ij,ij->i", upright, frame.y_axes)).clip(max=1))
-    # A section's rotation has no known syntax, but a quarter turn swaps a rectangle's sides.
-    swapped = oriented & parametric & (turns > np.pi / 4)
-    lost = np.where(swapped, np.pi / 2 - turns, turns) * oriented
-    _warn_of_orientation(frame, oriented, lost > _SQUARE_WITHIN, float(np.degrees(lost.max())))
+    rotations = np.arccos(np.abs(np.einsum("ij,ij->i", upright, frame.y_axes)).clip(max=1))
+    # A section's rotation has no known syntax, but one of 90° swaps a rectangle's sides.
+    swapped = oriented & parametric & (rotations > np.pi / 4)
+    lost = np.where(swapped, np.pi / 2 - rotations, rotations) * oriented
+    _warn_of_orientation(frame, oriented, lost > _ANGULAR_TOLERANCE, float(np.degrees(lost.max())))
     _warn_of_sections(frame, parametric)
     keys = 2 * frame.group_index + swapped
     used = np.bincount(keys) > 0
     records = []
     for key in np.flatnonzero(used).tolist():
-        index, turned = divmod(key, 2)
+        index, rotated = divmod(key, 2)
         group = frame.groups[index]
         name = group.name + (f": {group.profile.name}" if group.profile.name != group.name else "")
-        fields = references.get(index) or _parametric(group, bool(turned))
-        records.append(Stiffness(name + (" turned" if turned else ""), fields))
+        fields = references.get(index) or _parametric(group, bool(rotated))
+        records.append(Stiffness(name + (" turned" if rotated else ""), fields))
     return records, (np.cumsum(used) - 1)[keys]
 
 
-def _parametric(group: MemberGroup, turned: bool) -> tuple[str, ...]:
+def _parametric(group: MemberGroup, rotated: bool) -> tuple[str, ...]:
     profile, material = group.profile, group.material
     if profile.shape == "tube":
         diameter, wall = profile.dimensions
         keyword, sizes, filled = "S6", (diameter, diameter - 2 * wall), 1.0
     else:
         width, depth = _rectangle_sides(profile)
-        keyword, sizes = "S0", (depth, width) if turned else (width, depth)
+        keyword, sizes = "S0", (depth, width) if rotated else (width, depth)
         filled = profile.area / (width * depth)
     return (
         keyword,
@@ -95,8 +95,8 @@ def _rectangle_sides(profile: Profile) -> tuple[float, float]:
 
 
 def _torsion_ratio(profile: Profile) -> float:
-    stand_in = rectangle(*_rectangle_sides(profile))
-    return stand_in.j * profile.area / stand_in.area / profile.j
+    equivalent = rectangle(*_rectangle_sides(profile))
+    return equivalent.j * profile.area / equivalent.area / profile.j
 
 
 def _groups_of(frame: Wireframe, members: Flags) -> list[MemberGroup]:
@@ -113,11 +113,11 @@ def _warn_of_sections(frame: Wireframe, parametric: Flags) -> None:
             "unverified-export",
         )
     foreign = np.array([group.profile.shape not in ("tube", "rect") for group in frame.groups])
-    standing_in = parametric & foreign[frame.group_index]
-    if not standing_in.any():
+    substituted = parametric & foreign[frame.group_index]
+    if not substituted.any():
         return
-    names = dict.fromkeys(group.profile.name for group in _groups_of(frame, standing_in))
-    beams = _groups_of(frame, standing_in & ~frame.pinned)
+    names = dict.fromkeys(group.profile.name for group in _groups_of(frame, substituted))
+    beams = _groups_of(frame, substituted & ~frame.pinned)
     ratios = [_torsion_ratio(group.profile) for group in beams if group.profile.j > 0]
     worst = max(ratios, key=lambda ratio: abs(np.log(ratio)), default=1.0)
     torsion = f" Torsional stiffness is off by a factor of up to {worst:.3g}." if ratios else ""

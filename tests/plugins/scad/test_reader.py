@@ -170,7 +170,7 @@ def test_a_fault_is_named(old, new, message, tmp_path):
 
 
 def test_many_long_lists_are_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr("geomgen_scad.reading.syntax.MOST_LISTED", 100)
+    monkeypatch.setattr("geomgen_scad.reading.syntax.MAX_LISTED", 100)
     with pytest.raises(SpecError, match="lists pass the limit"):
         warnings_of(scad_job(tmp_path, changed("1-6 : 1", "1-6 :" + " 1-3" * 40)))
 

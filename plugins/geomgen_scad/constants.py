@@ -1,4 +1,4 @@
-"""The numbers that mean something in a SCAD text file."""
+"""The document numbers, element types and load kinds of a SCAD text file."""
 
 from collections.abc import Iterable
 from enum import IntEnum

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from geomgen.model import Indices, Model
 from geomgen.plugin import SafeNames, Table, one_line
-from geomgen_meshio.base import REWOUND, MeshExporter, labels, load_meshio
+from geomgen_meshio.base import REVERSED_NODE_ORDER, MeshExporter, labels, load_meshio
 
 
 class _FieldNames(SafeNames):
@@ -34,7 +34,7 @@ class VtkOptions(Table):
 class _FieldExporter(MeshExporter):
     Options = VtkOptions
     _max_name_bytes: ClassVar[int] = 200
-    _rewound_by_meshio: ClassVar[frozenset[str]] = frozenset({"wedge"})
+    _reversed_by_meshio: ClassVar[frozenset[str]] = frozenset({"wedge"})
     _flag_type: ClassVar[str] = "uint8"
 
     def _settings(self, path: Path) -> dict[str, str]:
@@ -59,9 +59,12 @@ class _FieldExporter(MeshExporter):
         }
         # Up to 9.6, VTK winds both wedges the other way from ours.
         wanted = {"wedge", "wedge15"} if options.wedge_order == "vtk-9.6" else set()
-        rewound = wanted ^ self._rewound_by_meshio
+        reversed_types = wanted ^ self._reversed_by_meshio
         cells = [
-            (b.type, b.nodes[:, REWOUND[b.type]] if b.type in rewound else b.nodes)
+            (
+                b.type,
+                b.nodes[:, REVERSED_NODE_ORDER[b.type]] if b.type in reversed_types else b.nodes,
+            )
             for b in model.blocks
         ]
         mesh = meshio.Mesh(model.nodes, cells, at_nodes, at_cells)
@@ -98,7 +101,7 @@ class VtkExporter(_FieldExporter):
 class XdmfExporter(_FieldExporter):
     description = "XDMF mesh (.xdmf and .h5), with regions as fields"
     suffix = ".xdmf"
-    _rewound_by_meshio = frozenset()
+    _reversed_by_meshio = frozenset()
     _flag_type = "int32"  # meshio cannot write bytes inline.
 
     def _settings(self, path: Path) -> dict[str, str]:

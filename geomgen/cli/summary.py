@@ -1,4 +1,4 @@
-"""The table that closes a run."""
+"""The summary that is printed at the end of a run."""
 
 import math
 from collections import Counter
@@ -18,7 +18,7 @@ _COLOURS = {Verdict.PASS: "green", Verdict.FAIL: "red", Verdict.INCOMPLETE: "yel
 _NO_FORCE = 0.01
 
 
-def print_closing(
+def print_summary(
     summary: Mapping[str, Any], assessment: Assessment, files: Sequence[Path]
 ) -> None:
     low, high = summary["geometry"]["bounds"]
@@ -74,17 +74,17 @@ def _print_cases(cases: Mapping[str, Any]) -> None:
             for name, case in cases.items()
         ],
     )
-    # With no load to show, as under a prescribed displacement, the supports' forces tell most.
-    held = [
+    # With no applied load, as under a prescribed displacement, show the reactions instead.
+    reactions = [
         (region, name, shown(without_round_off(force)))
         for name, case in cases.items()
         if math.hypot(*case["applied"]) < _NO_FORCE
         for region, force in case["supports"].items()
         if math.hypot(*force) >= _NO_FORCE
     ]
-    if held:
+    if reactions:
         typer.echo()
-        print_table(("Support", "Case", "Reaction x, y, z, N"), held)
+        print_table(("Support", "Case", "Reaction x, y, z, N"), reactions)
     probes = [
         (name, case, math.hypot(*probe["displacement"]), probe.get("von_mises"))
         for case, figures in cases.items()
@@ -96,7 +96,7 @@ def _print_cases(cases: Mapping[str, Any]) -> None:
 
 
 def _governing_cases(cases: Mapping[str, Any], assessment: Assessment) -> dict[str, Any]:
-    """All of a few. Of many, those of the worst checks, displacement and stress."""
+    """All cases if there are few; otherwise those that govern the checks, displacement, stress."""
     if len(cases) <= _CASES_SHOWN:
         return dict(cases)
     peaks = [

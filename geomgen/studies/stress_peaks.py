@@ -1,4 +1,4 @@
-"""Tells a peak stress that settles from a singularity, which grows with every finer mesh."""
+"""Distinguishes a converging peak stress from a singularity, which grows with each refinement."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,10 +11,10 @@ from geomgen._support.wording import rounded_point
 from geomgen.fem.cells import CELL_TYPES
 from geomgen.fem.surfaces import boundary_faces, face_cells
 from geomgen.model import Indices, Model, von_mises
-from geomgen.studies.settling import Level, remaining_error, step
+from geomgen.studies.discretisation_error import Level, refinement_ratio, richardson_error
 from geomgen.workflow.job import Job
 
-_LEAST_POWER = 0.1
+_MIN_EXPONENT = 0.1
 """A singular peak goes as h^−λ: λ is 0.46 at a square inside corner, about 0.3 by a clamp."""
 _CREASE = np.cos(np.radians(25))
 _CORNER, _BY_CORNER = "at a sharp inside corner", "beside a sharp inside corner"
@@ -38,21 +38,21 @@ class Peak:
         }
 
 
-def judge_peak(job: Job, levels: Sequence[Level], case: str, tolerance: float) -> Peak:
-    """By its growth, and by what lies where it is: growth alone is too noisy on tetrahedra."""
+def classify_peak(job: Job, levels: Sequence[Level], case: str, tolerance: float) -> Peak:
+    """Uses the local geometry as well as the growth, which alone is too noisy on tetrahedra."""
     model, stress = job.model, job.results.cases[case].stress
     assert stress is not None
     node = int(von_mises(stress).argmax())
     point = tuple(rounded_point(model.nodes[node]))
     history = tuple(level.peaks[case] for level in levels)
     recent = np.maximum(history[-3:], 1e-6)
-    error = remaining_error(list(recent[:, None]), step(levels)) / float(recent[-1])
+    error = richardson_error(list(recent[:, None]), refinement_ratio(levels)) / float(recent[-1])
     power = log(recent[-1] / recent[0], levels[-1].fineness / levels[-len(recent)].fineness)
     rises = np.diff(recent)
-    unslowed = len(rises) == 2 and rises[1] >= rises[0] > 0
+    accelerating = len(rises) == 2 and rises[1] >= rises[0] > 0
     cause = _cause(model, node) if recent[-1] > 1e-6 else None
     subject = f"The peak stress of {case!r}, {history[-1]:.4g} MPa at {list(point)},"
-    if cause == _CORNER or (power > _LEAST_POWER and (cause or unslowed)):
+    if cause == _CORNER or (power > _MIN_EXPONENT and (cause or accelerating)):
         verdict = f"is a singularity {cause}" if cause else "behaves as a singularity"
         statement = (
             f"{subject} {verdict}: it will not settle on any mesh. Do not design to it. "
@@ -90,9 +90,9 @@ def _cause(model: Model, node: int) -> str | None:
             return "at a load on a point or a line"
     # A face that slides along its own plane, as on a symmetry cut, raises no singularity.
     for support in model.supports:
-        held = np.isin(near, model.node_sets[support.region])
+        restrained = np.isin(near, model.node_sets[support.region])
         sliding = len(support.dofs) == 1 and support.region in model.face_sets
-        if held.any() and not held.all() and not sliding:
+        if restrained.any() and not restrained.all() and not sliding:
             return "at the edge of a support"
     materials = (model.materials[model.blocks[index].part] for index in around)
     if node in outside and len({(m.young, m.poisson) for m in materials}) > 1:

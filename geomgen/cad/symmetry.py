@@ -16,15 +16,15 @@ from geomgen.protocols.design import Part
 
 _ON_PLANE = 1e-4
 """mm."""
-_CLOSE, _TOO_FAR = 1e-4, 1e-2
-"""Mismatch of the two sides' moments that passes in silence, and that is refused."""
+_WARNING_MISMATCH, _MAX_MISMATCH = 1e-4, 1e-2
+"""The mismatch of the two sides' moments that draws a warning, and that is refused."""
 
 
 def plane_region(axis: int) -> str:
     return f"symmetry_{'xyz'[axis]}"
 
 
-def halve(parts: Sequence[Part], axis: int) -> list[Part]:
+def cut_at_plane(parts: Sequence[Part], axis: int) -> list[Part]:
     """The kept side, with the faces in the plane as a region. The sides must be mirror images."""
     corners = np.vstack([bounds_of(part.shape) for part in parts])
     reach = 2 * float(np.abs(corners).max()) + 1
@@ -37,7 +37,7 @@ def halve(parts: Sequence[Part], axis: int) -> list[Part]:
             continue
         if low < -_ON_PLANE:
             cut = common(part.shape, keep, f"cutting {part.name!r} for symmetry")
-            part = cut.carry(part, cut.result.Solids())
+            part = cut.updated_part(part, cut.result.Solids())
         if faces := [face for face in part.shape.Faces() if _in_plane(face, axis)]:
             part = replace(part, regions={**part.regions, plane_region(axis): faces})
         kept.append(part)
@@ -48,7 +48,7 @@ def halve(parts: Sequence[Part], axis: int) -> list[Part]:
 def region_shares(
     whole: Sequence[Part], kept: Sequence[Part], axes: Sequence[int]
 ) -> dict[str, float]:
-    """The kept share of each region's area, length or count, and of each part's volume.
+    """The retained fraction of each region's area, length or count, and of each part's volume.
 
     What lies in a plane belongs half to each side. A symmetric region has 1/2 for each plane.
     """
@@ -63,7 +63,7 @@ def region_shares(
     return shares
 
 
-def lopsided_regions(parts: Sequence[Part], names: Collection[str], axis: int) -> list[str]:
+def asymmetric_regions(parts: Sequence[Part], names: Collection[str], axis: int) -> list[str]:
     """Of `names`, those that are not their own mirror image, such as two diagonal pads of four."""
     found = []
     for name, shapes in _regions(parts).items():
@@ -72,7 +72,7 @@ def lopsided_regions(parts: Sequence[Part], names: Collection[str], axis: int) -
         corners = np.vstack([bounds_of(shape) for shape in shapes])
         centre = np.where(np.arange(3) == axis, 0.0, corners.mean(axis=0))
         moments = _moments(shapes, centre, float(np.abs(corners - centre).max()) + 1)
-        if np.abs(np.delete(moments[axis + 1], axis + 1)).max() > _TOO_FAR * moments[0, 0]:
+        if np.abs(np.delete(moments[axis + 1], axis + 1)).max() > _MAX_MISMATCH * moments[0, 0]:
             found.append(name)
     return found
 
@@ -123,14 +123,14 @@ def _check_mirrored(whole: Sequence[Part], kept: Sequence[Part], axis: int, size
         mismatch = full - half * (1 + np.outer(mirror, mirror))
         worst = max(worst, float(np.abs(mismatch).max() / full[0, 0]))
     plane = f"{'xyz'[axis]} = 0"
-    if worst > _TOO_FAR:
+    if worst > _MAX_MISMATCH:
         raise SpecError(
             f"mesh.symmetry: the shapes and materials are not symmetric about {plane}. Centre the "
             "whole structure on that plane, or, if it is already cut, hold the cut face with "
             "[[supports]]."
         )
-    odd = _unmirrored_point(whole, mirror[1:], _CLOSE * size)
-    if odd is not None or worst > _CLOSE:
+    odd = _unmirrored_point(whole, mirror[1:], _WARNING_MISMATCH * size)
+    if odd is not None or worst > _WARNING_MISMATCH:
         where = "slightly" if odd is None else f"near {rounded_point(odd)}"
         warn(
             f"The two sides of {plane} differ {where}. Only the positive side is analysed.",

@@ -14,12 +14,12 @@ from geomgen.errors import MeshError, SpecError
 from geomgen.protocols.design import Part
 
 Pair = frozenset[str]
-_TIGHTEST_FIT = 0.05
-"""The share of the smaller part by which declared surfaces may overlap."""
+_MAX_INTERFERENCE = 0.05
+"""The largest overlap of parts with named surfaces, as a fraction of the smaller's volume."""
 
 
 @dataclass(frozen=True, eq=False)
-class Touching:
+class Interfaces:
     parts: list[Part]
     """With their faces split where a neighbour's face ends."""
     faces: Mapping[Pair, list[Shape]]
@@ -28,7 +28,7 @@ class Touching:
     """By part: the face that each of those was cut from."""
 
 
-def find_touching(parts: Sequence[Part], declared: Collection[Pair], gap: float) -> Touching:
+def find_interfaces(parts: Sequence[Part], declared: Collection[Pair], gap: float) -> Interfaces:
     """`declared` pairs have named surfaces. They are left alone, and may overlap a little."""
     by_name = {part.name: part for part in parts}
     near = [(parts[i].name, parts[j].name) for i, j in near_pairs([p.shape for p in parts], gap)]
@@ -43,7 +43,7 @@ def find_touching(parts: Sequence[Part], declared: Collection[Pair], gap: float)
         split |= {part.name: part for part in found.parts}
         faces |= found.faces
         originals |= found.originals
-    return Touching(list(split.values()), faces, originals)
+    return Interfaces(list(split.values()), faces, originals)
 
 
 def connected(names: Iterable[str], links: Iterable[Iterable[str]]) -> list[list[str]]:
@@ -64,11 +64,11 @@ def connected(names: Iterable[str], links: Iterable[Iterable[str]]) -> list[list
     return list(groups.values())
 
 
-def _imprinted(parts: list[Part], gap: float) -> Touching:
+def _imprinted(parts: list[Part], gap: float) -> Interfaces:
     solids = {part.name: part.shape.Solids() for part in parts}
     every = [solid for own in solids.values() for solid in own]
     if len(every) == 1:
-        return Touching(parts, {}, {})
+        return Interfaces(parts, {}, {})
     _refuse_overlap(solids)
     doing = f"joining {', '.join(map(repr, list(solids)[:5]))}"
     history = imprint(every, gap, doing)
@@ -98,8 +98,8 @@ def _imprinted(parts: list[Part], gap: float) -> Touching:
         for face in part.shape.Faces()
         for image in history.images(face)
     }
-    split = [history.carry(p, images[p.name]) if p.name in joined else p for p in parts]
-    return Touching(split, faces, originals)
+    split = [history.updated_part(p, images[p.name]) if p.name in joined else p for p in parts]
+    return Interfaces(split, faces, originals)
 
 
 def _refuse_overlap(images: Mapping[str, Sequence[Shape]]) -> None:
@@ -121,7 +121,7 @@ def _check_fit(first: Part, second: Part) -> None:
         return
     share = moments_of(shared.result)[0] / min(moments_of(p.shape)[0] for p in (first, second))
     overlap = f"Parts {first.name!r} and {second.name!r} overlap by {described(shared.result)}"
-    if share > _TIGHTEST_FIT:
+    if share > _MAX_INTERFERENCE:
         raise SpecError(f"{overlap}, which is too much for a tight fit. Cut one from the other.")
     if share > 1e-6:
         warn(f"{overlap}. Contact takes that as a press fit; a tie ignores it.", "overlap")

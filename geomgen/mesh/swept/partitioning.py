@@ -1,4 +1,4 @@
-"""Cuts across walls, so that a section falls into four-sided patches."""
+"""Partitions a section into four-sided patches, by cuts across its walls."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -15,13 +15,13 @@ from geomgen.mesh.swept.layout import (
     distance_to,
     fragment,
     tangents,
-    turns,
+    turning_angles,
     unit,
 )
 from geomgen.model import Floats
 
 _MITRE = np.radians(75)
-"""A wall that bends by less is cut once, on the bisector; by more, square to each leg."""
+"""A wall that bends less is cut once, on the bisector; otherwise normal to each leg."""
 _ROUNDS = 8
 
 
@@ -41,7 +41,9 @@ class _Cut:
 def cut_walls(layout: Layout, tolerance: float) -> Layout:
     """A cut that ends on a neighbour's side gives it a new vertex, so this takes some rounds."""
     for _ in range(_ROUNDS):
-        cuts = [cut for p in layout.patches if not p.gridded for cut in _useful_cuts(p, tolerance)]
+        cuts = [
+            cut for p in layout.patches if not p.structured for cut in _useful_cuts(p, tolerance)
+        ]
         if not cuts:
             break
         faces = [(patch.face, patch.slabs) for patch in layout.patches]
@@ -50,7 +52,7 @@ def cut_walls(layout: Layout, tolerance: float) -> Layout:
 
 
 def _useful_cuts(patch: Patch, tolerance: float) -> list[_Cut]:
-    """Those that bound a four-cornered piece."""
+    """The candidate cuts that bound a four-cornered patch."""
     cuts: list[_Cut] = []
     for cut in sorted(_candidates(patch, tolerance), key=lambda cut: cut.miss):
         if not any(_clash(cut, other, 10 * tolerance) for other in cuts):
@@ -75,25 +77,32 @@ def _candidates(patch: Patch, tolerance: float) -> Iterator[_Cut]:
     perimeter = sum(side.curve.length for side in patch.sides)
     longest = np.inf if patch.four_cornered else perimeter / 6
     targets = np.array([side.polyline[0] for side in patch.sides])
-    targets = targets[np.concatenate([turns(loop) for loop in patch.loops]) < _MITRE]
+    targets = targets[np.concatenate([turning_angles(loop) for loop in patch.loops]) < _MITRE]
     for loop in patch.loops:
         if len(loop) == 1:
             line, reach = loop[0].polyline, loop[0].curve.length / 6
             rays = [(line[i], line[i + 1] - line[:-1][i - 1]) for i in range(0, 64, 16)]
-            ring = [_cast(patch, at, unit(way), targets, reach, tolerance) for at, way in rays]
+            ring = [
+                _cast_ray(patch, at, unit(direction), targets, reach, tolerance)
+                for at, direction in rays
+            ]
             if all(ring) and loop is not patch.loops[0]:
                 yield from filter(None, ring)
             continue
-        for side, arriving, leaving, turn in zip(loop, *tangents(loop), turns(loop), strict=True):
-            if turn > CORNER:
+        for side, arriving, leaving, angle in zip(
+            loop, *tangents(loop), turning_angles(loop), strict=True
+        ):
+            if angle > CORNER:
                 continue
-            single = bool(turn > -_MITRE)
-            for way in [unit(arriving + leaving)] if single else [arriving, leaving]:
-                if cut := _cast(patch, side.polyline[0], way, targets, longest, tolerance, single):
+            single = bool(angle > -_MITRE)
+            for direction in [unit(arriving + leaving)] if single else [arriving, leaving]:
+                if cut := _cast_ray(
+                    patch, side.polyline[0], direction, targets, longest, tolerance, single
+                ):
                     yield cut
 
 
-def _cast(
+def _cast_ray(
     patch: Patch,
     start: Floats,
     tangent: Floats,
@@ -102,14 +111,14 @@ def _cast(
     tolerance: float,
     single: bool = True,
 ) -> _Cut | None:
-    """From `start`, square to the outline, to the far side if that faces it."""
+    """A cut from `start`, normal to the outline, to the opposite side if that faces it."""
     ray = np.array([-tangent[1], tangent[0]])
     lines = np.array([side.polyline for side in patch.sides])
     steps, offsets = np.diff(lines, axis=1), lines[:, :-1] - start
     facing = cross(ray, steps)
     with np.errstate(divide="ignore", invalid="ignore"):
-        reach, share = cross(offsets, steps) / facing, cross(offsets, ray) / facing
-    met = (facing > 0) & (reach > 100 * tolerance) & (share > -1e-6) & (share < 1 + 1e-6)
+        reach, crossing = cross(offsets, steps) / facing, cross(offsets, ray) / facing
+    met = (facing > 0) & (reach > 100 * tolerance) & (crossing > -1e-6) & (crossing < 1 + 1e-6)
     if not met.any():
         return None
     index, step = np.unravel_index(np.argmin(np.where(met, reach, np.inf)), met.shape)
@@ -117,7 +126,7 @@ def _cast(
     if length > longest or cross(ray, unit(steps[index, step])) < 0.6:
         return None
     side = patch.sides[index]
-    fraction = np.clip((step + share[index, step]) / (len(SAMPLES) - 1), 0, 1)
+    fraction = np.clip((step + crossing[index, step]) / (len(SAMPLES) - 1), 0, 1)
     end = side.curve.at(np.array([fraction if side.forward else 1 - fraction]))[0]
     misses = np.linalg.norm(targets - end, axis=1) / length
     if len(misses) and misses.min() < 0.35:

@@ -17,7 +17,7 @@ class Value:
     shown: float
     unit: str
     floor: float = 0.0
-    """A smaller value has its error measured against this, as a share of nothing never settles."""
+    """The least reference for the relative error, which would never converge about zero."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,25 +44,27 @@ def level_of(job: Job, fineness: float) -> Level:
 def estimated_errors(levels: Sequence[Level]) -> dict[str, float]:
     """The relative error of each value on the finest mesh."""
     return {
-        name: remaining_error([level.values[name].components for level in levels], step(levels))
+        name: richardson_error(
+            [level.values[name].components for level in levels], refinement_ratio(levels)
+        )
         / max(float(np.linalg.norm(value.components)), value.floor, 1e-300)
         for name, value in levels[-1].values.items()
         if all(name in level.values for level in levels)
     }
 
 
-def step(levels: Sequence[Level]) -> float:
+def refinement_ratio(levels: Sequence[Level]) -> float:
     """The last ratio of element sizes, taken lower where the element count grew less than that."""
     before, last = levels[-2:]
     growth = last.elements / before.elements
     return float(min(last.fineness / before.fineness, growth if last.is_frame else growth**0.5))
 
 
-def remaining_error(history: Sequence[Floats], ratio: float) -> float:
+def richardson_error(history: Sequence[Floats], ratio: float) -> float:
     """Richardson's estimate, change / (rᵖ − 1), with the order p seen in the last three meshes.
 
-    Unstructured meshes scatter, so p is held between 1 and 2, and the last change counts as no
-    less than fourth-order convergence would leave of the one before.
+    Results on unstructured meshes scatter, so p is limited to between 1 and 2, and the last change
+    counts as no less than fourth-order convergence would leave of the one before.
     """
     changes = [float(np.linalg.norm(b - a)) for a, b in pairwise(history[-3:])]
     if len(changes) == 1 or not changes[0]:
@@ -75,16 +77,16 @@ def remaining_error(history: Sequence[Floats], ratio: float) -> float:
 def _values(job: Job) -> Iterator[tuple[str, Value]]:
     results = job.results
     for name, case in results.cases.items():
-        reach = float(np.linalg.norm(case.displacement, axis=1).max())
+        peak = float(np.linalg.norm(case.displacement, axis=1).max())
         if case.strain_energy is None:
-            yield f"{name}: largest displacement", _scalar(reach, "mm")
+            yield f"{name}: largest displacement", _scalar(peak, "mm")
         else:
             yield f"{name}: strain energy", _scalar(case.strain_energy, "N·mm", 1e-9)
         usual = 0.0 if case.stress is None else float(np.percentile(von_mises(case.stress), 90))
         for probe, found in job.cases[name]["probes"].items():
-            moved = np.array(found["displacement"], dtype=float)
-            shown = float(np.linalg.norm(moved))
-            yield f"{name}: displacement at {probe}", Value(moved, shown, "mm", reach / 10)
+            displacement = np.array(found["displacement"], dtype=float)
+            shown = float(np.linalg.norm(displacement))
+            yield f"{name}: displacement at {probe}", Value(displacement, shown, "mm", peak / 10)
             if case.stress is not None:
                 stress, shown = np.array(found["stress"], dtype=float), float(found["von_mises"])
                 yield f"{name}: stress at {probe}", Value(stress, shown, "MPa", usual / 2 + 1e-6)

@@ -1,4 +1,4 @@
-"""Decides how parts are joined: on shared nodes, by ties, or in contact."""
+"""Decides how parts are connected: by shared nodes, by ties, or by contact."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -7,9 +7,9 @@ from cadquery import Shape
 
 from geomgen._support.events import warn
 from geomgen._support.wording import some_of
-from geomgen.cad.misfits import warn_of_near_misses
+from geomgen.cad.interfaces import Pair, connected, find_interfaces
+from geomgen.cad.interference import warn_of_near_misses
 from geomgen.cad.shapes import dimension_of, moments_of
-from geomgen.cad.touching import Pair, connected, find_touching
 from geomgen.errors import SpecError, suggest
 from geomgen.model import Contact, Tie
 from geomgen.protocols.design import Part
@@ -17,7 +17,7 @@ from geomgen.spec.tables.interactions import InteractionTable
 
 
 @dataclass(frozen=True, eq=False)
-class Joints:
+class Connections:
     parts: list[Part]
     """With the surfaces of ties and contacts among their regions."""
     bonded: Mapping[Pair, list[Shape]]
@@ -52,16 +52,16 @@ def check_interactions(parts: Sequence[Part], interactions: Sequence[Interaction
         earlier.append(table)
 
 
-def join(
+def connect_parts(
     parts: Sequence[Part], interactions: Sequence[InteractionTable], gap: float, split: bool
-) -> Joints:
+) -> Connections:
     """With `split`, faces are cut where a neighbour's ends. Without, parts keep their shapes."""
     declared = {frozenset(table.parts) for table in interactions if table.regions}
-    touching = find_touching(parts, declared, gap)
-    by_name = {part.name: part for part in (touching.parts if split else parts)}
+    interfaces = find_interfaces(parts, declared, gap)
+    by_name = {part.name: part for part in (interfaces.parts if split else parts)}
     ties, contacts, footprints = [], [], []
     for table in interactions:
-        shared = touching.faces.get(frozenset(table.parts), [])
+        shared = interfaces.faces.get(frozenset(table.parts), [])
         if not (shared or table.regions):
             remedy = "Close the gap" if table.type == "bonded" else "Name their `regions`"
             raise SpecError(
@@ -79,7 +79,7 @@ def join(
                     surface = _unused(f"{surface}_of_{name}", by_name)
             else:
                 surface = _unused(f"{name}_to_{table.parts[1 - side]}", by_name)
-                faces = shared if split else [touching.originals[name, face] for face in shared]
+                faces = shared if split else [interfaces.originals[name, face] for face in shared]
                 if table.type == "tied" and split:
                     footprints.append(surface)
                 elif table.type == "tied":
@@ -93,10 +93,10 @@ def join(
         else:
             contacts.append(Contact(surfaces[0], surfaces[1], table.friction, table.stiffness))
     separate = frozenset(frozenset(t.parts) for t in interactions if t.type != "bonded")
-    bonded = {pair: faces for pair, faces in touching.faces.items() if pair not in separate}
-    _warn_of_loose(connected(by_name, [*bonded, *separate]))
-    warn_of_near_misses(touching.parts, declared, gap)
-    return Joints(
+    bonded = {pair: faces for pair, faces in interfaces.faces.items() if pair not in separate}
+    _warn_of_unconnected(connected(by_name, [*bonded, *separate]))
+    warn_of_near_misses(interfaces.parts, declared, gap)
+    return Connections(
         list(by_name.values()), bonded, separate, tuple(ties), tuple(contacts), tuple(footprints)
     )
 
@@ -115,7 +115,7 @@ def _warn_of_covered(part: Part, other: str, faces: set[Shape], shared: Sequence
             )
 
 
-def _warn_of_loose(groups: list[list[str]]) -> None:
+def _warn_of_unconnected(groups: list[list[str]]) -> None:
     if len(groups) > 1:
         loose = [name for group in sorted(groups, key=len, reverse=True)[1:] for name in group]
         names = some_of(map(repr, loose))

@@ -1,4 +1,4 @@
-"""Warns of solids that overlap, or just miss each other. Neither shows in a picture."""
+"""Warns of overlaps and small gaps between solids, neither of which is visible in a picture."""
 
 from collections.abc import Collection, Iterator, Sequence
 
@@ -8,17 +8,17 @@ from cadquery import Shape, Vertex
 from geomgen._support.events import warn
 from geomgen._support.wording import rounded_point
 from geomgen.cad.booleans import common
+from geomgen.cad.interfaces import Pair, described, owners_of
 from geomgen.cad.shapes import loose_bounds_of, moments_of, near_pairs, point_within
-from geomgen.cad.touching import Pair, described, owners_of
 from geomgen.errors import MeshError
 from geomgen.protocols.design import Part
 
-_NEAR = 0.1
-"""mm. A wider clearance is taken to be meant."""
+_MAX_CLEARANCE = 0.1
+"""mm. A wider clearance is assumed to be intentional."""
 
 
 def warn_of_overlaps(parts: Sequence[Part], gap: float) -> None:
-    """For mass and volume, which are reported with no mesh."""
+    """Overlaps falsify the mass and the volume, which are reported even without a mesh."""
     names, solids = _solids(parts)
     overlaps = []
     for i, j in near_pairs(solids, -gap):
@@ -44,15 +44,15 @@ def warn_of_overlaps(parts: Sequence[Part], gap: float) -> None:
 
 
 def warn_of_near_misses(parts: Sequence[Part], declared: Collection[Pair], gap: float) -> None:
-    """Where the solids are joined some other way, the model solves, with the wrong load path."""
+    """If the solids are also joined elsewhere, the model solves, but with the wrong load path."""
     names, solids = _solids(parts)
     misses = [
         (clearance, owners_of(names[i], names[j]), point)
-        for i, j in near_pairs(solids, _NEAR)
+        for i, j in near_pairs(solids, _MAX_CLEARANCE)
         if {names[i], names[j]} not in declared
         for first, second in ((i, j), (j, i))
         for clearance, point in _clearances(solids[first], solids[second])
-        if gap < clearance <= _NEAR
+        if gap < clearance <= _MAX_CLEARANCE
     ]
     if misses:
         clearance, owners, point = max(misses)
@@ -67,12 +67,14 @@ def warn_of_near_misses(parts: Sequence[Part], declared: Collection[Pair], gap: 
 
 
 def _clearances(solid: Shape, other: Shape) -> Iterator[tuple[float, list[float]]]:
-    """From a point on each face to the other solid, where it may be near."""
+    """The distance from one point on each face to the other solid, where that may be small."""
     faces = other.Faces()
     low, high = np.array([loose_bounds_of(face) for face in faces]).swapaxes(0, 1)
     for face in set(solid.Faces()) - set(faces):
         point = np.array(point_within(face).toTuple())
-        near = np.flatnonzero(((low <= point + _NEAR) & (high >= point - _NEAR)).all(axis=1))
+        near = np.flatnonzero(
+            ((low <= point + _MAX_CLEARANCE) & (high >= point - _MAX_CLEARANCE)).all(axis=1)
+        )
         if len(near):
             vertex = Vertex.makeVertex(*point)
             clearance = min(faces[index].distance(vertex) for index in near)
