@@ -8,7 +8,7 @@ import numpy as np
 from geomgen.errors import SpecError, suggest
 from geomgen.fem.couplings import distributing_coupling
 from geomgen.mesh.frame import mesh_frame
-from geomgen.mesh.unused_options import warn_of_idle_keys
+from geomgen.mesh.unused_options import warn_of_unused_options
 from geomgen.model import Model
 from geomgen.protocols.design import Design, Part
 from geomgen.spec.spec import Spec
@@ -25,7 +25,7 @@ def mesh_design(design: Design, parts: Sequence[Part], spec: Spec) -> Model:
     if not parts:
         if spec.interactions:
             raise SpecError("interactions: ties and contact are for solids, not for a frame.")
-        warn_of_idle_keys(settings, "frame")
+        warn_of_unused_options(settings, "frame")
         return mesh_frame(spec.name, design.wireframe, spec.regions, settings)
     # With both, the settings are the solids', and the members keep their default division.
     solids = _mesh_parts(design, parts, spec, settings)
