@@ -22,7 +22,8 @@ def _case_summary(
 ) -> dict[str, Any]:
     case = results.cases[name]
     total = case.reaction.sum(axis=0)
-    rigid, elastic = case.reaction.copy(), {}
+    rigid = case.reaction.copy()
+    elastic: dict[str, Floats] = {}
     for block in model.blocks:
         if isinstance(block.section, SpringSection):
             forces = -block.section.stiffness[:, :3] * case.displacement[block.nodes[:, 0]]

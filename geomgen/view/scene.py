@@ -58,7 +58,8 @@ def model_scene(job: Job) -> dict[str, Any]:
         ],
         "supports": [
             {
-                "name": f"{support.region}: {', '.join(DOFS[d] for d in support.dofs) or 'springs'}",
+                "name": f"{support.region}: "
+                + (", ".join(DOFS[dof] for dof in support.dofs) or "springs"),
                 "points": _thinned(model.nodes[model.node_sets[support.region]], spacing),
             }
             for support in model.supports

@@ -4,9 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from geomgen.model.bolts import BOLTS, CLASSES, tension_capacity
 from geomgen.checks.solid_buckling import safe_buckling_factor
-from geomgen_sp.steel import design_strength, strength_caveat
 from geomgen.families.ball_node.loading import (
     BALANCE,
     CASE,
@@ -27,8 +25,10 @@ from geomgen.model import (
     Model,
     Results,
 )
+from geomgen.model.bolts import BOLTS, CLASSES, tension_capacity
 from geomgen.plugin import Solve, progress, warn
 from geomgen.spec.tables.checks import ChecksTable
+from geomgen_sp.steel import design_strength, strength_caveat
 
 _BASIS = "von Mises of membrane plus bending stress through the wall ≤ Ry·γc"
 _LOOSENING = 5.0

@@ -34,7 +34,7 @@ class FrameFamily(Family):
         check_near_misses(wireframe, refuse=not parameters.file)
         if rotated is None:
             upright = default_y_axes(wireframe.joints, wireframe.members)
-            rotated = ~np.isclose(wireframe.y_axes, upright).all(axis=1)
+            rotated = np.asarray(~np.isclose(wireframe.y_axes, upright).all(axis=1))
         check_leaning_posts(wireframe, rotated)
         return replace(design, wireframe=wireframe)
 

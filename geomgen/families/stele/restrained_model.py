@@ -3,12 +3,12 @@
 from dataclasses import dataclass, field
 from functools import cache
 
-from geomgen.protocols.basis import Basis
 from geomgen.families.stele.materials import strength_of
 from geomgen.families.stele.site_cases import with_site
 from geomgen.families.stele.stele import Stele
 from geomgen.model import Check, CheckKind, Findings, Model, Results, von_mises
 from geomgen.plugin import Design, LoadTable, MeshTable, Part, Solve, SupportTable, warn
+from geomgen.protocols.basis import Basis
 
 HELD = (
     "The finite-element stele is held at its seat, so it cannot rock: its displacements are only "

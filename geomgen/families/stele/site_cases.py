@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from geomgen.protocols.basis import Basis
 from geomgen.actions.combinations import with_combinations
 from geomgen.actions.own_cases import respelt
 from geomgen.actions.site import included_cases
@@ -22,6 +21,7 @@ from geomgen.model import (
     pressure_forces,
 )
 from geomgen.plugin import Spec, SpecError
+from geomgen.protocols.basis import Basis
 
 STRIP = "wind_strip"
 

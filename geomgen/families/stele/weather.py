@@ -5,15 +5,15 @@ from math import pi, radians, sin
 
 import numpy as np
 
-from geomgen.protocols.basis import Basis
 from geomgen.actions.factors import load_factor
 from geomgen.actions.ice import Glaze
 from geomgen.actions.snow import snow_pressure
 from geomgen.actions.wind_areas import closed_coefficients, cylinder_coefficients
-from geomgen.actions.wind_code import Body, wind_code
 from geomgen.families.stele.layout import Layout
 from geomgen.model import Floats
 from geomgen.plugin import SpecError, warn
+from geomgen.protocols.basis import Basis
+from geomgen.protocols.load_code import Body, wind_code
 from geomgen.spec.tables.site import SiteTable
 from geomgen.spec.tables.wind import WindTable
 
