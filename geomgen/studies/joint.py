@@ -12,8 +12,8 @@ from geomgen.families.ball_node.buildability import misfit
 from geomgen.families.ball_node.catalogue import BALLS
 from geomgen.families.ball_node.parameters import MOST_BOLTS, BallNodeParameters
 from geomgen.families.ball_node.weld import best_weld_normal
+from geomgen.families.bolts import BOLTS, CLASSES, tension_capacity
 from geomgen.model import Material
-from geomgen.model.bolts import BOLTS, CLASSES, tension_capacity
 from geomgen.model.materials import steel
 from geomgen.model.wireframe import JointBall
 from geomgen.output.folder import file_stem, staging

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from geomgen.errors import SpecError
+from geomgen.families.bolts import BOLTS
 from geomgen.model import Results
-from geomgen.model.bolts import BOLTS
 from geomgen.studies.joint import write_joint
 from geomgen.studies.joint_forces import extract_joint
 from geomgen.workflow.job import Job

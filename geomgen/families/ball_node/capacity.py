@@ -15,6 +15,7 @@ from geomgen.families.ball_node.loading import (
 from geomgen.families.ball_node.meridian import meridian
 from geomgen.families.ball_node.node import Bolt, Node
 from geomgen.families.ball_node.wall_stress import WallLines, WallStress, places, survey_directions
+from geomgen.families.bolts import BOLTS, CLASSES, tension_capacity
 from geomgen.model import (
     CELL_TYPES,
     Analysis,
@@ -25,7 +26,6 @@ from geomgen.model import (
     Model,
     Results,
 )
-from geomgen.model.bolts import BOLTS, CLASSES, tension_capacity
 from geomgen.plugin import Solve, progress, warn
 from geomgen.spec.tables.checks import ChecksTable
 from geomgen_sp.steel import design_strength, strength_caveat

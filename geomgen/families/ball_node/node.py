@@ -7,8 +7,8 @@ import numpy as np
 
 from geomgen.families.ball_node.catalogue import HARDWARE, Hardware, tube_named
 from geomgen.families.ball_node.parameters import BallNodeParameters
+from geomgen.families.bolts import BOLTS
 from geomgen.model import Floats
-from geomgen.model.bolts import BOLTS
 
 HOLE_CLEARANCE = 1.0
 """A hole is this much wider than its bolt."""

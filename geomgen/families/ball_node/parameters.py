@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from geomgen.families.ball_node.catalogue import BALLS, ball_named, tube_named
-from geomgen.model.bolts import bolt_class, bolt_named
+from geomgen.families.bolts import bolt_class, bolt_named
 from geomgen.plugin import Angle, Direction, Force, Number, PositiveLength, Table, Unit, Usual
 
 MOST_BOLTS = 100

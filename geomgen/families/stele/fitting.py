@@ -7,6 +7,7 @@ from typing import Self
 
 from pydantic import model_validator
 
+from geomgen.families.bolts import bolt_named
 from geomgen.families.stele.layout import (
     EYE_COLLAR,
     EYE_HEIGHT,
@@ -17,7 +18,6 @@ from geomgen.families.stele.layout import (
     other_leg,
 )
 from geomgen.families.stele.parameters import SteleParameters
-from geomgen.model.bolts import bolt_named
 from geomgen.plugin import SpecError
 
 THINNEST_WALL = 0.1

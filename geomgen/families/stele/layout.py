@@ -5,10 +5,10 @@ from functools import cached_property
 from itertools import accumulate
 from math import cos, hypot, radians, sin, sqrt
 
+from geomgen.families.bolts import bolt_named
 from geomgen.families.stele.parameters import FlangeTable, SteleParameters
 from geomgen.families.stele.rocking.restraints import Pose
 from geomgen.families.stele.rocking.track import Obstacle, Track
-from geomgen.model.bolts import bolt_named
 
 # Proportions of fasteners, in bolt diameters.
 HEAD_WIDTH, HEAD_HEIGHT = 1.73, 0.63

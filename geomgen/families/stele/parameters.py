@@ -4,8 +4,8 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
+from geomgen.families.bolts import bolt_named
 from geomgen.families.stele.settings import ContactTable, RockingTable, WindStripTable
-from geomgen.model.bolts import bolt_named
 from geomgen.plugin import Angle, Count, Force, PositiveLength, Table, Unit, Usual
 
 MAX_ADAPTERS = 50

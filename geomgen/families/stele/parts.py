@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import cadquery as cq
 
+from geomgen.families.bolts import bolt_named
 from geomgen.families.stele import outlines
 from geomgen.families.stele.ballast import ballast_space
 from geomgen.families.stele.fasteners import bolt, eye, on_circle, shank
 from geomgen.families.stele.layout import EYE_COLLAR, EYE_WIDTH, Joint, Layout
 from geomgen.families.stele.revolving import revolved
 from geomgen.model import Material
-from geomgen.model.bolts import bolt_named
 from geomgen.plugin import Part
 
 MaterialOf = Callable[[str], Material]

@@ -6,7 +6,8 @@ import pytest
 from geomgen.actions.seismic import amplification
 from geomgen.actions.snow import snow_pressure
 from geomgen.errors import SpecError
-from geomgen.model import Material, bolts
+from geomgen.families import bolts
+from geomgen.model import Material
 from geomgen.model.materials import steel as grade
 from geomgen.protocols.basis import Basis
 from geomgen.protocols.load_code import Body

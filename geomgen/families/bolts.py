@@ -3,8 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from geomgen._support.name_matching import fold_designation
-from geomgen.errors import SpecError
+from geomgen.plugin import SpecError, fold_designation
 
 
 @dataclass(frozen=True)
