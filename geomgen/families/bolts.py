@@ -1,7 +1,9 @@
 """Metric bolts and their design strengths, to SP 16.13330.2017."""
 
 import re
+import tomllib
 from dataclasses import dataclass
+from pathlib import Path
 
 from geomgen.plugin import SpecError, fold_designation
 
@@ -24,33 +26,10 @@ class BoltClass:
     tension: float | None
 
 
-BOLTS = {
-    f"M{diameter}": Bolt(f"M{diameter}", float(diameter), pitch, area)
-    for diameter, pitch, area in (
-        (12, 1.75, 84.3),
-        (14, 2.0, 115.0),
-        (16, 2.0, 157.0),
-        (18, 2.5, 192.0),
-        (20, 2.5, 245.0),
-        (22, 2.5, 303.0),
-        (24, 3.0, 353.0),
-        (27, 3.0, 459.0),
-        (30, 3.5, 561.0),
-        (36, 4.0, 816.0),
-        (42, 4.5, 1120.0),
-        (48, 5.0, 1472.0),
-    )
-}
-CLASSES = {
-    kind.name: kind
-    for kind in (
-        BoltClass("5.6", 225.0),
-        BoltClass("5.8", None),
-        BoltClass("8.8", 451.0),
-        BoltClass("10.9", 728.0),
-        BoltClass("12.9", 854.0),
-    )
-}
+_DATA = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
+BOLTS = {name: Bolt(name, **row) for name, row in _DATA["sizes"].items()}
+CLASSES = {name: BoltClass(name, row.get("tension")) for name, row in _DATA["classes"].items()}
+
 _SIZE = re.compile(r"M?-?(\d{1,3})(?:\.0)?(?:X(\d{1,4}(?:\.\d{1,3})?))?")
 _COARSEST_PITCH = 6
 

@@ -44,7 +44,8 @@ def installed(tmp_path_factory):
     # By way of the source distribution, so that it is shown to be whole too.
     run(sys.executable, "-m", "build", "--no-isolation", "--outdir", home, ROOT)
     (wheel,) = home.glob("*.whl")
-    assert "geomgen/py.typed" in zipfile.ZipFile(wheel).namelist()
+    catalogues = {path.relative_to(ROOT).as_posix() for path in ROOT.glob("geomgen/**/*.toml")}
+    assert {"geomgen/py.typed", *catalogues} <= set(zipfile.ZipFile(wheel).namelist())
     run(sys.executable, "-m", "venv", "--without-pip", "env")
     python = home / "env" / ("Scripts" if os.name == "nt" else "bin") / "python"
     run(

@@ -1,17 +1,16 @@
 """The standard balls, and the hardware for each bolt size. All in mm."""
 
 import re
+import tomllib
 from dataclasses import dataclass
+from pathlib import Path
 
 from geomgen.plugin import SpecError, fold_designation
-
-BALLS = {"160x10": (160.0, 10.0), "208x14": (208.0, 14.0), "212x16": (212.0, 16.0)}
-"""Outer diameter and wall, the lightest first."""
 
 
 @dataclass(frozen=True)
 class Hardware:
-    """Heads follow ISO 4014 and nuts ISO 4032. Washers are scaled from the M24 specimen's."""
+    """The dimensions of the head, the nuts and the default washers for one bolt size."""
 
     across_flats: float
     head_height: float
@@ -20,20 +19,11 @@ class Hardware:
     washer_thickness: float
 
 
-HARDWARE = {
-    "M12": Hardware(18, 7.5, 10.8, 28, 4),
-    "M14": Hardware(21, 8.8, 12.8, 32, 5),
-    "M16": Hardware(24, 10, 14.8, 38, 5),
-    "M18": Hardware(27, 11.5, 15.8, 42, 6),
-    "M20": Hardware(30, 12.5, 18, 46, 7),
-    "M22": Hardware(34, 14, 19.4, 52, 7),
-    "M24": Hardware(36, 15, 21.5, 56, 8),
-    "M27": Hardware(41, 17, 23.8, 63, 9),
-    "M30": Hardware(46, 18.7, 25.6, 70, 10),
-    "M36": Hardware(55, 22.5, 31, 84, 12),
-    "M42": Hardware(65, 26, 34, 98, 14),
-    "M48": Hardware(75, 30, 38, 112, 16),
-}
+_DATA = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
+BALLS: dict[str, tuple[float, float]] = {name: tuple(row) for name, row in _DATA["balls"].items()}
+"""The outer diameter and the wall thickness of each ball, from the lightest to the heaviest."""
+HARDWARE = {size: Hardware(**row) for size, row in _DATA["hardware"].items()}
+
 _PAIR = re.compile(r"(\d{1,4}(?:\.\d{1,3})?)X(\d{1,3}(?:\.\d{1,3})?)")
 
 
