@@ -65,7 +65,7 @@ def build(
     """CAD files: step, stl, glb or brep. `faces` adds faces.csv, to help in choosing regions."""
 
     def write(job: Job, folder: Path) -> Job:
-        # Faces are listed to mend a region, so a wrong region must not stand in the way.
+        # Faces are listed to fix a region, so a wrong region must not stand in the way.
         writers.write_cad_files(job, folder, writers.listed(formats), named_faces=not faces)
         if faces:
             writers.list_faces(job)
@@ -107,7 +107,7 @@ def solve(
     solver: str = DEFAULT_SOLVER,
     converge: float | None = None,
 ) -> Outcome:
-    """Analysis and checks. `converge` refines the mesh until results settle to that fraction."""
+    """Analysis and checks. `converge` refines the mesh until results converge to that fraction."""
 
     def write(job: Job, folder: Path) -> Job:
         if converge is not None:

@@ -30,11 +30,13 @@ def describe(
 def _of_node(
     model: Model, bodies: RigidBodies, shapes: Floats, restrained: Flags
 ) -> tuple[str, str]:
-    travel, turn = (np.linalg.norm(part, axis=(0, 2)) for part in np.split(shapes, 2, axis=2))
-    moves = travel.max() > 1e-4 * turn.max() * bodies.sizes.min()
-    node = int((travel if moves else turn).argmax())
+    translation, rotation = (
+        np.linalg.norm(part, axis=(0, 2)) for part in np.split(shapes, 2, axis=2)
+    )
+    moves = translation.max() > 1e-4 * rotation.max() * bodies.sizes.min()
+    node = int((translation if moves else rotation).argmax())
     direction = np.linalg.svd(shapes[:, node, :3] if moves else shapes[:, node, 3:])[2][0]
-    motion = f"{'move along' if moves else 'turn about'} {direction_text(direction)}"
+    motion = f"{'move along' if moves else 'rotate about'} {direction_text(direction)}"
     place = f"node {node + 1} at {point_text(np.round(model.nodes[node], 1))} mm"
 
     edges = [b.nodes[:, [0, k]] for b in model.blocks for k in range(b.nodes.shape[1])]
@@ -64,20 +66,20 @@ def _solid_motion(bodies: RigidBodies, body: int, free: Floats) -> tuple[str, bo
     own = directions[:, amounts > 1e-6]
     if own.shape[1] == 6:
         return "move freely", False
-    _, turning, mixes = np.linalg.svd(own[3:])
-    count = int((turning > 1e-6).sum())
-    slides, turns = own[:3] @ mixes[count:].T, own @ mixes[:count].T
+    _, spins, combinations = np.linalg.svd(own[3:])
+    count = int((spins > 1e-6).sum())
+    slides, rotations = own[:3] @ combinations[count:].T, own @ combinations[:count].T
     ways = []
     if slides.size:
-        ways.append("slide along " + " and ".join(map(direction_text, _plainest(slides).T)))
+        ways.append("slide along " + " and ".join(map(direction_text, _axis_aligned(slides).T)))
     if count:
-        axes = _plainest(np.linalg.qr(turns[3:])[0])
-        shifts = turns[:3] @ np.linalg.lstsq(turns[3:], axes)[0]
+        axes = _axis_aligned(np.linalg.qr(rotations[3:])[0])
+        translations = rotations[:3] @ np.linalg.lstsq(rotations[3:], axes)[0]
         # The point nearest the centre that all these rotations leave in place.
         levers = cross_matrices(axes.T).reshape(-1, 3)
-        offset = np.linalg.lstsq(levers, -shifts.T.ravel(), rcond=1e-6)[0]
+        offset = np.linalg.lstsq(levers, -translations.T.ravel(), rcond=1e-6)[0]
         through = point_text(bodies.centres[body] + bodies.sizes[body] * offset)
-        ways.append(f"turn about {' and '.join(map(direction_text, axes.T))} through {through}")
+        ways.append(f"rotate about {' and '.join(map(direction_text, axes.T))} through {through}")
     return ", and ".join(ways), bool(count)
 
 
@@ -90,7 +92,7 @@ def _solid_name(model: Model, bodies: RigidBodies, body: int) -> str:
     return f"the body made of {parts_text(parts)}" if len(set(parts)) > 1 else parts_text(parts)
 
 
-def _plainest(basis: Floats) -> Floats:
+def _axis_aligned(basis: Floats) -> Floats:
     """Another orthonormal basis of the same space, along the global axes where it can be."""
     remaining, chosen = basis @ basis.T, []
     for _ in range(basis.shape[1]):

@@ -87,8 +87,8 @@ def _gaps(model: Model, bodies: RigidBodies, restrained: Flags) -> Iterator[spar
     yield _along(translation, _slips(bodies, bodies.nodes[shared], bodies.owners[shared]))
     for tie in model.ties:
         found = project_surface(model, tie.secondary, tie.primary)
-        leaders = bodies.of_node[found.faces[found.touching, 0]]
-        yield _along(translation, _slips(bodies, found.nodes[found.touching], leaders))
+        primaries = bodies.of_node[found.faces[found.touching, 0]]
+        yield _along(translation, _slips(bodies, found.nodes[found.touching], primaries))
     for contact in model.contacts:
         found = project_surface(model, contact.secondary, contact.primary)
         directions = translation if contact.friction else found.normals[:, None] @ translation
@@ -108,7 +108,7 @@ def _member_gaps(
     stretch = bodies.motions(end) - bodies.motions(start)
     yield _along(frame.axes[frame.pinned, :1] @ np.eye(3, 6), stretch)
 
-    grip = restrained[:, 3:, None] * np.eye(3)
+    rotational = restrained[:, 3:, None] * np.eye(3)
     if frame.releases is not None and len(beams):
         kept, joints = ~frame.releases[beams], frame.members[beams]
         local = np.zeros((len(beams), 1, 6, 6))
@@ -119,12 +119,12 @@ def _member_gaps(
         # A beam that is free to twist at one end resists it at neither.
         kept[..., 3] = kept[..., 3].all(axis=1, keepdims=True)
         axes = frame.axes[beams, None] * kept[..., 3:, None]
-        np.add.at(grip, joints, axes.swapaxes(2, 3) @ axes)
+        np.add.at(rotational, joints, axes.swapaxes(2, 3) @ axes)
     points = bodies.nodes[bodies.is_point[bodies.owners]]
-    strengths, axes = np.linalg.eigh(grip[points])
-    idle = axes.swapaxes(1, 2) * (strengths < 1e-12)[..., None]
+    strengths, axes = np.linalg.eigh(rotational[points])
+    unresisted = axes.swapaxes(1, 2) * (strengths < 1e-12)[..., None]
     levers = bodies.sizes[bodies.of_node[points], None, None]
-    yield _along(levers * idle @ np.eye(3, 6, 3), bodies.motions(points))
+    yield _along(levers * unresisted @ np.eye(3, 6, 3), bodies.motions(points))
 
 
 def _slips(bodies: RigidBodies, nodes: Indices, others: Indices) -> sparse.csr_array:
@@ -153,8 +153,8 @@ def _null_space(gaps: sparse.csr_array, tolerance: float, most: int) -> Floats:
             trials = np.random.default_rng(0).standard_normal((size, width))
             trials = np.linalg.qr(inverse_iteration(gaps, trials, 2e-15, _ITERATIONS))[0]
         reduced = np.linalg.qr(np.vstack([gaps @ trials, np.zeros((width, width))]), mode="r")
-        _, strains, mixes = np.linalg.svd(reduced)
-        free = trials @ mixes[strains < tolerance].T
+        _, strains, combinations = np.linalg.svd(reduced)
+        free = trials @ combinations[strains < tolerance].T
         if not free.size:
             return np.asarray(free)
     return np.asarray(np.linalg.qr(scale[:, None] * free)[0])
@@ -163,13 +163,13 @@ def _null_space(gaps: sparse.csr_array, tolerance: float, most: int) -> Floats:
 def _flat_joint(model: Model, bodies: RigidBodies, restrained: Flags) -> Floats:
     """A pin whose bars lie in one plane or on one line, but for rounding."""
     frame = model.wireframe
-    holding = restrained[:, :3, None] * np.eye(3)
+    stiffness = restrained[:, :3, None] * np.eye(3)
     along = frame.axes[frame.pinned, 0]
-    np.add.at(holding, frame.members[frame.pinned], (along[:, :, None] * along[:, None])[:, None])
+    np.add.at(stiffness, frame.members[frame.pinned], (along[:, :, None] * along[:, None])[:, None])
     others = [frame.members[~frame.pinned], *(c.nodes for c in model.constraints)]
     others.append(bodies.nodes[~bodies.is_point[bodies.owners]])
     pins = np.setdiff1d(frame.members[frame.pinned], np.concatenate([n.ravel() for n in others]))
-    strengths, directions = np.linalg.eigh(holding[pins])
+    strengths, directions = np.linalg.eigh(stiffness[pins])
     flat = np.flatnonzero(strengths[:, 0] < _FLAT**2)[:1]
     free = np.zeros((bodies.count, 6, len(flat)))
     free[bodies.of_node[pins[flat]], :3] = directions[flat, :, :1]

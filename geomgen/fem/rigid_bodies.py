@@ -1,7 +1,7 @@
 """A mesh as the rigid bodies that it would be if no element could strain.
 
 Solid elements that share faces form one body, and so do beams and shells that share nodes. A beam
-with end releases is a body of its own, and a joint that nothing grips is a body of one point.
+with end releases is a body of its own, and a pinned joint is a body of one point.
 """
 
 import numpy as np

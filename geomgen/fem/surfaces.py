@@ -97,9 +97,9 @@ def distribute(
     second = (model.nodes[nodes] - centroid).T @ levers
     inertia = np.trace(second) * np.eye(3) - second
     # A single node's lever is rounding error, which must not be inverted.
-    turn = np.linalg.pinv(inertia * (len(nodes) > 1), rcond=1e-10) @ moment
-    values[:, :3] += np.cross(turn, levers)
-    if np.linalg.norm(moment - inertia @ turn) > 1e-6 * np.linalg.norm(moment):
+    rotation = np.linalg.pinv(inertia * (len(nodes) > 1), rcond=1e-10) @ moment
+    values[:, :3] += np.cross(rotation, levers)
+    if np.linalg.norm(moment - inertia @ rotation) > 1e-6 * np.linalg.norm(moment):
         raise SpecError(
             f"Region {region!r} is a point or a straight line, so it cannot carry this "
             "moment: a solid's nodes take only forces. Put the moment on a face."

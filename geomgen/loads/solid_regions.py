@@ -1,4 +1,4 @@
-"""Doubts about supports and loads that a solid's region takes otherwise than they are meant."""
+"""Diagnostics of supports and loads that act on a solid otherwise than they are meant to."""
 
 from collections.abc import Collection
 
@@ -38,7 +38,7 @@ def check_rotations(model: Model, region: str, dofs: Collection[int], key: str) 
     elif not fixed.any() and _clamps_bore(model, region, dofs):
         problem = (
             f"fixes no rotation, but restraining every node of the bore {region!r} stops it "
-            "turning as it would on a pin. Model the pin in contact; for a clamp, leave out `fix`."
+            "rotating as it would on a pin. Model the pin in contact; for a clamp, leave out `fix`."
         )
     else:
         return

@@ -7,7 +7,7 @@ from geomgen.model.arrays import Floats, Vector
 
 @dataclass(frozen=True, eq=False)
 class Spectrum:
-    """Ground shaking along `direction`, as design acceleration (mm/s²) against period (s).
+    """A seismic action along `direction`, as design acceleration (mm/s²) against period (s).
 
     It gives a result case of this name, which holds magnitudes. In a combination the factor's sign
     applies to axial forces and reactions; every other value grows away from zero.

@@ -65,7 +65,7 @@ class Pressure(Load):
 
 @dataclass(frozen=True, eq=False)
 class Displacement(Load):
-    """Moves supported nodes, in mm or radians. Where a case gives none, the support holds 0."""
+    """Prescribed at supported nodes, in mm or radians. It is 0 in a case that gives none."""
 
     feature = Feature.DISPLACEMENTS
     nodes: Indices

@@ -55,7 +55,7 @@ class Model:
     quality: Floats | None = None
     """Of each solid element: 1 is ideal, and 0 or less is inverted."""
     symmetry: tuple[SymmetryPlane, ...] = ()
-    """For information: `supports` already holds the cut faces."""
+    """For information: `supports` already restrains the cut faces."""
     region_shares: Mapping[str, float] = field(default_factory=dict)
     """Under symmetry: how much of each region was kept, and so of a total that acts on it."""
     supports: tuple[Support, ...] = ()

@@ -40,11 +40,11 @@ class Assessment:
 
 
 def assess(
-    checks: Sequence[Check], unchecked: Sequence[str], doubts: Sequence[str], solved: bool
+    checks: Sequence[Check], unchecked: Sequence[str], from_warnings: Sequence[str], solved: bool
 ) -> Assessment:
-    """`unchecked` are checks that were due, and `doubts` undermine those that were made."""
+    """`unchecked` are checks that were due. `from_warnings` count only where a check was made."""
     ranked = tuple(sorted(checks, key=lambda check: (check.passed, -check.utilisation)))
-    missing = tuple(dict.fromkeys([*unchecked, *(doubts if checks else ())]))
+    missing = tuple(dict.fromkeys([*unchecked, *(from_warnings if checks else ())]))
     if not all(check.passed for check in checks):
         verdict = Verdict.FAIL
     elif missing:

@@ -22,7 +22,7 @@ class Plugin:
     """One line for `geomgen list`."""
 
 
-class Consumer(Plugin):
+class ModelPlugin(Plugin):
     """A plugin that takes a model. A model with any other feature is refused first."""
 
     supports: ClassVar[frozenset[Feature]] = frozenset()
@@ -35,7 +35,7 @@ class Consumer(Plugin):
         """Raise UnsupportedError for what `supports` cannot say. No file is written before."""
 
 
-class Exporter(Consumer, ABC):
+class Exporter(ModelPlugin, ABC):
     suffix: ClassVar[str]
     """Follows the model's name in the file's name: ".inp"."""
 
@@ -44,7 +44,7 @@ class Exporter(Consumer, ABC):
         """Write `path`, and any companions beside it. They are published only on success."""
 
 
-class Solver(Consumer, ABC):
+class Solver(ModelPlugin, ABC):
     @abstractmethod
     def solve(self, model: Model, options: Any) -> Results:
         """Solve every case, combination and requested analysis, or raise."""

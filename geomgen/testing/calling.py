@@ -7,7 +7,7 @@ from typing import Any, TypeVar, cast
 from geomgen.model import Model, Results
 from geomgen.output.folder import file_stem
 from geomgen.plugin import Exporter, Solver
-from geomgen.protocols.plugins import Consumer, Plugin
+from geomgen.protocols.plugins import ModelPlugin, Plugin
 from geomgen.spec.messages import validate
 from geomgen.workflow import registry
 from geomgen.workflow.plugin_calls import ChosenExporter, ChosenSolver
@@ -43,5 +43,5 @@ def resolved(kind: str, plugin: P | str) -> tuple[str, P]:
     return type(plugin).__name__, plugin
 
 
-def _options(name: str, plugin: Consumer, options: Options) -> object:
+def _options(name: str, plugin: ModelPlugin, options: Options) -> object:
     return validate(plugin.Options, dict(options or {}), f"plugins.{name}", {"folder": Path.cwd()})

@@ -104,16 +104,16 @@ def _beams() -> Iterator[Problem]:
             for name, (_, axis, exact) in actions.items()
         },
     )
-    deflection, sinking = L**4 / (8 * E * IY), _field("displacement", (1, 2))
+    unit_deflection, tip_z = L**4 / (8 * E * IY), _field("displacement", (1, 2))
     yield Problem(
         "a cantilever under a line load",
         _cantilever([{"region": "bar", "line_load": [0, 0, 0.01]}]),
-        {"deflection": (sinking, 0.01 * deflection)},
+        {"deflection": (tip_z, 0.01 * unit_deflection)},
     )
     yield Problem(
         "a cantilever under its own weight",
         _cantilever([{"region": None, "self_weight": True}]),
-        {"deflection": (sinking, -RHO * GRAVITY * A * deflection)},
+        {"deflection": (tip_z, -RHO * GRAVITY * A * unit_deflection)},
     )
     arm, tip = 0.75 * L, np.array([0.3, 0.5, 1.0]) * force
     moment, twist = np.cross([L, arm, 0], tip), force * arm * L / (G * J)
@@ -162,8 +162,8 @@ def _truss() -> Problem:
     model = sample_model("tripod")
     groups = tuple(replace(group, material=_ALLOY) for group in model.wireframe.groups)
     weighed = replace(model, frame=replace(model.wireframe, groups=groups), cases=_WEIGHT)
-    sinking = -RHO * GRAVITY * 5000**2 / (2 * E) * (5 / 4) ** 2
-    answers = {"deflection": (_field("displacement", (3, 2)), sinking)}
+    deflection = -RHO * GRAVITY * 5000**2 / (2 * E) * (5 / 4) ** 2
+    answers = {"deflection": (_field("displacement", (3, 2)), deflection)}
     return Problem("a tripod under its own weight", weighed, answers)
 
 

@@ -13,7 +13,7 @@ from geomgen.plugin import Context, Family, Reader
 from geomgen.protocols.design import Design
 from geomgen.spec.messages import validate
 from geomgen.testing.calling import resolved
-from geomgen.testing.rules import check_description, fingerprint, require, well_mannered
+from geomgen.testing.rules import check_description, fingerprint, no_side_effects, require
 from geomgen.testing.samples import CANTILEVER
 from geomgen.workflow.compatibility import FEATURES
 from geomgen.workflow.loading import load_spec
@@ -28,7 +28,7 @@ def check_family(family: Family | str, parameters: Mapping[str, Any]) -> Design:
     for key, field in plugin.Parameters.model_fields.items():
         require(field.description, f"Give the parameter {key!r} a docstring, for the schema.")
     typed = validate(plugin.Parameters, dict(parameters), "geometry", {"folder": Path.cwd()})
-    with well_mannered("its parameters"):
+    with no_side_effects("its parameters"):
         design, again = (plugin.design(typed, _context()) for _ in range(2))
         _check_design(design)
     same = fingerprint(design.wireframe) == fingerprint(again.wireframe)
@@ -42,7 +42,7 @@ def check_reader(reader: Reader | str, path: Path) -> Design:
     check_description(plugin)
     require(plugin.recognises(path), f"It does not recognise {path.name}.")
     content = path.read_bytes()
-    with tempfile.TemporaryDirectory() as folder, well_mannered(path.name):
+    with tempfile.TemporaryDirectory() as folder, no_side_effects(path.name):
         design = plugin.read(path, _context())
         require(design.wireframe, "A reader's design needs a wireframe.")
         _check_design(design)
@@ -71,7 +71,7 @@ def _check_design(design: Design) -> None:
     require(design.wireframe or design.parts, "A design needs a wireframe or parts.")
     if design.wireframe:
         _check_wireframe(design.wireframe)
-    elif design.parts:
+    if design.parts and (design.couplings is not None or not design.wireframe):
         parts = design.parts()
         require(len({part.name for part in parts}) == len(parts) > 0, "Parts need distinct names.")
         for part in parts:

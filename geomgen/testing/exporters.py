@@ -10,7 +10,7 @@ from geomgen.errors import UnsupportedError
 from geomgen.model import Feature, Model, features_of
 from geomgen.plugin import Exporter
 from geomgen.testing.calling import Options, export_model, resolved
-from geomgen.testing.rules import check_description, require, well_mannered
+from geomgen.testing.rules import check_description, no_side_effects, require
 from geomgen.testing.samples import SAMPLE_NAMES, STRAY_KEYWORD, sample_model
 from geomgen.workflow.compatibility import supports
 
@@ -54,7 +54,7 @@ def check_exporter(exporter: Exporter | str, options: Options = None) -> list[st
 
 def _written(plugin: Exporter, model: Model, options: Options, sample: str) -> Files | None:
     """None where the model is refused."""
-    with tempfile.TemporaryDirectory() as root, well_mannered(f"the model {sample!r}", model):
+    with tempfile.TemporaryDirectory() as root, no_side_effects(f"the model {sample!r}", model):
         folder = Path(root, "Проект 1")
         try:
             path = export_model(plugin, model, folder, options)

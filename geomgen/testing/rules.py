@@ -23,7 +23,7 @@ def check_description(plugin: Plugin) -> None:
 
 
 @contextmanager
-def well_mannered(subject: str, given: object = None) -> Iterator[None]:
+def no_side_effects(subject: str, given: object = None) -> Iterator[None]:
     """The plugin must not print, nor change what it was given."""
     before, printed = fingerprint(given), io.StringIO()
     with collecting_warnings(), redirect_stdout(printed):

@@ -96,7 +96,7 @@ def _cantilever(name: str, **analysis: int) -> Sample:
 
 def _tripod() -> Sample:
     """Three bars 5 m long and 4 m high share a load of 12 kN, so each takes 5 kN."""
-    feet = [[3000 * np.cos(turn), 3000 * np.sin(turn), 0] for turn in 2 * pi / 3 * np.arange(3)]
+    feet = [[3000 * np.cos(angle), 3000 * np.sin(angle), 0] for angle in 2 * pi / 3 * np.arange(3)]
     members = [{"nodes": [foot, 4], "profile": "rect 20x20"} for foot in (1, 2, 3)]
     nodes = [*np.array(feet).tolist(), [0, 0, 4000]]
     spec = {
@@ -105,8 +105,8 @@ def _tripod() -> Sample:
         "supports": [{"region": "feet", "fix": ["x", "y", "z"]}],
         "loads": [{"case": "service", "region": "apex", "force": [0, 0, -12_000]}],
     }
-    sinking = 5000 * 5000 / (_YOUNG * 400) * 5 / 4
-    return _frame("tripod", spec), Exact("service", 3, (0, 0, -sinking), axial_force=-5000)
+    deflection = 5000 * 5000 / (_YOUNG * 400) * 5 / 4
+    return _frame("tripod", spec), Exact("service", 3, (0, 0, -deflection), axial_force=-5000)
 
 
 def _portal() -> Sample:
@@ -147,8 +147,8 @@ def _hinged() -> Sample:
         "regions": {"root": {"nodes": [1, 3]}, "tip": {"nodes": [2]}},
         "loads": [{"case": "service", "region": "tip", "force": [0, 0, -600]}],
     }
-    sinking = 300 * _LENGTH**3 / (3 * _YOUNG * _WIDTH * _DEPTH**3 / 12)
-    return _frame("hinged", spec), Exact("service", 1, (0, 0, -sinking))
+    deflection = 300 * _LENGTH**3 / (3 * _YOUNG * _WIDTH * _DEPTH**3 / 12)
+    return _frame("hinged", spec), Exact("service", 1, (0, 0, -deflection))
 
 
 def _solid(cell_type: str) -> Sample:
@@ -184,7 +184,7 @@ def _awkward(base: str) -> Sample:
     model, exact = _SAMPLES[base]()
     assert exact is not None
     title = "".join(AWKWARD_NAMES[3:5])
-    held = dict.fromkeys(AWKWARD_NAMES, model.node_sets[model.supports[0].region])
+    supported = dict.fromkeys(AWKWARD_NAMES, model.node_sets[model.supports[0].region])
     cases = {name: replace(model.cases["service"], name=name) for name in AWKWARD_NAMES}
     frame = model.frame
     if frame:
@@ -196,7 +196,7 @@ def _awkward(base: str) -> Sample:
         frame=frame,
         blocks=tuple(replace(block, part=title) for block in model.blocks),
         materials={} if frame else {title: replace(model.materials["body"], name=title)},
-        node_sets={**model.node_sets, **held},
+        node_sets={**model.node_sets, **supported},
         element_sets={**model.element_sets, title: np.array([0])},
         cases=cases,
         combinations={title: dict.fromkeys(AWKWARD_NAMES[1:], 0.5)},

@@ -10,7 +10,7 @@ from geomgen.model import Feature, Model, Results, SolidSection, applied_total, 
 from geomgen.plugin import Solver
 from geomgen.testing.calling import Options, resolved, solve_model
 from geomgen.testing.closed_forms import problems
-from geomgen.testing.rules import check_description, require, well_mannered
+from geomgen.testing.rules import check_description, no_side_effects, require
 from geomgen.testing.samples import SAMPLE_NAMES, Exact, sample_with_answer
 from geomgen.workflow.compatibility import supports
 
@@ -40,7 +40,7 @@ def check_solver(
             for what, (read, right) in problem.answers.items():
                 _compare(f"{what} of {problem.name}", read(results), right, tolerance)
     loose = replace(sample_with_answer(solved[0])[0], supports=())
-    with well_mannered(f"the model {solved[0]!r}", loose):
+    with no_side_effects(f"the model {solved[0]!r}", loose):
         try:
             solve_model(plugin, loose, options)
         except (SpecError, SolverError):
@@ -50,7 +50,7 @@ def check_solver(
 
 def _solved(name: str, plugin: Solver, model: Model, options: Options) -> Results | None:
     """None where the model is refused."""
-    with well_mannered(f"the model {name!r}", model):
+    with no_side_effects(f"the model {name!r}", model):
         try:
             results = solve_model(plugin, model, options)
         except UnsupportedError:

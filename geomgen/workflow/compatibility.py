@@ -1,7 +1,7 @@
 """What plugin API 1 knew, so that a plugin or a spec from then means what it meant."""
 
 from geomgen.model import Feature
-from geomgen.protocols.plugins import Consumer, Plugin
+from geomgen.protocols.plugins import ModelPlugin, Plugin
 
 
 def _features(names: str) -> frozenset[Feature]:
@@ -25,16 +25,16 @@ RESERVED_NAMES = {
 """Any other name was free for others to take, so it stays theirs."""
 
 
-def supports(plugin: Consumer) -> frozenset[Feature]:
+def supports(plugin: ModelPlugin) -> frozenset[Feature]:
     """What the plugin's author can have meant: `frozenset(Feature) - …` grows with `Feature`."""
     return frozenset(plugin.supports) if _api_version(plugin) > 1 else first_supports(plugin)
 
 
-def drops(plugin: Consumer) -> frozenset[Feature]:
+def drops(plugin: ModelPlugin) -> frozenset[Feature]:
     return frozenset(plugin.drops) if _api_version(plugin) > 1 else FEATURES & plugin.drops
 
 
-def first_supports(plugin: Consumer) -> frozenset[Feature]:
+def first_supports(plugin: ModelPlugin) -> frozenset[Feature]:
     """Less what came after API 1, be it a new feature or a new skill of a bundled plugin."""
     return _SUPPORTED.get(_declared_in(plugin, "supports"), FEATURES) & plugin.supports
 

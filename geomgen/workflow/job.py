@@ -135,8 +135,8 @@ class Job:
     def assessment(self) -> Assessment:
         """The verdict on the stages that have run."""
         found = self.findings_so_far()
-        doubts = [warning.unchecked for warning in self.warnings if warning.unchecked]
-        return assess(found.checks, found.unchecked, doubts, self.reached("results"))
+        from_warnings = [warning.unchecked for warning in self.warnings if warning.unchecked]
+        return assess(found.checks, found.unchecked, from_warnings, self.reached("results"))
 
     @property
     def verdict(self) -> Verdict:

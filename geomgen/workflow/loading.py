@@ -55,7 +55,7 @@ def spec_from_data(
         spec = validate(Spec, changed, context=context)
         family, typed = _split_family(spec.geometry)
         parameters = validate(registry.family(family).Parameters, typed, "geometry", context)
-        _warn_of_idle_materials(spec)
+        _warn_of_unused_materials(spec)
     _check_plugin_names(spec)
     spec = spec.model_copy(update={"geometry": parameters})
     spec._source = Source(family, changed, path, folder, tuple(dict.fromkeys(files)), tuple(found))
@@ -80,7 +80,7 @@ def _check_plugin_names(spec: Spec) -> None:
         raise SpecError(f"plugins.{name}: no such plugin is installed. {suggest(name, known)}")
 
 
-def _warn_of_idle_materials(spec: Spec) -> None:
+def _warn_of_unused_materials(spec: Spec) -> None:
     used = {find_name(part.material, spec.materials) for part in spec.parts.values()}
     for name in (name for name in spec.materials if name not in used):
         warn(

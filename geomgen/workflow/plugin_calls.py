@@ -1,4 +1,4 @@
-"""Calls exporters and solvers: refuses what they cannot carry, and doubts what they return."""
+"""Calls exporters and solvers: refuses what they cannot carry, and checks what they return."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -11,13 +11,13 @@ import numpy as np
 from geomgen._support.events import warn
 from geomgen.errors import GeomgenError, OutputError, SolverError, SpecError, UnsupportedError
 from geomgen.model import CaseResult, Feature, Model, Results, features_of
-from geomgen.protocols.plugins import Consumer, Context, Exporter, Solver
+from geomgen.protocols.plugins import Context, Exporter, ModelPlugin, Solver
 from geomgen.spec.messages import validate
 from geomgen.spec.spec import Spec
 from geomgen.workflow import registry
 from geomgen.workflow.compatibility import drops, first_supports, supports
 
-C = TypeVar("C", bound=Consumer)
+C = TypeVar("C", bound=ModelPlugin)
 _IMBALANCE_WARNED, _IMBALANCE_REFUSED = 2e-3, 0.05
 
 
@@ -126,7 +126,7 @@ def _lowered(model: Model) -> Model:
     return replace(model, cases=cases)
 
 
-def _options(name: str, plugin: Consumer, spec: Spec) -> object:
+def _options(name: str, plugin: ModelPlugin, spec: Spec) -> object:
     context = {"folder": spec.source.folder}
     return validate(plugin.Options, spec.plugins.get(name, {}), f"plugins.{name}", context)
 

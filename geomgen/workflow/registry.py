@@ -12,9 +12,9 @@ from geomgen.errors import SpecError, suggest
 from geomgen.model import Feature
 from geomgen.protocols.plugins import (
     API_VERSION,
-    Consumer,
     Exporter,
     Family,
+    ModelPlugin,
     Plugin,
     Reader,
     Solver,
@@ -108,12 +108,12 @@ def declaration_fault(kind: str, plugin: object) -> str:
         return f"it is not an instance of a subclass of geomgen.plugin.{KINDS[kind].__name__}"
     if not isinstance(plugin.description, str):
         return "its `description` is not text"
-    if isinstance(plugin, Family | Consumer):
+    if isinstance(plugin, Family | ModelPlugin):
         key = "Parameters" if isinstance(plugin, Family) else "Options"
         table = getattr(plugin, key, None)
         if not (isinstance(table, type) and issubclass(table, Table)):
             return f"its `{key}` is not a subclass of geomgen.plugin.Table"
-    for key in ("supports", "drops") if isinstance(plugin, Consumer) else ():
+    for key in ("supports", "drops") if isinstance(plugin, ModelPlugin) else ():
         declared = getattr(plugin, key)
         if not (isinstance(declared, set | frozenset) and declared <= set(Feature)):
             return f"its `{key}` is not a set of geomgen.model.Feature"

@@ -13,8 +13,8 @@ from geomgen.workflow.plugin_calls import choose_solver
 def group_importance(job: Job, check: Check) -> Floats:
     """For each group, what a kilogram more would buy, to any scale.
 
-    For a movement that is the strain energy per mass. For stability it is how sharply the buckling
-    shape turns the group's elements. For members in second order, those that fail come first.
+    For a deflection that is the strain energy per mass. For stability it is how far the buckling
+    mode rotates the group's elements. For members in second order, those that fail come first.
     """
     model, results, frame = job.model, job.results, job.model.wireframe
     if check.kind is CheckKind.SECOND_ORDER:

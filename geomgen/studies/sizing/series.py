@@ -10,12 +10,12 @@ from geomgen.studies.sizing.trial import NothingPassesError, Trial
 from geomgen.workflow.job import Job
 
 
-def size_by_ladders(base: Job, ladders: Sequence[Sequence[Mapping[str, Any]]]) -> Trial:
-    """Solves in order of mass, and leaves a ladder once a heavier rung no longer helps."""
+def size_by_series(base: Job, all_series: Sequence[Sequence[Mapping[str, Any]]]) -> Trial:
+    """Solves in order of mass, and leaves a series once a heavier size no longer helps."""
     refusals: list[str] = []
 
-    def buildable(ladder: Sequence[Mapping[str, Any]]) -> Iterator[Trial]:
-        for changes in ladder:
+    def buildable(series: Sequence[Mapping[str, Any]]) -> Iterator[Trial]:
+        for changes in series:
             try:
                 trial = Trial(changes, base.variant(changes))
                 _ = trial.mass
@@ -24,14 +24,16 @@ def size_by_ladders(base: Job, ladders: Sequence[Sequence[Mapping[str, Any]]]) -
             else:
                 yield trial
 
-    climbs = [buildable(ladder) for ladder in ladders]
-    rungs = {index: rung for index, climb in enumerate(climbs) if (rung := next(climb, None))}
+    remaining = [buildable(series) for series in all_series]
+    candidates = {
+        index: size for index, sizes in enumerate(remaining) if (size := next(sizes, None))
+    }
     reached: dict[int, float] = {}
     nearest: Trial | None = None
     unproven: Trial | None = None
-    while rungs:
-        index = min(rungs, key=lambda index: rungs[index].mass)
-        trial = rungs.pop(index)
+    while candidates:
+        index = min(candidates, key=lambda index: candidates[index].mass)
+        trial = candidates.pop(index)
         progress(f"Trying a design of {trial.mass:.4g} kg")
         if trial.verdict is Verdict.PASS:
             return trial
@@ -43,8 +45,8 @@ def size_by_ladders(base: Job, ladders: Sequence[Sequence[Mapping[str, Any]]]) -
         ratio = trial.governing.utilisation
         if nearest is None or ratio < nearest.governing.utilisation:
             nearest = trial
-        if ratio < reached.get(index, float("inf")) and (rung := next(climbs[index], None)):
-            rungs[index], reached[index] = rung, ratio
+        if ratio < reached.get(index, float("inf")) and (size := next(remaining[index], None)):
+            candidates[index], reached[index] = size, ratio
     if unproven:
         return unproven
     reason = f"at best, {nearest.shortfall()}." if nearest else f"none can be built. {refusals[-1]}"

@@ -9,7 +9,7 @@ from geomgen.errors import SpecError
 from geomgen.output.folder import file_stem, staging
 from geomgen.spec.writing import spec_text
 from geomgen.studies.sizing.members import CATALOGUES, size_members
-from geomgen.studies.sizing.series import size_by_ladders
+from geomgen.studies.sizing.series import size_by_series
 from geomgen.studies.sizing.trial import NothingPassesError, Trial
 from geomgen.workflow import registry
 from geomgen.workflow.job import Job
@@ -48,8 +48,8 @@ def size(job: Job, folder: Path, shape: str | None = None) -> Sized:
 
 
 def _search(job: Job, shape: str | None) -> Trial:
-    if ladders := registry.family(job.spec.source.family).sizes(job.spec.geometry):
-        return size_by_ladders(job, ladders)
+    if all_series := registry.family(job.spec.source.family).sizes(job.spec.geometry):
+        return size_by_series(job, all_series)
     if job.design.wireframe:
         return size_members(job, shape)
     raise SpecError(

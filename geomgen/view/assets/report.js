@@ -22,10 +22,10 @@ class Contours {
   /** The chosen field, kept across cases where they have it. */
   chooseField(state, lengths) {
     const longest = lengths.reduce((a, b) => Math.max(a, b), 0) || 1;
-    const movement = state.peak === undefined
+    const displacement = state.peak === undefined
       ? {name: "Relative displacement", unit: "", range: [0, 1], atNodes: lengths.map((length) => length / longest)}
       : {name: "Displacement", unit: "mm", range: [0, state.peak], atNodes: lengths};
-    const fields = [...state.fields, movement], field = fields.find(({name}) => name === this.wanted) ?? fields[0];
+    const fields = [...state.fields, displacement], field = fields.find(({name}) => name === this.wanted) ?? fields[0];
     $("field").replaceChildren(...fields.map(({name}) => element("option", {value: name}, name)));
     $("field").value = field.name;
     return {field, longest};

@@ -56,10 +56,10 @@ class Session:
             self._typed.clear()
             self._rebuild()
 
-    def state_after(self, revision: int, patience: float) -> str:
+    def state_after(self, revision: int, timeout: float) -> str:
         """Waits until the revision is another, so that the page need not poll."""
         with self._changed:
-            fresh = self._changed.wait_for(lambda: self._revision != revision, patience)
+            fresh = self._changed.wait_for(lambda: self._revision != revision, timeout)
             return self._state if fresh else packed({"revision": revision})
 
     def model(self) -> str:

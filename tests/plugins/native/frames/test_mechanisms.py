@@ -39,7 +39,7 @@ def test_no_supports():
 
 
 def test_a_beam_that_can_spin():
-    assert "can turn about x" in refusal(beam(PIN, PIN, divisions=3))
+    assert "can rotate about x" in refusal(beam(PIN, PIN, divisions=3))
 
 
 def test_a_beam_on_rollers():

@@ -38,9 +38,9 @@ def test_no_supports():
     ("supports", "motion"),
     [
         ({"z0": (2,), "x0": (0,)}, r"can slide along y\."),
-        ({"z0": (2,)}, r"slide along x and y, and turn about z through \(5, 5, 5\)"),
-        ({"edge": ALL}, r"can turn about y through \(0, 5, 0\)\. Support"),
-        ({"corner": ALL}, r"can turn about x and y and z through \(0, 0, 0\)"),
+        ({"z0": (2,)}, r"slide along x and y, and rotate about z through \(5, 5, 5\)"),
+        ({"edge": ALL}, r"can rotate about y through \(0, 5, 0\)\. Support"),
+        ({"corner": ALL}, r"can rotate about x and y and z through \(0, 0, 0\)"),
     ],
 )
 def test_a_missing_support_is_described(supports, motion):
@@ -55,8 +55,8 @@ def test_a_missing_support_is_described(supports, motion):
     ("offset", "motion"),
     [
         ((20, 0, 0), "part 'arm' can move freely"),
-        ((10, 0, 10), r"part 'arm' can turn about y through \(10, 5, 10\).* hinge"),
-        ((10, 10, 10), r"part 'arm' can turn about x and y and z through \(10, 10, 10\).* hinge"),
+        ((10, 0, 10), r"part 'arm' can rotate about y through \(10, 5, 10\).* hinge"),
+        ((10, 10, 10), r"part 'arm' can rotate about x and y and z through \(10, 10, 10\).* hinge"),
     ],
 )
 def test_an_unloaded_part_that_is_loose_or_hinged_is_still_found(offset, motion):

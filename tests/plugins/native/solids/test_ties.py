@@ -117,5 +117,5 @@ def test_a_tie_that_joins_nothing_is_an_error_and_an_overhang_a_warning():
 def test_a_tie_along_one_row_of_nodes_is_a_hinge():
     beside = grid("hexahedron20", (1, 1, 1), (20, 20, 20), mapping=shifted(1000, 20, 0))
     model = replace(joined(root=cantilever(), tip=beside), ties=(Tie("tip.x0", "root.x1"),))
-    with collecting_warnings(), pytest.raises(MechanismError, match="'tip' can turn about z"):
+    with collecting_warnings(), pytest.raises(MechanismError, match="'tip' can rotate about z"):
         solve(loaded(held(model, root_x0=ALL), "tip.x1", (1, 0, 0)))
