@@ -61,7 +61,6 @@ def modes_are_new(monkeypatch):
     monkeypatch.setattr(compatibility, "FEATURES", compatibility.FEATURES - {Feature.MODES})
 
 
-@pytest.mark.filterwarnings("ignore::geomgen.events.GeomgenWarning")
 @pytest.mark.parametrize("old", [Points, ClaimsModes, Derived, Inherited])
 def test_a_new_feature_is_refused_until_the_plugin_knows_of_it(old, modes_are_new, tmp_path):
     class Updated(old):
