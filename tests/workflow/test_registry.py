@@ -93,7 +93,6 @@ def test_a_bad_plugin_is_named_and_stops_nothing_else(source, problem, install, 
     assert (tmp_path / "out/m.scad.txt").exists()
 
 
-@pytest.mark.filterwarnings("ignore::geomgen.events.GeomgenWarning")
 def test_damaged_metadata_stops_nothing_else(install, tmp_path):
     install("damaged", "bad", entry="no equals sign")
     with pytest.warns(match="plugins of damaged are skipped"):
