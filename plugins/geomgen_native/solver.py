@@ -32,6 +32,7 @@ class NativeSolver(Solver):
             Feature.DISPLACEMENTS,
             Feature.TIES,
             Feature.CONSTRAINTS,
+            Feature.MIXED,
             Feature.MODES,
             Feature.BUCKLING,
             Feature.SECOND_ORDER,

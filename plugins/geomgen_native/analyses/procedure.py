@@ -121,7 +121,7 @@ def _check_mechanisms(structure: Structure, must_stand: bool) -> None:
             "as a mode at 0 Hz.",
             "rigid-body-modes",
         )
-    elif len(found) and structure.dofs.restrained.any() and not structure.solids:
+    elif len(found) and structure.model.supports and not structure.solids:
         warn(
             f"The supports leave {len(found)} rigid-body motions free: the modes at 0 Hz.",
             "rigid-body-modes",

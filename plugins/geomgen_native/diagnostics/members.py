@@ -6,7 +6,16 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from geomgen.model import Buckling, CaseResult, Floats, LoadCase, Model, Static, normal_stress
+from geomgen.model import (
+    Buckling,
+    CaseResult,
+    Floats,
+    LoadCase,
+    Model,
+    SolidSection,
+    Static,
+    normal_stress,
+)
 from geomgen.plugin import warn
 from geomgen_native.elements.members import Sections
 from geomgen_native.wording import node_text
@@ -36,7 +45,7 @@ class MemberDiagnostics:
     def of_statics(self, steps: Mapping[str, Static], cases: Cases) -> None:
         model = self._model
         self._large_displacement(cases)
-        if self._pinned.all() and len(model.blocks) == 1:
+        if self._pinned.all() and not model.has(SolidSection):
             self._snap_through(cases)
         if not model.analysis.shear_deformation:
             self._shear_deformation({name: cases[name] for name in model.cases})
@@ -89,14 +98,15 @@ class MemberDiagnostics:
             )
 
     def _snap_through(self, cases: Cases) -> None:
-        """−Σ N·θ²·L / Σ N·ΔL is Rayleigh's quotient for 1/λ on the deflected shape."""
-        lost = {}
+        """−Σ N·θ²·L / (Σ N·ΔL + Σ k·u²) is Rayleigh's quotient for 1/λ on the deflected shape."""
+        lost, free = {}, ~self._model.held()[:, :3]
         for name, case in cases.items():
             strain, squares = self._chords(case)
             NL = _forces(case)[..., 0].mean(axis=1) * self._lengths
             # Round-off alone strains a truss that its supports move as a whole.
             if np.abs(strain * self._lengths).max() > 1e-9 * np.abs(case.displacement).max():
-                lost[name] = float(-NL @ squares / max(NL @ strain, np.finfo(float).tiny))
+                work = NL @ strain - case.reaction[free] @ case.displacement[free]
+                lost[name] = float(-NL @ squares / max(work, np.finfo(float).tiny))
         if lost and lost[worst := max(lost, key=lost.__getitem__)] > _NOTABLE_SOFTENING:
             warn(
                 f"In case {worst!r} the truss loses {min(lost[worst], 1):.0%} of its stiffness as "
@@ -108,17 +118,8 @@ class MemberDiagnostics:
 
     def _shear_deformation(self, cases: Cases) -> None:
         """Compares the energy that shear would add, ∫Q²/(G·As), with that of the other forces."""
-        # A thin web has a smaller shear area than this, so the estimate is then low.
-        GAs = np.array(
-            [
-                g.material.shear_modulus
-                * g.profile.area
-                / (1.2 if g.profile.shape == "rect" else 2)
-                for g in self._frame.groups
-            ]
-        )[self._sections.groups]
         EA, GJ, EIz, EIy = self._sections.rigidities.T
-        rigidities = np.column_stack([EA, GAs, GAs, GJ, EIy, EIz])
+        rigidities = np.column_stack([EA, self._sections.shear_rigidities, GJ, EIy, EIz])
         rigidities[self._pinned, 1:] = np.inf
         weights, added = self._lengths[:, None] / rigidities, {}
         for name, case in cases.items():
@@ -134,7 +135,7 @@ class MemberDiagnostics:
             warn(
                 "Shear deformation is left out, and these members are stubby enough for it to add "
                 f"about {added[worst]:.0%} to the displacements of case {worst!r}. "
-                "--solver calculix counts it.",
+                "Set analysis.shear_deformation = true.",
                 "shear-deformation",
             )
 

@@ -24,12 +24,12 @@ class Sections:
 
     def __init__(self, frame: Wireframe, members: Indices) -> None:
         self.frame, self.members, self.groups = frame, members, frame.group_index[members]
-        rows = [
-            (g.material.young, g.material.shear_modulus, g.material.density * 1e-12, *properties)
-            for g in frame.groups
-            for properties in [(g.profile.area, g.profile.j, g.profile.iz, g.profile.iy)]
-        ]
-        E, G, rho, A, J, Iz, Iy = np.array(rows).T
+        materials, profiles = zip(*((g.material, g.profile) for g in frame.groups), strict=True)
+        E, G, rho = np.array([(m.young, m.shear_modulus, m.density * 1e-12) for m in materials]).T
+        A, J, Iz, Iy = np.array([(p.area, p.j, p.iz, p.iy) for p in profiles]).T
+        As = np.array([p.shear_areas or (p.area / 2,) * 2 for p in profiles])
+        self.shear_rigidities: Floats = (G[:, None] * As)[self.groups]
+        """GAs along y and z. For a profile of unknown shape it is only an estimate."""
         self.rigidities: Floats = np.column_stack([E * A, G * J, E * Iz, E * Iy])[self.groups]
         """EA, GJ, EIz, EIy."""
         self.inertias: Floats = np.column_stack([rho * A, rho * Iz, rho * Iy])[self.groups]
