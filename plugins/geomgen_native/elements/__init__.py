@@ -5,6 +5,7 @@ from geomgen.model import Feature
 ELEMENTS = {
     Feature.TRUSS_BARS: "truss:Truss",
     Feature.BEAMS: "beam:Beam",
+    Feature.SHEAR_DEFORMATION: "timoshenko:TimoshenkoBeam",
     Feature.SOLIDS: "solid:Solid",
 }
 """The class that each feature of a model calls for. A subclass takes the place of its base.
