@@ -15,7 +15,7 @@ from geomgen.checks.solid_checks import failed_buckling, solid_findings
 from geomgen.checks.stability import stability_findings
 from geomgen.checks.unit_slips import warn_of_slight_loads
 from geomgen.errors import SpecError, suggest
-from geomgen.model import Findings, Model, Results
+from geomgen.model import Findings, Model, Results, SolidSection
 from geomgen.model.loads import CombinationKind
 from geomgen.protocols.basis import Basis
 from geomgen.protocols.design import Design, Solve
@@ -46,8 +46,9 @@ def check_design(
         return Findings(assumptions=("The design-code checks are turned off.",))
     if model.frame is None and design.checked_parts == "all" and spec.checks is None:
         return failed_buckling(results, list(results.cases), table, Basis())
+    solid, given = model.has(SolidSection), table.model_fields_set
     misplaced = (
-        table.model_fields_set & {"probes"} if model.frame else table.model_fields_set - _FOR_SOLIDS
+        given - _FOR_SOLIDS if model.frame is None else set() if solid else given & {"probes"}
     )
     for key in sorted(misplaced):
         raise SpecError(f"checks.{key} does not apply to a {'frame' if model.frame else 'solid'}.")
@@ -58,13 +59,15 @@ def check_design(
     def ultimate(names: list[str]) -> tuple[Findings, Basis]:
         if not names:
             return Findings(), Basis()
-        if not model.frame:
-            basis = Basis()
-            return solid_findings(model, results, design, names, table, basis, screen), basis
-        checker, found = MemberChecker(model, results, design, spec, names), Findings()
-        if any(checker.rules):
-            found = member_findings(checker) + stability_findings(checker, screen)
-        return found + Findings(unchecked=unchecked_groups(checker)), checker.basis
+        found, basis = Findings(), Basis()
+        if model.frame:
+            checker = MemberChecker(model, results, design, spec, names)
+            if any(checker.rules):
+                found = member_findings(checker) + stability_findings(checker, screen)
+            found, basis = found + Findings(unchecked=unchecked_groups(checker)), checker.basis
+        if solid:
+            found += solid_findings(model, results, design, names, table, basis, screen)
+        return found, basis
 
     found, basis = ultimate(cases)
     if found.tables:

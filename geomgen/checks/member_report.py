@@ -95,9 +95,10 @@ def member_findings(checker: MemberChecker) -> Findings:
 
 
 def unchecked_groups(checker: MemberChecker) -> tuple[str, ...]:
-    """A frame in which no steel has a strength asks for no member check, and so misses none."""
+    """A model in which no steel has a strength asks for no member check, and so misses none."""
     frame = checker.frame
-    if not any(checker.rules) and not any(g.material.yield_strength for g in frame.groups):
+    materials = [*checker.model.materials.values(), *(g.material for g in frame.groups)]
+    if not any(checker.rules) and not any(each.yield_strength for each in materials):
         return ()
     axial = checker.result.axial
     pushed = (axial[0] < -_ROUND_OFF * np.abs(axial).max()).any(axis=0)

@@ -12,7 +12,17 @@ from geomgen.errors import SpecError, suggest
 from geomgen.fem.cells import CELL_TYPES
 from geomgen.fem.point_location import interpolate
 from geomgen.fem.quadrature import point_measures, quadrature_rule
-from geomgen.model import Check, CheckKind, DataTable, Findings, Floats, Model, Results, von_mises
+from geomgen.model import (
+    Check,
+    CheckKind,
+    DataTable,
+    Findings,
+    Floats,
+    Model,
+    Results,
+    SolidSection,
+    von_mises,
+)
 from geomgen.model.findings import Cell
 from geomgen.protocols.basis import Basis
 from geomgen.protocols.design import Design, Solve
@@ -46,8 +56,8 @@ def solid_findings(
     solve: Solve | None,
 ) -> Findings:
     """`solve` screens the buckling of a solid that would otherwise pass."""
-    claimed = design.checked_parts
-    parts = [] if claimed == "all" else [b.part for b in model.blocks if b.part not in claimed]
+    claimed, blocks = design.checked_parts, model.blocks_of(SolidSection)
+    parts = [] if claimed == "all" else [b.part for b in blocks if b.part not in claimed]
     stresses = {name: s for name in cases if (s := results.cases[name].stress) is not None}
     found, utilisations = _stress_findings(model, stresses, parts, table, basis)
     if utilisations and not found.unchecked and all(check.passed for check in found.checks):
@@ -73,13 +83,14 @@ def _stress_findings(
 ) -> tuple[Findings, dict[str, float]]:
     """With each case's peak over the strength. The family's own parts can only fail here."""
     strengths = {part: _strength(model, part, table, basis) for part in model.materials}
-    if not stresses or not any(strengths.values()):
+    # Beside members, which may be checked, a solid of unknown strength is listed as unchecked.
+    if not stresses or not (any(strengths.values()) or model.frame):
         return Findings(), {}
     checks = _probe_checks(model, stresses, table, strengths)
     rows: list[tuple[Cell, ...]] = []
     unrated, unchecked = [], []
     utilisations: dict[str, float] = {}
-    for part in dict.fromkeys(block.part for block in model.blocks):
+    for part in dict.fromkeys(block.part for block in model.blocks_of(SolidSection)):
         if not (strength := strengths[part]):
             unrated += [part] * (part in parts)
             continue
@@ -145,7 +156,7 @@ def _probe_checks(
             raise SpecError(f"checks.probes: there is no {typed!r}. {suggest(typed, model.probes)}")
         parts = list(strengths)
         marks = np.zeros((len(model.nodes), len(parts)))
-        for block in model.blocks:
+        for block in model.blocks_of(SolidSection):
             marks[block.nodes, parts.index(block.part)] = 1.0
         values = interpolate(
             model, np.array([model.probes[name]]), np.hstack([marks, *stresses.values()])
@@ -168,7 +179,7 @@ def _point_volumes(model: Model, part: str) -> Floats:
             point_measures(
                 block.type, model.nodes[block.nodes[start : start + _CELLS_AT_ONCE]]
             ).ravel()
-            for block in model.blocks
+            for block in model.blocks_of(SolidSection)
             if block.part == part
             for start in range(0, len(block.nodes), _CELLS_AT_ONCE)
         ]
@@ -180,7 +191,7 @@ def _spread(
 ) -> tuple[float, float, float]:
     """The peak, the stress exceeded in 1 % of the volume, and the share above `strength`."""
     nodal = von_mises(stress)
-    blocks = [block for block in model.blocks if block.part == part]
+    blocks = [block for block in model.blocks_of(SolidSection) if block.part == part]
     shapes = [CELL_TYPES[block.type].shape(quadrature_rule(block.type)[0]) for block in blocks]
     values = np.concatenate(
         [(nodal[b.nodes] @ shape.T).ravel() for b, shape in zip(blocks, shapes, strict=True)]

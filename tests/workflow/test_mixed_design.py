@@ -75,6 +75,15 @@ def test_either_half_can_fail_it(weak, tmp_path):
     assert geomgen.solve(SPEC | tables, tmp_path).verdict == "fail"
 
 
+@pytest.mark.parametrize("unrated", ["arm", "stub"])
+def test_a_half_of_unknown_strength_leaves_the_verdict_incomplete(unrated, tmp_path):
+    tables = {
+        "materials": {"unrated": {"young": YOUNG, "poisson": 0, "density": 8000}},
+        "parts": {unrated: {"material": "unrated"}},
+    }
+    assert geomgen.solve(SPEC | tables, tmp_path).verdict == "incomplete"
+
+
 def test_without_its_coupling_it_is_a_mechanism(monkeypatch, tmp_path):
     monkeypatch.setattr(Halves, "changes", {"couplings": {}})
     with pytest.raises(geomgen.MechanismError):
