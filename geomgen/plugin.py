@@ -15,6 +15,7 @@ from geomgen._support.system import find_program
 from geomgen._support.text_rows import write_rows
 from geomgen._support.wording import direction_text, parts_text, point_text, some_of
 from geomgen.errors import MechanismError, SolverError, SpecError, UnsupportedError, suggest
+from geomgen.fem.hinges import refuse_hinge_moments
 from geomgen.fem.projection import project_surface
 from geomgen.fem.superposition import superpose
 from geomgen.protocols.design import Design, Part, Solve
@@ -90,6 +91,7 @@ __all__ = [
     "project_surface",
     "read_table",
     "read_text",
+    "refuse_hinge_moments",
     "run_program",
     "some_of",
     "suggest",

@@ -5,14 +5,12 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-_MAX_NAMES = 8
 
-
-def some_of(names: Iterable[str]) -> str:
-    """Each name once, and a count in place of those past the first few."""
+def some_of(names: Iterable[str], most: int = 8) -> str:
+    """Lists each name once. Those after the first `most` are only counted."""
     distinct = list(dict.fromkeys(names))
-    more = len(distinct) - _MAX_NAMES
-    return ", ".join(distinct[:_MAX_NAMES]) + (f" and {more} more" if more > 0 else "")
+    more = len(distinct) - most
+    return ", ".join(distinct[:most]) + (f" and {more:,} more" if more > 0 else "")
 
 
 def rounded_point(point: ArrayLike, digits: int = 2) -> list[float]:

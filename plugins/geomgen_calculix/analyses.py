@@ -3,95 +3,57 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
 
-from geomgen.model import CaseResult, Floats, Model, Modes, Results
-from geomgen.plugin import (
-    MechanismError,
-    Mechanisms,
-    UnsupportedError,
-    find_mechanisms,
-    superpose,
-    warn,
-)
+from geomgen.model import CaseResult, Floats, Modes, Results
+from geomgen.plugin import MechanismError, Mechanisms, find_mechanisms, superpose, warn
 from geomgen_calculix.buckling import find_buckling, refuse_torsional_buckling
-from geomgen_calculix.deck.frames import FrameLayout
-from geomgen_calculix.deck.sections import open_profiles
-from geomgen_calculix.deck.writer import lay_out
-from geomgen_calculix.diagnostics import warn_of_results
-from geomgen_calculix.equivalence import Equivalence
-from geomgen_calculix.limits import mode_count
 from geomgen_calculix.options import CalculixOptions
-from geomgen_calculix.plan import (
-    Plan,
-    buckling_cases,
-    is_nonlinear,
-    nonlinear_plans,
-)
-from geomgen_calculix.reading.frames import FrameReader
+from geomgen_calculix.plan import Plan, buckling_cases, is_nonlinear, nonlinear_plans
 from geomgen_calculix.reading.shapes import read_modes
-from geomgen_calculix.reading.solids import SolidReader
-from geomgen_calculix.rescaling import in_millimetres, length_scale, rescaled
-from geomgen_calculix.resolution import refuse_coarse_beams
 from geomgen_calculix.running import Ccx
-from geomgen_calculix.ties import tie_weights
+from geomgen_calculix.structure import Structure
 
 
-def run_analyses(model: Model, options: CalculixOptions) -> Results:
-    ties = tie_weights(model)
-    free = find_mechanisms(model)  # For a mechanism, ccx prints numbers and no error.
-    if free and (model.cases or model.preloads):
-        raise MechanismError(free.message)
-    ccx, scale = Ccx(options), length_scale(model)
-    modes = mode_count(model)
-    equivalence = Equivalence(model) if model.frame else None
-    if equivalence and (objection := equivalence.objection()):
-        raise UnsupportedError(f"{objection} Use --solver native, or model it as a solid.")
-    results = _solve(ccx, rescaled(model, scale), ties, free, modes)
-    cases = {name: in_millimetres(case, scale) for name, case in results.cases.items()}
-    if equivalence:
-        cases = {name: equivalence.of_profiles(name, case) for name, case in cases.items()}
-        if equivalence.corrects:
-            results = replace(results, method=f"{results.method}, with torsion corrected natively")
-    warn_of_results(model, cases)
-    return replace(results, cases=cases)
+def run_analyses(structure: Structure, options: CalculixOptions) -> Results:
+    model = structure.model
+    mechanisms = find_mechanisms(model)  # For a mechanism, ccx prints results and no error.
+    if mechanisms and (model.cases or model.preloads):
+        raise MechanismError(mechanisms.message)
+    ccx, modes = Ccx(options), structure.mode_count()
+    return structure.finished(_solve(ccx, structure.for_solving(), mechanisms, modes))
 
 
-def _solve(ccx: Ccx, model: Model, ties: sparse.csr_array, free: Mechanisms, count: int) -> Results:
-    twists = bool(open_profiles(model))
+def _solve(ccx: Ccx, structure: Structure, mechanisms: Mechanisms, mode_count: int) -> Results:
+    model, nonlinear = structure.model, is_nonlinear(structure.model)
     linear: dict[str, CaseResult] = {}
-    if model.cases and (buckling_cases(model) or twists or not is_nonlinear(model)):
-        linear = _linear_cases(ccx, model, ties)
+    if model.cases and (buckling_cases(model) or structure.open_profiles or not nonlinear):
+        linear = _linear_cases(ccx, structure)
     buckling = {
-        case.name: find_buckling(ccx, model, case, linear[case.name])
+        case.name: find_buckling(ccx, structure, case, linear[case.name])
         for case in buckling_cases(model)
     }
-    if twists:
-        refuse_torsional_buckling(ccx, model, linear, buckling)
-    cases = _nonlinear_cases(ccx, model, ties) if is_nonlinear(model) else linear
-    modes = _modes(ccx, model, free, count) if count else None
-    kind = "non-linear" if is_nonlinear(model) else "linear"
+    if structure.open_profiles:
+        refuse_torsional_buckling(ccx, structure, linear, buckling)
+    cases = _nonlinear_cases(ccx, structure) if nonlinear else linear
+    modes = _modes(ccx, structure, mechanisms, mode_count) if mode_count else None
+    kind = "non-linear" if nonlinear else "linear"
     results = Results(cases, modes, buckling, f"CalculiX {ccx.version}: {kind}, direct solver")
-    refuse_coarse_beams(model, results, linear)
+    structure.check_resolution(results, linear)
     return results
 
 
 def _statics(
-    ccx: Ccx, model: Model, plan: Plan, ties: sparse.csr_array
+    ccx: Ccx, structure: Structure, plan: Plan
 ) -> tuple[dict[str, CaseResult], dict[str, Floats]]:
-    """The results, and for a solid the elements' forces on the nodes."""
-    layout = lay_out(model, plan)
+    layout = structure.lay_out(plan)
     with ccx.run(layout, plan) as stem:
-        if isinstance(layout, FrameLayout):
-            return FrameReader(layout, plan).read(stem), {}
-        reader = SolidReader(layout, plan, ties)
-        return reader.read(stem), reader.forces
+        return structure.read_statics(stem, layout, plan)
 
 
-def _linear_cases(ccx: Ccx, model: Model, ties: sparse.csr_array) -> dict[str, CaseResult]:
-    """ccx factorises anew for each step, so combinations are added up here."""
-    cases, forces = _statics(ccx, model, Plan(tuple(model.cases.values())), ties)
-    for name, factors in model.combinations.items():
+def _linear_cases(ccx: Ccx, structure: Structure) -> dict[str, CaseResult]:
+    """ccx factorises the matrix again for each step, so combinations are superposed here."""
+    cases, forces = _statics(ccx, structure, Plan(tuple(structure.model.cases.values())))
+    for name, factors in structure.model.combinations.items():
         cases[name] = superpose([(factor, cases[case]) for case, factor in factors.items()])
         if forces:
             forces[name] = np.sum([f * forces[case] for case, f in factors.items()], axis=0)
@@ -101,20 +63,20 @@ def _linear_cases(ccx: Ccx, model: Model, ties: sparse.csr_array) -> dict[str, C
     }
 
 
-def _nonlinear_cases(ccx: Ccx, model: Model, ties: sparse.csr_array) -> dict[str, CaseResult]:
-    """With no strain energy: it is half the loads' work only where they rise in proportion."""
+def _nonlinear_cases(ccx: Ccx, structure: Structure) -> dict[str, CaseResult]:
+    """These have no strain energy, as it is half the loads' work only in a linear response."""
     cases: dict[str, CaseResult] = {}
-    for plan in nonlinear_plans(model):
-        cases |= _statics(ccx, model, plan, ties)[0]
-    return {name: cases[name] for name in model.loadings()} or cases
+    for plan in nonlinear_plans(structure.model):
+        cases |= _statics(ccx, structure, plan)[0]
+    return {name: cases[name] for name in structure.model.loadings()} or cases
 
 
-def _modes(ccx: Ccx, model: Model, free: Mechanisms, count: int) -> Modes:
-    if free and (model.held().any() or free.internal):
+def _modes(ccx: Ccx, structure: Structure, mechanisms: Mechanisms, count: int) -> Modes:
+    if mechanisms and (structure.model.held().any() or mechanisms.internal):
         warn(
-            f"Nothing resists it when {free.description}: such modes are listed at 0 Hz.",
+            f"Nothing resists it when {mechanisms.description}: such modes are listed at 0 Hz.",
             "rigid-body-modes",
         )
-    layout, plan = lay_out(model, Plan()), Plan(modes=count)
-    with ccx.run(layout, plan) as stem:
-        return read_modes(stem, layout, len(free))
+    layout = structure.lay_out(Plan())
+    with ccx.run(layout, Plan(modes=count)) as stem:
+        return read_modes(stem, layout, len(mechanisms))

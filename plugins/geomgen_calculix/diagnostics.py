@@ -1,4 +1,4 @@
-"""Warnings about answers that ccx got right for the deck, but that may mislead."""
+"""Warnings about results that are correct for the deck, but may misrepresent the structure."""
 
 from collections.abc import Mapping
 
@@ -10,22 +10,22 @@ from geomgen_calculix.deck.solids import face_size
 from geomgen_calculix.plan import has_large_displacement
 
 _DEEP = 0.05
-"""Penetration, over the width of a face."""
+"""Penetration, as a fraction of the width of a face."""
 _FAR = 0.05
-"""Displacement, over the size of the model."""
+"""Displacement, as a fraction of the size of the model."""
 _OVERSHOOT = 1.1
-"""Stress at a node, over the most that its material can carry."""
+"""The ratio of a nodal stress to the strength of its material."""
 
 
-def warn_of_results(model: Model, cases: Mapping[str, CaseResult]) -> None:
+def warn_of_displacements(model: Model, cases: Mapping[str, CaseResult]) -> None:
     size = float(np.linalg.norm(np.ptp(model.nodes, axis=0)))
     face = min((face_size(model, contact.secondary) for contact in model.contacts), default=0.0)
     for name, case in cases.items():
         farthest = float(np.linalg.norm(case.displacement, axis=1).max())
         if farthest > _FAR * size and not has_large_displacement(model):
             warn(
-                f"Case {name!r} moves the structure by {farthest:.4g} mm, too far for the theory "
-                "of small displacements. Check the loads and supports, or set "
+                f"Case {name!r} has a displacement of {farthest:.4g} mm, which is too large for "
+                "small-displacement theory. Check the loads and supports, or set "
                 "analysis.large_displacement.",
                 "large-displacement",
                 unchecked=f"the large displacements of case {name!r}",
@@ -37,8 +37,9 @@ def warn_of_results(model: Model, cases: Mapping[str, CaseResult]) -> None:
                 "contact-penetration",
                 unchecked=f"the contact forces of case {name!r}",
             )
-    if model.frame:
-        return
+
+
+def warn_of_stresses(model: Model, cases: Mapping[str, CaseResult]) -> None:
     if any(CELL_TYPES[block.type].order == 1 for block in model.blocks):
         warn(
             "First-order elements are too stiff in bending. Set mesh.order = 2 to be sure.",
@@ -69,8 +70,8 @@ def _warn_of_overshoot(model: Model, cases: Mapping[str, CaseResult]) -> None:
     worst = max(((stress[used] / limits[used]).max() for stress in stresses), default=0.0)
     if worst > _OVERSHOOT:
         warn(
-            "The mesh is coarse where the steel yields: stresses extrapolated to the nodes pass "
-            "what it can carry, and a collapse load may be too high. Refine it and compare.",
+            "The mesh is coarse where the steel yields: stresses extrapolated to the nodes "
+            "exceed its strength, and a collapse load may be too high. Refine it and compare.",
             "coarse-mesh",
             unchecked="plastic collapse, on a coarse mesh",
         )

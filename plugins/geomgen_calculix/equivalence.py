@@ -1,8 +1,8 @@
-"""Whether the equivalent sections govern a frame's results, so that ccx's would be wrong.
+"""Checks whether the equivalent sections govern a frame's results, which would make them wrong.
 
-No bound from one solution tells a member that must carry a torque from one that only follows its
-neighbours' twist. So the native solver takes the frame twice: with the profiles' torsional
-stiffness, and with ccx's. Its forces also say how much the error in shear stiffness matters.
+One solution cannot distinguish equilibrium torsion from compatibility torsion. The native solver
+therefore solves the frame twice: with the profiles' torsional stiffness, and with ccx's. Its
+section forces also show how much the error in shear stiffness matters.
 """
 
 from collections.abc import Iterator, Mapping
@@ -23,7 +23,7 @@ from geomgen.model import (
     Results,
     member_stress,
 )
-from geomgen_calculix.deck.sections import excess_torsion, is_open, open_profiles, shear_error
+from geomgen_calculix.deck.sections import excess_torsion, is_open, shear_error
 from geomgen_calculix.plan import is_nonlinear
 from geomgen_native import NativeSolver
 
@@ -32,7 +32,7 @@ TOLERANCE = 0.03
 _CORRECTED = 0.2
 """On the stresses of a linear case. Secondary moments are more sensitive, and are corrected."""
 _WIDE_TOLERANCE = 0.05
-"""On frequencies, and on shear deformation, which the native solver leaves out altogether."""
+"""On frequencies, and on shear deformation, which the native solver leaves out by default."""
 _STEP = 0.005
 """Members whose torsion is off by the same multiple of this share a group."""
 _FIELDS = ("displacement", "rotation", "reaction", "reaction_moment", "section_forces")
@@ -40,14 +40,13 @@ _FIELDS = ("displacement", "rotation", "reaction", "reaction_moment", "section_f
 
 class Equivalence:
     def __init__(self, model: Model) -> None:
-        assert model.frame is not None
         linear = Analysis(model.analysis.modes, model.analysis.buckling)
         self._model = replace(
             model,
             cases={name: replace(case, follows=None) for name, case in model.cases.items()},
             analysis=replace(linear, buckling_cases=model.analysis.buckling_cases),
         )
-        self._frame = frame = model.frame
+        self._frame = frame = model.wireframe
         self._linear = not is_nonlinear(model)
         self._excess, self._shear, self._torque = np.ones((3, len(frame.members)))
         self._shear[frame.pinned] = 0.0
@@ -67,13 +66,13 @@ class Equivalence:
         self._twists = self._excess.max() > 1 + _STEP
         self._shears = (12 * finite * self._shear / frame.lengths**2).max() > _WIDE_TOLERANCE
 
-    def objection(self) -> str:
-        """The first result that would be wrong, and why; empty where all hold."""
+    def objection(self, open_profiles: str) -> str:
+        """The first result that would be wrong, and why; empty if all are within tolerance."""
         analysis = self._model.analysis
         beams = not self._frame.pinned.all()
         if not (self._twists or self._shears or (beams and (analysis.modes or analysis.buckling))):
             return ""
-        names = open_profiles(self._model) or "short members"
+        names = open_profiles or "short members"
         for result, error, tolerance in self._torsion_errors():
             if error > tolerance:
                 return (
@@ -93,7 +92,7 @@ class Equivalence:
         """Whether the native solver has a part in the results."""
         return bool(self._twists and self._linear and self._model.cases)
 
-    def of_profiles(self, name: str, case: CaseResult) -> CaseResult:
+    def corrected(self, name: str, case: CaseResult) -> CaseResult:
         """ccx's result, less the small effect of its excess torsional stiffness."""
         if not self._twists:
             return case

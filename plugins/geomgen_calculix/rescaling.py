@@ -1,6 +1,6 @@
-"""A frame in another unit of length, with forces and times as they were.
+"""Converts a frame to another unit of length. The units of force and time stay the same.
 
-In mm, a joint's stiffnesses against turning and against moving differ so much that ccx's equation
+In mm, a joint's rotational and translational stiffnesses differ so much that ccx's equation
 solver keeps rejecting pivots, and runs many times slower.
 """
 
@@ -8,30 +8,28 @@ from dataclasses import replace
 
 import numpy as np
 
-from geomgen.model import CaseResult, LoadCase, MemberGroup, Model
+from geomgen.model import CaseResult, LoadCase, MemberGroup, Model, Wireframe
 
 
-def length_scale(model: Model) -> float:
-    """New units for each mm, such that the longest member measures 1 to 10. A solid keeps mm."""
-    return float(10 ** -np.floor(np.log10(model.frame.lengths.max()))) if model.frame else 1.0
+def length_scale(frame: Wireframe) -> float:
+    """New units for each mm, such that the longest member measures 1 to 10."""
+    return float(10 ** -np.floor(np.log10(frame.lengths.max())))
 
 
 def rescaled(model: Model, scale: float) -> Model:
-    if model.frame is None:
-        return model
-    groups = tuple(_group(group, scale) for group in model.frame.groups)
+    frame = model.wireframe
+    groups = tuple(_group(group, scale) for group in frame.groups)
     return replace(
         model,
         nodes=model.nodes * scale,
-        frame=replace(model.frame, joints=model.frame.joints * scale, groups=groups),
+        frame=replace(frame, joints=frame.joints * scale, groups=groups),
         masses=tuple(replace(added, masses=added.masses / scale) for added in model.masses),
         cases={name: _case(case, scale) for name, case in model.cases.items()},
     )
 
 
 def in_millimetres(case: CaseResult, scale: float) -> CaseResult:
-    if case.section_forces is None or case.reaction_moment is None:
-        return case
+    assert case.section_forces is not None and case.reaction_moment is not None
     return replace(
         case,
         displacement=case.displacement / scale,

@@ -1,4 +1,4 @@
-"""Whether a frame's beams are cut finely enough to follow the waves that they bend in."""
+"""Checks that the beam elements are short enough to resolve the bending waves in the results."""
 
 from collections.abc import Iterator, Mapping
 
@@ -14,17 +14,15 @@ _COARSE = 2.0
 
 def refuse_coarse_beams(model: Model, results: Results, linear: Mapping[str, CaseResult]) -> None:
     """The factors in `results` are on the `linear` cases."""
-    if (frame := model.frame) is None:
-        return
-    members = model.element_members
+    frame, members = model.wireframe, model.element_members
     lengths = (frame.lengths / np.bincount(members))[members]
     for result, numbers in _wave_numbers(model, results, linear):
         if (phases := lengths * numbers).max() > _COARSE:
             member = members[phases.argmax()]
             needed = np.ceil(phases.max() * (members == member).sum() / _COARSE)
             raise UnsupportedError(
-                f"CalculiX's beam elements are too long for {result}, and would be too stiff. Cut "
-                f"member {member + 1} into at least {needed:.0f} with mesh.divisions."
+                f"CalculiX's beam elements are too long for {result}, and would be too stiff. "
+                f"Divide member {member + 1} into at least {needed:.0f} with mesh.divisions."
             )
 
 
@@ -32,8 +30,7 @@ def _wave_numbers(
     model: Model, results: Results, linear: Mapping[str, CaseResult]
 ) -> Iterator[tuple[str, Floats]]:
     """Of each element, bent about its weak axis; 0 for a truss bar."""
-    frame, members = model.frame, model.element_members
-    assert frame is not None
+    frame, members = model.wireframe, model.element_members
     rigidities = np.array([
         (g.material.young * min(g.profile.iy, g.profile.iz), g.material.shear_modulus * g.profile.j)
         for g in frame.groups
@@ -43,7 +40,7 @@ def _wave_numbers(
     iy, iz = inertias[frame.group_index[members]].T
 
     def buckled(case: CaseResult, factor: float) -> Floats:
-        """By thrust, and sideways by a moment about the strong axis."""
+        """For flexural and lateral-torsional buckling together."""
         assert case.section_forces is not None
         forces = factor * case.section_forces
         thrust = (-forces[..., 0]).max(axis=1).clip(0)

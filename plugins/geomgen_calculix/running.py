@@ -1,4 +1,4 @@
-"""Runs ccx in a folder of its own, and believes its exit status only when that is bad."""
+"""Runs ccx in a folder of its own, and checks its output, as it can fail with status 0."""
 
 import os
 import re
@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from geomgen.model import Model
+from geomgen.model import BeamSection, Model
 from geomgen.plugin import SolverError, find_program, progress, run_program
 from geomgen_calculix.deck.layout import Layout
 from geomgen_calculix.deck.writer import write_deck
@@ -148,8 +148,8 @@ def _raise_on_failure(status: int, output: str, watch: _Watch, model: Model) -> 
             complaint += ". Raise plugins.calculix.max_increments."
         if "info=-3" in complaint or "too many eigenvalues" in complaint:
             complaint += ". Ask for fewer modes, or refine the mesh."
-        if "add_bo_st" in complaint and model.frame:
-            complaint += ". It fails so on a mass at a partly held joint. Use --solver native."
+        if "add_bo_st" in complaint and model.has(BeamSection):
+            complaint += ". A mass at a partly restrained joint causes this. Use --solver native."
         raise SolverError(f"CalculiX failed in {watch.step}: {complaint}")
     if status < 0:
         raise SolverError(

@@ -2,9 +2,10 @@
 
 from geomgen.model import Model, Results
 from geomgen.plugin import Solver, UnsupportedError
-from geomgen_calculix.limits import SUPPORTED, buckling_obstacle, check_model
+from geomgen_calculix.limits import SUPPORTED, checked_structure
 from geomgen_calculix.options import CalculixOptions
 from geomgen_calculix.plan import buckling_cases
+from geomgen_calculix.structure import Structure
 
 
 class CalculixSolver(Solver):
@@ -14,14 +15,17 @@ class CalculixSolver(Solver):
     supports = SUPPORTED
 
     def check(self, model: Model, options: CalculixOptions | None = None) -> None:
-        check_model(model)
-        if buckling_cases(model) and (obstacle := buckling_obstacle(model)):
-            remedy = "Use --solver native." if model.frame else "Set analysis.buckling = 0."
-            raise UnsupportedError(f"{obstacle} {remedy}")
+        _solvable(model)
 
     def solve(self, model: Model, options: CalculixOptions | None = None) -> Results:
         # Imported here, so that listing the solvers does not load scipy.
         from geomgen_calculix.analyses import run_analyses
 
-        self.check(model)
-        return run_analyses(model, options or CalculixOptions())
+        return run_analyses(_solvable(model), options or CalculixOptions())
+
+
+def _solvable(model: Model) -> Structure:
+    structure = checked_structure(model)
+    if buckling_cases(model) and (obstacle := structure.buckling_obstacle()):
+        raise UnsupportedError(" ".join(obstacle))
+    return structure

@@ -1,6 +1,5 @@
 """The document numbers, element types and load kinds of a SCAD text file."""
 
-from collections.abc import Iterable
 from enum import IntEnum
 
 TONNE_FORCE = 9810.0
@@ -34,10 +33,3 @@ class LoadKind(IntEnum):
     UNIFORM_LOCAL = 6
     UNIFORM = 16
     SELF_WEIGHT = 96
-
-
-def some_of(items: Iterable[str], most: int = 6) -> str:
-    """A list for a message, cut short."""
-    listed = list(items)
-    more = f" and {len(listed) - most:,} more" if len(listed) > most else ""
-    return ", ".join(listed[:most]) + more

@@ -6,21 +6,19 @@ from typing import Annotated
 from pydantic import Field
 
 from geomgen.model import Feature, Model
-from geomgen.plugin import Exporter, Table, warn
+from geomgen.plugin import Exporter, Table, refuse_hinge_moments, warn
 from geomgen_scad.writing.documents import write_documents
-from geomgen_scad.writing.loads import check_loads
 from geomgen_scad.writing.records import Records
 from geomgen_scad.writing.sections import catalogue_references
 
 _CatalogueName = Annotated[str, Field(pattern=r"^[A-Za-z0-9_]{1,30}$")]
+_Reference = tuple[_CatalogueName, _CatalogueName, Annotated[int, Field(ge=1)]]
 
 
 class ScadOptions(Table):
     """[plugins.scad]."""
 
-    sections: dict[str, tuple[_CatalogueName, _CatalogueName, Annotated[int, Field(ge=1)]]] = Field(
-        default={}
-    )
+    sections: dict[str, _Reference] = Field(default={})
     """Rolled sections from SCAD's catalogue, by profile or group name: [base, table, row]."""
 
 
@@ -43,9 +41,8 @@ class ScadExporter(Exporter):
     )
 
     def check(self, model: Model, options: ScadOptions) -> None:
-        assert model.frame is not None
-        catalogue_references(model.frame, options.sections)
-        check_loads(model)
+        catalogue_references(model.wireframe, options.sections)
+        refuse_hinge_moments(model)
         if model.masses:
             warn(
                 "SCAD gets point masses only as their weight, in the cases that have self weight. "

@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from geomgen.plugin import Context, Design, Reader, SpecError, read_text, warn
-from geomgen_scad.constants import Document, some_of
+from geomgen.plugin import Context, Design, Reader, SpecError, read_text, some_of, warn
+from geomgen_scad.constants import Document
 from geomgen_scad.reading.bars import read_bars
 from geomgen_scad.reading.header import read_header
 from geomgen_scad.reading.loads import read_loads, with_loads

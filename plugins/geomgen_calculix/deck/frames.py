@@ -1,11 +1,11 @@
 """A frame: a B32R for each beam element, and a spring of EA/L for each truss bar.
 
-ccx's own truss element is an expanded brick, which makes a wrong joint with a beam.
+ccx's own truss element is expanded into a hexahedron, which connects wrongly to a beam.
 """
 
 import numpy as np
 
-from geomgen.model import Floats, Indices, LoadCase, Model
+from geomgen.model import Flags, Floats, Indices, LoadCase, Model
 from geomgen_calculix.deck.cards import ALL_BARS, ALL_ELEMENTS, ALL_NODES, Cards
 from geomgen_calculix.deck.layout import Layout
 from geomgen_calculix.deck.sections import EquivalentSection, equivalent_section
@@ -16,13 +16,14 @@ _MARK = 1e-7 * np.sqrt([[2, 3, 5], [7, 11, 13], [17, 19, 23]])
 depend on the axes, by a millionth, keep them apart."""
 _ANGLED = np.cos(np.radians(30))
 _SHORT = 20
-"""A member's length, over its section's size."""
+"""The ratio of length to section size below which a member is short."""
 
 
 class FrameLayout(Layout):
+    renumbers_nodes = True
+
     def __init__(self, model: Model, large: bool, exact_torsion: bool = False) -> None:
-        assert model.frame is not None
-        self.model, self.frame, self.large = model, model.frame, large
+        self.model, self.frame, self.large = model, model.wireframe, large
         self.lines = model.blocks[0].nodes
         self.lengths = np.linalg.norm(np.diff(model.nodes[self.lines], axis=1)[:, 0], axis=1)
         self.groups = self.frame.group_index[model.element_members]
@@ -30,6 +31,7 @@ class FrameLayout(Layout):
         pinned = self.frame.pinned[model.element_members]
         self.beams, self.bars = np.flatnonzero(~pinned), np.flatnonzero(pinned)
         self.has_bodies = bool(len(self.beams))
+        self.internal_dofs = 9 * len(self.beams)  # A beam's middle node becomes four nodes.
         self.sections = {
             int(index): equivalent_section(self.frame.groups[index], exact_torsion)
             for index in np.unique(self.groups[self.beams])
@@ -40,8 +42,8 @@ class FrameLayout(Layout):
 
         self._beam_at = np.full(len(model.nodes), -1)
         self._beam_at[self.lines[self.beams]] = self.beams[:, None]
-        self.held = model.held()
-        self.held[self._beam_at < 0, 3:] = False
+        self.restrained = model.held()
+        self.restrained[self._beam_at < 0, 3:] = False
         self._knots = self._nodes_needing_knots()
         beside = self._beam_at[self._knots]
         reach = np.array([self.sections[group].depth for group in self.groups[beside]])
@@ -51,24 +53,29 @@ class FrameLayout(Layout):
         self.nodes = np.vstack([model.nodes, middles, stub_ends])
 
     def _nodes_needing_knots(self) -> Indices:
-        """ccx takes a force or a moment into a beam rightly only at a knot: a rigid section.
+        """ccx applies a force or a moment to a beam correctly only at a knot, a rigid section.
 
-        Elsewhere a force acts on the section's four corners alone, and pushes them in.
+        Elsewhere a force acts on the section's four corners alone, and indents them.
         """
-        acted_on = self.held.any(axis=1) | (self.model.point_masses() != 0)
+        acted_on = self.restrained.any(axis=1) | (self.model.point_masses() != 0)
         acted_on[: len(self.frame.joints)] = True
-        turned = np.asarray(self.held[:, 3:].any(axis=1))
+        takes_moment = np.asarray(self.restrained[:, 3:].any(axis=1))
         for case in self.model.cases.values():
             for load in case.nodal:
                 acted_on[load.nodes] = True
-                turned[load.nodes[load.values[:, 3:].any(axis=1)]] = True
+                takes_moment[load.nodes[load.values[:, 3:].any(axis=1)]] = True
         # Where beams meet at an angle, ccx forms a knot by itself.
         ends = self.lines[self.beams]
         cosines = np.einsum(
             "bx,bex->be", self.axes[self.beams, 0], self.axes[self._beam_at[ends], 0]
         )
         acted_on[ends[np.abs(cosines) < _ANGLED]] = False
-        return np.flatnonzero((acted_on | turned) & (self._beam_at >= 0))
+        return np.flatnonzero((acted_on | takes_moment) & (self._beam_at >= 0))
+
+    def free_translations(self) -> Flags:
+        free = super().free_translations()
+        free[self._middles[self.bars]] = False  # A bar's middle node follows its ends.
+        return free
 
     def line_loads(self, case: LoadCase, with_weight: bool) -> Floats:
         """(element, 3) in N/mm, in global axes."""
@@ -154,7 +161,7 @@ class FrameLayout(Layout):
 
     def _write_bars(self, cards: Cards) -> None:
         cards.comment("Truss bars are springs of EA/L.")
-        # SPRINGA turns with its nodes, even by what the step before did to them in a linear deck.
+        # SPRINGA rotates with its nodes, in a linear deck even by the previous step's result.
         kind = "SPRINGA" if self.large else "SPRING2"
         cards.elements(kind, ALL_BARS, self.bars, self.lines[self.bars])
         name, axes = self.bars + 1, self.axes[self.bars]

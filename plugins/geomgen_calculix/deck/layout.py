@@ -1,11 +1,13 @@
-"""A model as ccx is to see it."""
+"""The nodes, elements and loads of a model, as they are written for ccx."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 
 import numpy as np
 
 from geomgen.model import Flags, Floats, Indices, LoadCase, Model
 from geomgen_calculix.deck.cards import ALL_ELEMENTS, Cards
+from geomgen_calculix.deck.preloads import Cut, write_cuts
 
 
 class Layout(ABC):
@@ -13,10 +15,15 @@ class Layout(ABC):
 
     model: Model
     nodes: Floats
-    held: Flags
-    """(model's node, 3 or 6): the supports that ccx is told of."""
+    restrained: Flags
+    """(model's node, 3 or 6): the restraints that are written to the deck."""
     has_bodies: bool
     """Whether there are solids or beams: the set EALL, on which gravity acts."""
+    cuts: Sequence[Cut] = ()
+    internal_dofs = 0
+    """The degrees of freedom that ccx adds when it expands beams."""
+    renumbers_nodes = False
+    """Whether the .frd file has other nodes, so that displacements come from the .dat file."""
 
     @abstractmethod
     def write_elements(self, cards: Cards) -> None:
@@ -29,6 +36,16 @@ class Layout(ABC):
     @abstractmethod
     def nodal_masses(self) -> Floats:
         """(node,): ∫ρN in kg, and the point masses."""
+
+    def write_interactions(self, cards: Cards) -> None:
+        """These follow the sets, which they refer to."""
+        write_cuts(cards, self.cuts)
+
+    def free_translations(self) -> Flags:
+        """(node, 3)."""
+        free = np.ones((len(self.nodes), 3), dtype=bool)
+        free[: len(self.restrained)] = ~self.restrained[:, :3]
+        return free
 
     def point_forces(self, case: LoadCase) -> Floats:
         """(node, 6): a case's nodal loads, and the weight of the point masses."""

@@ -1,10 +1,12 @@
 """Bolt preload: the shank is cut, and its two sides are drawn past each other along its axis.
 
-The sides differ by one shift, which is the x of an extra node. A force on that node tightens the
-bolt, and holding it locks the nut. A pure shift strains nothing at the cut, so the cut may zigzag
-between the elements of any mesh. ccx's own pre-tension section needs a plane of element faces.
+The two sides differ by one axial displacement, which is the x displacement of an extra node. A
+force on that node tightens the bolt, and restraining the node locks the nut. A uniform offset
+causes no strain at the cut, so the cut may zigzag between the elements of any mesh. ccx's own
+pre-tension section needs a plane of element faces.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -70,7 +72,7 @@ def _cut_bolt(model: Model, preload: Preload) -> tuple[Model, Cut]:
     return replace(model, nodes=nodes, blocks=tuple(blocks)), cut
 
 
-def write_cuts(cards: Cards, cuts: list[Cut]) -> None:
+def write_cuts(cards: Cards, cuts: Sequence[Cut]) -> None:
     for cut in cuts:
         cards.comment(f"A cut bolt. The x of node {cut.nut + 1} is how far it is shortened.")
         cards.lines("*EQUATION")

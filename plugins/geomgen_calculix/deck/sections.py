@@ -1,4 +1,4 @@
-"""The equivalent section: a rectangle of made-up material in place of a beam's profile.
+"""The equivalent section: a rectangle of a fictitious material that replaces a beam's profile.
 
 ccx expands a B32R beam into a hexahedron, and has no section of given properties. The rectangle
 has the profile's radii of gyration, and its modulus and density are scaled by the ratio of the
@@ -10,10 +10,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geomgen.model import Floats, MemberGroup, Model, Profile
+from geomgen.model import Floats, MemberGroup, Profile
 
 _OPEN_SHEAR_AREA = 0.4
-"""Of an angle, over its area. An I-section and a channel have about as much."""
+"""The shear coefficient of an angle. Those of an I-section and a channel are about the same."""
 
 
 @dataclass(frozen=True)
@@ -52,17 +52,6 @@ def is_open(profile: Profile) -> bool:
     return profile.j < _OPEN_SHEAR_AREA * _rectangle_torsion(profile)
 
 
-def open_profiles(model: Model) -> str:
-    """Those of its beams, for a message; empty where there are none."""
-    if (frame := model.frame) is None:
-        return ""
-    profiles = (
-        frame.groups[index].profile for index in np.unique(frame.group_index[~frame.pinned])
-    )
-    names = list(dict.fromkeys(profile.name for profile in profiles if is_open(profile)))
-    return ", ".join(names[:6]) + ", …" * (len(names) > 6)
-
-
 def excess_torsion(group: MemberGroup, lengths: Floats) -> Floats:
     """The equivalent section's torsional stiffness over GJ/L. Its joints restrain warping."""
     profile, material = group.profile, group.material
@@ -84,7 +73,7 @@ def shear_error(group: MemberGroup) -> float:
 
 
 def _shear_area(profile: Profile) -> float:
-    """Over the area. It makes GJ exact, unless the beam would then shear too easily."""
+    """The shear coefficient that makes GJ exact, unless the beam would be too soft in shear."""
     return max(profile.j / _rectangle_torsion(profile), _OPEN_SHEAR_AREA)
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from geomgen.model import Contact, Floats, Material, Model, face_cells, nodal_masses
 from geomgen_calculix.deck.cards import ALL_ELEMENTS, Cards
 from geomgen_calculix.deck.layout import Layout
-from geomgen_calculix.deck.preloads import Cut, cut_bolts, write_cuts
+from geomgen_calculix.deck.preloads import cut_bolts
 
 ELEMENT_TYPES = {
     "tetra": "C3D4",
@@ -16,11 +16,11 @@ ELEMENT_TYPES = {
     "wedge15": "C3D15",
 }
 TIE_REACH = 0.15
-"""How far a tied node may lie from the primary surface, over the size of that surface's faces."""
+"""The largest distance of a tied node from the primary surface, relative to its face size."""
 _CONTACT_STIFFNESS = 10.0
-"""The default, over that of a layer of the softest part as thick as a secondary face is wide."""
+"""The default penalty, in units of the softest part's E over the width of a secondary face."""
 _STICK = 0.1
-"""The stiffness of friction before it slips, over the normal stiffness."""
+"""The ratio of the stick stiffness to the normal stiffness."""
 
 
 class SolidLayout(Layout):
@@ -28,10 +28,9 @@ class SolidLayout(Layout):
 
     def __init__(self, model: Model, nonlinear: bool) -> None:
         self.original_nodes = len(model.nodes)
-        self.cuts: list[Cut] = []
         if nonlinear:
             model, self.cuts = cut_bolts(model)
-        self.model, self.nodes, self.held = model, model.nodes, model.held()
+        self.model, self.nodes, self.restrained = model, model.nodes, model.held()
         self.plastic = nonlinear and model.analysis.plasticity
         self.has_bodies = True
 
@@ -66,7 +65,7 @@ class SolidLayout(Layout):
             )
         for contact in model.contacts:
             _write_contact(cards, contact, contact.stiffness or _default_stiffness(model, contact))
-        write_cuts(cards, self.cuts)
+        super().write_interactions(cards)
 
     def write_outputs(self, cards: Cards, static: bool, option: str = "") -> None:
         cards.lines(f"*NODE FILE{option}", "U,RF" if static else "U")

@@ -5,13 +5,12 @@ import numpy as np
 from geomgen.model import LoadCase
 from geomgen_calculix.deck.cards import Cards
 from geomgen_calculix.deck.layout import Layout
-from geomgen_calculix.deck.solids import SolidLayout
 from geomgen_calculix.options import CalculixOptions
 from geomgen_calculix.plan import Plan, has_large_displacement
 
 _LAST_ONLY = 9_999_999
 _SMALLEST_INCREMENT = 1e-4
-"""Over the first increment."""
+"""As a fraction of the first increment."""
 _LANCZOS_VECTORS = 24
 """With ccx's default of four for one factor, close factors take very long to separate."""
 
@@ -45,8 +44,7 @@ def write_steps(cards: Cards, layout: Layout, plan: Plan, options: CalculixOptio
 
 def _write_load_path(cards: Cards, layout: Layout, plan: Plan, options: CalculixOptions) -> None:
     """Each step takes one unit of time."""
-    model = layout.model
-    cuts = layout.cuts if isinstance(layout, SolidLayout) else []
+    model, cuts = layout.model, layout.cuts
 
     def begin(increments: int) -> None:
         geometry = ",NLGEOM" if has_large_displacement(model) else ""
@@ -71,7 +69,7 @@ def _write_load_path(cards: Cards, layout: Layout, plan: Plan, options: Calculix
 
 
 def _write_loads(cards: Cards, layout: Layout, case: LoadCase, scale: float = 1.0) -> None:
-    _write_movements(cards, layout, case, scale)
+    _write_displacements(cards, layout, case, scale)
     cards.lines("*CLOAD,OP=NEW")
     for dof, forces in enumerate(scale * layout.point_forces(case).T, 1):
         nodes = np.flatnonzero(forces)
@@ -86,15 +84,15 @@ def _write_loads(cards: Cards, layout: Layout, case: LoadCase, scale: float = 1.
         cards.rows("%d,P%d,%r", keys // 6 + 1, keys % 6 + 1, scale * np.bincount(places, values))
 
 
-def _write_movements(cards: Cards, layout: Layout, case: LoadCase, scale: float) -> None:
-    """Whatever any case moves is stated in every step, so that it goes back to 0."""
-    moved, amounts = np.zeros_like(layout.held), np.zeros(layout.held.shape)
+def _write_displacements(cards: Cards, layout: Layout, case: LoadCase, scale: float) -> None:
+    """A displacement that any case prescribes is stated in every step, so that it returns to 0."""
+    prescribed, amounts = np.zeros_like(layout.restrained), np.zeros(layout.restrained.shape)
     for other in layout.model.cases.values():
-        for move in other.displacements:
-            moved[move.nodes, move.dof] = True
-    for move in case.displacements:
-        np.add.at(amounts[:, move.dof], move.nodes, scale * move.values)
-    nodes, dofs = np.nonzero(moved & layout.held)
+        for load in other.displacements:
+            prescribed[load.nodes, load.dof] = True
+    for load in case.displacements:
+        np.add.at(amounts[:, load.dof], load.nodes, scale * load.values)
+    nodes, dofs = np.nonzero(prescribed & layout.restrained)
     if len(nodes):
         cards.lines("*BOUNDARY")
         cards.rows("%d,%d,%d,%r", nodes + 1, dofs + 1, dofs + 1, amounts[nodes, dofs])

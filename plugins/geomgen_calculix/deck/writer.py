@@ -9,20 +9,12 @@ import numpy as np
 from geomgen.model import Model
 from geomgen.plugin import SafeNames
 from geomgen_calculix.deck.cards import ALL_NODES, Cards
-from geomgen_calculix.deck.frames import FrameLayout
 from geomgen_calculix.deck.layout import Layout
-from geomgen_calculix.deck.solids import SolidLayout
 from geomgen_calculix.deck.steps import write_steps
 from geomgen_calculix.options import CalculixOptions
 from geomgen_calculix.plan import Plan
 
 MILLIMETRES, METRES = "mm, N, MPa, tonne, s", "m, N, Pa, kg, s"
-
-
-def lay_out(model: Model, plan: Plan) -> FrameLayout | SolidLayout:
-    if model.frame:
-        return FrameLayout(model, plan.nonlinear, plan.exact_torsion)
-    return SolidLayout(model, plan.nonlinear)
 
 
 def write_deck(
@@ -36,7 +28,7 @@ def write_deck(
     model = layout.model
     with path.open("w", encoding="utf-8", newline="\n") as file:
         cards = Cards(file)
-        # Users' names are claimed first, so that it is ours that give way in a clash.
+        # Users' names are claimed first, so that a clash renames one of ours instead.
         for name in (*model.node_sets, *model.element_sets, *model.face_sets):
             cards.names[name]
         cards.comment(f"Written by geomgen. Units: {units}.")
@@ -46,8 +38,7 @@ def write_deck(
         cards.rows("%d,%r,%r,%r", np.arange(1, len(layout.nodes) + 1), layout.nodes)
         layout.write_elements(cards)
         _write_sets(cards, model)
-        if isinstance(layout, SolidLayout):
-            layout.write_interactions(cards)
+        layout.write_interactions(cards)
         _write_supports(cards, layout)
         write_steps(cards, layout, plan, options)
 
@@ -64,13 +55,13 @@ def _write_sets(cards: Cards, model: Model) -> None:
 
 
 def _write_supports(cards: Cards, layout: Layout) -> None:
-    if layout.held.any():
+    if layout.restrained.any():
         cards.lines("*BOUNDARY")
     for support in layout.model.supports:
         nodes = layout.model.node_sets[support.region]
-        for dof in (dof for dof in support.dofs if dof < layout.held.shape[1]):
-            held = nodes[layout.held[nodes, dof]]
-            if 0 < len(held) == len(nodes):
+        for dof in (dof for dof in support.dofs if dof < layout.restrained.shape[1]):
+            restrained = nodes[layout.restrained[nodes, dof]]
+            if 0 < len(restrained) == len(nodes):
                 cards.lines(f"{cards.names[support.region]},{dof + 1},{dof + 1}")
             else:
-                cards.rows(f"%d,{dof + 1},{dof + 1}", held + 1)
+                cards.rows(f"%d,{dof + 1},{dof + 1}", restrained + 1)

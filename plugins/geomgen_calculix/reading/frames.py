@@ -1,8 +1,8 @@
 """A frame's static results.
 
-ccx's own section forces and reactions on beams are averaged over joints, and far out. The four
-nodes half-way along a beam's brick belong to it alone, and their stresses give the mean of its
-resultants exactly. The member's known load carries those to its ends.
+ccx's own section forces and reactions on beams are averaged over joints, and so are inaccurate.
+The four mid-length nodes of a beam's hexahedron belong to it alone, and their stresses give its
+mean section forces exactly. Equilibrium with the member's load then gives the forces at its ends.
 """
 
 from collections import defaultdict
@@ -19,13 +19,19 @@ from geomgen_calculix.deck.frames import FrameLayout
 from geomgen_calculix.plan import Plan
 from geomgen_calculix.reading.dat import Table, read_dat
 from geomgen_calculix.reading.frd import read_frd
-from geomgen_calculix.reading.states import Step, place_in_run, require_all, states, steps_of
+from geomgen_calculix.reading.states import (
+    TENSOR,
+    Step,
+    place_in_run,
+    require_all,
+    states,
+    steps_of,
+)
 
 _SIDES = np.array([(-1, 1), (-1, -1), (1, 1), (1, -1)])
 """The signs of local y and z at a section's corners."""
 _ENDS, _MIDDLE = np.array([[0, 3, 4, 7], [1, 2, 5, 6]]), np.array([8, 10, 16, 18])
-"""The corners of three sections, among a brick's nodes in the .frd file."""
-_TENSOR = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])
+"""The corners of three sections, among a hexahedron's nodes in the .frd file."""
 _SIGNS = np.array([[1], [-1]])
 """For an element's start and end."""
 
@@ -43,43 +49,43 @@ class FrameReader:
         steps = steps_of(self._plan, tightens=False)
         history: dict[Step, list[Increment]] = defaultdict(list)
         results = {}
-        bricks = self._bricks(stem.with_suffix(".frd"))
+        hexahedra = self._hexahedra(stem.with_suffix(".frd"))
         for time, tables in groupby(read_dat(stem.with_suffix(".dat")), lambda table: table.time):
             step, fraction = place_in_run(time, steps)
-            movements, *energies = tables
-            moved = movements.at_nodes(len(self._model.nodes))
-            tension = self._bar_forces(moved, energies)
-            corners, stress = next(bricks)
-            turns, axes = self._turned(corners, moved)
-            forces, reaction = self._equilibrium(step, fraction, moved, axes, stress, tension)
-            history[step].append(Increment(fraction, moved, reaction[:, :3]))
+            displacements, *energies = tables
+            u = displacements.at_nodes(len(self._model.nodes))
+            tension = self._bar_forces(u, energies)
+            corners, stress = next(hexahedra)
+            rotations, axes = self._rotations(corners, u)
+            forces, reaction = self._equilibrium(step, fraction, u, axes, stress, tension)
+            history[step].append(Increment(fraction, u, reaction[:, :3]))
             if fraction == 1:
                 results[step.case.name] = CaseResult(
-                    moved,
+                    u,
                     reaction[:, :3],
                     applied_total(self._model, step.case),
-                    rotation=turns,
+                    rotation=rotations,
                     reaction_moment=reaction[:, 3:],
                     section_forces=forces,
                     history=tuple(history[step]) if self._plan.nonlinear else (),
                 )
         return require_all(results, steps)
 
-    def _bricks(self, path: Path) -> Iterator[tuple[Floats, Floats]]:
-        """For each state: movements as (beam, end, corner, 3), stresses as (beam, corner, 6)."""
+    def _hexahedra(self, path: Path) -> Iterator[tuple[Floats, Floats]]:
+        """Each state's displacements (beam, end, corner, 3) and stresses (beam, corner, 6)."""
         while not self._layout.has_bodies:
             yield np.empty((0, 2, 4, 3)), np.empty((0, 4, 6))
         cells = next((block.cells() for block in read_frd(path) if block.name == "ELEMENTS"), {})
         listed = [cells.get(beam, []) for beam in self._layout.beams.tolist()]
-        if all(len(brick) == 20 for brick in listed):
+        if all(len(hexahedron) == 20 for hexahedron in listed):
             nodes = np.array(listed)
             size = int(nodes.max()) + 1
             for _, fields in states(path, {"DISP", "STRESS"}):
-                moved, stress = fields["DISP"].at_nodes(size, 3), fields["STRESS"].at_nodes(size, 6)
-                yield moved[nodes[:, _ENDS]], stress[nodes[:, _MIDDLE]]
+                u, stress = fields["DISP"].at_nodes(size, 3), fields["STRESS"].at_nodes(size, 6)
+                yield u[nodes[:, _ENDS]], stress[nodes[:, _MIDDLE]]
         raise SolverError("CalculiX's results for the beams are incomplete.")
 
-    def _turned(self, corners: Floats, moved: Floats) -> tuple[Floats, Floats]:
+    def _rotations(self, corners: Floats, u: Floats) -> tuple[Floats, Floats]:
         """Each node's rotation vector, and each element's axes as (element, end, 3, 3)."""
         layout = self._layout
         axes = np.repeat(layout.axes[:, None], 2, axis=1)
@@ -91,22 +97,24 @@ class FrameReader:
             left, _, right = np.linalg.svd(rough)
             axes[layout.beams] = left @ right
             matrices = (axes[layout.beams].swapaxes(2, 3) @ before).reshape(-1, 3, 3)
-            turns = Rotation.from_matrix(matrices).as_rotvec() if len(matrices) else matrices
-            spans = np.diff((self._model.nodes + moved)[layout.lines[layout.bars]], axis=1)
+            rotations = Rotation.from_matrix(matrices).as_rotvec() if len(matrices) else matrices
+            spans = np.diff((self._model.nodes + u)[layout.lines[layout.bars]], axis=1)
             axes[layout.bars, :, 0] = spans / np.linalg.norm(spans, axis=2, keepdims=True)
         else:
             local = np.einsum("beax,bekx->beak", slopes, before)
             twist = (local[:, :, 0, 2] - local[:, :, 1, 1]) / 2
-            turns = np.stack([twist, local[:, :, 1, 0], -local[:, :, 0, 0]], axis=-1) @ before[:, 0]
-        nodes, rotation = layout.lines[layout.beams].ravel(), np.zeros_like(moved)
-        np.add.at(rotation, nodes, turns.reshape(-1, 3))
+            rotations = (
+                np.stack([twist, local[:, :, 1, 0], -local[:, :, 0, 0]], axis=-1) @ before[:, 0]
+            )
+        nodes, rotation = layout.lines[layout.beams].ravel(), np.zeros_like(u)
+        np.add.at(rotation, nodes, rotations.reshape(-1, 3))
         return rotation / np.bincount(nodes, minlength=len(rotation)).clip(1)[:, None], axes
 
     def _equilibrium(
         self,
         step: Step,
         fraction: float,
-        moved: Floats,
+        u: Floats,
         axes: Floats,
         stress: Floats,
         tension: Floats,
@@ -124,23 +132,23 @@ class FrameReader:
         force, moment = self._beam_resultants(stress, axes[beams])
         acting[beams, :, 0] += force
         # From dM/dx = −e × F and dF/dx = −q.
-        half = np.diff((self._model.nodes + self._large * moved)[layout.lines[beams]], axis=1) / 2
+        half = np.diff((self._model.nodes + self._large * u)[layout.lines[beams]], axis=1) / 2
         acting[beams, :, 1] = moment + np.cross(half, force * _SIGNS + loads[beams] / 6)
 
-        unbalanced = -at_nodes[: len(moved)]
+        unbalanced = -at_nodes[: len(u)]
         np.subtract.at(unbalanced, layout.lines, acting.reshape(-1, 2, 6) * _SIGNS)
         forces = np.einsum("nekx,neax->neka", acting, axes).reshape(-1, 2, 6)
         forces[layout.bars, :, 1:] = 0.0
         return forces, np.asarray(self._model.held() * unbalanced)
 
-    def _bar_forces(self, moved: Floats, energies: list[Table]) -> Floats:
-        """From each bar's energy, as its stretch can be lost in the digits of its ends' moves."""
+    def _bar_forces(self, u: Floats, energies: list[Table]) -> Floats:
+        """From each bar's energy, as the printed displacements may round off its elongation."""
         layout = self._layout
         printed = energies[0].values(2) if energies else np.empty((0, 2))
         if not np.array_equal(printed[:, 0], layout.bars + 1):
             raise SolverError("CalculiX's results for the truss bars are incomplete.")
         lines, along = layout.lines[layout.bars], layout.axes[layout.bars, 0]
-        apart, lengths = np.diff(moved[lines], axis=1)[:, 0], layout.lengths[layout.bars]
+        apart, lengths = np.diff(u[lines], axis=1)[:, 0], layout.lengths[layout.bars]
         if self._large:
             stretch = np.linalg.norm(lengths[:, None] * along + apart, axis=1) - lengths
         else:
@@ -151,7 +159,7 @@ class FrameReader:
         """Each beam's mean force and mean moment, as (beam, 1, 3). The stress is bilinear."""
         middle = axes.mean(axis=1)
         middle /= np.linalg.norm(middle, axis=2, keepdims=True)
-        pulls = np.einsum("bcxy,by->bcx", stress[..., _TENSOR], middle[:, 0])
-        pulls *= self._sizes.prod(axis=1)[:, None, None] / 4
+        forces = np.einsum("bcxy,by->bcx", stress[..., TENSOR], middle[:, 0])
+        forces *= self._sizes.prod(axis=1)[:, None, None] / 4
         arms = (_SIDES * self._sizes[:, None] / 6) @ middle[:, 1:]
-        return pulls.sum(axis=1, keepdims=True), np.cross(arms, pulls).sum(axis=1, keepdims=True)
+        return forces.sum(axis=1, keepdims=True), np.cross(arms, forces).sum(axis=1, keepdims=True)

@@ -12,7 +12,7 @@ from geomgen_calculix.reading.frd import read_frd
 
 
 def read_modes(stem: Path, layout: Layout, rigid: int) -> Modes:
-    """`rigid` is the count of motions that strain nothing."""
+    """`rigid` is the number of rigid-body modes and mechanisms."""
     tables = list(read_dat(stem.with_suffix(".dat")))
     squares = _table(tables, "eigenvalueoutput").values(2)[:, 1]
     squares[:rigid] = 0.0
@@ -46,7 +46,7 @@ def _table(tables: list[Table], heading: str) -> Table:
 def _shapes(stem: Path, layout: Layout, tables: list[Table], count: int) -> Floats:
     """The last shapes written: in buckling, the static state comes before them."""
     size = len(layout.nodes)
-    if layout.model.frame:
+    if layout.renumbers_nodes:
         shapes = [table.at_nodes(size) for table in tables if "displacements" in table.heading]
     else:
         blocks = read_frd(stem.with_suffix(".frd"))

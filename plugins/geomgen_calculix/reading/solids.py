@@ -41,11 +41,11 @@ class SolidReader:
             if not step.wanted or not (keeps_history or fraction == 1):
                 continue
             size = len(self._model.nodes)
-            moved, forces = (fields[name].at_nodes(size, 3) for name in ("DISP", "FORC"))
-            loads = fraction * self._loads(step.case, moved)
+            u, forces = (fields[name].at_nodes(size, 3) for name in ("DISP", "FORC"))
+            loads = fraction * self._loads(step.case, u)
             if fraction < 1:
-                loads += (1 - fraction) * self._loads(step.before, moved)
-            state = Increment(fraction, moved[: self._count], self._reaction(forces - loads))
+                loads += (1 - fraction) * self._loads(step.before, u)
+            state = Increment(fraction, u[: self._count], self._reaction(forces - loads))
             history[step].append(state)
             if fraction == 1:
                 self.forces[step.case.name] = forces
@@ -78,21 +78,21 @@ class SolidReader:
         """In tonnes, of the material alone."""
         return nodal_masses(replace(self._model, masses=())) * 1e-3
 
-    def _loads(self, case: LoadCase, moved: Floats) -> Floats:
+    def _loads(self, case: LoadCase, u: Floats) -> Floats:
         """(node, 3). Under large displacement a pressure follows its faces."""
         loads, model = self._layout.point_forces(case)[:, :3], self._model
         if any(case.gravity):
             loads += np.outer(self._masses, case.gravity)
         if self._plan.nonlinear and has_large_displacement(model):
-            model = replace(model, nodes=model.nodes + moved)
+            model = replace(model, nodes=model.nodes + u)
         for pressure in case.pressures:
-            pushed = pressure_forces(model, pressure)
-            loads[pushed.nodes] += pushed.values[:, :3]
+            nodal = pressure_forces(model, pressure)
+            loads[nodal.nodes] += nodal.values[:, :3]
         return loads
 
     def _reaction(self, unbalanced: Floats) -> Floats:
         """What is left at a tied node, or at a cut, passes to the nodes that it follows."""
         for cut in self._layout.cuts:
             unbalanced[cut.behind] += unbalanced[cut.ahead]
-        held, unbalanced = self._layout.held[: self._count], unbalanced[: self._count]
-        return np.asarray(held * (unbalanced + self._ties.T @ (~held * unbalanced)))
+        restrained, unbalanced = self._layout.restrained[: self._count], unbalanced[: self._count]
+        return np.asarray(restrained * (unbalanced + self._ties.T @ (~restrained * unbalanced)))

@@ -11,6 +11,8 @@ from geomgen.plugin import SolverError
 from geomgen_calculix.plan import Plan
 from geomgen_calculix.reading.frd import Block, read_frd
 
+TENSOR = [[0, 3, 5], [3, 1, 4], [5, 4, 2]]
+"""The places of a stress tensor's entries among its six components."""
 _ROUNDING = 2e-6
 
 

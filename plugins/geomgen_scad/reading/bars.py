@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from geomgen.model import Flags, Floats, Indices, MemberGroup, Wireframe, default_y_axes
-from geomgen.plugin import SpecError, warn
-from geomgen_scad.constants import Bar, Document, some_of
+from geomgen.plugin import SpecError, some_of, warn
+from geomgen_scad.constants import Bar, Document
 from geomgen_scad.reading.header import Header
 from geomgen_scad.reading.syntax import Record, Source
 

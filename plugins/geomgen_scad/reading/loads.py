@@ -15,8 +15,8 @@ from geomgen.model import (
     NodalLoad,
     Wireframe,
 )
-from geomgen.plugin import find_name, warn
-from geomgen_scad.constants import Document, LoadKind, some_of
+from geomgen.plugin import find_name, some_of, warn
+from geomgen_scad.constants import Document, LoadKind
 from geomgen_scad.reading.bars import Bars
 from geomgen_scad.reading.header import Header
 from geomgen_scad.reading.names import DistinctNames
@@ -98,8 +98,7 @@ def read_loads(source: Source, header: Header, bars: Bars, frame: Wireframe) -> 
 
 def with_loads(loads: FileLoads, model: Model) -> Model:
     """The file's cases, with the spec's loads added to any of the same name."""
-    frame, given, cases = model.frame, dict(model.cases), {}
-    assert frame is not None
+    frame, given, cases = model.wireframe, dict(model.cases), {}
     for case in loads.cases:
         own = given.pop(find_name(case.name, given) or case.name, LoadCase(case.name))
         along, gravity = list(case.along), own.gravity

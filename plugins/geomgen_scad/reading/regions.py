@@ -54,8 +54,8 @@ def _restraints(source: Source, header: Header, bars: Bars) -> Flags:
     if absent := _ABSENT_DOFS.get(header.scheme):
         restrained[:, absent] = True
         warn(
-            f"The SCAD file is a plane scheme of type {header.scheme}, so every joint is held in "
-            f"{', '.join(_DOFS[dof] for dof in absent)}.",
+            f"The SCAD file is a plane scheme of type {header.scheme}, so every joint is "
+            f"restrained in {', '.join(_DOFS[dof] for dof in absent)}.",
             "assumed-input",
         )
     # A joint of truss bars has no rotations, so restraints on those alone are no support.

@@ -6,8 +6,8 @@ from math import isclose
 import numpy as np
 
 from geomgen.model import GRAVITY, Indices, Material, MemberGroup, Profile, rectangle, tube
-from geomgen.plugin import Context, SpecError, find_name, warn
-from geomgen_scad.constants import Document, some_of
+from geomgen.plugin import Context, SpecError, find_name, some_of, warn
+from geomgen_scad.constants import Document
 from geomgen_scad.reading.bars import Bars
 from geomgen_scad.reading.header import Header
 from geomgen_scad.reading.names import DistinctNames

@@ -15,8 +15,7 @@ _OF_BARS, _OF_ANYTHING = "1 :", "0 :"
 
 
 def write_documents(records: Records, model: Model, references: References) -> None:
-    frame, file, owners = model.frame, records.file, model.element_members
-    assert frame is not None
+    frame, file, owners = model.wireframe, records.file, model.element_members
     title = QuotedNames()[model.name]
     file.write(f'(0;Version=21;SubVersion=1/\n1;"{title}";/\n2;5/\n33;м 1 см 100 Т 1 /\n)\n')
     sections, section_index = stiffnesses(frame, references)

@@ -3,23 +3,12 @@
 import numpy as np
 
 from geomgen.model import GRAVITY, Floats, Indices, LoadCase, Model
-from geomgen.plugin import MechanismError, warn, write_rows
-from geomgen_scad.constants import TONNE_FORCE, Document, LoadKind, some_of
+from geomgen.plugin import some_of, warn, write_rows
+from geomgen_scad.constants import TONNE_FORCE, Document, LoadKind
 from geomgen_scad.writing.records import QuotedNames, Records, number_list
 
 _NODAL_SCALE = -np.repeat([1.0, 1e-3], 3) / TONNE_FORCE
 _LINE_SCALE = -1e3 / TONNE_FORCE
-
-
-def check_loads(model: Model) -> None:
-    free = model.hinges()[:, None] & ~model.held()[:, 3:]
-    for case in model.cases.values():
-        for load in case.nodal:
-            for node in load.nodes[((load.values[:, 3:] != 0) & free[load.nodes]).any(axis=1)]:
-                raise MechanismError(
-                    f"Case {case.name!r} puts a moment on node {node + 1}, where only truss bars "
-                    "meet, so the structure is a mechanism."
-                )
 
 
 def write_loads(records: Records, model: Model) -> None:
@@ -76,8 +65,7 @@ def _write_case(records: Records, model: Model, case: LoadCase, opening: str) ->
 
 def _gathered(model: Model, case: LoadCase) -> tuple[Floats, Floats]:
     """(node, 6) and (member, 3) loads, less the members' weight along z."""
-    frame = model.frame
-    assert frame is not None
+    frame = model.wireframe
     nodal, along = np.zeros((len(model.nodes), 6)), np.zeros((len(frame.members), 3))
     for load in case.nodal:
         np.add.at(nodal, load.nodes, load.values)

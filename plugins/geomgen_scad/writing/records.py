@@ -8,8 +8,8 @@ from typing import TextIO
 import numpy as np
 
 from geomgen.model import Indices
-from geomgen.plugin import SafeNames, one_line, warn
-from geomgen_scad.constants import Document, some_of
+from geomgen.plugin import SafeNames, one_line, some_of, warn
+from geomgen_scad.constants import Document
 
 _COLUMNS = 80
 _MAX_NAME_LENGTH = 64

@@ -15,8 +15,8 @@ from geomgen.model import (
     default_y_axes,
     rectangle,
 )
-from geomgen.plugin import SpecError, find_name, warn
-from geomgen_scad.constants import TONNE_FORCE, some_of
+from geomgen.plugin import SpecError, find_name, some_of, warn
+from geomgen_scad.constants import TONNE_FORCE
 
 References = Mapping[str, tuple[str, str, int]]
 _ANGULAR_TOLERANCE = np.radians(0.5)
@@ -133,8 +133,8 @@ def _warn_of_orientation(frame: Wireframe, oriented: Flags, lost: Flags, degrees
     if groups := _groups_of(frame, lost):
         warn(
             f"A section's rotation cannot be written for SCAD: {lost.sum():,} members of "
-            f"{some_of(g.name for g in groups)} are turned up to {degrees:.0f}° from their true "
-            "axes. Set their local axes in SCAD.",
+            f"{some_of(g.name for g in groups)} are rotated up to {degrees:.0f}° from their "
+            "true axes. Set their local axes in SCAD.",
             "feature-left-out",
         )
     spans = frame.joints[frame.members[:, 1], :2] - frame.joints[frame.members[:, 0], :2]

@@ -110,7 +110,7 @@ def test_the_users_catalogue_reference_takes_the_sections_place(tmp_path):
 def test_a_quarter_turn_swaps_the_sides_and_other_turns_warn(rotation, sides, warned, tmp_path):
     path, warnings = exported("scad", bar(rotation=rotation, group="purlin"), tmp_path)
     assert records(path, 3)[0][3:5] == sides.split()
-    assert ("purlin are turned up to 30°" in warnings) == warned
+    assert ("purlin are rotated up to 30°" in warnings) == warned
 
 
 def test_only_a_lopsided_post_warns_of_its_axes(tmp_path):

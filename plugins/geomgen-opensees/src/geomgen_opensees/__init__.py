@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Literal
 
 from geomgen.model import Feature, Model
-from geomgen.plugin import Exporter, Table, UnsupportedError, one_line
+from geomgen.plugin import Exporter, Table, UnsupportedError, one_line, refuse_hinge_moments
 
-from geomgen_opensees.tables import check_moments, write_tables
+from geomgen_opensees.tables import write_tables
 
 __all__ = ["OpenSeesExporter"]
 
@@ -20,7 +20,7 @@ class OpenSeesOptions(Table):
 
 
 class OpenSeesExporter(Exporter):
-    api_version = 1
+    api_version = 2
     description = "OpenSeesPy script (.opensees.py) for frames and trusses"
     suffix = ".opensees.py"
     Options = OpenSeesOptions
@@ -38,10 +38,10 @@ class OpenSeesExporter(Exporter):
     drops = frozenset({Feature.BUCKLING, Feature.SPECTRUM})
 
     def check(self, model: Model, options: OpenSeesOptions) -> None:
-        assert model.frame is not None
-        if model.frame.releases is not None and model.frame.releases[:, :, :4].any():
+        releases = model.wireframe.releases
+        if releases is not None and releases[:, :, :4].any():
             raise UnsupportedError("OpenSees's elastic beams can release only my and mz.")
-        check_moments(model)
+        refuse_hinge_moments(model)
 
     def export(self, model: Model, path: Path, options: OpenSeesOptions) -> None:
         with path.open("w", encoding="utf-8", newline="\n") as file:

@@ -4,18 +4,17 @@ from typing import TextIO
 
 import numpy as np
 from geomgen.model import Flags, Floats, LoadCase, Model, Wireframe
-from geomgen.plugin import MechanismError, warn, write_rows
+from geomgen.plugin import warn, write_rows
 from numpy.typing import ArrayLike
 
 
 def write_tables(file: TextIO, model: Model) -> None:
-    frame, owners = model.frame, model.element_members
-    assert frame is not None
+    frame, owners = model.wireframe, model.element_members
     _table(file, "NODES", "x y z", "%.15g %.15g %.15g", model.nodes)
-    held = model.held()
+    restrained = model.held()
     # Rotations that nothing resists would leave the matrix singular.
-    held[model.hinges(), 3:] = True
-    _table(file, "SUPPORTS", "node, 1 where held", "%d" + " %d" * 6, *_filled(held))
+    restrained[model.hinges(), 3:] = True
+    _table(file, "SUPPORTS", "node, 1 where held", "%d" + " %d" * 6, *_filled(restrained))
     _table(file, "MASSES", "node, mass", "%d %.15g", *_filled(model.point_masses()[:, None] / 1000))
     sections = [
         (p.area, m.young, m.shear_modulus, p.j, p.iy, p.iz, p.area * m.density * 1e-12)
@@ -44,15 +43,11 @@ def write_tables(file: TextIO, model: Model) -> None:
         if factors.keys() <= model.cases.keys():
             file.write(f"    {name!r}: { ({case: float(f) for case, f in factors.items()})!r},\n")
         else:
-            warn(f"OpenSees gets no combination {name!r}, as it holds a response spectrum.")
+            warn(
+                f"OpenSees gets no combination {name!r}, as it holds a response spectrum.",
+                "feature-left-out",
+            )
     file.write("}\n\n")
-
-
-def check_moments(model: Model) -> None:
-    free = model.hinges()[:, None] & ~model.held()[:, 3:]
-    for case in model.cases.values():
-        if any(load.values[:, 3:][free[load.nodes]].any() for load in case.nodal):
-            raise MechanismError(f"Case {case.name!r} puts a moment on a pinned joint.")
 
 
 def _table(file: TextIO, name: str, legend: str, row: str, *columns: ArrayLike) -> None:

@@ -1,0 +1,142 @@
+"""A model of beams and truss bars. ccx gets equivalent sections, in a larger unit of length."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+
+from geomgen.model import Analysis, CaseResult, Floats, Model, Results
+from geomgen.plugin import (
+    SolverError,
+    SpecError,
+    UnsupportedError,
+    find_mechanisms,
+    refuse_hinge_moments,
+    some_of,
+    warn,
+)
+from geomgen_calculix.deck.frames import FrameLayout
+from geomgen_calculix.deck.layout import Layout
+from geomgen_calculix.deck.sections import is_open
+from geomgen_calculix.deck.writer import METRES, MILLIMETRES
+from geomgen_calculix.diagnostics import warn_of_displacements
+from geomgen_calculix.equivalence import Equivalence
+from geomgen_calculix.options import CalculixOptions
+from geomgen_calculix.plan import Plan
+from geomgen_calculix.reading.frames import FrameReader
+from geomgen_calculix.rescaling import in_millimetres, length_scale, rescaled
+from geomgen_calculix.resolution import refuse_coarse_beams
+from geomgen_calculix.structure import Structure
+
+_MANY_BEAMS = 5000
+
+
+class Members(Structure):
+    def __init__(self, model: Model) -> None:
+        super().__init__(model)
+        self._frame = frame = model.wireframe
+        self._profiles = [
+            frame.groups[i].profile for i in np.unique(frame.group_index[~frame.pinned])
+        ]
+        """Those of the beams."""
+
+    @cached_property
+    def open_profiles(self) -> str:
+        return some_of(profile.name for profile in self._profiles if is_open(profile))
+
+    def check(self) -> None:
+        if self.model.analysis.plasticity:
+            raise UnsupportedError(
+                "CalculiX has no plasticity for frames, as its beams have equivalent sections."
+            )
+        refuse_hinge_moments(self.model)
+        for profile in self._profiles:
+            if min(profile.iy, profile.iz, profile.j) <= 0:
+                raise SpecError(f"Profile {profile.name!r} needs iy, iz and j to be a beam.")
+
+    def buckling_obstacle(self) -> tuple[str, str] | None:
+        obstacle = "CalculiX cannot find buckling with truss bars: it omits their axial forces."
+        return (obstacle, "Use --solver native.") if self._frame.pinned.any() else None
+
+    def lay_out(self, plan: Plan) -> FrameLayout:
+        return FrameLayout(self.model, plan.nonlinear, plan.exact_torsion)
+
+    def read_statics(
+        self, stem: Path, layout: Layout, plan: Plan
+    ) -> tuple[dict[str, CaseResult], dict[str, Floats]]:
+        assert isinstance(layout, FrameLayout)
+        return FrameReader(layout, plan).read(stem), {}
+
+    def peak_strains(self, static: CaseResult) -> tuple[float, float]:
+        assert static.section_forces is not None
+        rigidities = []
+        for group in self._frame.groups:
+            area, inertias = group.profile.area, np.array([group.profile.iy, group.profile.iz])
+            moduli = np.sqrt(inertias * area / 3)
+            rigidities.append(group.material.young * np.array([area] * 3 + [moduli.min(), *moduli]))
+        own = np.array(rigidities)[self._frame.group_index[self.model.element_members], None]
+        strains = static.section_forces / own
+        axial, others = strains[..., 0], np.abs(strains[..., 1:]).sum(axis=-1)
+        return float((others + np.abs(axial)).max()), float((others - axial).max())
+
+    def for_export(self, options: CalculixOptions) -> tuple[Self, str]:
+        if options.frames_in == "m":
+            return type(self)(rescaled(self.model, 1e-3)), METRES
+        if (~self._frame.pinned[self.model.element_members]).sum() > _MANY_BEAMS:
+            warn(
+                'ccx is slow on so many beams in mm. Set plugins.calculix.frames_in = "m".',
+                "slow-deck",
+            )
+        return self, MILLIMETRES
+
+    def deck_notes(self, modes: int) -> list[str]:
+        notes = super().deck_notes(modes)
+        if self.open_profiles:
+            notes.append(
+                f"The rectangles for {self.open_profiles} are too stiff in torsion. Their torques "
+                "are too high, and so are frequencies and buckling loads whose modes twist them."
+            )
+        return [*notes, "If your ccx has PaStiX, set PASTIX_MIXED_PRECISION=0 before you run it."]
+
+    def _deck_fault(self, modes: int) -> tuple[str, str] | None:
+        if mechanism := super()._deck_fault(modes):
+            return mechanism
+        # A large frame's modes would take many times as long to find as its deck takes to write.
+        modes *= self.model.element_count <= _MANY_BEAMS
+        model = replace(self.model, combinations={}, analysis=Analysis(modes))
+        try:
+            objection = Equivalence(model).objection(self.open_profiles)
+        except (SpecError, SolverError) as error:
+            objection = f"The equivalent sections could not be checked. {error}"
+        return (
+            (f"{objection} Do not rely on this deck.", "equivalent-section") if objection else None
+        )
+
+    def _known_mechanism(self) -> str:
+        if self.model.cases and self.model.supports and (free := find_mechanisms(self.model)):
+            return f"The structure is a mechanism: {free.description}."
+        return super()._known_mechanism()
+
+    @cached_property
+    def _equivalence(self) -> Equivalence:
+        return Equivalence(self.model)
+
+    def for_solving(self) -> Self:
+        if objection := self._equivalence.objection(self.open_profiles):
+            raise UnsupportedError(f"{objection} Use --solver native, or model it as a solid.")
+        return type(self)(rescaled(self.model, length_scale(self._frame)))
+
+    def check_resolution(self, results: Results, linear: Mapping[str, CaseResult]) -> None:
+        refuse_coarse_beams(self.model, results, linear)
+
+    def finished(self, results: Results) -> Results:
+        cases = {
+            name: self._equivalence.corrected(name, in_millimetres(case, length_scale(self._frame)))
+            for name, case in results.cases.items()
+        }
+        warn_of_displacements(self.model, cases)
+        remark = ", with torsion corrected natively" if self._equivalence.corrects else ""
+        return replace(results, cases=cases, method=results.method + remark)

@@ -1,0 +1,89 @@
+"""A model of solid elements, with its ties, contact and bolt preload."""
+
+from functools import cached_property
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+from scipy import sparse
+
+from geomgen.model import CaseResult, Floats, Results
+from geomgen.plugin import SpecError, UnsupportedError, project_surface, warn
+from geomgen_calculix.deck.layout import Layout
+from geomgen_calculix.deck.solids import ELEMENT_TYPES, TIE_REACH, SolidLayout, face_size
+from geomgen_calculix.diagnostics import warn_of_displacements, warn_of_stresses
+from geomgen_calculix.plan import Plan
+from geomgen_calculix.reading.solids import SolidReader
+from geomgen_calculix.reading.states import TENSOR
+from geomgen_calculix.structure import Structure
+
+
+class Solids(Structure):
+    def check(self) -> None:
+        model = self.model
+        for block in model.blocks:
+            if block.type not in ELEMENT_TYPES:
+                raise UnsupportedError(
+                    f"CalculiX has no element for the {block.type} cells of part {block.part!r}. "
+                    'Mesh it with mesh.method = "tetrahedra".'
+                )
+        if model.contacts and model.analysis.modes:
+            raise UnsupportedError(
+                "CalculiX's natural modes cannot be combined with contact, which would leave the "
+                "parts unconnected. Tie or bond them, or set analysis.modes = 0."
+            )
+        if model.analysis.plasticity:
+            elastic = [
+                p for p, m in model.materials.items() if not (m.hardening or m.yield_strength)
+            ]
+            if len(elastic) == len(model.materials):
+                raise SpecError("analysis.plasticity needs a steel grade or a yield strength.")
+            if elastic:
+                warn(
+                    f"With no yield strength, these stay elastic: {', '.join(map(repr, elastic))}.",
+                    "no-strength",
+                )
+
+    def buckling_obstacle(self) -> tuple[str, str] | None:
+        obstacle = "CalculiX's linear buckling cannot be combined with contact or bolt preload."
+        nonlinear = self.model.contacts or self.model.preloads
+        return (obstacle, "Set analysis.buckling = 0.") if nonlinear else None
+
+    def lay_out(self, plan: Plan) -> SolidLayout:
+        return SolidLayout(self.model, plan.nonlinear)
+
+    def read_statics(
+        self, stem: Path, layout: Layout, plan: Plan
+    ) -> tuple[dict[str, CaseResult], dict[str, Floats]]:
+        assert isinstance(layout, SolidLayout)
+        reader = SolidReader(layout, plan, self._tie_weights)
+        return reader.read(stem), reader.forces
+
+    def peak_strains(self, static: CaseResult) -> tuple[float, float]:
+        assert static.stress is not None
+        young = min(material.young for material in self.model.materials.values())
+        principal = np.linalg.eigvalsh(static.stress[:, TENSOR]) / young
+        return float(np.abs(principal).max()), -float(principal.min())
+
+    def for_solving(self) -> Self:
+        _ = self._tie_weights  # A tie that joins nothing is refused before ccx runs.
+        return self
+
+    def finished(self, results: Results) -> Results:
+        warn_of_displacements(self.model, results.cases)
+        warn_of_stresses(self.model, results.cases)
+        return results
+
+    @cached_property
+    def _tie_weights(self) -> sparse.csr_array:
+        """(node, node): the ties as ccx makes them. A node belongs to the first that claims it."""
+        model, size = self.model, len(self.model.nodes)
+        weights, free = sparse.csr_array((size, size)), np.ones(size, dtype=bool)
+        for tie in model.ties:
+            found = project_surface(model, tie.secondary, tie.primary)
+            touching = found.tied(tie, found.gaps <= TIE_REACH * face_size(model, tie.primary))
+            tied = touching & free[found.nodes] & (found.faces != found.nodes[:, None]).all(axis=1)
+            free[found.nodes[tied]] = False
+            places = np.repeat(found.nodes[tied], 8), found.faces[tied].ravel()
+            weights += sparse.csr_array((found.weights[tied].ravel(), places), shape=(size, size))
+        return weights

@@ -1,0 +1,104 @@
+"""The part of an export or a solution that depends on the kind of element in the deck."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+
+from geomgen.model import CaseResult, Floats, Model, Results
+from geomgen.plugin import SpecError, UnsupportedError, warn
+from geomgen_calculix.deck.layout import Layout
+from geomgen_calculix.deck.writer import MILLIMETRES
+from geomgen_calculix.options import CalculixOptions
+from geomgen_calculix.plan import Plan
+
+
+class Structure(ABC):
+    """A model of members, or one of solids. `limits.checked_structure` makes that choice."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+
+    @cached_property
+    def open_profiles(self) -> str:
+        """The names of the profiles that are too stiff in torsion in ccx, for use in messages."""
+        return ""
+
+    @abstractmethod
+    def check(self) -> None:
+        """Refuse what ccx would get wrong."""
+
+    @abstractmethod
+    def buckling_obstacle(self) -> tuple[str, str] | None:
+        """Why ccx's buckling factors would be wrong, and what the user can do instead."""
+
+    @abstractmethod
+    def lay_out(self, plan: Plan) -> Layout: ...
+
+    @abstractmethod
+    def read_statics(
+        self, stem: Path, layout: Layout, plan: Plan
+    ) -> tuple[dict[str, CaseResult], dict[str, Floats]]:
+        """Each case's results, and its internal nodal forces if ccx's can be relied on."""
+
+    @abstractmethod
+    def peak_strains(self, static: CaseResult) -> tuple[float, float]:
+        """Estimates of the largest strain, and of the largest compressive strain."""
+
+    def for_export(self, options: CalculixOptions) -> tuple[Self, str]:
+        """The structure in the units of an exported deck, and the names of those units."""
+        return self, MILLIMETRES
+
+    def deck_notes(self, modes: int) -> list[str]:
+        """Comments for the head of a deck. One that invalidates the results is also a warning."""
+        if not (fault := self._deck_fault(modes)):
+            return []
+        warn(*fault)
+        return [fault[0]]
+
+    def _deck_fault(self, modes: int) -> tuple[str, str] | None:
+        """A message and a warning code, if ccx's results for the exported deck will be wrong."""
+        if not (mechanism := self._known_mechanism()):
+            return None
+        return (
+            f"{mechanism} ccx may print numbers for this deck, but they mean nothing.",
+            "mechanism",
+        )
+
+    def _known_mechanism(self) -> str:
+        """A full search takes as long as writing a solid's deck, so the solver alone does it."""
+        return "The model has no supports." if self.model.cases and not self.model.supports else ""
+
+    def for_solving(self) -> Self:
+        """The structure as ccx is to solve it. `finished` takes the results of that."""
+        return self
+
+    def check_resolution(self, results: Results, linear: Mapping[str, CaseResult]) -> None:  # noqa: B027
+        """Refuse results for which the mesh is too coarse."""
+
+    @abstractmethod
+    def finished(self, results: Results) -> Results:
+        """The results for the user's model, with any warnings about them."""
+
+    def mode_count(self) -> int:
+        """How many natural modes to ask of ccx, which needs five degrees of freedom for each."""
+        if not (asked := self.model.analysis.modes):
+            return 0
+        layout = self.lay_out(Plan())
+        free = layout.free_translations()
+        if not (most := (int(free.sum()) + layout.internal_dofs) // 5):
+            raise UnsupportedError(
+                "CalculiX needs at least five degrees of freedom to find a natural mode. "
+                "Use --solver native."
+            )
+        if not (count := min(asked, most, np.count_nonzero(free[layout.nodal_masses() != 0]))):
+            raise SpecError("Natural modes need mass that can move. Give a density or a mass.")
+        if count < asked:
+            warn(
+                f"CalculiX finds only {count} natural modes of this mesh, not {asked}.",
+                "fewer-modes",
+            )
+        return int(count)
