@@ -26,7 +26,9 @@ def print_summary(
     typer.secho(printable(summary["name"]), bold=True, nl=False)
     typer.echo(f": {shown(summary['geometry']['mass'])} kg, {size} mm")
     if mesh := summary.get("mesh"):
-        quality = "" if "line" in mesh["types"] else f", worst quality {mesh['min_quality']:.2f}"
+        quality = (
+            "" if set(mesh["types"]) == {"line"} else f", worst quality {mesh['min_quality']:.2f}"
+        )
         typer.echo(
             f"Mesh: {shown(mesh['nodes'])} nodes, {shown(mesh['elements'])} elements{quality}"
         )

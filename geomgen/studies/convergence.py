@@ -6,14 +6,14 @@ from contextlib import suppress
 import numpy as np
 
 from geomgen._support.events import collecting_warnings, progress, warn
-from geomgen.errors import GeomgenError, SpecError
-from geomgen.model import Chart, CheckKind, DataTable, Findings, Series, SolidSection
+from geomgen.errors import GeomgenError, SpecError, UnsupportedError
+from geomgen.model import BeamSection, Chart, CheckKind, DataTable, Findings, Series, SolidSection
 from geomgen.studies.discretisation_error import Level, estimated_errors, level_of
 from geomgen.studies.stress_peaks import Peak, classify_peak
 from geomgen.workflow.job import Job
 
 _RATIO = 1.4
-"""Between the element sizes of one solid mesh and the next. A frame's are halved."""
+"""The ratio of the element sizes of one solid mesh and the next. A frame's are halved."""
 _MIN_GROWTH = 1.5
 """The least ratio of element counts. Meshes that are closer would agree by coincidence."""
 _MAX_REFINEMENTS = 10
@@ -27,6 +27,11 @@ def converge(job: Job, tolerance: float) -> Job:
     """
     if not 0 < tolerance < 1:
         raise SpecError(f"The tolerance is a fraction, such as 0.02 for 2 %, not {tolerance:g}.")
+    if job.model.has(BeamSection) and job.model.has(SolidSection):
+        raise UnsupportedError(
+            "--converge cannot refine a model of beams and solids together, as the mesh settings "
+            "reach only its solids. Compare runs with different values of mesh.fineness."
+        )
     levels = [level_of(job, 1.0)]
     if levels[0].is_frame and job.model.wireframe.pinned.all():
         warn(
@@ -67,7 +72,7 @@ def _refined(job: Job, fineness: float) -> Job:
 def _finer_jobs(job: Job, levels: Sequence[Level]) -> Iterator[tuple[Job, float]]:
     """Each is meshed, and is clearly finer than the last of `levels` as that then stands."""
     limit = job.spec.mesh.over(job.design.mesh).converge_nodes
-    too_many = SpecError(f"It would pass mesh.converge_nodes, which is {limit:,}.")
+    too_many = SpecError(f"It would exceed mesh.converge_nodes, which is {limit:,}.")
     ratio = 2 if levels[0].is_frame else _RATIO
     for step in range(1, _MAX_REFINEMENTS + 1):
         if levels[-1].nodes * _MIN_GROWTH > limit:
@@ -91,7 +96,7 @@ def _findings(job: Job, levels: Sequence[Level], tolerance: float, stopped: str)
     statement = f"The largest estimated discretisation error is {100 * error:.2g} %, in {worst}."
     if not converged:
         statement = (
-            f"The results have not settled to {100 * tolerance:g} % on {len(levels)} meshes: "
+            f"The results have not converged to {100 * tolerance:g} % on {len(levels)} meshes: "
             f"refining stopped {stopped}. {statement}"
         )
         warn(statement, "not-converged", unchecked="the convergence of the mesh")

@@ -7,7 +7,7 @@ from math import log
 
 import numpy as np
 
-from geomgen.model import Floats, SolidSection, von_mises
+from geomgen.model import CaseResult, Floats, Model, SolidSection, SpringSection, von_mises
 from geomgen.workflow.job import Job
 
 
@@ -38,7 +38,7 @@ def level_of(job: Job, fineness: float) -> Level:
     peaks = {n: float(von_mises(c.stress).max()) for n, c in cases.items() if c.stress is not None}
     is_frame = not model.has(SolidSection)
     values = dict(_values(job))
-    return Level(fineness, len(model.nodes), model.element_count, is_frame, values, peaks)
+    return Level(fineness, len(model.nodes), job.meshed.element_count, is_frame, values, peaks)
 
 
 def estimated_errors(levels: Sequence[Level]) -> dict[str, float]:
@@ -81,7 +81,7 @@ def _values(job: Job) -> Iterator[tuple[str, Value]]:
         if case.strain_energy is None:
             yield f"{name}: largest displacement", _scalar(peak, "mm")
         else:
-            yield f"{name}: strain energy", _scalar(case.strain_energy, "N·mm", 1e-9)
+            yield f"{name}: strain energy", _scalar(_elastic_energy(job.model, case), "N·mm", 1e-9)
         usual = 0.0 if case.stress is None else float(np.percentile(von_mises(case.stress), 90))
         for probe, found in job.cases[name]["probes"].items():
             displacement = np.array(found["displacement"], dtype=float)
@@ -97,6 +97,17 @@ def _values(job: Job) -> Iterator[tuple[str, Value]]:
     for name, buckling in results.buckling.items():
         if len(buckling.factors):
             yield f"{name}: buckling factor", _scalar(buckling.factors[0], "")
+
+
+def _elastic_energy(model: Model, case: CaseResult) -> float:
+    """Of the solids alone. The energy of soft springs would hide any change in it."""
+    assert case.strain_energy is not None
+    in_springs = sum(
+        float((block.section.stiffness[:, :3] * case.displacement[block.nodes[:, 0]] ** 2).sum())
+        for block in model.blocks
+        if isinstance(block.section, SpringSection)
+    )
+    return case.strain_energy - in_springs / 2
 
 
 def _scalar(value: float, unit: str, floor: float = 0.0) -> Value:

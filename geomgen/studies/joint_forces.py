@@ -1,4 +1,4 @@
-"""The forces on one joint of a solved frame, as rods that balance."""
+"""The forces on one joint of a solved frame, as rod forces in equilibrium."""
 
 from dataclasses import dataclass, replace
 
@@ -6,10 +6,10 @@ import numpy as np
 
 from geomgen._support.events import warn
 from geomgen._support.name_matching import find_name
-from geomgen.errors import SpecError, suggest
+from geomgen.errors import SpecError, UnsupportedError, suggest
 from geomgen.model import Floats, Model, Profile, Results, Wireframe
 
-# Shares of the largest rod force: what is not worth a bolt, and what is not worth a warning.
+# Fractions of the largest rod force, below which a load needs no bolt, and bending no warning.
 _NEGLIGIBLE, _NOTABLE = 0.01, 0.05
 _ROOM_FOR_A_BOLT = np.cos(np.radians(35))
 
@@ -34,7 +34,7 @@ class Joint:
     rods: tuple[Rod, ...]
     """Its members, and then any rods that stand for its load and reaction."""
     absorbed: float
-    """A load too small for a rod of its own, in N, which the members' forces were moved to take."""
+    """A load too small for a rod of its own, in N, which is shared among the members."""
 
 
 def extract_joint(model: Model, results: Results, node: int | None, case: str | None) -> Joint:
@@ -49,6 +49,11 @@ def extract_joint(model: Model, results: Results, node: int | None, case: str | 
     forces = {name: _end_forces(model, results, name) for name in {*cases, *design_cases}}
     axial = {name: np.abs(values[..., 0]) for name, values in forces.items()}
     index, chosen = _worst(frame, {name: axial[name] for name in cases}, node)
+    if any((constraint.nodes == index).any() for constraint in model.constraints):
+        raise UnsupportedError(
+            f"Node {index + 1} is coupled to other nodes by constraint equations, so it is not a "
+            "ball joint. Choose another with --node."
+        )
     members, ends = np.nonzero(frame.members == index)
     peaks = np.max([values[members, ends] for values in axial.values()], axis=0)
     rods = [
@@ -72,8 +77,8 @@ def extract_joint(model: Model, results: Results, node: int | None, case: str | 
     if not case and peaks.max() > (1 + _NEGLIGIBLE) * largest:
         warn(
             f"A response spectrum gives node {index + 1} a larger force, {peaks.max():,.0f} N. The "
-            "bolts are sized for it, but it is no state of equilibrium, so the ball is not "
-            "checked.",
+            "bolts are sized for it, but it is not a state of equilibrium, so the ball is "
+            "not checked.",
             "joint-forces",
         )
     _warn_of_bending(index + 1, forces[chosen][members, ends], rods, largest)
@@ -123,7 +128,7 @@ def _worst(frame: Wireframe, axial: dict[str, Floats], node: int | None) -> tupl
 
 
 def _warn_of_bending(number: int, forces: Floats, rods: list[Rod], largest: float) -> None:
-    """A moment is weighed as a pair of forces, as far apart as the stoutest member is thick."""
+    """A moment is compared as a couple whose lever arm is the largest member's thickness."""
     shear = np.linalg.norm(forces[:, 1:3], axis=1).max()
     moment = np.linalg.norm(forces[:, 3:], axis=1).max()
     lever = max(rod.profile.area for rod in rods if rod.profile) ** 0.5
@@ -136,7 +141,7 @@ def _warn_of_bending(number: int, forces: Floats, rods: list[Rod], largest: floa
 
 
 def _balance(rods: list[Rod], largest: float) -> tuple[list[Rod], float]:
-    """What the axial forces leave over is the joint's load, reaction and the members' shear."""
+    """The out-of-balance force is the joint's load, reaction and the members' shear."""
     directions = np.array([rod.direction for rod in rods])
     load = -np.array([rod.force for rod in rods]) @ directions
     size = float(np.linalg.norm(load))
@@ -156,12 +161,12 @@ def _balance(rods: list[Rod], largest: float) -> tuple[list[Rod], float]:
 
 
 def _free_directions(line: Floats, taken: Floats) -> Floats:
-    """One rod on the load's line, pushing if it can; where members are in the way, a V of two."""
+    """One rod on the load's line, in compression if possible; if members are in the way, two."""
     for direction in (-line, line):
         if (taken @ direction).max() < _ROOM_FOR_A_BOLT:
             return direction[None]
     _, first, second = np.linalg.svd(line[None])[2]
-    turn = np.radians(np.arange(0, 180, 5))[:, None]
-    across = np.cos(turn) * first + np.sin(turn) * second
+    angles = np.radians(np.arange(0, 180, 5))[:, None]
+    across = np.cos(angles) * first + np.sin(angles) * second
     pairs = np.vstack([np.stack([side + across, side - across], axis=1) for side in (-line, line)])
     return np.asarray(pairs[(pairs @ taken.T).max(axis=(1, 2)).argmin()] / 2**0.5)

@@ -10,7 +10,7 @@ import numpy as np
 from geomgen._support.wording import rounded_point
 from geomgen.fem.cells import CELL_TYPES
 from geomgen.fem.surfaces import boundary_faces, face_cells
-from geomgen.model import Indices, Model, von_mises
+from geomgen.model import Indices, Model, SolidSection, von_mises
 from geomgen.studies.discretisation_error import Level, refinement_ratio, richardson_error
 from geomgen.workflow.job import Job
 
@@ -55,14 +55,14 @@ def classify_peak(job: Job, levels: Sequence[Level], case: str, tolerance: float
     if cause == _CORNER or (power > _MIN_EXPONENT and (cause or accelerating)):
         verdict = f"is a singularity {cause}" if cause else "behaves as a singularity"
         statement = (
-            f"{subject} {verdict}: it will not settle on any mesh. Do not design to it. "
-            "Round the corner or spread the load or support, or read a probe a little way off."
+            f"{subject} {verdict}: it will not converge on any mesh. Do not design to it. "
+            "Model the fillet, distribute the load or support, or read a probe nearby."
         )
         return Peak(case, "singular", history, point, None, statement)
     if error <= tolerance:
-        statement = f"{subject} has settled to about {100 * error:.2g} %."
+        statement = f"{subject} has converged to about {100 * error:.2g} %."
         return Peak(case, "settled", history, point, error, statement)
-    statement = f"{subject} has not settled: its error is about {100 * error:.2g} %. " + (
+    statement = f"{subject} has not converged: its error is about {100 * error:.2g} %. " + (
         f"It is {cause}, so it may be singular." if cause else "Use mesh.refine there."
     )
     return Peak(case, "unsettled", history, point, error, statement)
@@ -70,12 +70,12 @@ def classify_peak(job: Job, levels: Sequence[Level], case: str, tolerance: float
 
 def _cause(model: Model, node: int) -> str | None:
     """Where the node is, if something at it or in its elements could make the stress infinite."""
-    around = {
-        index: cells
-        for index, block in enumerate(model.blocks)
+    around = [
+        (block.part, cells)
+        for block in model.blocks_of(SolidSection)
         if len(cells := block.nodes[(block.nodes == node).any(axis=1)])
-    }
-    near = np.unique(np.concatenate([cells.ravel() for cells in around.values()]))
+    ]
+    near = np.unique(np.concatenate([cells.ravel() for _, cells in around]))
     surface = face_cells(model, boundary_faces(model))
     if _is_inside_corner(model, surface, node):
         return _CORNER
@@ -94,7 +94,7 @@ def _cause(model: Model, node: int) -> str | None:
         sliding = len(support.dofs) == 1 and support.region in model.face_sets
         if restrained.any() and not restrained.all() and not sliding:
             return "at the edge of a support"
-    materials = (model.materials[model.blocks[index].part] for index in around)
+    materials = (model.materials[part] for part, _ in around)
     if node in outside and len({(m.young, m.poisson) for m in materials}) > 1:
         return "at the edge of a bond between materials"
     return None

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from geomgen.model import Feature, Model
-from geomgen.plugin import Exporter, SafeNames, warn
+from geomgen.plugin import Exporter, SafeNames, some_of, warn
 
 REVERSED_NODE_ORDER = {
     "tetra": [0, 2, 1, 3],
@@ -19,12 +19,12 @@ REVERSED_NODE_ORDER = {
 
 class MeshExporter(Exporter):
     api_version = 2
-    supports = frozenset({Feature.BEAMS, Feature.TRUSS_BARS, Feature.SOLIDS})
+    supports = frozenset({Feature.BEAMS, Feature.TRUSS_BARS, Feature.SOLIDS, Feature.MIXED})
     drops = frozenset({
         Feature.END_RELEASES, Feature.FORCE_CAPS, Feature.SUPPORTS, Feature.LOADS,
         Feature.POINT_MASSES, Feature.DISPLACEMENTS, Feature.TIES, Feature.CONTACT, Feature.PRELOAD,
         Feature.MODES, Feature.BUCKLING, Feature.SECOND_ORDER, Feature.SPECTRUM, Feature.PLASTICITY,
-        Feature.LARGE_DISPLACEMENT,
+        Feature.LARGE_DISPLACEMENT, Feature.SPRINGS, Feature.CONSTRAINTS, Feature.SHEAR_DEFORMATION,
     })  # fmt: skip
 
     def check(self, model: Model, options: Any) -> None:
@@ -48,9 +48,8 @@ def labels(regions: Iterable[str], names: SafeNames, suffix: str) -> dict[str, s
     """Each region's name in the file, with a warning of those that differ."""
     written = {region: names[region] for region in regions}
     if changed := [f"{old[:40]!r} is {new!r}" for old, new in written.items() if old != new]:
-        more = f" and {len(changed) - 4} more" if len(changed) > 4 else ""
         warn(
-            f"Some names are spelt otherwise in the {suffix} file: {', '.join(changed[:4])}{more}.",
+            f"Some names are spelt otherwise in the {suffix} file: {some_of(changed, 4)}.",
             "renamed",
         )
     return written

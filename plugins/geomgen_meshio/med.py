@@ -29,7 +29,7 @@ class MedExporter(MeshExporter):
         cell_families: list[list[str]] = []
         node_tags = _tags(len(model.nodes), model.node_sets, node_families)
         cells, cell_tags = [], []
-        for kind, (nodes, sets) in (_elements(model) | _boundaries(model)).items():
+        for kind, (nodes, sets) in _cells(model).items():
             # MED winds every solid the other way, which meshio does not allow for.
             cells.append((kind, nodes[:, REVERSED_NODE_ORDER.get(kind, slice(None))]))
             cell_tags.append(-_tags(len(nodes), sets, cell_families))
@@ -41,6 +41,16 @@ class MedExporter(MeshExporter):
                 for number, groups in enumerate(families, 1):
                     family = file.create_group(f"FAS/mesh/{folder}/FAM_{sign * number}")
                     _describe(family, sign * number, [written[group] for group in groups])
+
+
+def _cells(model: Model) -> dict[str, tuple[Indices, Sets]]:
+    """Beams and the named edges of linear solids are both lines, and so share a block."""
+    cells = _elements(model)
+    for kind, (nodes, sets) in _boundaries(model).items():
+        first, own = cells.get(kind, (nodes[:0], {}))
+        shifted = {name: len(first) + places for name, places in sets.items()}
+        cells[kind] = np.vstack([first, nodes]), {**own, **shifted}
+    return cells
 
 
 def _elements(model: Model) -> dict[str, tuple[Indices, Sets]]:

@@ -1,23 +1,26 @@
 """A model's shape as an OpenSCAD program."""
 
+from itertools import cycle
 from pathlib import Path
 from typing import Annotated
 
 from pydantic import Field
 
-from geomgen.model import Feature, Model
+from geomgen.model import BeamSection, Feature, Model
 from geomgen.plugin import Exporter, Table, one_line
 from geomgen_openscad.lattice import write_lattice
 from geomgen_openscad.solids import write_solids
 
 __all__ = ["OpenScadExporter"]
 
+_COLOURS = ("SteelBlue", "Goldenrod", "SeaGreen", "IndianRed", "SlateGray", "MediumPurple")
+
 
 class OpenScadOptions(Table):
     """[plugins.openscad]."""
 
     sides: Annotated[int, Field(ge=3, le=360)] = 48
-    """Flats round a lattice's tubes and balls. With 48, a tube lacks 0.3 % of its volume."""
+    """The number of facets around tubes and balls. With 48, a tube lacks 0.3 % of its volume."""
 
 
 class OpenScadExporter(Exporter):
@@ -25,18 +28,22 @@ class OpenScadExporter(Exporter):
     description = "OpenSCAD program (.scad): lattices as modules, solids as polyhedra"
     suffix = ".scad"
     Options = OpenScadOptions
-    supports = frozenset({Feature.BEAMS, Feature.TRUSS_BARS, Feature.SOLIDS})
+    supports = frozenset({Feature.BEAMS, Feature.TRUSS_BARS, Feature.SOLIDS, Feature.MIXED})
     drops = frozenset({
         Feature.END_RELEASES, Feature.FORCE_CAPS, Feature.SUPPORTS, Feature.LOADS,
         Feature.POINT_MASSES, Feature.DISPLACEMENTS, Feature.TIES, Feature.CONTACT, Feature.PRELOAD,
         Feature.MODES, Feature.BUCKLING, Feature.SECOND_ORDER, Feature.SPECTRUM, Feature.PLASTICITY,
-        Feature.LARGE_DISPLACEMENT,
+        Feature.LARGE_DISPLACEMENT, Feature.SPRINGS, Feature.CONSTRAINTS, Feature.SHEAR_DEFORMATION,
     })  # fmt: skip
 
     def export(self, model: Model, path: Path, options: OpenScadOptions) -> None:
         with path.open("w", encoding="utf-8", newline="\n") as file:
             file.write(f"// Model: {one_line(model.name)}\n// Written by geomgen. Units: mm.\n\n")
-            if model.frame:
-                write_lattice(file, model.frame, options.sides)
-            else:
-                write_solids(file, model)
+            modules = []
+            if model.has(BeamSection):
+                modules += write_lattice(file, model.wireframe, options.sides)
+            modules += write_solids(file, model)
+            file.write("module model() {\n")
+            for module, colour in zip(modules, cycle(_COLOURS)):
+                file.write(f'  color("{colour}") {module}();\n')
+            file.write("}\n\nmodel();\n")

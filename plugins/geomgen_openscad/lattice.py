@@ -5,7 +5,6 @@ from typing import TextIO
 
 from geomgen.model import Profile, Wireframe
 from geomgen.plugin import SafeNames, one_line, warn, write_rows
-from geomgen_openscad.assembly import write_assembly
 
 _MEMBER = """\
 // Extrudes its child, a profile, for a row [first joint, second joint, the profile's y axis].
@@ -22,7 +21,8 @@ module member(row) {
 """
 
 
-def write_lattice(file: TextIO, frame: Wireframe, sides: int) -> None:
+def write_lattice(file: TextIO, frame: Wireframe, sides: int) -> list[str]:
+    """Returns the modules that make up the lattice."""
     names = SafeNames()
     file.write(f"// Flats round tubes and balls\nsides = {sides};\n\n{_MEMBER}")
     profiles = {}
@@ -47,7 +47,7 @@ def write_lattice(file: TextIO, frame: Wireframe, sides: int) -> None:
         modules.append("balls")
         shell = _hollow("sphere", ball.diameter, ball.wall)
         file.write(f"module balls() {{\n  for (joint = joints) translate(joint) {shell}\n}}\n\n")
-    write_assembly(file, modules)
+    return modules
 
 
 def _section(profile: Profile) -> str:

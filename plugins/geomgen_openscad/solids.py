@@ -5,9 +5,8 @@ from typing import TextIO
 
 import numpy as np
 
-from geomgen.model import Indices, Model, all_faces, face_cells
+from geomgen.model import Indices, Model, SolidSection, all_faces, face_cells
 from geomgen.plugin import SafeNames, one_line, write_rows
-from geomgen_openscad.assembly import write_assembly
 
 # Anticlockwise from outside. Mid-side nodes are kept, so curved faces stay rounder.
 _TRIANGLES = {
@@ -26,7 +25,8 @@ module mirrored(normal, offset) {
 """
 
 
-def write_solids(file: TextIO, model: Model) -> None:
+def write_solids(file: TextIO, model: Model) -> list[str]:
+    """Returns the module of each part, after the mirrors that complete a symmetric model."""
     names, modules = SafeNames(), []
     for part, triangles in _skins(model):
         used, corners = np.unique(triangles.ravel(), return_inverse=True)
@@ -43,13 +43,14 @@ def write_solids(file: TextIO, model: Model) -> None:
         for plane in model.symmetry
     )
     file.write(_MIRRORED if mirrors else "")
-    write_assembly(file, modules, mirrors)
+    return [mirrors + module for module in modules]
 
 
 def _skins(model: Model) -> Iterator[tuple[str, Indices]]:
     """A face between two bonded parts is in the skin of both."""
-    parts = list(dict.fromkeys(block.part for block in model.blocks))
-    of_blocks = [parts.index(block.part) for block in model.blocks]
+    parts = list(dict.fromkeys(block.part for block in model.blocks_of(SolidSection)))
+    # Members and springs have no faces, so their index is never read.
+    of_blocks = [parts.index(block.part) if block.part in parts else 0 for block in model.blocks]
     faces, numbers = all_faces(model)
     owners = np.repeat(of_blocks, np.diff(model.block_starts))[faces[:, 0]]
     inner = np.bincount(numbers, owners)[numbers] == 2 * owners

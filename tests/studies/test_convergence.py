@@ -59,7 +59,7 @@ def test_inside_corner_is_called_a_singularity(tmp_path):
     assert found["converged"]
     assert peak["verdict"] == "singular"
     assert (peak["point"][0], peak["point"][2]) == approx((10, 10), abs=2)
-    assert any("sharp inside corner: it will not settle" in w for w in finest.warnings)
+    assert "stress-peak" in [warning.code for warning in finest.warnings]
     assert finest.findings.tables[-1].rows[-1][-1] == "singular"
     assert finest.findings.charts[-1].series[0].y[-1] == 0
 
