@@ -26,12 +26,9 @@ def print_summary(
     typer.secho(printable(summary["name"]), bold=True, nl=False)
     typer.echo(f": {shown(summary['geometry']['mass'])} kg, {size} mm")
     if mesh := summary.get("mesh"):
-        quality = (
-            "" if set(mesh["types"]) == {"line"} else f", worst quality {mesh['min_quality']:.2f}"
-        )
-        typer.echo(
-            f"Mesh: {shown(mesh['nodes'])} nodes, {shown(mesh['elements'])} elements{quality}"
-        )
+        counts = f"Mesh: {shown(mesh['nodes'])} nodes, {shown(mesh['elements'])} elements"
+        quality = f", worst quality {mesh['min_quality']:.2f}"
+        typer.echo(counts if set(mesh["types"]) == {"line"} else counts + quality)
     if faces := summary.get("faces"):
         print_table(list(faces[0]), [list(face.values()) for face in faces])
     if summary.get("cases"):

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from geomgen.model import CaseResult, Floats, Modes, Results
-from geomgen.plugin import MechanismError, Mechanisms, find_mechanisms, superpose, warn
+from geomgen.plugin import MechanismError, Mechanisms, superpose, warn
 from geomgen_calculix.buckling import find_buckling, refuse_torsional_buckling
 from geomgen_calculix.options import CalculixOptions
 from geomgen_calculix.plan import Plan, buckling_cases, is_nonlinear, nonlinear_plans
@@ -16,7 +16,7 @@ from geomgen_calculix.structure import Structure
 
 def run_analyses(structure: Structure, options: CalculixOptions) -> Results:
     model = structure.model
-    mechanisms = find_mechanisms(model)  # For a mechanism, ccx prints results and no error.
+    mechanisms = structure.mechanisms()  # For a mechanism, ccx prints results and no error.
     if mechanisms and (model.cases or model.preloads):
         raise MechanismError(mechanisms.message)
     ccx, modes = Ccx(options), structure.mode_count()

@@ -13,7 +13,6 @@ from geomgen.plugin import (
     SolverError,
     SpecError,
     UnsupportedError,
-    find_mechanisms,
     refuse_hinge_moments,
     some_of,
     warn,
@@ -116,7 +115,7 @@ class Members(Structure):
         )
 
     def _known_mechanism(self) -> str:
-        if self.model.cases and self.model.supports and (free := find_mechanisms(self.model)):
+        if self.model.cases and self.model.supports and (free := self.mechanisms()):
             return f"The structure is a mechanism: {free.description}."
         return super()._known_mechanism()
 

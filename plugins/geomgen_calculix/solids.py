@@ -2,13 +2,12 @@
 
 from functools import cached_property
 from pathlib import Path
-from typing import Self
 
 import numpy as np
 from scipy import sparse
 
 from geomgen.model import CaseResult, Floats, Results
-from geomgen.plugin import SpecError, UnsupportedError, project_surface, warn
+from geomgen.plugin import Mechanisms, SpecError, UnsupportedError, project_surface, warn
 from geomgen_calculix.deck.layout import Layout
 from geomgen_calculix.deck.solids import ELEMENT_TYPES, TIE_REACH, SolidLayout, face_size
 from geomgen_calculix.diagnostics import warn_of_displacements, warn_of_stresses
@@ -65,9 +64,9 @@ class Solids(Structure):
         principal = np.linalg.eigvalsh(static.stress[:, TENSOR]) / young
         return float(np.abs(principal).max()), -float(principal.min())
 
-    def for_solving(self) -> Self:
-        _ = self._tie_weights  # A tie that joins nothing is refused before ccx runs.
-        return self
+    def mechanisms(self) -> Mechanisms:
+        _ = self._tie_weights  # A tie that joins nothing would be the cause, so refuse that first.
+        return super().mechanisms()
 
     def finished(self, results: Results) -> Results:
         warn_of_displacements(self.model, results.cases)

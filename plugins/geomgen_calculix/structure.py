@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 
 from geomgen.model import CaseResult, Floats, Model, Results
-from geomgen.plugin import SpecError, UnsupportedError, warn
+from geomgen.plugin import Mechanisms, SpecError, UnsupportedError, find_mechanisms, warn
 from geomgen_calculix.deck.layout import Layout
 from geomgen_calculix.deck.writer import MILLIMETRES
 from geomgen_calculix.options import CalculixOptions
@@ -71,6 +71,9 @@ class Structure(ABC):
     def _known_mechanism(self) -> str:
         """A full search takes as long as writing a solid's deck, so the solver alone does it."""
         return "The model has no supports." if self.model.cases and not self.model.supports else ""
+
+    def mechanisms(self) -> Mechanisms:
+        return find_mechanisms(self.model)
 
     def for_solving(self) -> Self:
         """The structure as ccx is to solve it. `finished` takes the results of that."""

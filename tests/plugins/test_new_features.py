@@ -146,6 +146,7 @@ def test_soft_springs_do_not_hide_the_solids_strain_energy(tmp_path):
 def test_a_joint_on_a_spring_gets_its_reaction_as_a_rod(tmp_path):
     spec = tomllib.loads(CANTILEVER) | {"analysis": {"shear_deformation": True}}
     spec["supports"][0] |= {"fix": ["y", "z", "rx", "ry", "rz"], "stiffness": {"x": 500}}
+    spec["geometry"]["members"][0]["profile"] = "tube 60x4"
     spec["loads"][0]["force"] = [30e3, 0, 0]
     rods = write_joint(Job(spec), tmp_path, 1, None).joint.rods
     assert [abs(rod.force) for rod in rods] == approx([30e3, 30e3])
