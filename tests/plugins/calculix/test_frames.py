@@ -22,7 +22,7 @@ from tests.plugins.calculix.builders import (
     native,
     run_deck,
 )
-from tests.plugins.native.frames.builders import (
+from tests.plugins.native.frame_builders import (
     WEIGHTLESS,
     L,
     beam,

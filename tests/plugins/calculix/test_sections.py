@@ -9,7 +9,7 @@ from geomgen.model import Displacement, Profile
 from geomgen.model.sections.catalogue import profile_named
 from geomgen_calculix import CalculixExporter
 from tests.plugins.calculix.builders import DOWN, ccx, native
-from tests.plugins.native.frames.builders import with_masses
+from tests.plugins.native.frame_builders import with_masses
 from tests.support import require_program
 from verification.calculix import CANTILEVERS, gap, tip_response
 from verification.frame_models import CLAMP, PIN, STEEL, asking, column, frame, loaded

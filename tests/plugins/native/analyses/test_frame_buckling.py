@@ -6,7 +6,7 @@ from pytest import approx
 
 from geomgen.model import Profile
 from geomgen.model.sections.catalogue import profile_named
-from tests.plugins.native.frames.builders import EA, EIZ, E, L, beam, releases, solve, solve_noting
+from tests.plugins.native.frame_builders import EA, EIZ, E, L, beam, releases, solve, solve_noting
 from verification.frame_models import (
     BAR,
     CLAMP,

@@ -18,7 +18,7 @@ from geomgen.model import (
     interpolate,
     von_mises,
 )
-from tests.plugins.native.solids.builders import (
+from tests.plugins.native.solid_builders import (
     ALL,
     NO_POISSON,
     SECOND_ORDER,

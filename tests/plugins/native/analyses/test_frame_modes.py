@@ -9,7 +9,7 @@ from geomgen.model import Profile
 from geomgen.model.sections.catalogue import profile_named
 from geomgen_native import NativeSolver
 from geomgen_native.analyses import procedure
-from tests.plugins.native.frames.builders import (
+from tests.plugins.native.frame_builders import (
     EA,
     EIY,
     EIZ,

@@ -6,7 +6,7 @@ import pytest
 from geomgen._support.events import collecting_warnings
 from geomgen.errors import MechanismError, SpecError
 from geomgen.model import Tie
-from tests.plugins.native.solids.builders import (
+from tests.plugins.native.solid_builders import (
     ALL,
     SECOND_ORDER,
     E,

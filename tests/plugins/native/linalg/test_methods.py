@@ -13,7 +13,7 @@ from geomgen.model import Displacement, LoadCase, Pressure
 from geomgen_native.elements.solid import Solid
 from geomgen_native.linalg import equations, pardiso
 from tests.plugins.native.linalg.systems import random_matrix
-from tests.plugins.native.solids.builders import ALL, asking, cantilever, held, loaded, solve
+from tests.plugins.native.solid_builders import ALL, asking, cantilever, held, loaded, solve
 from verification.grids import SOLID_TYPES, grid
 
 

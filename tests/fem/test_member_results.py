@@ -13,7 +13,7 @@ from geomgen.fem.member_results import (
 )
 from geomgen.model import Profile
 from geomgen.model.sections.catalogue import profile_named
-from tests.plugins.native.frames.builders import L, beam, result, skew_frame
+from tests.plugins.native.frame_builders import L, beam, result, skew_frame
 from verification.frame_models import BAR, CLAMP, loaded
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from geomgen._support.events import collecting_warnings
 from geomgen.errors import MechanismError, SolverError
-from tests.plugins.native.solids.builders import (
+from tests.plugins.native.solid_builders import (
     ALL,
     asking,
     cantilever,

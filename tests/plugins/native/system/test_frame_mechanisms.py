@@ -12,7 +12,7 @@ from geomgen.errors import MechanismError
 from geomgen.model import MemberGroup, Profile
 from geomgen.workflow.job import Job
 from geomgen.workflow.loading import load_spec
-from tests.plugins.native.frames.builders import EA, EIY, E, L, beam, releases, result, solve
+from tests.plugins.native.frame_builders import EA, EIY, E, L, beam, releases, result, solve
 from verification.frame_models import (
     BAR,
     CLAMP,

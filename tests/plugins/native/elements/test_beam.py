@@ -11,7 +11,7 @@ from geomgen.errors import SolverError, SpecError
 from geomgen.fem.member_results import member_forces
 from geomgen.model import Displacement, MemberGroup, Profile, Support
 from geomgen_native import NativeSolver
-from tests.plugins.native.frames.builders import (
+from tests.plugins.native.frame_builders import (
     DOWN,
     EA,
     EIY,

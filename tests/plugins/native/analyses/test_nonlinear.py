@@ -9,7 +9,7 @@ from pytest import approx
 from geomgen.errors import SolverError, SpecError
 from geomgen.fem.member_results import member_forces
 from geomgen.model import Displacement, MemberGroup
-from tests.plugins.native.frames.builders import (
+from tests.plugins.native.frame_builders import (
     EA,
     EIZ,
     L,

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from geomgen.workflow.job import Job
-from tests.plugins.native.frames.builders import result, skew_frame, solve
+from tests.plugins.native.frame_builders import result, skew_frame, solve
 from verification.frame_models import asking, ringed_tower, swaying_tower
 from verification.frame_peer import OpenSeesFrame, gap
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from geomgen.model import Displacement, LoadCase
-from tests.plugins.native.solids.builders import (
+from tests.plugins.native.solid_builders import (
     ALL,
     NO_POISSON,
     SECOND_ORDER,

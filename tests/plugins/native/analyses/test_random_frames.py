@@ -6,7 +6,7 @@ from pytest import approx
 from scipy import linalg
 
 from geomgen.errors import MechanismError
-from tests.plugins.native.frames.builders import EA, EIY, EIZ, GJ, MASS_PER_LENGTH, solve
+from tests.plugins.native.frame_builders import EA, EIY, EIZ, GJ, MASS_PER_LENGTH, solve
 from verification.frame_models import BAR, CLAMP, PIN, asking, frame, loaded
 from verification.frame_peer import gap
 

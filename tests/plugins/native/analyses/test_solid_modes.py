@@ -7,7 +7,7 @@ from geomgen._support.events import collecting_warnings
 from geomgen.errors import SolverError, SpecError
 from geomgen.fem.surfaces import node_weights
 from geomgen.model import PointMasses
-from tests.plugins.native.solids.builders import (
+from tests.plugins.native.solid_builders import (
     ALL,
     NO_POISSON,
     SECOND_ORDER,

@@ -8,7 +8,7 @@ from geomgen.errors import SpecError
 from geomgen.fem.member_results import member_forces
 from geomgen.model import Spectrum
 from geomgen.model.sections.catalogue import profile_named
-from tests.plugins.native.frames.builders import (
+from tests.plugins.native.frame_builders import (
     EIY,
     EIZ,
     MASS_PER_LENGTH,

@@ -20,7 +20,7 @@ from geomgen.model import (
     Support,
 )
 from geomgen_native import NativeSolver
-from tests.plugins.native.frames.builders import EA, EIY, EIZ, MASS_PER_LENGTH, L, beam
+from tests.plugins.native.frame_builders import EA, EIY, EIZ, MASS_PER_LENGTH, L, beam
 from verification.frame_models import BAR, CLAMP, PIN, STEEL, asking, frame, loaded
 from verification.grids import grid
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.plugins.native.frames.builders import solve_noting
+from tests.plugins.native.frame_builders import solve_noting
 from verification.frame_models import CLAMP, PIN, frame, loaded
 
 DEPTH = 60
