@@ -1,12 +1,12 @@
 """The `script` family: any part or assembly that a CadQuery script makes."""
 
-from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
 from pydantic import Field
 
-from geomgen.plugin import Context, Design, Family, InputFile, Name, Part, Table
+from geomgen import plugin
+from geomgen.plugin import Context, Design, Family, InputFile, Name, Table
 
 
 class ScriptParameters(Table):
@@ -23,10 +23,5 @@ class ScriptFamily(Family):
     Parameters = ScriptParameters
 
     def design(self, parameters: ScriptParameters, context: Context) -> Design:
-        @cache
-        def parts() -> Sequence[Part]:
-            from geomgen.plugin import import_script
-
-            return import_script(parameters.file, context.spec, parameters.parameters)
-
-        return Design(parts=parts)
+        arguments = parameters.file, context.spec, parameters.parameters
+        return Design(parts=cache(lambda: plugin.import_script(*arguments)))

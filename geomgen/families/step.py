@@ -1,12 +1,12 @@
 """The `step` family: any part or assembly in a STEP file."""
 
-from collections.abc import Sequence
 from functools import cache
 from typing import Annotated
 
 from pydantic import Field, field_validator
 
-from geomgen.plugin import Context, Design, Family, InputFile, Number, Part, Table
+from geomgen import plugin
+from geomgen.plugin import Context, Design, Family, InputFile, Number, Table
 
 
 class StepParameters(Table):
@@ -34,10 +34,5 @@ class StepFamily(Family):
     Parameters = StepParameters
 
     def design(self, parameters: StepParameters, context: Context) -> Design:
-        @cache
-        def parts() -> Sequence[Part]:
-            from geomgen.plugin import import_step
-
-            return import_step(parameters.file, context.spec, parameters.scale, parameters.encoding)
-
-        return Design(parts=parts)
+        arguments = parameters.file, context.spec, parameters.scale, parameters.encoding
+        return Design(parts=cache(lambda: plugin.import_step(*arguments)))

@@ -12,11 +12,7 @@ from cadquery import Compound, Shape, Workplane
 
 from geomgen._support.events import warn
 from geomgen.cad.script.likeness import MergedError, is_moved_copy, remains
-from geomgen.cad.shapes import (
-    dimension_of,
-    elementary,
-    subshapes,
-)
+from geomgen.cad.shapes import dimension_of, elementary, subshapes
 from geomgen.errors import SpecError
 
 _TOOLS = "_geomgen_tools"

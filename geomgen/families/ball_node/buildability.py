@@ -1,5 +1,6 @@
 """Whether the hardware fits, and the smallest ball on which it would."""
 
+from bisect import bisect_left
 from itertools import combinations, product
 from math import ceil
 
@@ -64,13 +65,9 @@ def smallest_diameter(parameters: BallNodeParameters) -> int | None:
     def fits(diameter: int) -> bool:
         return misfit(parameters.model_copy(update={"diameter": float(diameter)})) is None
 
-    low, high = ceil(4 * parameters.size[1]) - 1, min(_LARGEST, int(200 * parameters.size[1]))
-    if not fits(high):
-        return None
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (low, middle) if fits(middle) else (middle, high)
-    return high
+    wall = parameters.size[1]
+    low, high = ceil(4 * wall), min(_LARGEST, int(200 * wall))
+    return bisect_left(range(high), True, low, key=fits) if fits(high) else None
 
 
 def smallest_catalogue_ball(parameters: BallNodeParameters) -> str | None:
@@ -113,7 +110,7 @@ def _angle_needed(node: Node, first: Piece, second: Piece, inside: bool) -> floa
     if inside:
         high = min(high, node.inner_radius)
     else:
-        low = max(low, node.radius - node.parameters.thinning * node.wall)
+        low = max(low, node.pole_radius)
     if low >= high:
         return 0.0
     widest = [np.hypot(piece.bottom, piece.radius + CLEARANCE / 2) for piece in (first, second)]

@@ -34,7 +34,8 @@ def hardware(node: Node, bolt: Bolt) -> dict[str, cq.Shape]:
     pieces = node.pieces(bolt)
     head, lock = pieces["head"], pieces["lock nut"]
     # The bolt ends flush with the plug's inner face.
-    shank = _cylinder(bolt.radius, head.top, lock.top + 3 * bolt.radius)
+    length = lock.top + 3 * bolt.radius - head.top
+    shank = cq.Solid.makeCylinder(bolt.radius, length, (0, 0, head.top))
     shapes = {
         "bolt": _hexagon(head, 0).fuse(shank).Solids()[0],
         "power_nut": _hexagon(pieces["power nut"], bolt.radius),
@@ -45,10 +46,6 @@ def hardware(node: Node, bolt: Bolt) -> dict[str, cq.Shape]:
         shapes["tube"] = _sleeve(pieces["tube"], pieces["plug"].radius)
     washers = {f"{side}_washer": washer(node, bolt, side) for side in ("inner", "outer")}
     return washers | {name: placed(shape, bolt.axis) for name, shape in shapes.items()}
-
-
-def _cylinder(radius: float, bottom: float, top: float) -> cq.Shape:
-    return cq.Solid.makeCylinder(radius, top - bottom, (0, 0, bottom))
 
 
 def _hexagon(piece: Piece, bore: float) -> cq.Shape:

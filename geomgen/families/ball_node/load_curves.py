@@ -78,7 +78,7 @@ def _axial(node: Node, sign: int) -> Node:
     """The bolts stand at the poles, where a pressed wall is thinnest."""
     bolt = node.parameters.bolts[node.most_loaded.number - 1]
     pair = [bolt.model_copy(update={"direction": (0, 0, z), "force": sign}) for z in (1, -1)]
-    return node.changed(bolts=tuple(pair), weld_normal=(0, 0, 1))
+    return Node(node.parameters.model_copy(update={"bolts": tuple(pair), "weld_normal": (0, 0, 1)}))
 
 
 def _curve(

@@ -67,7 +67,7 @@ def warn_of_reactions(node: Node, model: Model, results: Results) -> None:
 def warn_of_loaded_seats(model: Model, node: Node) -> None:
     """Before the rods are applied, whatever acts on a washer's seat is the user's."""
     touched = np.zeros(len(model.nodes), dtype=bool)
-    for case in model.cases.values():
+    for case in (case.lowered(model) for case in model.cases.values()):
         for load in case.nodal:
             touched[load.nodes] = True
         for move in case.displacements:

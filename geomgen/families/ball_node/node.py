@@ -77,10 +77,13 @@ class Node:
         return unit(np.array(self.parameters.weld_normal))
 
     @property
+    def pole_radius(self) -> float:
+        return self.radius - self.parameters.thinning * self.wall
+
+    @property
     def offset(self) -> float:
         """A thinned outside is a sphere through the equator, centred this far behind it."""
-        pole = self.radius - self.parameters.thinning * self.wall
-        return (self.radius**2 - pole**2) / (2 * pole)
+        return (self.radius**2 - self.pole_radius**2) / (2 * self.pole_radius)
 
     @property
     def root_face(self) -> float:
@@ -108,9 +111,6 @@ class Node:
     @property
     def most_loaded(self) -> Bolt:
         return max(self.bolts, key=lambda bolt: abs(bolt.force))
-
-    def changed(self, **parameters: object) -> "Node":
-        return Node(self.parameters.model_copy(update=parameters))
 
     def outer_radii(self, directions: Floats) -> Floats:
         """From the centre to the outside, along unit vectors."""
@@ -159,8 +159,7 @@ class Node:
 
     def shell_volume(self) -> float:
         """Before drilling: two spherical caps less the cavity."""
-        height = self.radius - self.parameters.thinning * self.wall
-        cap = np.pi * height * (3 * self.radius**2 + height**2) / 6
+        cap = np.pi * self.pole_radius * (3 * self.radius**2 + self.pole_radius**2) / 6
         return 2 * cap - 4 / 3 * np.pi * self.inner_radius**3
 
     def hole_volume(self, bolt: Bolt) -> float:

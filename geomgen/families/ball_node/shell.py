@@ -57,7 +57,7 @@ def backing_ring(node: Node) -> cq.Shape | None:
 
 
 def _whole(node: Node, hollow: bool) -> cq.Shape:
-    pole, inner = node.radius - node.parameters.thinning * node.wall, node.inner_radius
+    pole, inner = node.pole_radius, node.inner_radius
     profile = _outer_arcs(node, Profile((0, pole)), (0, -pole))
     if hollow:
         profile.line_to((0, -inner)).arc_to((0, inner))
@@ -84,8 +84,7 @@ def _groove(node: Node) -> list[Point]:
 
 def _hemisphere(node: Node) -> cq.Shape:
     root, land, lip = _groove(node)
-    pole = node.radius - node.parameters.thinning * node.wall
-    profile = Profile(root, land, lip).arc_to((0, pole), -node.offset)
+    profile = Profile(root, land, lip).arc_to((0, node.pole_radius), -node.offset)
     return profile.line_to((0, node.inner_radius)).arc_to(root).revolved()
 
 

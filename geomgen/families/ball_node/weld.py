@@ -18,11 +18,6 @@ def weld_clearances(node: Node, normals: Floats) -> Floats:
     return np.asarray(node.radius * (latitudes - np.maximum(outside, root[:-1] + root[-1])))
 
 
-def bolts_in_weld(node: Node) -> list[Bolt]:
-    clearances = weld_clearances(node, node.normal[None])[0]
-    return [bolt for bolt, clearance in zip(node.bolts, clearances, strict=True) if clearance < 0]
-
-
 def best_weld_normal(parameters: BallNodeParameters) -> tuple[Vector, float]:
     """The plane that stays farthest from every hole, and that distance. Negative: none clears."""
     node = Node(parameters)
@@ -55,7 +50,8 @@ def bolts_on_ring(node: Node) -> list[Bolt]:
 
 
 def warn_of_weld(node: Node) -> None:
-    if cut := bolts_in_weld(node):
+    clearances = weld_clearances(node, node.normal[None])[0]
+    if cut := [node.bolts[index] for index in np.flatnonzero(clearances < 0)]:
         normal, clearance = best_weld_normal(node.parameters)
         remedy = (
             f"weld_normal = {list(normal)} clears every hole, by {clearance:.1f} mm."

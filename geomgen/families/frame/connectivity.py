@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from geomgen.model import Flags, Floats, Indices, Wireframe
-from geomgen.plugin import SpecError, some_of, warn
+from geomgen.plugin import SpecError, point_text, some_of, warn
 
 # As shares of a member's length. The second forgives coordinates rounded to the millimetre.
 _SAME_POINT = 1e-4
@@ -30,7 +30,7 @@ def check_connectivity(joints: Floats, members: Indices) -> None:
         start, end = members[member] + 1
         raise SpecError(
             f"Member {member + 1} has zero length: its nodes {start} and {end} are both at "
-            f"{_shown(joints[start - 1])}."
+            f"{point_text(joints[start - 1])} mm."
         )
     # A k-d tree is slow on a heap of equal points, so those are found by sorting.
     _refuse_duplicates(joints, _repeated_rows(joints))
@@ -40,8 +40,8 @@ def check_connectivity(joints: Floats, members: Indices) -> None:
     _refuse_passed_nodes(joints, members, lengths)
     for node in np.flatnonzero(np.bincount(members.ravel(), minlength=len(joints)) == 0)[:1]:
         raise SpecError(
-            f"Node {node + 1} at {_shown(joints[node])} belongs to no member, so it would be a "
-            "mechanism. Join it to the frame, or remove it."
+            f"Node {node + 1} at {point_text(joints[node])} mm belongs to no member, so it would "
+            "be a mechanism. Join it to the frame, or remove it."
         )
     twins = _repeated_rows(np.sort(members, axis=1))
     for first, second in twins[:1] + 1:
@@ -80,10 +80,9 @@ def check_near_misses(frame: Wireframe, refuse: bool) -> None:
     remedy = "Use one node, with releases for a hinge" if near else "Split the member at that node"
     numbers = sorted({miss[2] for miss in misses})
     message = (
-        f"Node {number} at {_shown(joints[number - 1])} is {distance:.3g} mm from {other}, and is "
-        f"not joined to it. {remedy}. If they should not meet, part them by {reach:.3g} mm."
-        + f" Look at nodes {some_of(map(str, numbers))}."
-        * (len(numbers) > 2)
+        f"Node {number} at {point_text(joints[number - 1])} mm is {distance:.3g} mm from {other}, "
+        f"and is not joined to it. {remedy}. If they should not meet, separate them by "
+        f"{reach:.3g} mm." + f" Look at nodes {some_of(map(str, numbers))}." * (len(numbers) > 2)
     )
     if refuse and not meant:
         raise SpecError(message)
@@ -97,9 +96,11 @@ def check_leaning_posts(frame: Wireframe, rotated: Flags) -> None:
     uneven = np.array([not np.isclose(g.profile.iy, g.profile.iz) for g in frame.groups])
     # A lean along X gives the axes of a plumb post by either rule.
     matters = uneven[frame.group_index] & ~frame.pinned & (np.abs(along[:, 1]) > 0.05 * lean)
-    if numbers := some_of(
-        map(str, np.flatnonzero(matters & ~rotated & (lean > plumb) & (lean < _LEANING)) + 1)
-    ):
+
+    def listed(chosen: Flags) -> str:
+        return some_of(map(str, np.flatnonzero(matters & chosen) + 1))
+
+    if numbers := listed(~rotated & (lean > plumb) & (lean < _LEANING)):
         warn(
             f"Member {numbers} leans by over 1 in {1 / plumb:g}, so its local y lies across "
             "the lean, and not along Y as in a plumb post. That turns its section. Make it plumb, "
@@ -107,9 +108,7 @@ def check_leaning_posts(frame: Wireframe, rotated: Flags) -> None:
             "leaning-post",
             unchecked=f"member {numbers} with its section as in a plumb post",
         )
-    if numbers := some_of(
-        map(str, np.flatnonzero(matters & rotated & (lean > 1e-3) & (lean <= plumb)) + 1)
-    ):
+    if numbers := listed(rotated & (lean > 1e-3) & (lean <= plumb)):
         warn(
             f"Member {numbers} leans by under 1 in {1 / plumb:g}, so its `rotation` counts from "
             "local y along Y, as in a plumb post.",
@@ -147,7 +146,7 @@ def _refuse_duplicates(joints: Floats, pairs: Indices) -> None:
     for first, second in pairs[:1]:
         raise SpecError(
             f"Nodes {first + 1} and {second + 1} are duplicates: both are at "
-            f"{_shown(joints[first])}, so their members would not be joined. Use one node, "
+            f"{point_text(joints[first])} mm, so their members would not be joined. Use one node, "
             "with releases for a hinge."
         )
 
@@ -159,7 +158,7 @@ def _refuse_passed_nodes(joints: Floats, members: Indices, lengths: Floats) -> N
             passed = node[hit] + 1
             raise SpecError(
                 f"Member {member[hit] + 1} passes through node {passed} at "
-                f"{_shown(joints[node[hit]])} without joining it. Split it into "
+                f"{point_text(joints[node[hit]])} mm without joining it. Split it into "
                 f"[{start}, {passed}] and [{passed}, {end}], or move the node aside."
             )
 
@@ -188,7 +187,3 @@ def _neighbours(
         gap = np.linalg.norm(offset - along[:, None] * spans[member], axis=1)
         near = (gap < reach[member]) & (members[member] != node[:, None]).all(axis=1)
         yield member[near], node[near], along[near], gap[near]
-
-
-def _shown(point: Floats) -> str:
-    return f"({', '.join(f'{value:g}' for value in point)}) mm"

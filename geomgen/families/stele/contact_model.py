@@ -5,7 +5,7 @@ The free body is nearly a mechanism, so a point of it is moved, and the force is
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from math import atan2, cos, degrees, pi, radians, sin, sqrt
 
 import numpy as np
@@ -14,7 +14,6 @@ from geomgen.families.stele import outlines
 from geomgen.families.stele.rocking.restraints import Pose
 from geomgen.families.stele.rocking.rocker import Rocker, State
 from geomgen.families.stele.rocking.statics import PIN_TOUCHES, ROLLS, LoadCurve, load_curve
-from geomgen.families.stele.stability import limit_height
 from geomgen.families.stele.stele import Stele
 from geomgen.families.stele.wall_screen import screen_flat
 from geomgen.model import (
@@ -59,20 +58,16 @@ class ContactModel:
                 "The stele's contact model is driven by its tilt, and takes no [[loads]] or "
                 "[combinations]. For those, set geometry.contact.enabled = false."
             )
-        pairs = {("stand", "lower_cap"): ("cup", "foot"), ("pin", "stand"): ("cone", "hole")}
         scale = stele.layout.radius
+        contact = partial(
+            InteractionTable, friction=given.rocking.friction, stiffness=given.contact.stiffness
+        )
         return Design(
             analysis_parts=lambda: self._parts,
             supports=(SupportTable(region="underside"),),
-            interactions=tuple(
-                InteractionTable(
-                    type="contact",
-                    parts=parts,
-                    regions=regions,
-                    friction=given.rocking.friction,
-                    stiffness=given.contact.stiffness,
-                )
-                for parts, regions in pairs.items()
+            interactions=(
+                contact(type="contact", parts=("stand", "lower_cap"), regions=("cup", "foot")),
+                contact(type="contact", parts=("pin", "stand"), regions=("cone", "hole")),
             ),
             mesh=MeshTable(
                 method="swept",
@@ -109,7 +104,7 @@ class ContactModel:
     def _pose(self, state: State) -> tuple[Pose, tuple[float, float]]:
         """With the place where the cap touches."""
         track = self._rocker.track
-        x, z, slope = track.arcs[track.index_at(state.travel)].place(state.travel)
+        x, z, slope = track.arc_at(state.travel).place(state.travel)
         touch = x + track.foot_radius * sin(slope), z - track.foot_radius * cos(slope)
         return Pose(x, z, sin(state.tilt), cos(state.tilt)), touch
 
@@ -154,13 +149,12 @@ class ContactModel:
 
         A cap that only touches the rim is held by nothing in the solver's first iteration.
         """
-        given, layout = self.stele.given, self.stele.layout
-        opening = given.stand.hole / 2 / limit_height(layout.radius, given.support_radius)
+        given = self.stele.given
+        opening = given.stand.hole / 2 / self.stele.limit_height
         per_length = self._rocker.mass * GRAVITY / (pi * given.stand.hole)
         nodes = model.nodes.copy()
-        nodes[model.node_sets["stand"], 2] += sqrt(
-            2 * opening * per_length / given.contact.stiffness
-        )
+        penetration = sqrt(2 * opening * per_length / given.contact.stiffness)
+        nodes[model.node_sets["stand"], 2] += penetration
         return nodes
 
     def _review(self, model: Model, results: Results, solve: Solve) -> Findings:
@@ -168,7 +162,7 @@ class ContactModel:
         case = results.cases["tilt"]
         steps = case.history or (Increment(1.0, case.displacement, case.reaction),)
         rows = np.array([self._compared(model, step) for step in steps])
-        tilts, forces, rigid_forces, moments, rigid_moments = rows.T
+        tilts, forces, _, moments, rigid_moments = rows.T
         marks = self._curve.marks
         begins, ends = (
             degrees(marks[mark].state.tilt) if mark in marks else np.inf
@@ -193,6 +187,8 @@ class ContactModel:
             "cap leaves the rim, and once the pin bears: the rigid model's pin has no friction."
         )
         series = (Series("Rigid body", *rigid), Series("Contact", tilts, forces, markers=True))
+        keys = ("tilt", "force", "rigid_force", "moment", "rigid_moment")
+        last = dict(zip(keys, rows[-1], strict=True))
         return Findings(
             tables=(DataTable("Tilt in contact", columns, rows.tolist(), note, "contact.csv"),),
             charts=(Chart("Tilt in contact", "Tilt, °", "Force, N", series, note),),
@@ -203,16 +199,7 @@ class ContactModel:
                 "The contact is softer than steel on steel, so the pressure and the stresses "
                 "beside it are too low. The hand checks give Hertz's pressure.",
             ),
-            summary={
-                "contact": {
-                    "tilt": tilts[-1],
-                    "force": forces[-1],
-                    "rigid_force": rigid_forces[-1],
-                    "moment": moments[-1],
-                    "rigid_moment": rigid_moments[-1],
-                    "rolling_gap": gap,
-                }
-            },
+            summary={"contact": {**last, "rolling_gap": gap}},
         )
 
     def _compared(self, model: Model, step: Increment) -> tuple[float, ...]:

@@ -10,7 +10,7 @@ from geomgen.families.stele.rocking.history import simulate
 from geomgen.families.stele.rocking.rocker import Rocker
 from geomgen.families.stele.rocking.statics import LoadCurve, equilibrium, load_curve
 from geomgen.families.stele.rocking_findings import history_findings, static_findings
-from geomgen.families.stele.stability import largest_cup, limit_height, nearest_stable_ballast
+from geomgen.families.stele.stability import largest_cup, nearest_stable_ballast
 from geomgen.families.stele.stele import Stele
 from geomgen.families.stele.wall_screen import screen_walls
 from geomgen.families.stele.weather import Weather
@@ -26,10 +26,7 @@ def describe(stele: Stele) -> Findings:
     curves = load_curve(rocker), load_curve(rocker, -1)
     _warn_of_skirt(stele, rocker, curves)
     rest = equilibrium(*curves, 0.0)
-    found = [
-        _stability(stele, weather),
-        static_findings(rocker, curves, rest, wind),
-    ]
+    found = [_stability(stele, weather), static_findings(rocker, curves, rest, wind)]
     push, duration = push_of(rocking, wind.pulse if wind else None)
     if wind and rocker.load_height < wind.height - 1:
         warn(
@@ -84,21 +81,17 @@ def _warn_of_skirt(stele: Stele, rocker: Rocker, curves: tuple[LoadCurve, LoadCu
 
 
 def _stability(stele: Stele, weather: Weather) -> Findings:
-    body, layout = stele.body, stele.layout
-    limit = limit_height(layout.radius, stele.given.support_radius)
+    body, layout, limit = stele.body, stele.layout, stele.limit_height
     stable, basis = body.centre_height < limit, "the centre of mass is below r·R/(R − r)"
-    checks = [
-        Check("stability", body.centre_height, limit, "mm", basis=basis, kind=CheckKind.OVERTURNING)
-    ]
+    heights = {"stability": body.centre_height}
     snow, ice = (load * 1e3 / GRAVITY for load in (weather.design_snow, weather.design_ice))
     if snow or ice:
         moment = body.mass * body.centre_height + (snow + ice / 2) * layout.height
-        raised = moment / (body.mass + snow + ice)
-        checks.append(
-            Check(
-                "stability in winter", raised, limit, "mm", basis=basis, kind=CheckKind.OVERTURNING
-            )
-        )
+        heights["stability in winter"] = moment / (body.mass + snow + ice)
+    checks = (
+        Check(name, height, limit, "mm", basis=basis, kind=CheckKind.OVERTURNING)
+        for name, height in heights.items()
+    )
     summary = {
         "mass": body.mass,
         "centre_height": body.centre_height,

@@ -56,21 +56,14 @@ def _joints(layout: Layout) -> Iterator[Rule]:
         head = HEAD_WIDTH * bolt_named(joint.flange.bolt).diameter
         pitch = 2 * joint.bolt_circle * sin(pi / joint.flange.bolts)
         yield f"{joint.key}.width", joint.bore, layout.radius / 4, "the ring's bore is too small"
-        yield (
-            joint.key,
-            joint.clear - joint.bore,
-            head,
-            "the ring, clear of the walls, must be wider than a bolt's head",
-        )
+        clear = joint.clear - joint.bore
+        yield joint.key, clear, head, "clear of the walls, the ring must be wider than a bolt head"
         yield f"{joint.key}.bolts", pitch, head, "their pitch must exceed a head's width"
     for index, (lower, upper) in enumerate(pairwise(layout.joints)):
         taken = lower.top + HEAD_HEIGHT * bolt_named(lower.flange.bolt).diameter - lower.height
-        yield (
-            f"adapters.{index}.height",
-            upper.height - lower.height,
-            taken + upper.flange.thickness,
-            "it must exceed its two rings and a bolt's head",
-        )
+        key, height = f"adapters.{index}.height", upper.height - lower.height
+        taken += upper.flange.thickness
+        yield key, height, taken, "it must exceed its two rings and a bolt's head"
     last, eye = layout.joints[-1], layout.eye_diameter
     bolt = bolt_named(last.flange.bolt).diameter
     headroom = max(HEAD_HEIGHT * bolt, EYE_HEIGHT * eye)
@@ -89,12 +82,8 @@ def _pivot(layout: Layout) -> Iterator[Rule]:
     given = layout.given
     pin, stand, cup = given.pin, given.stand, given.support_radius
     yield "support_radius", cup, given.diameter / 2 + 1, "the cup must be wider than the lower cap"
-    yield (
-        "stand.cup_diameter",
-        1.98 * cup,
-        stand.cup_diameter,
-        "twice support_radius must exceed it",
-    )
+    widest = 1.98 * cup
+    yield "stand.cup_diameter", widest, stand.cup_diameter, "twice support_radius must exceed it"
     yield "stand.hole", stand.hole, pin.diameter, "it must be wider than the pin"
     seat = stand.hole + 2 * stand.seat_width
     yield "stand.cup_diameter", stand.cup_diameter, seat, "it must be wider than the seat"
@@ -109,12 +98,8 @@ def _pivot(layout: Layout) -> Iterator[Rule]:
         inner, underside = layout.inner_radii[0], layout.inner_radii[0] - given.ballast.gap
         shoulder = layout.joints[0].flange.thickness + given.ballast.clearance
         yield "ballast.gap", underside, shoulder + 1, "the ballast must start below the flange"
-        yield (
-            "ballast.gap",
-            other_leg(inner, underside),
-            seat / 2 + 1,
-            "the ballast's flat underside must be wider than the seat",
-        )
+        flat = other_leg(inner, underside)
+        yield "ballast.gap", flat, seat / 2 + 1, "the flat underside must be wider than the seat"
         bore = layout.joints[0].bore
         yield "ballast.clearance", bore / 2, given.ballast.clearance, "it leaves too little ballast"
     if found := given.rocking.object:
@@ -127,21 +112,14 @@ def _stand(layout: Layout) -> Iterator[Rule]:
     given = layout.given
     stand, skirt = given.stand, given.skirt
     yield "stand.depth", stand.depth, stand.base_thickness, "it must exceed the base plate"
-    yield (
-        "skirt.diameter",
-        stand.base_diameter + 1e-6,
-        2 * layout.skirt_radius,
-        "the base is narrower",
-    )
+    base = stand.base_diameter + 1e-6
+    yield "skirt.diameter", base, 2 * layout.skirt_radius, "the base plate is narrower"
     bolts = [stand.levelling_bolts, stand.anchor_bolts]
     head = HEAD_WIDTH * max(bolt_named(group.size).diameter for group in bolts)
     inside = layout.skirt_radius - skirt.wall
-    yield (
-        "skirt.diameter" if skirt.diameter else "stand.base_diameter",
-        inside - layout.stand_radius,
-        head,
-        "between the cup's block and the skirt there must be room for a bolt's head",
-    )
+    key = "skirt.diameter" if skirt.diameter else "stand.base_diameter"
+    room = inside - layout.stand_radius
+    yield key, room, head, "a bolt's head needs room between the cup's block and the skirt"
     places = max(sum(group.count for group in bolts), 2)
     pitch = 2 * layout.stand_bolt_circle * sin(pi / places)
     yield "stand.anchor_bolts", pitch, head, "the bolts' pitch must exceed a head's width"

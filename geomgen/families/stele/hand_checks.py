@@ -1,11 +1,12 @@
 """The stele's loads and stresses by hand."""
 
+from functools import partial
+
 from geomgen.families.stele import hand_formulas as formulas
 from geomgen.families.stele.materials import strength_of
-from geomgen.families.stele.stability import limit_height
 from geomgen.families.stele.stele import Stele
 from geomgen.families.stele.weather import Weather
-from geomgen.model import GRAVITY, Check, CheckKind, DataTable, Findings
+from geomgen.model import Check, CheckKind, DataTable, Findings
 from geomgen.plugin import warn
 
 Figure = tuple[str, str, float, str]
@@ -16,31 +17,20 @@ def hand_checks(stele: Stele, weather: Weather, rolling_force: float) -> Finding
     """`rolling_force` is the cup's greatest push on the rocking cap."""
     figures = [*_weather_figures(weather), *_stress_figures(stele, weather, rolling_force)]
     values = {key: value for key, _, value, _ in figures}
-    given, weight = stele.given, _weight(stele)
+    given, cable, weight = stele.given, stele.given.cable, stele.body.weight
     walls = {name: wall for name, _, wall in stele.layout.walls}
+    seat_parts = ["lower_cap", "stand"]
     stress_checks = (
-        (
-            "bearing on the seat",
-            "seat_bearing_with_snow",
-            ["lower_cap", "stand"],
-            "(m·g + S)/(π·d·w)",
-        ),
+        ("bearing on the seat", "seat_bearing_with_snow", seat_parts, "(m·g + S)/(π·d·w)"),
         ("wall when lifted", "lifted_wall", walls, "m·g/(π·D·t)"),
         ("wall with the cable breaking", "lifted_wall_with_cable", walls, "(m·g + F)/(π·D·t)"),
     )
+    strength_check = partial(Check, kind=CheckKind.STRENGTH)
     checks, unchecked = [], []
-    for name, key, parts, basis in stress_checks:
+    for name, key, parts, formula in stress_checks:
         if strength := min(strength_of(stele.spec, part) or 0.0 for part in parts):
-            checks.append(
-                Check(
-                    name,
-                    values[key],
-                    strength,
-                    "MPa",
-                    basis=f"{basis} ≤ Ry·γc",
-                    kind=CheckKind.STRENGTH,
-                )
-            )
+            basis = f"{formula} ≤ Ry·γc"
+            checks.append(strength_check(name, values[key], strength, "MPa", basis=basis))
         else:
             warn(
                 "A material of the stele has no grade or yield_strength, so it is not checked.",
@@ -57,14 +47,7 @@ def hand_checks(stele: Stele, weather: Weather, rolling_force: float) -> Finding
     cyclic = max(values[key] for key in ("seat_bearing_with_snow", "rolling_cap", "wall_in_wind"))
     basis = "the greatest stress that rocking repeats, taken as fully reversed"
     checks += [
-        Check(
-            "cable holds the weight",
-            weight,
-            given.cable.strength,
-            "N",
-            basis="m·g ≤ F",
-            kind=CheckKind.STRENGTH,
-        ),
+        strength_check("cable holds the weight", weight, cable.strength, "N", basis="m·g ≤ F"),
         Check("fatigue", cyclic, given.fatigue_limit, "MPa", basis=basis, kind=CheckKind.FATIGUE),
     ]
     return Findings(
@@ -81,10 +64,6 @@ def hand_checks(stele: Stele, weather: Weather, rolling_force: float) -> Finding
         summary={"hand_checks": values},
         unchecked=tuple(unchecked),
     )
-
-
-def _weight(stele: Stele) -> float:
-    return stele.body.mass * GRAVITY / 1e3
 
 
 def _weather_figures(weather: Weather) -> list[Figure]:
@@ -109,7 +88,7 @@ def _weather_figures(weather: Weather) -> list[Figure]:
 
 
 def _stress_figures(stele: Stele, weather: Weather, rolling_force: float) -> list[Figure]:
-    layout, given, weight = stele.layout, stele.given, _weight(stele)
+    layout, given, weight = stele.layout, stele.given, stele.body.weight
     walls, diameter, cap = stele.layout.walls, 2 * layout.radius, stele.material_of("lower_cap")
     thinnest, cap_wall = min(wall for _, _, wall in walls), walls[0][2]
     seat, snowy_seat = (
@@ -125,13 +104,9 @@ def _stress_figures(stele: Stele, weather: Weather, rolling_force: float) -> lis
     bending = max(
         formulas.wall_bending(push * (layout.height - z), diameter, t) for _, z, t in walls
     )
-    relative = limit_height(layout.radius, given.support_radius)
-    patch, pressure = formulas.hertz_contact(
-        rolling_force, relative, cap, stele.material_of("stand")
-    )
-    dimple = formulas.dimple_stress(
-        rolling_force, layout.radius - cap_wall / 2, cap_wall, patch, cap.poisson
-    )
+    stand, mid_radius = stele.material_of("stand"), layout.radius - cap_wall / 2
+    patch, pressure = formulas.hertz_contact(rolling_force, stele.limit_height, cap, stand)
+    dimple = formulas.dimple_stress(rolling_force, mid_radius, cap_wall, patch, cap.poisson)
     return [
         ("seat_bearing", "Bearing on the seat", seat, "MPa"),
         ("seat_bearing_with_snow", "The same, with snow", snowy_seat, "MPa"),

@@ -152,7 +152,7 @@ class Layout:
             return pin.tip_diameter / 2 - self.pin_loss
         track, tilt = self.track(), radians(pin.tilt_limit)
         travel = min(self.radius * tilt, track.ends[-1])
-        x, z, _ = track.arcs[track.index_at(travel)].place(travel)
+        x, z, _ = track.arc_at(travel).place(travel)
         tip_x, _ = Pose(x, z, sin(tilt), cos(tilt)).point(0.0, self.radius + pin.length)
         touching = (track.hole_radius - abs(tip_x)) / cos(tilt) - self.pin_loss
         return min(max(touching, SHARPEST_TIP * self.pin_radius), self.pin_radius)

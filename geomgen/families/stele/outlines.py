@@ -6,7 +6,7 @@ from math import acos, asin, cos, sin
 from typing import NamedTuple
 
 from geomgen.families.stele.ballast import BallastSpace
-from geomgen.families.stele.layout import Joint, Layout, other_leg
+from geomgen.families.stele.layout import Layout, other_leg
 
 
 class Corner(NamedTuple):
@@ -46,7 +46,7 @@ def lower_cap(layout: Layout, bearing: Sequence[float], with_seat: bool) -> list
                 Corner(*inside),
             ]
         )
-    return patches + _ring_below(layout, 0, cuts[-1][0], cuts[-1][1], outer, ("foot",))
+    return patches + _ring(layout, 0, Corner(*cuts[-1][0], outer, ("foot",)), cuts[-1][1])
 
 
 def adapter(layout: Layout, number: int) -> list[Patch]:
@@ -54,16 +54,11 @@ def adapter(layout: Layout, number: int) -> list[Patch]:
     outer, inner = layout.radius, layout.inner_radii[number]
     foot, head = layout.joints[number - 1].top, layout.joints[number].bottom
     skin = ("skin", f"skin_{number}")
-    wall = [
-        Corner(inner, foot),
-        Corner(outer, foot, None, skin),
-        Corner(outer, head),
-        Corner(inner, head),
-    ]
+    bottom, top = Corner(outer, foot, None, skin), Corner(outer, head, None, skin)
     return [
-        *_ring_above(layout, number - 1, (outer, foot), (inner, foot), None, skin),
-        wall,
-        *_ring_below(layout, number, (outer, head), (inner, head), None, skin),
+        *_ring(layout, number - 1, bottom, (inner, foot)),
+        [Corner(inner, foot), bottom, Corner(outer, head), Corner(inner, head)],
+        *_ring(layout, number, top, (inner, head)),
     ]
 
 
@@ -75,14 +70,9 @@ def top_cap(layout: Layout) -> list[Patch]:
     edge = (layout.flat_radius, layout.height)
     nook = (other_leg(inner, layout.ceiling - centre), layout.ceiling)
     return [
-        *_ring_above(layout, len(layout.joints) - 1, outside, inside, centre, skin),
+        *_ring(layout, len(layout.joints) - 1, Corner(*outside, centre, skin), inside),
         [Corner(*inside), Corner(*outside, centre, skin), Corner(*edge), Corner(*nook, centre)],
-        [
-            Corner(*nook),
-            Corner(*edge, None, ("flat",)),
-            Corner(0.0, layout.height),
-            Corner(0.0, layout.ceiling),
-        ],
+        [Corner(*nook), Corner(*edge, None, ("flat",)), Corner(0.0, edge[1]), Corner(0.0, nook[1])],
     ]
 
 
@@ -154,39 +144,17 @@ def rectangle(inner: float, outer: float, bottom: float, top: float) -> Patch:
     return [Corner(inner, bottom), Corner(outer, bottom), Corner(outer, top), Corner(inner, top)]
 
 
-def _wall_at(layout: Layout, index: int) -> tuple[Joint, Corner]:
-    """Both walls widen to the thicker one inside their rings, so that the patches meet."""
-    joint = layout.joints[index]
-    return joint, Corner(min(layout.inner_radii[index : index + 2]), joint.height)
+def _ring(layout: Layout, index: int, outside: Corner, inside: Point) -> list[Patch]:
+    """The flange ring between joint `index` and the cut through the wall at these two points.
 
-
-def _ring_below(
-    layout: Layout,
-    index: int,
-    outside: Point,
-    inside: Point,
-    centre: float | None,
-    regions: tuple[str, ...],
-) -> list[Patch]:
-    joint, wall = _wall_at(layout, index)
-    rim = Corner(layout.radius, joint.height)
-    return [
-        [Corner(*inside), Corner(*outside, centre, regions), rim, wall],
-        [Corner(joint.bore, inside[1]), Corner(*inside), wall, Corner(joint.bore, joint.height)],
-    ]
-
-
-def _ring_above(
-    layout: Layout,
-    index: int,
-    outside: Point,
-    inside: Point,
-    centre: float | None,
-    regions: tuple[str, ...],
-) -> list[Patch]:
-    joint, wall = _wall_at(layout, index)
-    rim = Corner(layout.radius, joint.height, centre, regions)
-    return [
-        [wall, rim, Corner(*outside), Corner(*inside)],
-        [Corner(joint.bore, joint.height), wall, Corner(*inside), Corner(joint.bore, inside[1])],
-    ]
+    `outside` gives the shape and the regions of the ring's outer side. Within their rings, both
+    walls of a joint widen to the thicker one, so that the patches meet.
+    """
+    joint, inner = layout.joints[index], Corner(*inside)
+    wall = Corner(min(layout.inner_radii[index : index + 2]), joint.height)
+    bore, lip = Corner(joint.bore, joint.height), Corner(joint.bore, inner.height)
+    if inner.height < joint.height:
+        rim = Corner(layout.radius, joint.height)
+        return [[inner, outside, rim, wall], [lip, inner, wall, bore]]
+    rim = outside._replace(radius=layout.radius, height=joint.height)
+    return [[wall, rim, Corner(outside.radius, outside.height), inner], [bore, wall, inner, lip]]

@@ -58,18 +58,9 @@ class HeldModel:
             if stresses and (strength := strength_of(self.stele.spec, part)):
                 peaks = {name: at[model.node_sets[part]].max() for name, at in stresses.items()}
                 worst = max(peaks, key=peaks.__getitem__)
-                basis = "peak von Mises stress ≤ Ry·γc"
-                checks.append(
-                    Check(
-                        f"stress in {part}",
-                        float(peaks[worst]),
-                        strength,
-                        "MPa",
-                        worst,
-                        basis,
-                        kind=CheckKind.STRENGTH,
-                    )
-                )
+                name, stress = f"stress in {part}", float(peaks[worst])
+                basis, kind = "peak von Mises stress ≤ Ry·γc", CheckKind.STRENGTH
+                checks.append(Check(name, stress, strength, "MPa", worst, basis, kind))
         bonded = "In the mesh the flanges and the ballast are bonded, and the bolts are left out."
         factors = self._factors.findings("Load sheet: factors of the combinations")
         return Findings(tuple(checks), assumptions=(HELD, bonded)) + factors

@@ -17,7 +17,6 @@ from geomgen.plugin import warn
 _LEAST_CAPACITY = 1e-3
 """N. Stands for none at all, as a check's capacity is positive."""
 _FALLEN = 90.0
-_FALL_RULE = f"past this tilt it has overturned; a fall counts as {_FALLEN:g}°"
 _EVENTS_SHOWN = 40
 _MARK_KEYS = {
     statics.LEAVES_SEAT: "seat_force",
@@ -43,8 +42,7 @@ def static_findings(
     checks = []
     if rest is None:
         warn("The stele falls over under its own weight.", "overturning")
-        limit, kind = degrees(OVERTURNED_TILT), CheckKind.OVERTURNING
-        checks.append(Check("tilt at rest", _FALLEN, limit, "°", basis=_FALL_RULE, kind=kind))
+        checks.append(_tilt_check("tilt at rest", _FALLEN))
     if wind:
         push, resisted = wind.design, overturning
         if rest and rocker.load_height < wind.height:
@@ -58,33 +56,26 @@ def static_findings(
             "overturning_margin": resisted / push,
         }
         basis = "the greatest steady load that it holds without its cable, and with its pin elastic"
-        checks.append(
-            Check(
-                "overturning",
-                push,
-                resisted or _LEAST_CAPACITY,
-                "N",
-                basis=basis,
-                kind=CheckKind.OVERTURNING,
-            )
-        )
-
-    def row(point: Balance) -> tuple[float, float, float]:
-        return (
-            point.force,
-            round(degrees(point.state.tilt), 6),
-            round(rocker.top_shift(point.state, start), 3),
-        )
-
-    columns = ("Force, N", "Tilt, °", "Top's shift, mm")
-    note = f"A horizontal force, {rocker.load_height:.0f} mm above the pole."
-    stages = sorted(((name, *row(point)) for name, point in marks.items()), key=lambda r: r[2])
+        capacity, kind = resisted or _LEAST_CAPACITY, CheckKind.OVERTURNING
+        checks.append(Check("overturning", push, capacity, "N", basis=basis, kind=kind))
+    stages = []
+    for name, point in marks.items():
+        tilt, top = degrees(point.state.tilt), rocker.top_shift(point.state, start)
+        stages.append((name, point.force, round(tilt, 6), round(top, 3)))
+    stages.sort(key=lambda stage: stage[2])
+    columns = ("Stage", "Force, N", "Tilt, °", "Top displacement, mm")
+    note = f"A horizontal force acts {rocker.load_height:.0f} mm above the pole."
     return Findings(
         tuple(checks),
-        (DataTable("Pushed over slowly", ("Stage", *columns), stages, note),),
+        (DataTable("Static pushover", columns, stages, note),),
         _static_charts(forward, free[0], note),
         summary=summary,
     )
+
+
+def _tilt_check(name: str, tilt: float) -> Check:
+    basis = f"beyond this tilt the stele has overturned; a fall counts as {_FALLEN:g}°"
+    return Check(name, tilt, degrees(OVERTURNED_TILT), "°", basis=basis, kind=CheckKind.OVERTURNING)
 
 
 def _without_cable(rocker: Rocker) -> list[LoadCurve]:
@@ -128,42 +119,14 @@ def history_findings(rocker: Rocker, history: History, load_end: float) -> Findi
             f"In the time history the stele {events[-1].name} at {events[-1].time:.2f} s.",
             "rocking-event",
         )
-    basis = _FALL_RULE
-    reached = _FALLEN if history.fell else peak
-    checks = [
-        Check(
-            "tilt in the time history",
-            reached,
-            degrees(OVERTURNED_TILT),
-            "°",
-            basis=basis,
-            kind=CheckKind.OVERTURNING,
-        )
-    ]
-    if rocker.pin and max(pin) and np.isfinite(rocker.pin.strength):
-        basis = "the force on its tip that yields the cone in bending"
-        checks.append(
-            Check(
-                "pin in the time history",
-                max(pin),
-                rocker.pin.strength,
-                "N",
-                basis=basis,
-                kind=CheckKind.STRENGTH,
-            )
-        )
-    if rocker.cable and max(cable):
-        strength, basis = rocker.cable.strength, "its breaking load"
-        checks.append(
-            Check(
-                "cable in the time history",
-                max(cable),
-                strength,
-                "N",
-                basis=basis,
-                kind=CheckKind.STRENGTH,
-            )
-        )
+    checks = [_tilt_check("tilt in the time history", _FALLEN if history.fell else peak)]
+    for name, restraint, force, basis in (
+        ("pin", rocker.pin, max(pin), "the force on its tip that yields the cone in bending"),
+        ("cable", rocker.cable, max(cable), "its breaking load"),
+    ):
+        if restraint and force and np.isfinite(restraint.strength):
+            title, kind = f"{name} in the time history", CheckKind.STRENGTH
+            checks.append(Check(title, force, restraint.strength, "N", basis=basis, kind=kind))
     times, drive = history.times, np.array(forces)
     rows = np.column_stack([times, drive, tilts, shifts, pin, cable]).tolist()
     columns = ("Time, s", "Force, N", "Tilt, °", "Top's shift, mm", "On the pin, N", "Cable, N")

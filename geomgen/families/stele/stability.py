@@ -17,6 +17,10 @@ class Body:
     centre_height: float
     inertia: float
 
+    @property
+    def weight(self) -> float:
+        return self.mass * GRAVITY / 1e3
+
 
 def limit_height(foot_radius: float, cup_radius: float) -> float:
     """ρ = r·R/(R − r): a body rights itself while its centre of mass is lower."""

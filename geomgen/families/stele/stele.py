@@ -53,9 +53,12 @@ class Stele:
         return Body(measured.mass, float(measured.centroid[2]), float(measured.inertia[1, 1]))
 
     @property
+    def limit_height(self) -> float:
+        return limit_height(self.layout.radius, self.given.support_radius)
+
+    @property
     def frequency(self) -> float | None:
-        limit = limit_height(self.layout.radius, self.given.support_radius)
-        return rolling_frequency(self.body, limit)
+        return rolling_frequency(self.body, self.limit_height)
 
     @cached_property
     def weather(self) -> Weather:
@@ -64,20 +67,19 @@ class Stele:
     def rocker(self, load_height: float) -> Rocker:
         layout, body = self.layout, self.body
         pin, cable, rocking = self.given.pin, self.given.cable, self.given.rocking
-        found = rocking.object
+        obstacle = Obstacle(**dict(rocking.object)) if rocking.object else None
+        cone = layout.pin_radius, layout.tip_radius, pin.length
         return Rocker(
             body.mass / 1e3,
             body.centre_height,
             body.inertia * 1e3,
             layout.height,
-            layout.track(Obstacle(found.distance, found.width, found.thickness) if found else None),
+            layout.track(obstacle),
             load_height,
             rocking.friction,
             rocking.impact_loss,
             radians(rocking.stand_tilt),
-            Pin(
-                layout.pin_radius, layout.tip_radius, pin.length, pin.stiffness, self._pin_strength
-            ),
+            Pin(*cone, pin.stiffness, self._pin_strength),
             Cable(pin.length, layout.slab_depth, cable.slack, cable.stiffness, cable.strength),
         )
 

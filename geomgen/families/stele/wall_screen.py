@@ -5,7 +5,6 @@ from math import pi, sqrt
 from geomgen.families.stele.hand_formulas import ring_stress, wall_bending
 from geomgen.families.stele.materials import strength_of
 from geomgen.families.stele.stele import Stele
-from geomgen.model import GRAVITY
 from geomgen.plugin import warn
 
 _AXIAL_KNOCK_DOWN, _KNOCK_DOWN = 0.1, 0.5
@@ -22,7 +21,7 @@ def screen_walls(stele: Stele, push: float) -> None:
     """
     layout, weather = stele.layout, stele.weather
     radius, length = layout.radius, layout.height
-    weight = stele.body.mass * GRAVITY / 1e3 + weather.design_snow + weather.design_ice
+    weight = stele.body.weight + weather.design_snow + weather.design_ice
     pressure = _STAGNATION * weather.wind.design / weather.wind.area if weather.wind else 0.0
     for part, foot, wall in layout.walls:
         young, thinness = stele.material_of(part).young, wall / radius

@@ -106,7 +106,7 @@ def test_the_specs_material_leaves_the_pin_and_the_slab_alone():
         ("pin.length", 200, "pin.length does not fit"),
         ("top_cap.flat", 890, "top_cap.flat does not fit"),
         ("adapters.0.height", 130, "adapters.0.height does not fit"),
-        ("adapters.1.flange.width", 15, "wider than a bolt's head"),
+        ("adapters.1.flange.width", 15, "adapters.1.flange does not fit"),
         ("adapters.0.flange.bolt", "M13", "not a known bolt size"),
         ("corrosion.years", 20, "adapters.0.wall does not fit: too little .* after corrosion"),
         ("lower_cap.wall", 400, "lower_cap.wall does not fit"),

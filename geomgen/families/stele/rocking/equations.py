@@ -55,13 +55,8 @@ def on_arc(rocker: Rocker, index: int, state: State, force: float, slip: int = 0
     return Response(acceleration, spin_rate, pressing - sine * spin_rate, friction, loading)
 
 
-def in_kink(
-    rocker: Rocker, index: int, state: State, force: float, turn: int
-) -> tuple[Response, int]:
-    """Turning on the spot in the direction `turn`, sliding on both contacts.
-
-    Also gives the arc of the contact that carries more.
-    """
+def in_kink(rocker: Rocker, index: int, state: State, force: float, turn: int) -> Response:
+    """The body rotates on the spot in the direction `turn`, and slides on both contacts."""
     offset = rocker.centre_height - rocker.track.foot_radius
     loading, _ = rocker.loading(rocker.track.arcs[index], state, force)
     across = rocker.mass * offset * np.array([cos(state.tilt), -sin(state.tilt)])
@@ -69,8 +64,7 @@ def in_kink(
     inertial = [*across, rocker.inertia + rocker.mass * offset**2]
     matrix = np.column_stack([inertial, *-sliding_pushes(rocker, index, turn)])
     spin_rate, left, right = np.linalg.solve(matrix, outward + loading[:3]).tolist()
-    response = Response(0.0, spin_rate, min(left, right), 0.0, loading)
-    return response, index + (right > left)
+    return Response(0.0, spin_rate, min(left, right), 0.0, loading)
 
 
 def sliding_pushes(rocker: Rocker, index: int, turn: int) -> np.ndarray:

@@ -33,7 +33,7 @@ class Regime(NamedTuple):
 
 def respond(rocker: Rocker, regime: Regime, state: State, force: float) -> Response:
     if regime.motion is Motion.TURNING:
-        return in_kink(rocker, regime.arc, state, force, regime.sense)[0]
+        return in_kink(rocker, regime.arc, state, force, regime.sense)
     response = on_arc(rocker, regime.arc, state, force, regime.sense)
     if regime.motion is Motion.RESTING:
         return Response(0.0, 0.0, -response.loading.z, 0.0, response.loading)
@@ -47,8 +47,8 @@ def reserve(rocker: Rocker, regime: Regime, state: State, force: float, now: Res
         return min(
             on_arc(rocker, index, state, force).spin_rate,
             -on_arc(rocker, index + 1, state, force).spin_rate,
-            in_kink(rocker, index, state, force, -1)[0].spin_rate,
-            -in_kink(rocker, index, state, force, 1)[0].spin_rate,
+            in_kink(rocker, index, state, force, -1).spin_rate,
+            -in_kink(rocker, index, state, force, 1).spin_rate,
         )
     if regime.motion is Motion.TURNING:
         return min(regime.sense * state.spin, now.normal / 1e3)
@@ -115,7 +115,7 @@ def _from_kink(rocker: Rocker, kink: int, state: State, force: float) -> Regime:
         if side * respond(rocker, regime, state, force).acceleration > 0:
             return regime
     for sense in (turning,) if turning else (1, -1):
-        response, _ = in_kink(rocker, kink, state, force, sense)
+        response = in_kink(rocker, kink, state, force, sense)
         if response.normal >= 0 and (turning or sense * response.spin_rate > 0):
             return Regime(Motion.TURNING, kink, sense)
     if turning:

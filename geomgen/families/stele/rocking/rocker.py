@@ -85,7 +85,7 @@ class Rocker:
         )
 
     def pose(self, state: State) -> Pose:
-        x, z, _ = self.track.arcs[self.track.index_at(state.travel)].place(state.travel)
+        x, z, _ = self.track.arc_at(state.travel).place(state.travel)
         return Pose(x, z, sin(state.tilt), cos(state.tilt))
 
     def axis_point(self, state: State, height: float) -> tuple[float, float]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 from math import copysign, cos, radians, sin
 from typing import NamedTuple
 
@@ -48,15 +49,12 @@ class LoadCurve:
 
     def under(self, force: float) -> Balance | None:
         """The first equilibrium that carries this force; None where there is none."""
-        before = self.points[0]
-        if self.direction * (before.force - force) >= 0:
-            return before._replace(state=State(0.0, 0.0), force=force)
-        for after in self.points[1:]:
+        if self.direction * (self.points[0].force - force) >= 0:
+            return self.points[0]._replace(state=State(0.0, 0.0), force=force)
+        for before, after in pairwise(self.points):
             if self.direction * (after.force - force) >= 0:
-                return _between(
-                    before, after, (force - before.force) / (after.force - before.force)
-                )
-            before = after
+                share = (force - before.force) / (after.force - before.force)
+                return _between(before, after, share)
         return None
 
     def at(self, tilt: float) -> Balance:
@@ -83,9 +81,8 @@ def load_curve(rocker: Rocker, direction: int = 1) -> LoadCurve:
         point = _next_point(rocker, point, direction, marks)
         if point and _arc_name(rocker, point) != _arc_name(rocker, points[-1]):
             # The force jumps at a kink, so keep the last point before it too.
-            before = _advance(
-                rocker, points[-1].state, _turn(points[-1], point) - direction * _HAIR
-            )
+            last = points[-1].state
+            before = _advance(rocker, last, point.state.tilt - last.tilt - direction * _HAIR)
             points += [before] if before else []
     if not points:
         raise SolverError("The cap slides out of its cup at the least tilt: nothing holds it.")
@@ -105,12 +102,8 @@ def _between(before: Balance, after: Balance, share: float) -> Balance:
     return Balance(State(travel, tilt), *forces)
 
 
-def _turn(before: Balance, after: Balance) -> float:
-    return after.state.tilt - before.state.tilt
-
-
 def _arc_name(rocker: Rocker, point: Balance) -> str:
-    return rocker.track.arcs[rocker.track.index_at(point.state.travel)].name
+    return rocker.track.arc_at(point.state.travel).name
 
 
 def _happening(rocker: Rocker, point: Balance) -> Iterator[str]:
@@ -148,9 +141,10 @@ def _next_point(
         while long - short > _HAIR / 2:
             middle = (short + long) / 2
             trial = _advance(rocker, point.state, direction * middle)
-            short, long, after = (
-                (short, middle, trial) if eventful(trial) else (middle, long, after)
-            )
+            if eventful(trial):
+                long, after = middle, trial
+            else:
+                short = middle
     return after
 
 
@@ -189,7 +183,7 @@ def _unit_load(rocker: Rocker, tilt: float) -> tuple[float, float, float]:
 def _balance(rocker: Rocker, state: State) -> Balance:
     """On one contact, with whatever friction it takes."""
     track = rocker.track
-    loading, slope = rocker.loading(track.arcs[track.index_at(state.travel)], state, 0.0)
+    loading, slope = rocker.loading(track.arc_at(state.travel), state, 0.0)
     cosine, sine = cos(slope), sin(slope)
     unit_x, unit_z, lever = _unit_load(rocker, state.tilt)
     force = -(loading.moment + track.foot_radius * (loading.x * cosine + loading.z * sine)) / (

@@ -90,8 +90,11 @@ class Track:
     def index_at(self, travel: float) -> int:
         return min(bisect_right(self.ends, travel), len(self.arcs) - 1)
 
-    def kink_at(self, travel: float, within: float = 1e-8) -> int | None:
-        return next((i for i in self.kinks if abs(self.ends[i] - travel) <= within), None)
+    def arc_at(self, travel: float) -> Arc:
+        return self.arcs[self.index_at(travel)]
+
+    def kink_at(self, travel: float) -> int | None:
+        return next((i for i in self.kinks if abs(self.ends[i] - travel) <= 1e-8), None)
 
     def room(self, travel: float) -> float:
         """How far the foot is from rolling off the stand."""
