@@ -1,15 +1,19 @@
 """A frame model solved by OpenSeesPy, under the same beam theory. It shares no solver code."""
 
+from itertools import count
 from typing import Any
 
 import numpy as np
 import openseespy.opensees as ops
 
-from geomgen.model import Floats, LoadCase, Model
+from geomgen.model import Floats, LoadCase, Model, SpringSection
+
+_RIGID = np.repeat([0, 1e17], 3)
+"""N·mm/rad. OpenSees's Timoshenko beam has no releases, so a hinge is a link of such springs."""
 
 
 class OpenSeesFrame:
-    """Beams with My and Mz releases, and truss bars. OpenSees holds one model at a time."""
+    """Beams with My and Mz releases, truss bars and springs. OpenSees holds one model at a time."""
 
     def __init__(self, model: Model, second_order: bool = False) -> None:
         assert model.frame is not None
@@ -20,7 +24,9 @@ class OpenSeesFrame:
         ops.wipe()
         ops.model("basic", "-ndm", 3, "-ndf", 6)
         self._add_nodes()
+        self._tags = count(len(model.nodes) + model.element_count + len(model.frame.groups) + 1)
         self._add_elements()
+        self._add_springs()
         ops.timeSeries("Constant", 1)
         ops.constraints("Plain")
         ops.numberer("Plain")
@@ -36,19 +42,19 @@ class OpenSeesFrame:
         ops.analysis("Static")
 
     def solve(self, case: LoadCase) -> tuple[Floats, Floats]:
-        """(node, 6) movements, and (element, end, 6) section forces with geomgen's signs."""
+        """(node, 6) displacements, and (element, end, 6) section forces with geomgen's signs."""
         model = self._model
         ops.pattern("Plain", 1, 1)
         self._add_loads(case)
         if ops.analyze(1):
             raise RuntimeError(f"OpenSees did not solve case {case.name!r}")
         moved = np.array([ops.nodeDisp(node + 1) for node in range(len(model.nodes))])
-        forces = [ops.eleResponse(e + 1, "localForce") for e in range(model.element_count)]
+        forces = [ops.eleResponse(e + 1, "localForce") for e in range(len(model.element_members))]
         ops.remove("loadPattern", 1)
         return moved, np.array(forces).reshape(-1, 2, 6) * [[-1], [1]]
 
-    def frequencies(self, count: int) -> Floats:
-        return np.asarray(np.sqrt(ops.eigen(count)) / (2 * np.pi))
+    def frequencies(self, modes: int) -> Floats:
+        return np.asarray(np.sqrt(ops.eigen(modes)) / (2 * np.pi))
 
     def _add_nodes(self) -> None:
         model = self._model
@@ -77,13 +83,45 @@ class OpenSeesFrame:
                 ops.element("Truss", tag, *ends, shape.area, number + 1, "-rho", mass, "-cMass", 1)
                 continue
             options: list[Any] = ["-mass", mass, "-cMass"] if mass else []
+            released = np.zeros((2, 6), dtype=bool)
             if frame.releases is not None:
                 at_joint = np.array(ends) - 1 == frame.members[member]
-                about_y, about_z = (at_joint * [1, 2] @ frame.releases[member, :, 4:]).tolist()
-                options += ["-releasey", about_y, "-releasez", about_z]
-            moduli = material.young, material.shear_modulus
-            section = shape.area, *moduli, shape.j, shape.iy, shape.iz
-            ops.element("elasticBeamColumn", tag, *ends, *section, member + 1, *options)
+                released = frame.releases[member] & at_joint[:, None]
+            moduli, inertias = (
+                (material.young, material.shear_modulus),
+                (shape.j, shape.iy, shape.iz),
+            )
+            if model.analysis.shear_deformation:
+                for end in np.flatnonzero(released.any(axis=1)):
+                    joint = ends[end]
+                    ends[end] = self._linked(joint, _RIGID * ~released[end], frame.axes[member])
+                    ops.equalDOF(joint, ends[end], 1, 2, 3)
+                kind, section = "ElasticTimoshenkoBeam", (*moduli, shape.area, *inertias)
+                section += shape.shear_areas
+            else:
+                about_y, about_z = ([1, 2] @ released[:, 4:]).tolist()
+                options += ["-releasey", about_y, "-releasez", about_z] * bool(released.any())
+                kind, section = "elasticBeamColumn", (shape.area, *moduli, *inertias)
+            ops.element(kind, tag, *ends, *section, member + 1, *options)
+
+    def _add_springs(self) -> None:
+        for block in self._model.blocks:
+            if isinstance(block.section, SpringSection):
+                for node, k in zip(
+                    block.nodes[:, 0].tolist(), block.section.stiffness, strict=True
+                ):
+                    ops.fix(self._linked(node + 1, k, np.eye(3)), *[1] * 6)
+
+    def _linked(self, node: int, stiffness: Floats, axes: Floats) -> int:
+        """A new node at the same place, joined to this one by springs along and about the axes."""
+        new, dofs = next(self._tags), np.flatnonzero(stiffness)
+        ops.node(new, *ops.nodeCoord(node))
+        materials = [next(self._tags) for _ in dofs]
+        for tag, k in zip(materials, stiffness[dofs].tolist(), strict=True):
+            ops.uniaxialMaterial("Elastic", tag, k)
+        springs = "-mat", *materials, "-dir", *(dofs + 1).tolist()
+        ops.element("zeroLength", new, new, node, *springs, "-orient", *axes[:2].ravel().tolist())
+        return new
 
     def _add_loads(self, case: LoadCase) -> None:
         model, frame = self._model, self._frame

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 
 from geomgen._support.events import collecting_warnings
-from geomgen.model import MemberGroup, PointMasses
+from geomgen.model import CellBlock, MemberGroup, PointMasses, SpringSection
 from geomgen.model.sections.catalogue import profile_named
 from geomgen.model.wireframe import default_y_axes, turned_y_axes
 from geomgen_native import NativeSolver
@@ -46,6 +46,13 @@ def releases(count, by_end):
 def with_masses(model, by_node):
     masses = PointMasses("added", np.array(list(by_node)), np.array(list(by_node.values()), float))
     return replace(model, masses=(masses,))
+
+
+def with_springs(model, by_node):
+    """From {node: six stiffnesses}."""
+    section = SpringSection(np.array(list(by_node.values()), dtype=float))
+    block = CellBlock("vertex", np.array(list(by_node))[:, None], "springs", section)
+    return replace(model, blocks=(*model.blocks, block))
 
 
 def skew_frame(seed, divisions=3, turn=None, hinges=True):
