@@ -36,35 +36,46 @@ def run_program(
 
     Standard output and error are merged, and given to `on_line` as they come.
     """
-    timed_out = threading.Event()
     lines: list[str] = []
-    with supervised(
-        command,
-        cwd=folder,
-        env={**os.environ, **(environment or {})},
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        encoding="utf-8",
-        errors="replace",
-    ) as process:
-
-        def expire() -> None:
-            timed_out.set()
-            kill_tree(process)
-
-        timer = threading.Timer(time_limit or 0, expire)
-        try:
-            if time_limit:
-                timer.start()
-            for line in process.stdout or ():
-                lines.append(line)
-                if on_line:
-                    on_line(line.rstrip())
-            process.wait()
-        finally:
-            timer.cancel()
+    with (
+        supervised(
+            command,
+            cwd=folder,
+            env={**os.environ, **(environment or {})},
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            encoding="utf-8",
+            errors="replace",
+        ) as process,
+        killed_after(time_limit, process) as timed_out,
+    ):
+        for line in process.stdout or ():
+            lines.append(line)
+            if on_line:
+                on_line(line.rstrip())
+        process.wait()
     return Finished(process.returncode, "".join(lines), timed_out.is_set())
+
+
+@contextmanager
+def killed_after(
+    seconds: float | None, process: "subprocess.Popen[Any]"
+) -> Iterator[threading.Event]:
+    """Kills the process if the block takes longer than this, and then sets the event."""
+    timed_out = threading.Event()
+
+    def expire() -> None:
+        timed_out.set()
+        kill_tree(process)
+
+    timer = threading.Timer(seconds or 0, expire)
+    try:
+        if seconds:
+            timer.start()
+        yield timed_out
+    finally:
+        timer.cancel()
 
 
 @contextmanager

@@ -25,27 +25,20 @@ class Requirement:
 
 
 def check_requirements() -> Iterator[Requirement]:
+    linux = sys.platform == "linux"
     for module, purpose in (("cadquery", "CAD"), ("gmsh", "meshing")):
-        installed = installed_version(module)
-        # In a child, since a library that lacks what it links to may crash.
+        installed, remedy = installed_version(module), f"pip install --force-reinstall {module}"
+        if installed and linux:
+            remedy = f"sudo apt-get install {GMSH_PACKAGES}"
+        # In a child process, since a missing shared library can crash the import.
         trial = subprocess.run([sys.executable, "-c", f"import {module}"], capture_output=True)
-        linked = installed and sys.platform == "linux"
-        remedy = (
-            f"sudo apt-get install {GMSH_PACKAGES}"
-            if linked
-            else f"pip install --force-reinstall {module}"
-        )
         yield Requirement(module, purpose, "" if trial.returncode else installed, remedy, True)
     for program, purpose, package in (
         ("ccx", "--solver calculix", "calculix-ccx"),
         ("openscad", "viewing .scad files", "openscad"),
     ):
-        linux = sys.platform == "linux"
-        remedy = (
-            f"sudo apt-get install {package}"
-            if linux
-            else f"install {package}, and put {program} on PATH"
-        )
+        by_hand = f"install {package}, and put {program} on PATH"
+        remedy = f"sudo apt-get install {package}" if linux else by_hand
         yield Requirement(program, purpose, find_program(program, builds=True), remedy)
     for package, purpose, install in (
         ("pypardiso", "another direct solver", "pypardiso"),

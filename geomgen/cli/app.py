@@ -5,8 +5,8 @@ from typing import Annotated
 import typer
 
 from geomgen import __version__
-from geomgen.cli import doctor, joint, listing, new, plugin, preview, size, stages, sweep
-from geomgen.cli.failures import show_tracebacks
+from geomgen.cli import joint, listing, preview, size, stages, starters, sweep
+from geomgen.cli.failures import reporting_failures, show_tracebacks
 from geomgen.cli.options import DebugOption
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
@@ -25,24 +25,22 @@ def _geomgen(
     ] = False,
     debug: DebugOption = False,
 ) -> None:
-    """From one TOML spec to CAD, a mesh, solver decks, results and a report.
+    """Make CAD files, a mesh, solver decks, results and a report from one TOML spec.
 
     Start with: geomgen run tower
     """
     show_tracebacks.set(debug)
 
 
-app.command("list")(listing.list_available)
-app.command()(new.new)
-app.command()(stages.build)
-app.command()(stages.mesh)
-app.command()(stages.export)
-app.command()(stages.solve)
-app.command()(stages.run)
-app.command()(preview.preview)
-app.command()(sweep.sweep)
-app.command()(joint.joint)
-app.command()(size.size)
-app.command()(doctor.doctor)
-app.command()(listing.schema)
-app.add_typer(plugin.app, name="plugin")
+app.command("list")(reporting_failures(listing.list_available))
+for _command in (
+    starters.new,
+    *(stages.build, stages.mesh, stages.export, stages.solve, stages.run),
+    *(preview.preview, sweep.sweep, joint.joint, size.size),
+    *(listing.doctor, listing.schema),
+):
+    app.command()(reporting_failures(_command))
+
+_plugin = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Tools for plugin authors.")
+_plugin.command("new")(reporting_failures(starters.new_plugin))
+app.add_typer(_plugin, name="plugin")

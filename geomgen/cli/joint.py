@@ -8,14 +8,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from geomgen.cli.failures import printable, reporting_failures
-from geomgen.cli.options import (
-    DebugOption,
-    OutOption,
-    SetOption,
-    SolverOption,
-    SpecArgument,
-)
+import geomgen
+from geomgen.cli.failures import printable
+from geomgen.cli.options import OutOption, SetOption, SolverOption, SpecArgument
+from geomgen.cli.terminal import print_table, print_warnings, showing_progress
 
 if TYPE_CHECKING:
     from geomgen.studies.joint import BallJoint
@@ -25,7 +21,7 @@ def joint(
     spec: SpecArgument,
     node: Annotated[
         int | None,
-        typer.Option(metavar="N", help="From 1. Default: the one with the largest member force."),
+        typer.Option(metavar="N", help="Counted from 1. Default: the most heavily loaded joint."),
     ] = None,
     case: Annotated[
         str | None,
@@ -35,27 +31,23 @@ def joint(
     overrides: SetOption = None,
     solver: SolverOption = "native",
     as_json: Annotated[bool, typer.Option("--json", help="Print the joint as JSON.")] = False,
-    debug: DebugOption = False,
 ) -> None:
     """Solve a frame, and write the ball-node spec of one of its joints."""
-    with reporting_failures(debug):
-        from geomgen.cli.terminal import print_warnings, showing_progress
-        from geomgen.output.folder import output_folder
-        from geomgen.studies.joint import write_joint
-        from geomgen.workflow.job import Job
-        from geomgen.workflow.loading import load_spec
+    from geomgen.output.folder import output_folder
+    from geomgen.studies.joint import write_joint
+    from geomgen.workflow.job import Job
 
-        with showing_progress():
-            job = Job(load_spec(spec, overrides or ()), solver)
-            try:
-                written = write_joint(job, output_folder(job.spec.name, out), node, case)
-            finally:
-                print_warnings(job.warnings)
-        record = _record(written) | {"warnings": job.warnings}
-        if as_json:
-            typer.echo(json.dumps(record, indent=1))
-        else:
-            _print(record)
+    with showing_progress():
+        job = Job(geomgen.load_spec(spec, overrides or ()), solver)
+        try:
+            written = write_joint(job, output_folder(job.spec.name, out), node, case)
+        finally:
+            print_warnings(job.warnings)
+    record = _record(written) | {"warnings": job.warnings}
+    if as_json:
+        typer.echo(json.dumps(record, indent=1))
+    else:
+        _print(record)
 
 
 def _record(written: "BallJoint") -> dict[str, Any]:
@@ -75,7 +67,6 @@ def _record(written: "BallJoint") -> dict[str, Any]:
 
 
 def _print(record: dict[str, Any]) -> None:
-    from geomgen.cli.terminal import print_table
 
     title = "Node {node} in case {case}: a {diameter:g}x{wall:g} ball".format_map(record)
     typer.secho(printable(title), bold=True)

@@ -1,7 +1,8 @@
 """Arguments and options that several commands share."""
 
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -12,19 +13,18 @@ def template_names(incomplete: str) -> list[str]:
     return [name for name in template_paths() if name.startswith(incomplete)]
 
 
-def exporter_names(incomplete: str) -> list[str]:
-    return _plugin_names("exporter", incomplete)
+def exporters_option(description: str) -> Any:
+    return typer.Option(metavar="A,B", help=description, autocompletion=_completer("exporter"))
 
 
-def _solver_names(incomplete: str) -> list[str]:
-    return _plugin_names("solver", incomplete)
+def _completer(kind: str) -> Callable[[str], list[str]]:
+    def plugin_names(incomplete: str) -> list[str]:
+        from geomgen.workflow import registry
 
+        done, comma, last = incomplete.rpartition(",")
+        return [done + comma + name for name in registry.names(kind) if name.startswith(last)]
 
-def _plugin_names(kind: str, incomplete: str) -> list[str]:
-    from geomgen.workflow import registry
-
-    done, comma, last = incomplete.rpartition(",")
-    return [done + comma + name for name in registry.names(kind) if name.startswith(last)]
+    return plugin_names
 
 
 def _spec_names(incomplete: str) -> list[str]:
@@ -44,22 +44,17 @@ SpecArgument = Annotated[
 ]
 OutOption = Annotated[
     Path | None,
-    typer.Option("--out", "-o", metavar="DIR", help="Where to write. Default: out/NAME."),
+    typer.Option("--out", "-o", metavar="DIR", help="The output folder. Default: out/NAME."),
 ]
 SetOption = Annotated[
     list[str] | None,
     typer.Option(
-        "--set", "-s", metavar="KEY=VALUE", help="Change the spec: geometry.sections.0.rings=7."
+        "--set", "-s", metavar="KEY=VALUE", help="Override a key, as in geometry.generators=16."
     ),
 ]
 SolverOption = Annotated[
     str,
-    typer.Option(
-        "--solver",
-        metavar="NAME",
-        help="native, calculix, or a plugin's.",
-        autocompletion=_solver_names,
-    ),
+    typer.Option(metavar="NAME", help="Such as calculix.", autocompletion=_completer("solver")),
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print summary.json, and nothing else.")]
 StrictOption = Annotated[

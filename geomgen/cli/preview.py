@@ -1,15 +1,19 @@
-"""preview: look at the geometry."""
+"""The `preview` command."""
 
 import os
 import sys
+import threading
 import time
+import webbrowser
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from geomgen.cli.failures import printable, reporting_failures
-from geomgen.cli.options import DebugOption, OutOption, SetOption, SpecArgument
+import geomgen
+from geomgen.cli.failures import printable
+from geomgen.cli.options import OutOption, SetOption, SpecArgument
+from geomgen.cli.terminal import print_warnings, showing_progress
 from geomgen.errors import SpecError
 
 if TYPE_CHECKING:
@@ -23,10 +27,10 @@ def preview(
     out: OutOption = None,
     overrides: SetOption = None,
     watch: Annotated[
-        bool, typer.Option("--watch", help="Serve a page that follows the spec, with a form.")
+        bool, typer.Option("--watch", help="Serve a page that updates as the spec is edited.")
     ] = False,
     port: Annotated[
-        int, typer.Option(min=0, max=65535, help="For --watch; 0 is any free one.")
+        int, typer.Option(min=0, max=65535, help="The port for --watch; 0 picks one.")
     ] = 0,
     png: Annotated[Path | None, typer.Option(metavar="FILE", help="Also draw a picture.")] = None,
     cut: Annotated[
@@ -34,40 +38,33 @@ def preview(
     ] = False,
     mesh: Annotated[bool, typer.Option(help="Show the mesh, regions, supports and loads.")] = True,
     browser: Annotated[bool, typer.Option("--open/--no-open", help="Open it in a browser.")] = True,
-    debug: DebugOption = False,
 ) -> None:
-    """Look at the geometry in a browser, or as a picture."""
-    with reporting_failures(debug):
-        from geomgen.cli.terminal import print_warnings, showing_progress
-        from geomgen.output.folder import output_folder
-        from geomgen.spec.toml_files import locate_spec
-        from geomgen.view.files import write_preview
-        from geomgen.view.live.session import Session
-        from geomgen.workflow.job import Job
-        from geomgen.workflow.loading import load_spec
+    """Show the geometry in a browser, or as a picture."""
+    from geomgen.output.folder import output_folder
+    from geomgen.spec.toml_files import locate_spec
+    from geomgen.view.files import write_preview
+    from geomgen.view.live.session import Session
+    from geomgen.workflow.job import Job
 
-        if cut and not png:
-            raise SpecError("--cut is for the picture, so give --png FILE. The page has its own.")
-        with showing_progress():
-            session = Session(locate_spec(spec), overrides or ()) if watch else None
-            job = session.job if session else Job(load_spec(spec, overrides or ()))
-            files = (
-                write_preview(job, output_folder(job.spec.name, out), png, cut, mesh and not watch)
-                if job
-                else []
-            )
-        print_warnings(job.warnings if job else ())
-        for path in files:
-            typer.echo(f"Wrote {printable(str(path))}")
-        if session:
-            _serve(session, port, browser)
-        elif browser and not png:
-            _open(files[0].resolve().as_uri())
+    if cut and not png:
+        raise SpecError("--cut is for the picture, so give --png FILE. The page has its own.")
+    with showing_progress():
+        session = Session(locate_spec(spec), overrides or ()) if watch else None
+        job = session.job if session else Job(geomgen.load_spec(spec, overrides or ()))
+        files = []
+        if job:
+            folder = output_folder(job.spec.name, out)
+            files = write_preview(job, folder, png, cut, mesh and not watch)
+    print_warnings(job.warnings if job else ())
+    for path in files:
+        typer.echo(f"Wrote {printable(str(path))}")
+    if session:
+        _serve(session, port, browser)
+    elif browser and not png:
+        _open(files[0].resolve().as_uri())
 
 
 def _serve(session: "Session", port: int, browser: bool) -> None:
-    import threading
-
     from geomgen.view.live.server import PreviewServer
 
     with PreviewServer(session, port) as server:
@@ -87,10 +84,7 @@ def _serve(session: "Session", port: int, browser: bool) -> None:
 
 
 def _open(url: str) -> None:
-    import webbrowser
-
     # With no screen, Python would start a text browser in this terminal.
-    if sys.platform != "linux" or any(
-        map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER"))
-    ):
+    screen = any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER")))
+    if screen or sys.platform != "linux":
         webbrowser.open(url)

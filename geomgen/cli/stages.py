@@ -1,23 +1,24 @@
-"""build, mesh, export, solve and run."""
+"""The commands that run the stages: `build`, `mesh`, `export`, `solve` and `run`."""
 
 import json
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 import geomgen
-from geomgen.cli.failures import CHECK_FAILED, reporting_failures
+from geomgen.cli.failures import CHECK_FAILED
 from geomgen.cli.options import (
-    DebugOption,
     JsonOption,
     OutOption,
     SetOption,
     SolverOption,
     SpecArgument,
     StrictOption,
-    exporter_names,
+    exporters_option,
 )
+from geomgen.cli.terminal import print_warnings, showing_progress
 
 if TYPE_CHECKING:
     from geomgen.spec.spec import Spec
@@ -38,17 +39,10 @@ def build(
     ] = False,
     as_json: JsonOption = False,
     strict: StrictOption = False,
-    debug: DebugOption = False,
 ) -> None:
     """Build the CAD model, and write it as STEP."""
-    _perform(
-        lambda loaded: geomgen.build(loaded, out, formats=formats or ["step"], faces=faces),
-        spec,
-        overrides,
-        as_json,
-        debug,
-        strict,
-    )
+    action = partial(geomgen.build, out=out, formats=formats or ["step"], faces=faces)
+    _perform(action, spec, overrides, as_json, strict)
 
 
 def mesh(
@@ -57,42 +51,23 @@ def mesh(
     overrides: SetOption = None,
     solver: SolverOption = "native",
     as_json: JsonOption = False,
-    debug: DebugOption = False,
 ) -> None:
-    """Mesh it, and write a gmsh file with named groups."""
-    _perform(
-        lambda loaded: geomgen.generate_mesh(loaded, out, solver=solver),
-        spec,
-        overrides,
-        as_json,
-        debug,
-    )
+    """Generate the mesh, and write it as a gmsh file with named groups."""
+    action = partial(geomgen.generate_mesh, out=out, solver=solver)
+    _perform(action, spec, overrides, as_json)
 
 
 def export(
     spec: SpecArgument,
-    to: Annotated[
-        list[str],
-        typer.Option(
-            metavar="A,B",
-            help="Exporters; `geomgen list` shows them.",
-            autocompletion=exporter_names,
-        ),
-    ],
+    to: Annotated[list[str], exporters_option("The exporters; `geomgen list` shows them.")],
     out: OutOption = None,
     overrides: SetOption = None,
     solver: SolverOption = "native",
     as_json: JsonOption = False,
-    debug: DebugOption = False,
 ) -> None:
-    """Write another program's input, without solving."""
-    _perform(
-        lambda loaded: geomgen.export(loaded, out, to=to, solver=solver),
-        spec,
-        overrides,
-        as_json,
-        debug,
-    )
+    """Write input files for other programs, without solving."""
+    action = partial(geomgen.export, out=out, to=to, solver=solver)
+    _perform(action, spec, overrides, as_json)
 
 
 def solve(
@@ -101,25 +76,18 @@ def solve(
     overrides: SetOption = None,
     solver: SolverOption = "native",
     converge: Annotated[
-        bool, typer.Option("--converge", help="Refine the mesh until the results settle.")
+        bool, typer.Option("--converge", help="Refine the mesh until the results converge.")
     ] = False,
     tolerance: Annotated[
-        float | None, typer.Option(help=f"Converge to this fraction. Default: {_TOLERANCE}.")
+        float | None, typer.Option(help=f"The relative error to reach. Default: {_TOLERANCE}.")
     ] = None,
     as_json: JsonOption = False,
     strict: StrictOption = False,
-    debug: DebugOption = False,
 ) -> None:
-    """Analyse and check it."""
-    settle = _TOLERANCE if converge and tolerance is None else tolerance
-    _perform(
-        lambda loaded: geomgen.solve(loaded, out, solver=solver, converge=settle),
-        spec,
-        overrides,
-        as_json,
-        debug,
-        strict,
-    )
+    """Solve the model, and make the design checks."""
+    tolerance = _TOLERANCE if converge and tolerance is None else tolerance
+    action = partial(geomgen.solve, out=out, solver=solver, converge=tolerance)
+    _perform(action, spec, overrides, as_json, strict)
 
 
 def run(
@@ -129,17 +97,10 @@ def run(
     solver: SolverOption = "native",
     as_json: JsonOption = False,
     strict: StrictOption = False,
-    debug: DebugOption = False,
 ) -> None:
-    """Do it all: STEP, mesh, INP, results and a report."""
-    _perform(
-        lambda loaded: geomgen.run(loaded, out, solver=solver),
-        spec,
-        overrides,
-        as_json,
-        debug,
-        strict,
-    )
+    """Run every stage, from the CAD model to the report."""
+    action = partial(geomgen.run, out=out, solver=solver)
+    _perform(action, spec, overrides, as_json, strict)
 
 
 def _perform(
@@ -147,26 +108,23 @@ def _perform(
     spec: str,
     overrides: list[str] | None,
     as_json: bool,
-    debug: bool,
     strict: bool = False,
 ) -> None:
     from geomgen._support.events import collecting_warnings
     from geomgen.cli.summary import print_summary
-    from geomgen.cli.terminal import print_warnings, showing_progress
     from geomgen.model.verdict import Verdict
 
-    with reporting_failures(debug):
-        with showing_progress(), collecting_warnings() as warnings:
-            loaded = geomgen.load_spec(spec, overrides or ())
-            # A doubtful unit is often the cause of the error that follows, so say it first.
-            print_warnings(loaded.source.warnings)
-            outcome = action(loaded)
-        print_warnings(w for w in warnings if w not in loaded.source.warnings)
-        if strict and outcome.verdict == Verdict.NOT_CHECKED:
-            print_warnings(["The design was not checked, so --strict proves nothing."])
-        if as_json:
-            typer.echo(json.dumps(outcome.summary, indent=1))
-        else:
-            print_summary(outcome.summary, outcome._job.assessment(), outcome.files)
+    with showing_progress(), collecting_warnings() as warnings:
+        loaded = geomgen.load_spec(spec, overrides or ())
+        # A doubtful unit is often the cause of the error that follows, so say it first.
+        print_warnings(loaded.source.warnings)
+        outcome = action(loaded)
+    print_warnings(w for w in warnings if w not in loaded.source.warnings)
+    if strict and outcome.verdict == Verdict.NOT_CHECKED:
+        print_warnings(["The design was not checked, so --strict proves nothing."])
+    if as_json:
+        typer.echo(json.dumps(outcome.summary, indent=1))
+    else:
+        print_summary(outcome.summary, outcome._job.assessment(), outcome.files)
     if strict and not outcome.passed:
         raise typer.Exit(CHECK_FAILED)

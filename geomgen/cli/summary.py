@@ -35,9 +35,9 @@ def print_summary(
         governing = _governing_cases(summary["cases"], assessment)
         _print_cases(governing)
         if len(governing) < len(summary["cases"]):
-            typer.echo(f"These govern. summary.json has all {len(summary['cases'])} cases.")
+            typer.echo(f"These cases govern. summary.json has all {len(summary['cases'])} cases.")
         if planes := len(summary["mesh"]["symmetry"]):
-            typer.echo(f"Forces are of the 1/{2**planes} that mesh.symmetry leaves to model.")
+            typer.echo(f"Forces are for the 1/{2**planes} of the structure that is modelled.")
     if summary.get("frequencies") or any(summary.get("buckling", {}).values()):
         typer.echo()
     if frequencies := summary.get("frequencies"):
@@ -108,19 +108,11 @@ def _governing_cases(cases: Mapping[str, Any], assessment: Assessment) -> dict[s
 
 def print_verdict(assessment: Assessment, out_of_scope: Sequence[str]) -> None:
     typer.echo()
-    if assessment.checks:
-        print_table(
-            ("Check", "Case", "Utilisation", ""),
-            [
-                (
-                    check.name,
-                    check.case,
-                    float(check.utilisation),
-                    "ok" if check.passed else "FAILS",
-                )
-                for check in assessment.checks[:_CHECKS_SHOWN]
-            ],
-        )
+    if rows := [
+        (check.name, check.case, float(check.utilisation), "ok" if check.passed else "FAILS")
+        for check in assessment.checks[:_CHECKS_SHOWN]
+    ]:
+        print_table(("Check", "Case", "Utilisation", ""), rows)
     typer.secho(f"{assessment.headline}.", fg=_COLOURS.get(assessment.verdict), bold=True)
     for item in assessment.unchecked[:_CHECKS_SHOWN]:
         typer.echo(printable(f"  Not checked: {item}"))

@@ -1,4 +1,4 @@
-"""sweep: a parameter study."""
+"""The `sweep` command, which runs a parameter study."""
 
 from collections import Counter
 from pathlib import Path
@@ -6,15 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from geomgen.cli.failures import FAILED, printable, reporting_failures
-from geomgen.cli.options import (
-    DebugOption,
-    OutOption,
-    SetOption,
-    SolverOption,
-    SpecArgument,
-    exporter_names,
-)
+import geomgen
+from geomgen.cli.failures import FAILED, printable
+from geomgen.cli.options import OutOption, SetOption, SolverOption, SpecArgument, exporters_option
+from geomgen.cli.terminal import print_table, print_warnings, showing_progress
 
 if TYPE_CHECKING:
     from geomgen.studies.sweep.table import SweepTable
@@ -31,25 +26,18 @@ def sweep(
     ] = None,
     rows: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="A CSV file: dotted keys above, a variant a row."),
+        typer.Option(metavar="FILE", help="A CSV file of dotted keys, with one variant per row."),
     ] = None,
     out: OutOption = None,
     overrides: SetOption = None,
     solver: SolverOption = "native",
-    solve: Annotated[bool, typer.Option(help="--no-solve gives only what needs no mesh.")] = True,
+    solve: Annotated[bool, typer.Option(help="--no-solve skips meshing and solving.")] = True,
     keep: Annotated[
         bool, typer.Option("--keep", help="Keep each variant's STEP and decks.")
     ] = False,
-    to: Annotated[
-        str | None,
-        typer.Option(
-            metavar="A,B",
-            help="Keep these decks, in place of CalculiX's.",
-            autocompletion=exporter_names,
-        ),
-    ] = None,
+    to: Annotated[str | None, exporters_option("Keep these decks instead of CalculiX's.")] = None,
     jobs: Annotated[
-        int | None, typer.Option(min=1, max=256, help="Worker processes. Default: one a core.")
+        int | None, typer.Option(min=1, max=256, help="Worker processes. Default: one per core.")
     ] = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
@@ -58,51 +46,39 @@ def sweep(
         float, typer.Option(min=0.001, max=1e6, metavar="SECONDS", help="For each variant.")
     ] = 3600,
     retry: Annotated[
-        bool, typer.Option("--retry", help="Run again those that did not end ok, or are outdated.")
+        bool, typer.Option("--retry", help="Rerun the variants that failed or are outdated.")
     ] = False,
-    debug: DebugOption = False,
 ) -> None:
-    """Run a spec over many values. The same command resumes it."""
-    with reporting_failures(debug):
-        from geomgen._support.events import collecting_warnings
-        from geomgen.cli.terminal import print_warnings, showing_progress
-        from geomgen.output.folder import output_folder
-        from geomgen.studies.sweep.grid import sweep_grid
-        from geomgen.studies.sweep.study import Sweep
-        from geomgen.studies.sweep.tasks import Work
-        from geomgen.workflow import registry
-        from geomgen.workflow.loading import load_spec
-        from geomgen.workflow.writers import listed
+    """Run a parameter study. Repeat the command to resume it."""
+    from geomgen._support.events import collecting_warnings
+    from geomgen.output.folder import output_folder
+    from geomgen.studies.sweep.grid import sweep_grid
+    from geomgen.studies.sweep.study import Sweep
+    from geomgen.studies.sweep.tasks import Work
+    from geomgen.workflow import registry
+    from geomgen.workflow.writers import listed
 
-        with showing_progress():
-            with collecting_warnings() as diagnostics:
-                grid = sweep_grid(vary or (), rows)
-            base = load_spec(spec, overrides or ())
-            print_warnings([*diagnostics, *base.source.warnings])
-            decks = [registry.proper_name("exporter", name) for name in listed(to or "calculix")]
-            work = Work(
-                registry.proper_name("solver", solver),
-                solve,
-                ("step", *decks) if keep or to else (),
-                time_limit,
-            )
-            folder = output_folder(base.name, out)
-            study = Sweep(base, grid, folder, work)
-            table = study.run(jobs, scheduler, retry, [rows] if rows else ())
-        _print_outcome(table, study.reused, folder)
+    with showing_progress():
+        with collecting_warnings() as diagnostics:
+            grid = sweep_grid(vary or (), rows)
+        base = geomgen.load_spec(spec, overrides or ())
+        print_warnings([*diagnostics, *base.source.warnings])
+        decks = [registry.proper_name("exporter", name) for name in listed(to or "calculix")]
+        kept = ("step", *decks) if keep or to else ()
+        work = Work(registry.proper_name("solver", solver), solve, kept, time_limit)
+        folder = output_folder(base.name, out)
+        study = Sweep(base, grid, folder, work)
+        table = study.run(jobs, scheduler, retry, [rows] if rows else ())
+    _print_outcome(table, study.reused, folder)
     if all(row["status"] != "ok" for row in table.rows):
         raise typer.Exit(FAILED)
 
 
 def _print_outcome(table: "SweepTable", reused: int, folder: Path) -> None:
-    from geomgen.cli.terminal import print_table, print_warnings
     from geomgen.studies.sweep.store import OUTDATED
 
-    figures = [
-        c
-        for c in ("mass", "max_displacement", "utilisation", "verdict")
-        if any(c in row for row in table.rows)
-    ]
+    wanted = ("mass", "max_displacement", "utilisation", "verdict")
+    figures = [column for column in wanted if any(column in row for row in table.rows)]
     columns = ["variant", *table.inputs, "status", *figures]
     print_table(
         [table.heading(c) for c in columns],

@@ -83,10 +83,7 @@ def print_table(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     """Numbers to the right and text to the left. Nothing is cut or wrapped."""
     rows = list(rows)
     numeric = [any(isinstance(row[i], int | float) for row in rows) for i in range(len(columns))]
-    lines = [
-        list(columns),
-        *([shown(v).replace("\n", " ") for v in row] for row in rows),
-    ]
+    lines = [list(columns), *([shown(v).replace("\n", " ") for v in row] for row in rows)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     for number, line in enumerate(lines):
         cells = zip(line, widths, numeric, strict=True)

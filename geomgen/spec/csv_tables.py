@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, zip_longest
 from pathlib import Path
 from typing import NoReturn
 
@@ -123,12 +123,10 @@ def read_table(
         if delimiter == "," and len(cells) > 1 and cells[-1].isdigit() and cells[-2][-1:].isdigit():
             ending_in_digits.setdefault(len(cells), line)
         cells += [""] * (len(names) - len(cells))
-        if any(cell for name, cell in zip(names, cells, strict=False) if not name) or any(
-            cells[len(names) :]
-        ):
+        if any(cell for name, cell in zip_longest(names, cells) if not name):
             raise SpecError(
                 f"{path.name}, line {line}: a cell has no heading above it. "
-                "With decimal commas, part the cells by semicolons."
+                "With decimal commas, separate the cells by semicolons."
             )
         lines.append(line)
         for name, cell in zip(names, cells, strict=False):
@@ -139,8 +137,8 @@ def read_table(
     if max(ending_in_digits, default=0) > narrowest:
         warn(
             f"{path.name}, line {ending_in_digits[max(ending_in_digits)]} has more cells than "
-            "another row. If one of its commas marks decimals, it is misread: part the cells by "
-            "semicolons. If not, fill the shorter rows out with commas.",
+            "another row. If one of its commas marks decimals, it is misread: separate the cells "
+            "by semicolons. If not, pad the shorter rows with commas.",
             "ambiguous-number",
         )
     return CsvTable(path.name, columns, lines, units)

@@ -41,13 +41,13 @@ def _axis(text: str) -> list[Changes]:
         values = [value for item in items for value in _values(item)]
         if ";" not in listed and len(set(items)) < len(items) and all(map(str.isdigit, items)):
             warn(
-                f"--vary {key} repeats a value. Part values with decimal commas by semicolons.",
+                f"--vary {key} repeats a value. With decimal commas, separate by semicolons.",
                 "ambiguous-number",
             )
         if ";" not in listed and len({bool(u) for u in map(_unit, values) if u is not None}) > 1:
             raise ValueError(
-                "some values have a unit and some none. Give each its unit, "
-                "and part values that have decimal commas by semicolons"
+                "only some of the values have a unit. Give each its unit, "
+                "and separate values that have decimal commas by semicolons"
             )
     except ValueError as error:
         raise SpecError(f"--vary {text[:100]}: {str(error).rstrip('.')}.") from None

@@ -53,30 +53,23 @@ class Sweep:
         retry: bool = False,
         inputs: Sequence[Path] = (),
     ) -> SweepTable:
-        """The table is written first and last, so that it is true however the sweep ends."""
+        """The table is written first and last, so that it is valid even if the sweep is killed."""
         distinct = {variant.identity: variant for variant in self._variants}
         with locked(self._store.folder):
             for identity, variant in distinct.items():
                 if identity in self._replies:
                     self._save_invalid_spec(variant)
-                elif (earlier := self._store.recall(identity)) and (
-                    not retry
-                    or (earlier.status == "ok" and earlier.figures.get("unchecked") != OUTDATED)
-                ):
+                elif (earlier := self._store.recall(identity)) and not (retry and _redo(earlier)):
                     self._replies[identity] = earlier
                     self.reused += 1
-            missing = [
-                variant for identity, variant in distinct.items() if identity not in self._replies
-            ]
+            missing = [each for each in distinct.values() if each.identity not in self._replies]
             self._publish(inputs)
             tasks = self._tasks(missing, remote=scheduler is not None)
             jobs = min(jobs or core_count(), len(missing)) or 1
+            remote = scheduler if missing else None
+            replies = run_on_cluster(tasks, remote) if remote else run_locally(tasks, jobs)
             try:
-                with closing(
-                    run_on_cluster(tasks, scheduler)
-                    if scheduler and missing
-                    else run_locally(tasks, jobs)
-                ) as replies:
+                with closing(replies):
                     self._report_progress(len(distinct))
                     for reply in replies:
                         self._store.save(reply)
@@ -93,9 +86,8 @@ class Sweep:
         try:
             spec = load_spec(self._base, changes)
         except SpecError as error:
-            identity = hashlib.sha256(repr((self._base.source.data, changes)).encode()).hexdigest()[
-                :16
-            ]
+            typed = repr((self._base.source.data, changes))
+            identity = hashlib.sha256(typed.encode()).hexdigest()[:16]
             self._replies[identity] = Reply(identity, "invalid", str(error))
             return Variant(identity, changes, changes)
         numbers, inputs = _numbers(spec), dict(changes)
@@ -107,10 +99,8 @@ class Sweep:
 
     def _tasks(self, variants: Sequence[Variant], remote: bool) -> Iterator[Task]:
         for variant in variants:
-            spec, path = (
-                load_spec(self._base, variant.changes),
-                self._store.spec_path(variant.identity),
-            )
+            spec = load_spec(self._base, variant.changes)
+            path = self._store.spec_path(variant.identity)
             if input_digest(spec, self._store.work.solver) != variant.identity:
                 raise SpecError("An input file changed during the sweep. Run the command again.")
             write_whole(path, spec_text(spec, path.parent).encode())
@@ -125,9 +115,8 @@ class Sweep:
         write_whole(path, tomlkit.dumps(data).encode())
 
     def _publish(self, inputs: Sequence[Path]) -> SweepTable:
-        table = SweepTable(
-            self._base.name, self._units, [self._row(n, v) for n, v in enumerate(self._variants, 1)]
-        )
+        rows = [self._row(number, variant) for number, variant in enumerate(self._variants, 1)]
+        table = SweepTable(self._base.name, self._units, rows)
         with publishing(self._store.folder, (*self._base.source.inputs, *inputs)) as aside:
             table.write(aside)
         return table
@@ -143,6 +132,10 @@ class Sweep:
             "reason": reply.reason,
             "spec": path.relative_to(self._store.folder).as_posix() if path.exists() else "",
         }
+
+
+def _redo(earlier: Reply) -> bool:
+    return earlier.status != "ok" or earlier.figures.get("unchecked") == OUTDATED
 
 
 def _numbers(spec: Spec) -> dict[tuple[str, ...], tuple[float, str]]:

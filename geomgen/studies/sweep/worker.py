@@ -9,10 +9,10 @@ import threading
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
-from geomgen._support.processes import kill_tree, python_environment, supervised
+from geomgen._support.processes import kill_tree, killed_after, python_environment, supervised
 from geomgen.studies.sweep.tasks import Reply, Task, perform
 
-# Then a fresh process takes over, so that a library's leak cannot grow without end.
+# The process is then replaced, so that a memory leak in a library stays bounded.
 _TASKS_PER_PROCESS = 200
 
 
@@ -32,27 +32,19 @@ class Worker:
     def run(self, task: Task) -> Reply:
         process = self._started()
         timed_out = threading.Event()
-
-        def expire() -> None:
-            timed_out.set()
-            kill_tree(process)
-
-        timer = threading.Timer(task.work.time_limit, expire)
         try:
             assert process.stdin and process.stdout
             if not self._served:
-                pickle.load(process.stdout)  # Its imports are not the variant's time.
-            timer.start()
-            pickle.dump(task, process.stdin)
-            process.stdin.flush()
-            reply: Reply = pickle.load(process.stdout)
+                pickle.load(process.stdout)  # Start-up does not count against the time limit.
+            with killed_after(task.work.time_limit, process) as timed_out:
+                pickle.dump(task, process.stdin)
+                process.stdin.flush()
+                reply: Reply = pickle.load(process.stdout)
         except (OSError, EOFError, ValueError, pickle.UnpicklingError):
             status = self._end()
             if timed_out.is_set():
                 return Reply(task.identity, "timeout", f"Stopped after {task.work.time_limit:g} s.")
             return Reply(task.identity, "crashed", f"Its process died with status {status}.")
-        finally:
-            timer.cancel()
         self._served += 1
         return reply
 
@@ -69,10 +61,8 @@ class Worker:
         if self._process and self._process.poll() is None and self._served < _TASKS_PER_PROCESS:
             return self._process
         self._end()
-        pools = {
-            f"{pool}_NUM_THREADS": str(self._threads)
-            for pool in ("OMP", "OPENBLAS", "MKL", "NUMBA")
-        }
+        libraries = ("OMP", "OPENBLAS", "MKL", "NUMBA")
+        pools = {f"{library}_NUM_THREADS": str(self._threads) for library in libraries}
         child = supervised(
             [sys.executable, "-m", __name__],
             stdin=subprocess.PIPE,
