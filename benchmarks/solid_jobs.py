@@ -28,7 +28,7 @@ _CCX_TYPES = {"tetra10": "C3D10", "hexahedron20": "C3D20", "wedge15": "C3D15"}
 
 
 def prepare(shape: str, size: str, wall: str, modes: str) -> None:
-    """Write model.pickle and model.inp, and print the count of unknowns."""
+    """Write model.pickle and model.inp, and print the count of degrees of freedom."""
     from geomgen.workflow.job import Job
 
     if shape == "stele":

@@ -74,8 +74,8 @@ def _run(
 ) -> tuple[int, float]:
     paths = {"PYTHONPATH": str(Path(__file__).parent.parent)}
     recipe = map(str, (row.shape, row.size, row.wall, row.modes))
-    unknowns = int(measure([*_JOBS, "prepare", *recipe], folder, 1, paths).output.split()[-1])
-    job = f"{row.title}, {unknowns:,} unknowns"
+    dofs = int(measure([*_JOBS, "prepare", *recipe], folder, 1, paths).output.split()[-1])
+    job = f"{row.title}, {dofs:,} degrees of freedom"
     installed = find_spec("pypardiso") is not None
     ours = measure([*_JOBS, "solve", "default"], folder, arguments.repeats, paths)
     answer, seconds = np.load(folder / "answer.npy"), json.loads(ours.output)["seconds"]
@@ -85,7 +85,7 @@ def _run(
     else:
         report(job, _figures(ours))
     if row.scales and base:
-        power = math.log(seconds / base[1]) / math.log(unknowns / base[0])
+        power = math.log(seconds / base[1]) / math.log(dofs / base[0])
         report("… growth from the first sphere", f"n^{power:.2f}", "n^1.2", power <= 1.2)
     if row.speedup and arguments.peer_repeats:
         peer = measure(["ccx", "model"], folder, arguments.peer_repeats)
@@ -104,7 +104,7 @@ def _run(
         other = measure([*_JOBS, "solve", "with-pardiso"], folder, arguments.repeats, paths)
         _gap(np.load(folder / "answer.npy"), answer, row)
         report("… with pypardiso", _figures(other))
-    return unknowns, seconds
+    return dofs, seconds
 
 
 def _figures(run: Measured) -> str:

@@ -13,7 +13,7 @@ from geomgen._support.processes import run_program
 from geomgen._support.safe_names import SafeNames, one_line
 from geomgen._support.system import find_program
 from geomgen._support.text_rows import write_rows
-from geomgen._support.wording import direction_text, parts_text, point_text, some_of
+from geomgen._support.wording import direction_text, node_text, parts_text, point_text, some_of
 from geomgen.errors import MechanismError, SolverError, SpecError, UnsupportedError, suggest
 from geomgen.fem.hinges import refuse_hinge_moments
 from geomgen.fem.projection import project_surface
@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from geomgen.cad.script.bodies import import_script
     from geomgen.cad.step.reader import import_step
     from geomgen.fem.mechanisms import Mechanisms, find_mechanisms
+    from geomgen.fem.rigid_bodies import cross_matrices
     from geomgen.mesh.solid import mesh_solid
     from geomgen.spec.csv_tables import CsvTable, read_table
     from geomgen.workflow.readers import import_frame
@@ -73,6 +74,7 @@ __all__ = [
     "Unit",
     "UnsupportedError",
     "Usual",
+    "cross_matrices",
     "direction_text",
     "find_mechanisms",
     "find_name",
@@ -84,6 +86,7 @@ __all__ = [
     "import_step",
     "measure_parts",
     "mesh_solid",
+    "node_text",
     "one_line",
     "parts_text",
     "point_text",

@@ -23,6 +23,10 @@ def point_text(point: ArrayLike) -> str:
     return "(" + ", ".join(f"{value:.8g}" for value in rounded_point(point, 3)) + ")"
 
 
+def node_text(nodes: NDArray[np.float64], node: int | np.integer) -> str:
+    return f"node {node + 1} at {point_text(np.round(nodes[node], 1))} mm"
+
+
 def direction_text(direction: NDArray[np.float64]) -> str:
     """The letter of an axis, or else the unit vector."""
     axis = int(np.abs(direction).argmax())

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from geomgen._support.wording import direction_text, parts_text, point_text
+from geomgen._support.wording import direction_text, node_text, parts_text, point_text
 from geomgen.fem.rigid_bodies import RigidBodies, components, cross_matrices
 from geomgen.model.arrays import Flags, Floats
 from geomgen.model.model import Model
@@ -37,7 +37,6 @@ def _of_node(
     node = int((translation if moves else rotation).argmax())
     direction = np.linalg.svd(shapes[:, node, :3] if moves else shapes[:, node, 3:])[2][0]
     motion = f"{'move along' if moves else 'rotate about'} {direction_text(direction)}"
-    place = f"node {node + 1} at {point_text(np.round(model.nodes[node], 1))} mm"
 
     edges = [b.nodes[:, [0, k]] for b in model.blocks for k in range(b.nodes.shape[1])]
     pieces = components(np.vstack(edges), len(model.nodes))
@@ -57,7 +56,7 @@ def _of_node(
         advice = "The supports let it move as a rigid body. Restrain more directions or more nodes."
     else:
         advice = "Brace or support it in that direction, or make its joints rigid."
-    return f"{place} can {motion} without straining any member", advice
+    return f"{node_text(model.nodes, node)} can {motion} without straining any member", advice
 
 
 def _solid_motion(bodies: RigidBodies, body: int, free: Floats) -> tuple[str, bool]:

@@ -5,14 +5,10 @@ from typing import TYPE_CHECKING
 from geomgen.model import Feature, Model, Results, features_of
 from geomgen.plugin import Solver, UnsupportedError
 from geomgen_native.elements import ELEMENTS
-from geomgen_native.linalg.options import EquationOptions
+from geomgen_native.linalg.options import NativeOptions
 
 if TYPE_CHECKING:
     from geomgen_native.analyses.procedure import Procedure
-
-
-class NativeOptions(EquationOptions):
-    """[plugins.native]. A frame heeds only the memory limit."""
 
 
 class NativeSolver(Solver):

@@ -16,9 +16,10 @@ from geomgen.model import (
     face_cells,
     quadrature_rule,
 )
-from geomgen_native.linalg.eigen import Pencil
-from geomgen_native.linalg.matrices import column_dots, cross_matrices
+from geomgen.plugin import cross_matrices
+from geomgen_native.linalg.matrices import column_dots
 from geomgen_native.linalg.spectra import lowest_factors
+from geomgen_native.linalg.subspaces import Pencil
 from geomgen_native.system.assembly import Matrix
 from geomgen_native.system.recovery import Solution
 from geomgen_native.system.structure import Structure

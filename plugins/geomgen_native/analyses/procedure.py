@@ -35,7 +35,7 @@ from geomgen_native.analyses.static import LinearStatics
 from geomgen_native.diagnostics.members import MemberDiagnostics
 from geomgen_native.diagnostics.solids import diagnose_solids
 from geomgen_native.elements.base import refuse_unsupported
-from geomgen_native.linalg.options import EquationOptions
+from geomgen_native.linalg.options import NativeOptions
 from geomgen_native.system.structure import Structure
 
 _SPECTRUM_MODES = (12, 36, 100)
@@ -51,7 +51,7 @@ class Procedure:
     def __init__(self) -> None:
         self._kept: tuple[bytes, Structure, list[ModalBasis]] | None = None
 
-    def run(self, model: Model, options: EquationOptions) -> Results:
+    def run(self, model: Model, options: NativeOptions) -> Results:
         refuse_unsupported(model)
         if model.has(SolidSection):
             if not (model.cases or model.analysis.modes):
@@ -102,10 +102,10 @@ def _run(structure: Structure, bases: list[ModalBasis]) -> Results:
         cases = _with_spectra(model, cases, seismic)
         note = f"; spectra by CQC of {found} modes with {int(100 * share)}% of the mass"
         if nonlinear:
-            warn(
-                "A response spectrum is linear: it ignores second-order effects and force caps.",
-                "linear-spectrum",
+            message = (
+                "A response spectrum is linear: it ignores second-order effects and force caps."
             )
+            warn(message, "linear-spectrum")
     if structure.solids:
         diagnose_solids(structure, cases, modes, buckling)
     return Results(cases, modes, buckling, _method(structure) + note)
@@ -123,7 +123,7 @@ def _check_mechanisms(structure: Structure, must_stand: bool) -> None:
         )
     elif len(found) and structure.model.supports and not structure.solids:
         warn(
-            f"The supports leave {len(found)} rigid-body motions free: the modes at 0 Hz.",
+            f"The supports leave {len(found)} rigid-body modes free. They are listed at 0 Hz.",
             "rigid-body-modes",
         )
 
@@ -173,7 +173,7 @@ def _with_spectra(
 
 def _method(structure: Structure) -> str:
     dofs, analysis = structure.dofs, structure.model.analysis
-    size = f"{dofs.free.sum() + dofs.size - dofs.retained:,} unknowns"
+    size = f"{dofs.free.sum() + dofs.size - dofs.retained:,} degrees of freedom"
     if structure.solids:
         kinds = "solids and members" if structure.members else "solids"
         return f"native {kinds}: {size}, {structure.inverse.equations.method}"
@@ -182,7 +182,7 @@ def _method(structure: Structure) -> str:
     return f"native: {order} {theory} frame, {size}, sparse Cholesky"
 
 
-def _fingerprint(model: Model, options: EquationOptions) -> bytes:
+def _fingerprint(model: Model, options: NativeOptions) -> bytes:
     """Of everything but the loads and the steps, so that no change to the structure is missed."""
     steps = {name: getattr(Analysis, name) for name in ("modes", "buckling", "buckling_cases")}
     analysis = replace(model.analysis, **steps, spectra=(), second_order=False)

@@ -80,11 +80,11 @@ def solve_linear(structure: Structure, loadings: Sequence[Loading]) -> list[Solu
     dofs, K, n = structure.dofs, structure.inverse, structure.dofs.retained
     f = np.array([each.force for each in loadings]).T
     u = np.array([each.prescribed for each in loadings]).T
-    moved = bool(u.any())
+    imposed = bool(u.any())
     # Internal degrees of freedom share no stiffness with the rest, so they need no correction.
     residual = dofs.reduce(np.vstack([f[:n] - structure.elastic_forces(u), f[n:]]))
     step = K.solve(residual)
-    inner = step[n:]
+    condensed = step[n:]
     for count in range(_MOST_CORRECTIONS):
         u += dofs.expand(step[:n])
         internal = structure.elastic_forces(u)
@@ -94,9 +94,9 @@ def solve_linear(structure: Structure, loadings: Sequence[Loading]) -> list[Solu
                 enough = _CONVERGED * (work + [least_work(structure, each) for each in loadings])
             converged = (work <= enough).all()
         else:
-            # A moved support first strains only the elements beside it. That energy, which the
+            # A displaced support first strains only the elements beside it. That energy, which the
             # tolerance is measured against, can dwarf the true one. So can a stiff member's.
-            converged = count >= (2 if structure.members else moved)
+            converged = count >= (2 if structure.members else imposed)
         residual = dofs.reduce(f[:n] - internal)
         if converged:
             break
@@ -107,12 +107,12 @@ def solve_linear(structure: Structure, loadings: Sequence[Loading]) -> list[Solu
         correction = np.abs(K.equations.precondition(residual)).max(axis=0)
         if not (error := (correction / (np.abs(u).max(axis=0) + 1e-300)).max()) < _WORST_ERROR:
             raise structure.ill_conditioned(f"displacements are uncertain by {error:.2%}")
-    columns = zip(loadings, u.T, inner.T, internal.T, strict=True)
+    columns = zip(loadings, u.T, condensed.T, internal.T, strict=True)
     return [Solution(loading, np.append(x, y), force) for loading, x, y, force in columns]
 
 
 def least_work(structure: Structure, loading: Loading) -> float:
-    """A yardstick for solutions that are only round-off, as where support movements cancel."""
+    """A yardstick for solutions that are only round-off, as where support displacements cancel."""
     return 1e-10 * float(structure.inverse.diagonal @ loading.prescribed**2)
 
 
@@ -125,6 +125,5 @@ def _check_balance(structure: Structure, loading: Loading, result: CaseResult) -
         scale += forces[:, 3:].sum() / np.ptp(structure.model.nodes, axis=0).max()
     miss = np.abs(result.applied + result.reaction.sum(axis=0)).max()
     if not miss <= _WORST_ERROR * scale:
-        raise structure.ill_conditioned(
-            f"reactions miss the loads of {loading.name!r} by {miss:.3g} N"
-        )
+        symptom = f"reactions miss the loads of {loading.name!r} by {miss:.3g} N"
+        raise structure.ill_conditioned(symptom)

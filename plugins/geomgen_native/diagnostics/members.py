@@ -16,16 +16,15 @@ from geomgen.model import (
     Static,
     normal_stress,
 )
-from geomgen.plugin import warn
+from geomgen.plugin import node_text, warn
 from geomgen_native.elements.members import Sections
-from geomgen_native.wording import node_text
 
 Cases = Mapping[str, CaseResult]
 
 _LARGE_ROTATION, _LARGE_STRAIN = 0.1, 0.05
 _NOTABLE_BENDING = 25.0
 """MPa: a tenth of the yield stress of mild steel."""
-_NOTABLE_SOFTENING = 0.1
+_NOTABLE_STIFFNESS_LOSS = 0.1
 """A buckling factor under 10. A shallow two-bar truss snaps through at 0.19."""
 _NOTABLE_SHEAR = 0.1
 _COARSE_WAVE = 2.0
@@ -58,9 +57,7 @@ class MemberDiagnostics:
         reach = {name: float(each.factors.min(initial=np.inf)) for name, each in found.items()}
         self._missed_modes(linear, reach)
         caps = self._sections.material.cap[:, None]
-        usage = {
-            name: float((np.abs(_forces(linear[name])[..., 0]) / caps).max()) for name in reach
-        }
+        usage = {name: np.abs(_forces(linear[name])[..., 0] / caps).max() for name in reach}
         if early := [n for n, used in usage.items() if used and 1 / used < reach[n] < np.inf]:
             name = max(early, key=usage.__getitem__)
             warn(
@@ -87,10 +84,12 @@ class MemberDiagnostics:
             worst = max(over, key=excess.__getitem__)
             travel = np.linalg.norm(cases[worst].displacement, axis=1)
             others = f" and {len(over) - 1} more" if len(over) > 1 else ""
-            moved = f"{node_text(self._model, int(travel.argmax()))} moves {travel.max():.4g} mm"
+            moved = (
+                f"{node_text(self._model.nodes, int(travel.argmax()))} moves {travel.max():.4g} mm"
+            )
             warn(
                 f"In case {worst!r}{others} the displacements are too large for linear theory: "
-                f"{f'{moved}, and ' if travel.max() > 1e-6 else ''}members turn by over "
+                f"{f'{moved}, and ' if travel.max() > 1e-6 else ''}members rotate by over "
                 f"{_LARGE_ROTATION} rad or stretch by over {_LARGE_STRAIN:.0%}. Check the units of "
                 "the loads, and whether the frame is nearly a mechanism.",
                 "large-displacement",
@@ -107,7 +106,7 @@ class MemberDiagnostics:
             if np.abs(strain * self._lengths).max() > 1e-9 * np.abs(case.displacement).max():
                 work = NL @ strain - case.reaction[free] @ case.displacement[free]
                 lost[name] = float(-NL @ squares / max(work, np.finfo(float).tiny))
-        if lost and lost[worst := max(lost, key=lost.__getitem__)] > _NOTABLE_SOFTENING:
+        if lost and lost[worst := max(lost, key=lost.__getitem__)] > _NOTABLE_STIFFNESS_LOSS:
             warn(
                 f"In case {worst!r} the truss loses {min(lost[worst], 1):.0%} of its stiffness as "
                 "it deflects, so it may snap through or sway over below this load. A shallow truss "
@@ -165,9 +164,7 @@ class MemberDiagnostics:
         _, GJ, EIz, EIy = self._sections.rigidities.T
         weak, strong = np.minimum(EIy, EIz), np.maximum(EIy, EIz)
         euler = weak / self._lengths**2
-        ends = np.array(
-            [np.abs(np.where((EIy > EIz)[:, None], f[..., 4], f[..., 5])) for f in forces]
-        )
+        ends = np.abs([np.where((EIy > EIz)[:, None], f[..., 4], f[..., 5]) for f in forces])
         moments = np.maximum(ends[..., 0], ends[..., 1]) * (strong > 1.5 * weak)
         moments[moments < noise * self._frame.lengths.max()] = 0.0
 

@@ -54,7 +54,8 @@ class Element(Protocol):
     dofs: int = 3
     """At each node: 3 translations, or those and 3 rotations."""
     internal: int = 0
-    inner_nodes: Indices = np.zeros(0, dtype=np.int64)
+    """The count of its internal degrees of freedom, which are condensed."""
+    condensed_nodes: Indices = np.zeros(0, dtype=np.int64)
     """Nodes of the model that the block condenses out. It takes their loads and point masses."""
     carries: ClassVar[tuple[type[Load], ...]] = ()
     """The kinds of load that `load` is given. A kind that nothing carries is refused."""
@@ -79,12 +80,12 @@ class Element(Protocol):
     def geometric_stiffness(self, u: Floats, state: State) -> Matrices | None:
         return None
 
-    def load(self, loads: Sequence[Load], inner: Floats) -> tuple[Floats, Floats | float]:
-        """The consistent forces, and `State.load`. `inner` is (inner node, 6) nodal loads."""
+    def load(self, loads: Sequence[Load], nodal: Floats) -> tuple[Floats, Floats | float]:
+        """The consistent forces, and `State.load`. `nodal` is (condensed node, 6)."""
         raise UnsupportedError(f"{type(self).__name__} elements take no loads.")
 
-    def inner_displacements(self, u: Floats) -> Floats:
-        """(inner node, 6)."""
+    def condensed_displacements(self, u: Floats) -> Floats:
+        """(condensed node, 6)."""
         return np.zeros((0, 6))
 
     def rotation_axes(self) -> Floats:

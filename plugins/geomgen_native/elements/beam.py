@@ -26,11 +26,15 @@ class Beam(Member):
     def __init__(self, model: Model) -> None:
         self.cells = np.flatnonzero(~model.wireframe.pinned[model.element_members])
         self._runs = runs = Superelements(model, self.cells, self.theory)
-        self.nodes, self.inner_nodes, self.internal = runs.nodes, runs.inner_nodes, runs.internal
+        self.nodes, self.condensed_nodes, self.internal = (
+            runs.nodes,
+            runs.condensed_nodes,
+            runs.internal,
+        )
         self.sections, self.lengths = runs.whole.sections, runs.whole.lengths
         self.end_stiffness = runs.stiffness[:, :, 0, 0].max(axis=1)
         self._k = runs.elements.stiffness(runs.elements.unit_stiffness())
-        self._point_masses = 1e-3 * model.point_masses()[self.inner_nodes]
+        self._point_masses = 1e-3 * model.point_masses()[self.condensed_nodes]
 
     @classmethod
     def build(cls, model: Model) -> Iterator["Beam"]:
@@ -46,31 +50,31 @@ class Beam(Member):
         return self._runs.partitioned(matrices)
 
     def geometric_stiffness(self, u: Floats, state: State) -> Partitioned:
-        ends, inner = self._split(u)
-        kg = self._geometric(self._end_forces(ends, state)[0], self._inner_forces(inner), state)
+        ends, internal = self._split(u)
+        kg = self._geometric(self._end_forces(ends, state)[0], self._own_forces(internal), state)
         return self._runs.partitioned(kg)
 
-    def load(self, loads: Sequence[Load], inner: Floats) -> tuple[Floats, Floats]:
+    def load(self, loads: Sequence[Load], nodal: Floats) -> tuple[Floats, Floats]:
         runs = self._runs
         q = self.sections.line_loads(loads)[runs.of_element]
         along = planar.uniform_load(runs.elements.lengths, q)
         forces = along.copy()
-        if inner.any():
-            local = np.einsum("epkx,ekx->epk", runs.inner_directions, inner.reshape(-1, 2, 3))
+        if nodal.any():
+            local = np.einsum("epkx,ekx->epk", runs.node_directions, nodal.reshape(-1, 2, 3))
             forces[runs.inside, :, :2] += local
-        return self._joined(runs.on_ends(forces), runs.on_inner(forces)), along
+        return self._joined(runs.on_ends(forces), runs.on_internal(forces)), along
 
     def respond(self, u: Floats, state: State) -> Response:
-        runs, (ends, inner) = self._runs, self._split(u)
+        runs, (ends, internal) = self._runs, self._split(u)
         on_ends, yielding, trial = self._end_forces(ends, state)
-        on_inner, kg = inner, None
-        if len(inner) or state.second_order:
-            forces = self._inner_forces(inner)
+        on_internal, kg = internal, None
+        if len(internal) or state.second_order:
+            forces = self._own_forces(internal)
             if state.second_order:
                 kg = self._geometric(on_ends, forces, state)
-                added = times(kg, runs.at_elements(ends, inner))
+                added = times(kg, runs.at_elements(ends, internal))
                 on_ends, forces = on_ends + runs.on_ends(added), forces + added
-            on_inner = runs.on_inner(forces)
+            on_internal = runs.on_internal(forces)
 
         def tangent(kept: float) -> Partitioned:
             k = runs.stiffness.copy()
@@ -78,11 +82,11 @@ class Beam(Member):
             material = replace(self._stiffness, ends=k)
             return material if kg is None else material.plus(runs.partitioned(kg), 1.0)
 
-        return Response(self._joined(on_ends, on_inner), tangent, trial, yielding)
+        return Response(self._joined(on_ends, on_internal), tangent, trial, yielding)
 
     def recover(self, u: Floats, state: State) -> Iterator[Field]:
-        runs, (ends, inner) = self._runs, self._split(u)
-        on_ends, own = self._end_forces(ends, state)[0], self._inner_forces(inner)
+        runs, (ends, internal) = self._runs, self._split(u)
+        on_ends, own = self._end_forces(ends, state)[0], self._own_forces(internal)
         # The end forces pass along by statics, and the clamped superelement's own are added.
         start = on_ends[runs.of_element, :, :2]
         forces = np.concatenate([start, -start], axis=2)
@@ -92,15 +96,15 @@ class Beam(Member):
         if state.acceleration is not None:
             forces -= times(self._element_mass, runs.at_elements(*self._split(state.acceleration)))
         if state.second_order:
-            at_elements = runs.at_elements(ends, inner)
+            at_elements = runs.at_elements(ends, internal)
             forces += times(self._geometric(on_ends, own, state), at_elements)
             runs.elements.across_bent_axis(forces, at_elements)
         yield section_field(planar.section_forces(forces))
 
-    def inner_displacements(self, u: Floats) -> Floats:
+    def condensed_displacements(self, u: Floats) -> Floats:
         runs = self._runs
         local = runs.at_elements(*self._split(u))[runs.inside, :, :2]
-        return np.asarray(np.einsum("epk,epkx->ekx", local, runs.inner_directions)).reshape(-1, 6)
+        return np.asarray(np.einsum("epk,epkx->ekx", local, runs.node_directions)).reshape(-1, 6)
 
     def rotation_axes(self) -> Floats:
         resists = ~self._runs.releases[:, :, 1::2]
@@ -120,8 +124,8 @@ class Beam(Member):
         size = 12 * len(self.nodes)
         return (self._runs.to_local @ u[:size]).reshape(-1, 3, 4), u[size:]
 
-    def _joined(self, on_ends: Floats, on_inner: Floats) -> Floats:
-        return np.concatenate([self._runs.to_local.T @ on_ends.ravel(), on_inner])
+    def _joined(self, on_ends: Floats, on_internal: Floats) -> Floats:
+        return np.concatenate([self._runs.to_local.T @ on_ends.ravel(), on_internal])
 
     def _end_forces(self, ends: Floats, state: State) -> tuple[Floats, Floats, State]:
         strained = deformation(self.lengths, ends)
@@ -131,10 +135,9 @@ class Beam(Member):
         forces[:, 0, 0], forces[:, 0, 2] = -N, N
         return forces, yielding, trial
 
-    def _inner_forces(self, inner: Floats) -> Floats:
-        return times(
-            self._k, deformation(self._runs.elements.lengths, self._runs.departures(inner))
-        )
+    def _own_forces(self, internal: Floats) -> Floats:
+        departures = self._runs.departures(internal)
+        return times(self._k, deformation(self._runs.elements.lengths, departures))
 
     def _geometric(self, on_ends: Floats, own: Floats, state: State) -> Floats:
         N = on_ends[self._runs.of_element, 0, 2:3] + (own - state.load)[:, 0, ::2] * [-1, 1]

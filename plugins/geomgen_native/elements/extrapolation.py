@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from geomgen.model import CELL_TYPES, Floats, quadrature_rule
-from geomgen_native.linalg.matrices import cross_matrices
+from geomgen.plugin import cross_matrices
 
 ROWS, COLUMNS = np.array([0, 1, 2, 0, 1, 2]), np.array([0, 1, 2, 1, 2, 0])
 _TENSOR = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])

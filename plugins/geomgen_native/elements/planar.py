@@ -77,7 +77,7 @@ class EulerBernoulli:
         return values
 
     def across_bent_axis(self, forces: Floats, u: Floats) -> None:
-        """Turn the end shears with the axis, in place, so that they stay the moment's slope."""
+        """Rotate the end shears with the axis, in place, so that they stay the moment's slope."""
         forces[:, 1:, ::2] -= forces[:, :1, ::2] * u[:, 1:, 1::2]
 
 

@@ -83,7 +83,7 @@ class Solid(Element):
         stress, shape = self.stress(dN, u) * dV[..., None, None], (len(dN), -1, dN.shape[3])
         return dN.reshape(shape).swapaxes(1, 2) @ (stress @ dN).reshape(shape)
 
-    def load(self, loads: Sequence[Load], inner: Floats) -> tuple[Floats, float]:
+    def load(self, loads: Sequence[Load], nodal: Floats) -> tuple[Floats, float]:
         g = sum(load.acceleration for load in loads if isinstance(load, Gravity))
         return np.outer(self._nodal_masses, g).ravel(), 0.0
 
@@ -144,8 +144,7 @@ class Solid(Element):
 
     @cached_property
     def _nodal_masses(self) -> Floats:
-        N = CELL_TYPES[self.type].shape(quadrature_rule(self.type)[0])
-        return np.asarray(point_measures(self.type, self.coordinates) @ N * self._density)
+        return np.asarray(self.mass().sum(axis=2))
 
 
 # Both are kept while each thread takes its batch through all the cases.

@@ -1,6 +1,6 @@
 """Beams as superelements: straight runs of elements between two retained nodes.
 
-The internal degrees of freedom are hierarchical. They say how far each inner node, and each
+The internal degrees of freedom are hierarchical. They say how far each condensed node, and each
 released end, departs from the shape that the superelement takes with no load on it. So they share
 no elastic stiffness with the end nodes, and cutting a member finer does not blur the joints.
 """
@@ -11,11 +11,10 @@ import numpy as np
 from scipy import sparse
 
 from geomgen.model import Flags, Floats, Indices, Model
-from geomgen.plugin import MechanismError
+from geomgen.plugin import MechanismError, node_text
 from geomgen_native.elements import planar
 from geomgen_native.elements.members import Sections, refuse_zero_length
 from geomgen_native.system.condensation import Partitioned
-from geomgen_native.wording import node_text
 
 _MOST_ELEMENTS = 200
 """Round-off inside a superelement grows as the fourth power of its element count."""
@@ -33,10 +32,10 @@ class Superelements:
         retained[lines[step % _MOST_ELEMENTS == 0, 0]] = True
         opens, closes = retained[lines].T
         self.first, self.inside = np.flatnonzero(opens), np.flatnonzero(~opens)
-        """The elements that start on a retained node, and those that start on an inner one."""
+        """The elements that start on a retained node, and those that start on a condensed one."""
         self.of_element: Indices = np.cumsum(opens) - 1
         self.nodes = np.column_stack([lines[opens, 0], lines[closes, 1]])
-        self.inner_nodes: Indices = lines[self.inside, 0]
+        self.condensed_nodes: Indices = lines[self.inside, 0]
         origins = model.nodes[self.nodes[self.of_element, :1]]
         self.offsets: Floats = np.linalg.norm(model.nodes[lines] - origins, axis=2)
         """(element, end): the distance from the start of the superelement."""
@@ -46,7 +45,7 @@ class Superelements:
         self.elements = theory(self.offsets[:, 1] - self.offsets[:, 0], Sections(frame, owner))
         refuse_zero_length(self.elements.lengths, owner)
         self.directions = planar.directions(frame.axes[members])
-        self.inner_directions = self.directions[self.of_element[self.inside]]
+        self.node_directions = self.directions[self.of_element[self.inside]]
         self.to_local = _to_local(self.directions)
 
         self.releases: Flags = np.zeros((len(members), 3, 4), dtype=bool)
@@ -67,18 +66,18 @@ class Superelements:
         self.shapes[chosen] @= follow[(np.cumsum(hinged) - 1)[self.of_element[chosen]]]
         self._number_internal()
 
-    def at_elements(self, ends: Floats, inner: Floats) -> Floats:
-        return planar.times(self.shapes, ends[self.of_element]) + self.departures(inner)
+    def at_elements(self, ends: Floats, internal: Floats) -> Floats:
+        return planar.times(self.shapes, ends[self.of_element]) + self.departures(internal)
 
-    def departures(self, inner: Floats) -> Floats:
+    def departures(self, internal: Floats) -> Floats:
         """(element, 3, 4): the internal degrees of freedom's share of each element's values."""
-        return np.append(inner, 0.0)[self._slots]
+        return np.append(internal, 0.0)[self._slots]
 
     def on_ends(self, forces: Floats) -> Floats:
         """What forces on the elements pass to the end nodes, were those clamped."""
         return self._total(np.einsum("epij,epi->epj", self.shapes, forces))
 
-    def on_inner(self, forces: Floats) -> Floats:
+    def on_internal(self, forces: Floats) -> Floats:
         totals = np.bincount(self._slots.ravel(), forces.ravel(), self.internal + 1)
         return np.asarray(totals[:-1], dtype=float)
 
@@ -91,7 +90,7 @@ class Superelements:
         if ends is not None:
             return Partitioned(self, ends, band)
         carried = matrices @ self.shapes
-        coupling = np.column_stack([self.on_inner(carried[..., end]) for end in range(4)])
+        coupling = np.column_stack([self.on_internal(carried[..., end]) for end in range(4)])
         return Partitioned(self, self._total(self.shapes.swapaxes(2, 3) @ carried), band, coupling)
 
     def to_global(self, ends: Floats) -> Floats:
@@ -101,10 +100,8 @@ class Superelements:
 
     @cached_property
     def _rotation(self) -> Floats:
-        R = np.zeros((len(self.nodes), 3, 2, 2, 2, 2, 3))
-        for end, kind in np.ndindex(2, 2):
-            R[:, :, end, kind, end, kind] = self.directions[:, :, kind]
-        return R.reshape(-1, 12, 12)
+        """`to_local`, as a dense matrix for each superelement."""
+        return np.reshape(self.to_local @ np.tile(np.eye(12), (len(self.nodes), 1)), (-1, 12, 12))
 
     def _total(self, by_element: Floats) -> Floats:
         return np.add.reduceat(by_element, self.first) if len(self.inside) else by_element
@@ -129,7 +126,7 @@ class Superelements:
         loose = releases[..., ::2].all(axis=2) | (releases.sum(axis=2) > 2)
         loose[:, 0] |= releases[:, 0, 1::2].all(axis=1)
         for index in np.flatnonzero(loose.any(axis=1)):
-            start, end = (node_text(model, node) for node in self.nodes[index])
+            start, end = (node_text(model.nodes, node) for node in self.nodes[index])
             raise MechanismError(
                 "The structure is a mechanism: the releases of member "
                 f"{self.whole.sections.members[index] + 1}, from {start} to {end}, leave it free "

@@ -40,7 +40,7 @@ class Truss(Member):
     def mass(self) -> Floats:
         return np.asarray((self.sections.inertias[:, 0] * self.lengths)[:, None, None] * BAR_MASS)
 
-    def load(self, loads: Sequence[Load], inner: Floats) -> tuple[Floats, Floats]:
+    def load(self, loads: Sequence[Load], nodal: Floats) -> tuple[Floats, Floats]:
         half = self.sections.line_loads(loads) * self.lengths[:, None] / 2
         return np.tile(np.einsum("bp,bpx->bx", half, self._axes), 2).ravel(), half[:, [0, 0]]
 
@@ -52,18 +52,16 @@ class Truss(Member):
             force += (N / self.lengths)[:, None] * (offset - elongation[:, None] * self._x)
 
         def tangent(kept: float) -> Floats:
-            return self._matrices(
-                self.sections.material.EA * np.where(yielding, kept, 1), stiffening
-            )
+            EA = self.sections.material.EA * np.where(yielding, kept, 1)
+            return self._matrices(EA, stiffening)
 
         return Response(np.hstack([-force, force]).ravel(), tangent, trial, yielding)
 
     def recover(self, u: Floats, state: State) -> Iterator[Field]:
         load = state.load + np.zeros((len(self.nodes), 2))
         if state.acceleration is not None:
-            load += (self.mass() @ state.acceleration.reshape(-1, 2, 3) @ self._x[..., None])[
-                ..., 0
-            ]
+            inertia = self.mass() @ state.acceleration.reshape(-1, 2, 3)
+            load += np.einsum("bex,bx->be", inertia, self._x)
         forces = np.zeros((len(self.nodes), 2, 6))
         forces[..., 0] = self._axial_law(self._relative(u)[0], state)[0][:, None] + load * [1, -1]
         yield section_field(forces)

@@ -13,9 +13,7 @@ import numpy as np
 
 from geomgen.model import Floats
 from geomgen.plugin import progress
-from geomgen_native.linalg.subspaces import NOISE, Davidson, DenseFactor, Factor, Lanczos, Pencil
-
-__all__ = ["REPEATED", "Eigenpairs", "Factor", "Pencil", "basis_gigabytes", "largest_eigenpairs"]
+from geomgen_native.linalg.subspaces import NOISE, Davidson, DenseFactor, Lanczos, Pencil
 
 REPEATED = 1e-6
 """Values within this share of each other are copies of one."""

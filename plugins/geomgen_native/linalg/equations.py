@@ -10,18 +10,17 @@ from geomgen.plugin import SolverError, SpecError, point_text, progress
 from geomgen_native.linalg import pardiso
 from geomgen_native.linalg.cholesky import Cholesky, NotPositiveDefinite
 from geomgen_native.linalg.conjugate_gradients import conjugate_gradients
-from geomgen_native.linalg.eigen import Pencil
 from geomgen_native.linalg.layout import Layout
 from geomgen_native.linalg.matrices import Operator, Product, Sparse, graph_of
 from geomgen_native.linalg.multigrid import TwoLevel
-from geomgen_native.linalg.options import EquationOptions
+from geomgen_native.linalg.options import NativeOptions
 from geomgen_native.linalg.ordering import dissect
+from geomgen_native.linalg.subspaces import Pencil
 from geomgen_native.linalg.symbolic import Symbolic
 from geomgen_native.linalg.workload import Workload
 
-__all__ = ["Equations", "SingularError", "Workload"]
-
-_LEAF_BLOCKS = 32
+_LEAF_BLOCKS, _FRAME_LEAF_BLOCKS = 32, 24
+"""The size of a piece that is not dissected further. A frame's pieces are the sparser."""
 _MOST_REFINEMENTS = 40
 _ITERATIVE_FROM = 3000
 """Blocks. A smaller matrix is always factorised."""
@@ -35,8 +34,7 @@ _ONE_CASE = Workload()
 
 
 class SingularError(SolverError):
-    block: int | None = None
-    """Where it showed, if known."""
+    """The matrix has a pivot that is negative, or lost in round-off."""
 
 
 class Equations:
@@ -52,7 +50,7 @@ class Equations:
         self,
         K: Sparse,
         layout: Layout,
-        options: EquationOptions,
+        options: NativeOptions,
         workload: Workload = _ONE_CASE,
         exact: bool = False,
     ) -> None:
@@ -179,22 +177,20 @@ class Equations:
 
     @cached_property
     def _symbolic(self) -> Symbolic:
-        layout = self.layout
+        layout, blocks = self.layout, _FRAME_LEAF_BLOCKS if self.exact else _LEAF_BLOCKS
         points = layout.points[layout.corners]
-        leaf_size = max(_LEAF_BLOCKS * len(points) // max(len(layout.points), 1), 1)
+        leaf_size = max(blocks * len(points) // max(len(layout.points), 1), 1)
         supernodes = dissect(self._corner_graph, points, leaf_size, thorough=not self.exact)
         # A mid-side node goes with the earlier of its edge's ends, which adds no fill.
         return Symbolic(graph_of(self.matrix), supernodes[layout.between].min(axis=1))
 
     def _singular(self, block: int | None) -> SingularError:
         place = "" if block is None else f" near {point_text(self.layout.points[block])}"
-        error = SingularError(
+        return SingularError(
             f"The stiffness matrix is singular{place}, to the precision of the arithmetic. Look "
-            "for an extremely thin or soft part, a support that barely holds, or a lone row of "
-            "first-order wedges."
+            "for an extremely thin or soft part, a support that barely restrains it, or a lone row "
+            "of first-order wedges."
         )
-        error.block = block
-        return error
 
 
 def _analyse(graph: Sparse, points: Floats) -> Symbolic:

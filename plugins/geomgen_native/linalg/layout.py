@@ -18,9 +18,9 @@ class Layout:
     """(block, 3). Any other row has only its diagonal in a matrix, and zero in a vector."""
     ends: Indices
     """(block, 2): the translation blocks of the corner nodes that it lies between, or on."""
-    tied: Flags | None = None
+    tied: Flags
     """(block, 3): dependent degrees of freedom, which are neither free nor restrained."""
-    rotational: Flags | None = None
+    rotational: Flags
 
     @cached_property
     def corners(self) -> Indices:

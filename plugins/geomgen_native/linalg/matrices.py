@@ -67,11 +67,6 @@ def incidence(cells: list[Indices], node_count: int) -> Sparse:
     return sparse.csr_array(arrays, shape=(len(sizes) - 1, node_count))
 
 
-def cross_matrices(vectors: Floats) -> Floats:
-    """(…, 3, 3), such that the matrix of a, times b, is a × b."""
-    return np.asarray(np.cross(np.eye(3), vectors[..., None, :]), dtype=float)
-
-
 def column_dots(first: Floats, second: Floats) -> Floats:
     return np.asarray(np.einsum("ij,ij->j", first, second))
 

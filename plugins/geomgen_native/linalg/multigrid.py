@@ -2,15 +2,16 @@
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.linalg import LinearOperator, eigsh
 
 from geomgen.model import Floats, Indices
+from geomgen.plugin import cross_matrices
 from geomgen_native.linalg.layout import Layout
 from geomgen_native.linalg.matrices import (
     Operator,
     Product,
     Sparse,
     block_diagonal,
-    cross_matrices,
     diagonal_places,
     from_blocks,
     graph_of,
@@ -32,14 +33,13 @@ class TwoLevel:
     solve_coarse: Operator
 
     def __init__(self, K: Sparse, product: Operator, layout: Layout) -> None:
-        self._K = product
-        self._jacobi = block_diagonal(np.linalg.inv(K.data[diagonal_places(K)]))
-        self._largest = 1.1 * self._largest_eigenvalue()
-        rotates = layout.rotational is not None and layout.rotational.any()
+        self._K, blocks, rotates = product, K.data[diagonal_places(K)], layout.rotational.any()
+        self._jacobi = block_diagonal(np.linalg.inv(blocks))
+        self._largest = 1.1 * _largest_eigenvalue(product, blocks)
         self.on_corners = not rotates and len(layout.corners) < 0.6 * len(layout.points)
         if self.on_corners:
             P, self.coarse_points = _from_corners(layout), layout.points[layout.corners]
-            redundant = layout.tied is not None and layout.tied[layout.corners]
+            redundant = layout.tied[layout.corners]
         else:
             P, self.coarse_points = _from_aggregates(graph_of(K), layout)
             P = P - (1.5 / self._largest * self._jacobi) @ (K @ P)
@@ -73,30 +73,19 @@ class TwoLevel:
             x += self._jacobi @ (b - self._K(x)) / root
         return np.asarray(x)
 
-    def _largest_eigenvalue(self) -> float:
-        """Of the Jacobi-scaled matrix, by a few Lanczos steps."""
-        size = self._jacobi.shape[0]
-        steps = min(12, size)
-        r = np.random.default_rng(0).standard_normal((size, 1))
-        previous, T = np.zeros_like(r), np.zeros((steps, steps))
-        for j in range(steps):
-            z = self._jacobi @ r
-            beta = np.sqrt(np.vdot(r, z))
-            if j and not beta > 1e-10:
-                break
-            q, z = r / beta, z / beta
-            r = self._K(z)
-            T[j, j - 1] = beta * bool(j)
-            T[j, j] = np.vdot(z, r)
-            r -= T[j, j] * q + beta * previous
-            previous = q
-        return float(np.linalg.eigvalsh(T)[-1])
+
+def _largest_eigenvalue(K: Operator, diagonal: Floats) -> float:
+    """Of K scaled by its (block, 3, 3) diagonal, roughly, by a few Lanczos steps."""
+    L = block_diagonal(np.linalg.inv(np.linalg.cholesky(diagonal)))
+    Lt, start = L.T, np.random.default_rng(0).standard_normal(L.shape[0])
+    scaled = LinearOperator(L.shape, lambda x: L @ K(Lt @ x[:, None]), dtype=float)
+    return float(eigsh(scaled, 1, v0=start, ncv=12, tol=1.0, return_eigenvectors=False)[0])
 
 
 def _from_corners(layout: Layout) -> Sparse:
     """Linear interpolation from the unrestrained corners to every free degree of freedom."""
     between, free, count = layout.between, layout.free, len(layout.points)
-    moving = (free if layout.tied is None else free | layout.tied)[layout.corners]
+    moving = (free | layout.tied)[layout.corners]
     middles = np.flatnonzero(between[:, 0] != between[:, 1])
     rows = np.concatenate([np.arange(count), middles])
     columns = np.concatenate([between[:, 0], between[middles, 1]])
@@ -111,8 +100,7 @@ def _from_aggregates(graph: Sparse, layout: Layout) -> tuple[Sparse, Floats]:
     centres = means @ layout.points
     arms = -cross_matrices(layout.points - centres[owner])
     blocks = np.stack([np.broadcast_to(np.eye(3), arms.shape), arms], axis=1)
-    if layout.rotational is not None:
-        blocks[layout.rotational] = np.zeros((3, 3)), np.eye(3)
+    blocks[layout.rotational] = np.zeros((3, 3)), np.eye(3)
     blocks *= layout.free[:, None, :, None]
     rows = np.repeat(np.arange(count), 2)
     columns = np.column_stack([2 * owner, 2 * owner + 1]).ravel()

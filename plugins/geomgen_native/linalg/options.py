@@ -7,7 +7,9 @@ from pydantic import Field
 from geomgen.plugin import Table
 
 
-class EquationOptions(Table):
+class NativeOptions(Table):
+    """[plugins.native]. A frame heeds only the memory limit."""
+
     solid_method: Literal["auto", "direct", "iterative", "pardiso"] = "auto"
     """How a solid's equations are solved. "auto" estimates which is faster; "iterative" needs the
     least memory; "pardiso" needs the pypardiso package."""

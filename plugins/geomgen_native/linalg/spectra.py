@@ -6,8 +6,9 @@ import numpy as np
 
 from geomgen.model import Floats
 from geomgen.plugin import SolverError
-from geomgen_native.linalg.eigen import Eigenpairs, Pencil, largest_eigenpairs
+from geomgen_native.linalg.eigen import Eigenpairs, largest_eigenpairs
 from geomgen_native.linalg.equations import Equations
+from geomgen_native.linalg.subspaces import Pencil
 
 _TOLERANCE, _EXACT_MODE_TOLERANCE = 1e-4, 1e-6
 """Of the shapes. An eigenvalue's error is about the square."""

@@ -29,9 +29,9 @@ class Assembler:
     def __call__(self, matrices_of: Callable[[Element], Matrices | None]) -> "Matrix":
         def placed(element: Element) -> tuple[Element, Any]:
             found = matrices_of(element)
-            return element, self.place(element.nodes, found) if isinstance(
-                found, np.ndarray
-            ) else found
+            if isinstance(found, np.ndarray):
+                return element, self.place(element.nodes, found)
+            return element, found
 
         A = Matrix(self)
         for element, found in in_parallel(placed, self._elements):

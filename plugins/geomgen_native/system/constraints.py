@@ -10,15 +10,13 @@ import numpy as np
 from scipy import sparse
 
 from geomgen.model import Flags, Floats, Indices, Model, Tie
-from geomgen.plugin import SpecError, project_surface
+from geomgen.plugin import SpecError, cross_matrices, node_text, project_surface
 from geomgen_native.linalg.matrices import (
     Sparse,
     block_diagonal,
     block_rows,
-    cross_matrices,
     from_blocks,
 )
-from geomgen_native.wording import node_text
 
 Rows = tuple[Flags, Sparse]
 """(block, 3): which degrees of freedom are dependent; and a matrix that has only their rows."""
@@ -58,7 +56,7 @@ def equation_rows(model: Model, numbers: Indices, restrained: Flags) -> tuple[Ro
             (dependent[first] | repeated, "starts with the same term as another"),
         ):
             if faulty.any():
-                place = node_text(model, each.nodes[faulty.argmax(), 0])
+                place = node_text(model.nodes, each.nodes[faulty.argmax(), 0])
                 raise SpecError(f"The constraint equation of {place} {fault}.")
         dependent[first] = named[dofs] = True
         places = np.repeat(first, w.shape[1] - 1), dofs[:, 1:].ravel()

@@ -21,10 +21,10 @@ class DofMap:
     """
 
     def __init__(self, model: Model, elements: Sequence[Element]) -> None:
-        held = model.held()
-        self.width = held.shape[1]
+        supported = model.held()
+        self.width = supported.shape[1]
         """Of the model's results at a node: 3, or 6 with rotations."""
-        has = np.column_stack([np.zeros(len(held), dtype=bool), held[:, 3:].any(axis=1)])
+        has = np.column_stack([np.zeros(len(supported), dtype=bool), supported[:, 3:].any(axis=1)])
         for element in elements:
             has[element.nodes, : element.dofs // 3] = True
         order = np.argsort(z_order(model.nodes), kind="stable")
@@ -41,7 +41,7 @@ class DofMap:
             self.of[element] = np.append(rows, self.size + np.arange(element.internal))
             self.size += element.internal
 
-        self.restrained = held.reshape(len(held), -1, 3)[self._places]
+        self.restrained = supported.reshape(len(supported), -1, 3)[self._places]
         equations, named = constraints.equation_rows(model, self.numbers, self.restrained)
         self.hinges, resisted = self._hinges(elements)
         idle, self.idle = constraints.idle_rows(self.hinges, resisted, self.restrained | named)
@@ -50,7 +50,7 @@ class DofMap:
         self._independent = ~self.restrained & ~dependent
         self.free = self._independent.copy()
 
-        ends = np.repeat(np.arange(len(held)), 2).reshape(-1, 2)
+        ends = np.repeat(np.arange(len(supported)), 2).reshape(-1, 2)
         for block in model.blocks:
             if (cell := CELL_TYPES[block.type]).order == 2:
                 ends[block.nodes[:, len(cell.corners) :]] = block.nodes[:, np.array(cell.edges)]
@@ -80,12 +80,11 @@ class DofMap:
         u = q[: self.retained] * self.free.reshape(-1, 1)
         return self._joined(u if self.T is None else self.T @ u, q)
 
-    def reduce(self, forces: Floats, supported: bool = False) -> Floats:
-        """Tᵀ·f for (row, column) forces, in the free rows, or else in the supported ones."""
+    def reduce(self, forces: Floats, restrained: bool = False) -> Floats:
+        """Tᵀ·f for (row, column) forces, in the free rows, or else in the restrained ones."""
         f = forces[: self.retained] if self.T is None else self.T.T @ forces[: self.retained]
-        return self._joined(
-            f * (self.restrained if supported else self.free).reshape(-1, 1), forces
-        )
+        rows = self.restrained if restrained else self.free
+        return self._joined(f * rows.reshape(-1, 1), forces)
 
     def constrain(self, A: Sparse) -> Sparse:
         """Tᵀ·A·T, with only a diagonal in rows that are not free. It may overwrite A.

@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from geomgen.model import Floats
-from geomgen_native.linalg.eigen import Pencil
 from geomgen_native.linalg.equations import Equations
 from geomgen_native.linalg.matrices import Operator, Sparse
+from geomgen_native.linalg.subspaces import Pencil
 from geomgen_native.system.assembly import Matrix
 from geomgen_native.system.condensation import Condensation
 
@@ -17,10 +17,10 @@ class Factorisation:
 
     def __init__(self, A: Matrix, equations_of: Callable[[Sparse], Equations]) -> None:
         self._A, self._dofs = A, A.assembler.dofs
-        self._n, self._inner, ends = self._dofs.retained, None, A.part.ends if A.part else None
+        self._n, self._condensed, ends = self._dofs.retained, None, A.part.ends if A.part else None
         if A.part and self._dofs.size > self._n:
-            self._inner = Condensation(A.part)
-            ends = self._inner.ends
+            self._condensed = Condensation(A.part)
+            ends = self._condensed.ends
         retained = A.retained(ends)
         self.diagonal: Floats = retained.diagonal()
         """Before supports and constraints."""
@@ -34,7 +34,7 @@ class Factorisation:
         return self._recover(self.equations.solve(r / scales, tolerance) * scales, y)
 
     def pencil(self, B: Operator) -> Pencil:
-        if not self._inner:
+        if not self._condensed:
             return self.equations.pencil(B)
         free = np.append(self._dofs.free, np.ones(self._dofs.size - self._n, dtype=bool))
         factor = self if self.equations.factor else None
@@ -55,15 +55,15 @@ class Factorisation:
 
     def _eliminate(self, b: Floats) -> tuple[Floats, Floats]:
         r, y = b[: self._n], b[self._n :]
-        if self._inner and len(y):
-            y = self._inner.substitute(y)
-            if self._inner.W is not None:
-                r = r - self._dofs.reduce(self._A.to_local.T @ (self._inner.W.T @ y))
+        if self._condensed and len(y):
+            y = self._condensed.substitute(y)
+            if self._condensed.W is not None:
+                r = r - self._dofs.reduce(self._A.to_local.T @ (self._condensed.W.T @ y))
         return r, y
 
     def _recover(self, x: Floats, y: Floats) -> Floats:
-        if not (self._inner and len(y)):
+        if not (self._condensed and len(y)):
             return x
-        if self._inner.W is not None:
-            y = y - self._inner.W @ (self._A.to_local @ self._dofs.expand(x))
-        return np.concatenate([x, self._inner.substitute(y, transposed=True)])
+        if self._condensed.W is not None:
+            y = y - self._condensed.W @ (self._A.to_local @ self._dofs.expand(x))
+        return np.concatenate([x, self._condensed.substitute(y, transposed=True)])

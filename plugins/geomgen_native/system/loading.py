@@ -14,10 +14,9 @@ from geomgen.model import (
     applied_total,
     pressure_forces,
 )
-from geomgen.plugin import MechanismError, SpecError, UnsupportedError, direction_text
+from geomgen.plugin import MechanismError, SpecError, UnsupportedError, direction_text, node_text
 from geomgen_native.elements.base import State
 from geomgen_native.system.structure import States, Structure
-from geomgen_native.wording import node_text
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +34,7 @@ def loading_of(structure: Structure, case: LoadCase) -> Loading:
     model, dofs, label = structure.model, structure.dofs, f"Case {case.name!r}"
     case = case.lowered(model)
     loads = list(case.loads)
-    nodal, moved = np.zeros((2, len(model.nodes), 6))
+    nodal, imposed = np.zeros((2, len(model.nodes), 6))
     for load in loads:
         if isinstance(load, Pressure):
             load = pressure_forces(model, load)
@@ -44,38 +43,35 @@ def loading_of(structure: Structure, case: LoadCase) -> Loading:
         elif isinstance(load, Gravity):
             nodal[:, :3] += np.outer(1e-3 * model.point_masses(), load.acceleration)
         elif isinstance(load, Displacement):
-            np.add.at(moved[:, load.dof], load.nodes, load.values)
+            np.add.at(imposed[:, load.dof], load.nodes, load.values)
         elif not any(isinstance(load, each.carries) for each in structure.elements):
             kind = SpecError if load in case.member_loads else UnsupportedError
             raise kind(f"{label} has a {type(load).__name__}, which none of its elements can take.")
 
     force, states = dofs.vector(nodal), {}
     for element in structure.elements:
-        own, inner = (
-            [x for x in loads if isinstance(x, element.carries)],
-            nodal[element.inner_nodes],
-        )
+        own = [load for load in loads if isinstance(load, element.carries)]
         states[element] = State()
-        if own or inner.any():
-            forces, kept = element.load(own, inner)
+        if own or nodal[element.condensed_nodes].any():
+            forces, kept = element.load(own, nodal[element.condensed_nodes])
             np.add.at(force, dofs.of[element], forces)
-            states[element], nodal[element.inner_nodes] = State(kept), 0.0
-    if not all(np.isfinite(values).all() for values in (force, nodal, moved)):
+            states[element], nodal[element.condensed_nodes] = State(kept), 0.0
+    if not all(np.isfinite(values).all() for values in (force, nodal, imposed)):
         raise SpecError(f"{label} has a load that is not a finite number.")
     for node in np.flatnonzero(nodal[:, :3].any(axis=1) & (dofs.numbers[:, 0] < 0)):
-        raise SpecError(f"{label} loads {node_text(model, node)}, which is in no element.")
+        raise SpecError(f"{label} loads {node_text(model.nodes, node)}, which is in no element.")
     _refuse_idle_moments(structure, case.name, force, nodal[:, 3:] * (dofs.numbers[:, 1:] < 0))
 
     prescribed = np.zeros(dofs.retained)
     if case.displacements:
-        if moved[:, dofs.width :].any():
-            raise SpecError(f"{label} turns a support, but a solid's nodes have no rotations.")
-        for node, dof in np.argwhere(moved[:, : dofs.width] * ~model.held()):
+        if imposed[:, dofs.width :].any():
+            raise SpecError(f"{label} rotates a support, but a solid's nodes have no rotations.")
+        for node, dof in np.argwhere(imposed[:, : dofs.width] * ~model.held()):
             raise SpecError(
-                f"{label} moves {node_text(model, node)} {'about' if dof > 2 else 'along'} "
-                f"{'xyz'[dof % 3]}, where it is not held: no support holds it that way."
+                f"{label} moves {node_text(model.nodes, node)} {'about' if dof > 2 else 'along'} "
+                f"{'xyz'[dof % 3]}, where no support restrains it."
             )
-        prescribed = dofs.vector(moved)[: dofs.retained]
+        prescribed = dofs.vector(imposed)[: dofs.retained]
         prescribed = prescribed if dofs.T is None else dofs.T @ prescribed
     return Loading(case.name, force, applied_total(model, case), states, prescribed)
 
@@ -96,7 +92,7 @@ def _refuse_idle_moments(structure: Structure, case: str, force: Floats, lost: F
     for node in np.flatnonzero(sizes > 1e-6 * np.linalg.norm(nodal[:, 3:], axis=1) + noise):
         moment = (
             f"a moment of {sizes[node]:.4g} N·mm about {direction_text(lost[node])} acts on "
-            f"{node_text(model, node)}"
+            f"{node_text(model.nodes, node)}"
         )
         if not any(node in each.nodes for each in structure.members):
             raise SpecError(f"In case {case!r} {moment}, but only a frame takes nodal moments.")

@@ -28,7 +28,7 @@ def case_results(structure: Structure, solutions: Sequence[Solution]) -> list[Ca
     recovered = element_fields(structure, structure.elements, given)
     for index, solution in enumerate(solutions):
         unbalanced = solution.internal - solution.loading.force[:n]
-        reaction = dofs.at_nodes(dofs.reduce(unbalanced[:, None], supported=True))
+        reaction = dofs.at_nodes(dofs.reduce(unbalanced[:, None], restrained=True))
         nodal = structure.displacements(solution.u)
         values: dict[str, Any] = {"displacement": nodal[:, :3], "reaction": reaction[:, :3]}
         if dofs.width == 6:
@@ -39,9 +39,8 @@ def case_results(structure: Structure, solutions: Sequence[Solution]) -> list[Ca
             if name in values and side is None:
                 own = own + values[name]
             elif name in values:
-                own = np.where(
-                    (von_mises(own) > von_mises(values[name]))[:, None], own, values[name]
-                )
+                higher = von_mises(own) > von_mises(values[name])
+                own = np.where(higher[:, None], own, values[name])
             values[name], fields[name] = own, replace(field, values=own)
         others = {name: each for name, each in values.items() if name not in fields}
         if structure.solids:
@@ -69,11 +68,8 @@ def element_fields(
         rows, found = structure.dofs.of[element], []
         by_case = [element.recover(u[rows], states[element]) for u, states in given]
         for fields in zip(*by_case, strict=True):
-            places, shares, values = (
-                element.cells,
-                np.ones(1, int),
-                [each.values for each in fields],
-            )
+            places, shares = element.cells, np.ones(1, int)
+            values = [each.values for each in fields]
             if fields[0].at is Location.NODES:
                 places, local, shares = np.unique(element.nodes, False, True, True)
                 summing = incidence([local.reshape(-1, 1)], len(places)).T

@@ -6,25 +6,32 @@ from functools import cached_property
 import numpy as np
 
 from geomgen.model import Floats, Indices, Model
-from geomgen.plugin import SolverError, SpecError, UnsupportedError, find_mechanisms, progress
+from geomgen.plugin import (
+    SolverError,
+    SpecError,
+    UnsupportedError,
+    find_mechanisms,
+    node_text,
+    progress,
+)
 from geomgen_native.elements.base import Element, State, build_elements
 from geomgen_native.elements.members import Member
 from geomgen_native.elements.solid import Solid
 from geomgen_native.linalg.eigen import basis_gigabytes
-from geomgen_native.linalg.equations import Equations, SingularError, Workload
+from geomgen_native.linalg.equations import Equations, SingularError
 from geomgen_native.linalg.matrices import Sparse
-from geomgen_native.linalg.options import EquationOptions
+from geomgen_native.linalg.options import NativeOptions
 from geomgen_native.linalg.threads import in_parallel
+from geomgen_native.linalg.workload import Workload
 from geomgen_native.system.assembly import Assembler, Matrix
 from geomgen_native.system.dofs import DofMap
 from geomgen_native.system.factorisation import Factorisation
-from geomgen_native.wording import node_text
 
 States = Mapping[Element, State]
 
 
 class Structure:
-    def __init__(self, model: Model, options: EquationOptions) -> None:
+    def __init__(self, model: Model, options: NativeOptions) -> None:
         self.model, self.options, self.elements = model, options, build_elements(model)
         self.solids = [each for each in self.elements if isinstance(each, Solid)]
         self.members = [each for each in self.elements if isinstance(each, Member)]
@@ -58,9 +65,11 @@ class Structure:
         M = self.assemble(lambda element: element.mass())
         masses, retained = 1e-3 * self.model.point_masses(), self.dofs.numbers[:, 0] >= 0
         placed = retained.copy()
-        placed[np.concatenate([each.inner_nodes for each in self.elements])] = True
+        placed[np.concatenate([each.condensed_nodes for each in self.elements])] = True
         for node in np.flatnonzero(masses * ~placed):
-            raise SpecError(f"A point mass is on {node_text(self.model, node)}, in no element.")
+            raise SpecError(
+                f"A point mass is on {node_text(self.model.nodes, node)}, in no element."
+            )
         if len(nodes := np.flatnonzero(masses * retained)):
             M.add(*self.assemble.place(nodes[:, None], masses[nodes, None, None]))
         return M
@@ -106,8 +115,10 @@ class Structure:
         """(node, 6), condensed nodes included."""
         nodal = self.dofs.at_nodes(u)
         for element in self.elements:
-            if len(element.inner_nodes):
-                nodal[element.inner_nodes] = element.inner_displacements(u[self.dofs.of[element]])
+            if len(element.condensed_nodes):
+                nodal[element.condensed_nodes] = element.condensed_displacements(
+                    u[self.dofs.of[element]]
+                )
         return nodal
 
     def unit_shapes(self, shapes: Sequence[Floats] | Floats) -> Floats:
@@ -132,7 +143,7 @@ class Structure:
         if self.solids or not self.members:
             return SolverError(
                 f"The equations are too ill-conditioned to trust: the {symptom}. Look for an "
-                "extremely thin or soft part, or a support that barely holds."
+                "extremely thin or soft part, or a support that barely restrains it."
             )
         block = max(self.members, key=lambda each: each.end_stiffness.max())
         index = int(block.end_stiffness.argmax())

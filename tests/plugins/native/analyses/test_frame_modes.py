@@ -105,7 +105,7 @@ def test_a_free_truss():
 def test_supports_that_leave_rigid_motions_are_warned_of():
     results, notes = solve_noting(asking(beam(start=PIN, divisions=20), modes=4))
     assert results.modes.frequencies == approx([0, 0, 0, hertz(3.92660231, EIZ)], rel=1e-5)
-    assert "3 rigid-body motions" in notes
+    assert "3 rigid-body modes" in notes
 
 
 def test_a_free_frame_is_still_refused_a_load():

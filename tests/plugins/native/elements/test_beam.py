@@ -201,7 +201,7 @@ def test_a_solver_that_is_used_again_sees_every_change():
 
 
 def test_a_solver_that_is_used_again_sees_a_prop_move():
-    """The same mesh and the same count of unknowns. The overhang's closed form gives the tip."""
+    """The same mesh and the same count of equations. The overhang's closed form gives the tip."""
     solver = NativeSolver()
     for prop in (1, 3):
         joints, held = [[n * L, 0, 0] for n in range(5)], {0: CLAMP, prop: (2,)}
@@ -234,7 +234,7 @@ def test_a_load_must_be_finite():
 
 
 def test_only_a_held_node_can_be_moved():
-    with pytest.raises(SpecError, match=r"moves node 2 .* not held"):
+    with pytest.raises(SpecError, match=r"moves node 2 .* no support restrains"):
         solve(loaded(beam(), displacements=(Displacement(np.array([1]), 2, np.ones(1)),)))
 
 

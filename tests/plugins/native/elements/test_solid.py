@@ -204,8 +204,8 @@ def test_a_node_in_no_element_is_left_alone_unless_loaded(method):
     [
         ({"nodal": (NodalLoad(np.array([9]), np.eye(1, 6, 4)),)}, "only a frame"),
         ({"nodal": (NodalLoad(np.array([9]), np.eye(1, 6) * [np.nan, 0, 0, 0, 0, 0]),)}, "finite"),
-        ({"displacements": (Displacement(np.array([50]), 1, np.ones(1)),)}, "no support holds"),
-        ({"displacements": (Displacement(np.array([0]), 4, np.ones(1)),)}, "turns a support"),
+        ({"displacements": (Displacement(np.array([50]), 1, np.ones(1)),)}, "no support restrains"),
+        ({"displacements": (Displacement(np.array([0]), 4, np.ones(1)),)}, "rotates a support"),
     ],
 )
 def test_loads_that_a_solid_cannot_take_are_refused(loads, message):

@@ -5,7 +5,7 @@ from scipy import sparse
 
 from geomgen_native.linalg.equations import Equations
 from geomgen_native.linalg.layout import Layout
-from geomgen_native.linalg.options import EquationOptions
+from geomgen_native.linalg.options import NativeOptions
 
 
 def random_matrix(seed, count=150):
@@ -29,11 +29,10 @@ def laplacian(*counts):
 
 
 def layout_of(points):
-    return Layout(
-        points, np.ones(points.shape, bool), np.arange(len(points)).repeat(2).reshape(-1, 2)
-    )
+    free, ends = np.ones(points.shape, bool), np.arange(len(points)).repeat(2).reshape(-1, 2)
+    return Layout(points, free, ends, ~free, ~free[:, 0])
 
 
 def equations_of(K, points, method, **options):
-    options = EquationOptions(solid_method="auto" if method == "exact" else method, **options)
+    options = NativeOptions(solid_method="auto" if method == "exact" else method, **options)
     return Equations(K, layout_of(points), options, exact=method == "exact")

@@ -11,7 +11,7 @@ from geomgen.errors import SolverError
 from geomgen_native.linalg import cholesky, equations, matrices
 from geomgen_native.linalg.equations import Equations, SingularError
 from geomgen_native.linalg.matrices import diagonal_places, graph_of
-from geomgen_native.linalg.options import EquationOptions
+from geomgen_native.linalg.options import NativeOptions
 from geomgen_native.linalg.ordering import dissect
 from geomgen_native.linalg.symbolic import Symbolic
 from geomgen_native.linalg.threads import solver_threads
@@ -41,9 +41,9 @@ def test_cholesky_and_its_two_halves(monkeypatch, seed, leaf_size, columns):
 def test_a_negative_pivot_is_located():
     K, points = random_matrix(3)
     K.data[diagonal_places(K)[77]] *= -1
-    with pytest.raises(SingularError) as caught:
+    points[77] = 2, 3, 4
+    with pytest.raises(SingularError, match=r"near \(2, 3, 4\)"):
         equations_of(K, points, "exact")
-    assert caught.value.block == 77
 
 
 @pytest.mark.parametrize("method", ["exact", "iterative"])
@@ -65,7 +65,7 @@ def test_blocks_that_are_no_corners(method, second):
     ends = np.arange(81)[:, None] + odd[:, None] * ([-1, -1] if second == "rotation" else [-1, 1])
     layout = replace(layout_of(points), ends=ends, rotational=(odd > 0) & (second == "rotation"))
     b = loads(K)
-    assert Equations(K, layout, EquationOptions(solid_method=method)).solve(b, 1e-11) == dense(K, b)
+    assert Equations(K, layout, NativeOptions(solid_method=method)).solve(b, 1e-11) == dense(K, b)
 
 
 @pytest.mark.parametrize("refinements", [40, 0])

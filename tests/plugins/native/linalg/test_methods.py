@@ -59,6 +59,12 @@ def test_iterations_do_not_grow_with_the_mesh(kind):
             assert solve(model, "iterative", solid_max_iterations=25).cases
 
 
+@pytest.mark.parametrize("kind", ["tetra", "hexahedron"])
+def test_iteration_takes_a_mesh_with_every_node_restrained(kind):
+    model = loaded(held(grid(kind, (1, 1, 1)), x0=ALL, x1=ALL), "x1", (1, 0, 0))
+    assert solve(model, "iterative").cases["load"].reaction.sum(axis=0) == pytest.approx([-1, 0, 0])
+
+
 def test_an_unconverged_solve_is_an_error():
     model = loaded(cantilever(), "x1", (0, 0, 1))
     with pytest.raises(SolverError, match="did not converge in 3 iterations"):

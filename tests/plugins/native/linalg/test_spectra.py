@@ -6,8 +6,8 @@ from scipy import sparse
 from scipy.linalg import eigh
 
 from geomgen.errors import SolverError
-from geomgen_native.linalg.equations import Workload
 from geomgen_native.linalg.spectra import lowest_factors, lowest_modes
+from geomgen_native.linalg.workload import Workload
 from tests.plugins.native.linalg.systems import equations_of, laplacian, random_matrix
 
 METHODS = ["exact", "direct", "iterative"]
