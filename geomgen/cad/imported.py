@@ -57,10 +57,13 @@ def parts_of(bodies: Sequence[Body], spec: Spec, source: str) -> list[Part]:
         parts.append(Part(name, valid.shape, material, valid.regions, body.colour))
     warn_of_overlaps(parts, spec.mesh.gap)
     if (size := diagonal_of(Compound.makeCompound(part.shape for part in parts))) < _TINY:
+        # Under forces and pressures alone, a model that is too small errs on the safe side.
+        unsafe = spec.site or spec.checks or any(load.self_weight for load in spec.loads)
         warn(
             f"{source} gives a model only {size:.3g} mm across. If it was drawn in metres, "
             "multiply its lengths by 1000; for a STEP file, set geometry.scale.",
             "doubtful-unit",
+            "the scale" if unsafe and "scale" not in spec.geometry.model_fields_set else "",
         )
     return parts
 

@@ -35,6 +35,7 @@ def warn_of_slight_loads(model: Model, spec: Spec) -> None:
                 f"The largest {key} is read as {largest:g} {unit}, on a frame that weighs "
                 f'{weight:,.0f} N. Did you mean "{largest:g} {likely}"? If not, give its unit.',
                 "doubtful-unit",
+                f"the unit of each {key}",
             )
 
 

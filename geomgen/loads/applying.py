@@ -58,7 +58,8 @@ def complete_cases(model: Model) -> Model:
         )
         model = replace(model, cases={"dead": LoadCase("dead", gravity=(0.0, 0.0, -GRAVITY))})
     if model.cases and not (model.preloads or any(any(c.loads) for c in model.cases.values())):
-        warn("No load case holds a load, so every force and stress is zero.", "no-loads")
+        message = "No load case holds a load, so every force and stress is zero."
+        warn(message, "no-loads", "the structure under any load")
     cases = [*model.cases, *(spectrum.name for spectrum in model.analysis.spectra)]
     combinations = {}
     for name, typed in model.combinations.items():

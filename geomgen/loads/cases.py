@@ -60,8 +60,9 @@ def _warn_of_spellings(cases: Iterable[str]) -> None:
         if (other := first.setdefault(fold_name(name), name)) != name:
             warn(
                 f"{other!r} and {name!r} are two load cases, and do not add up. "
-                "If they are one, spell them alike.",
+                "If they are one, spell them alike. If not, rename one.",
                 "similar-names",
+                f"{other!r} and {name!r} together",
             )
 
 

@@ -140,6 +140,7 @@ def read_table(
             "another row. If one of its commas marks decimals, it is misread: separate the cells "
             "by semicolons. If not, pad the shorter rows with commas.",
             "ambiguous-number",
+            f"the decimal commas of {path.name}",
         )
     return CsvTable(path.name, columns, lines, units)
 

@@ -44,4 +44,5 @@ def _check(typed: Any, usual: Usual, key: str) -> None:
     warn(
         f"{key} = {value:g} is read as {value:g} {usual.unit}, which is unusual. {advice}",
         "doubtful-unit",
+        f"the unit of {key}",
     )

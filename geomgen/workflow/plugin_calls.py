@@ -38,9 +38,12 @@ class _Chosen(Generic[C]):
                 f"{self._alternative(refused)}"
             )
         if lacking:
+            left_out = ", ".join(sorted(lacking))
+            matters = self.kind == "solver" and lacking != {Feature.MODES}
             warn(
-                f"The {self.kind} {self.name!r} leaves out {', '.join(sorted(lacking))}.",
+                f"The {self.kind} {self.name!r} leaves out {left_out}.",
                 "feature-left-out",
+                f"the effect of {left_out}" if matters else "",
             )
         with self._blamed(SpecError):
             self.plugin.check(model, self.options)
@@ -142,4 +145,4 @@ def _check_case(name: str, case: CaseResult) -> None:
     message = f"In case {name!r} the reactions miss the loads by {gap:.4g} N"
     if gap > _IMBALANCE_REFUSED * scale and np.linalg.norm(case.applied) > 1.0:
         raise SolverError(f"{message}, so the solution cannot be trusted.")
-    warn(f"{message}.", "equilibrium")
+    warn(f"{message}.", "equilibrium", f"the equilibrium of case {name!r}")

@@ -25,6 +25,7 @@ _OTHER_DOCUMENTS = {
     57: "element lists",
     61: "the design combination table",
 }
+_NOT_STRUCTURAL = {33, 53, 57}
 
 
 class ScadReader(Reader):
@@ -66,4 +67,5 @@ def _warn_of_other_documents(source: Source) -> None:
             "rigid offsets, couplings or section rotations in them are lost, which changes "
             "the results.",
             "import-left-out",
+            "" if set(others) <= _NOT_STRUCTURAL else "the documents left out of the SCAD file",
         )

@@ -343,8 +343,8 @@ def test_each_direction_is_restrained_and_moved_or_refused(solver, body, dof):
         for job, amount, key in ((fixed, 0.0, "fix"), (moved, 0.01, "displacement")):
             print(key, "on", region)
             rotates = index > 2 and (body in SOLIDS or (body == "truss" and amount))
-            if rotates or (amount and (body, dof) == ("half", "x") and region != "vertices"):
-                with pytest.raises(GeomgenError, match=key):
+            if rotates or (amount and (body, dof) == ("half", "x")):
+                with pytest.raises(GeomgenError, match=key if rotates else r"mesh\.symmetry"):
                     _ = job.results
                 continue
             case = job.results.cases["load"]

@@ -89,6 +89,31 @@ def test_a_warning_keeps_its_code_between_processes():
     assert (sent, sent.code, sent.unchecked) == ("Text.", "code", "doubt")
 
 
+@pytest.mark.parametrize(
+    ("slip", "meant"),
+    [
+        ({"material.young": 2.1e11}, {"material.young": "2.1e11 Pa"}),
+        ({"material.yield_strength": 2450}, {"material.yield_strength": "2450 MPa"}),
+        ({"loads.0.force": [0, 0, -4]}, {"loads.0.force": [0, 0, "-4 N"]}),
+    ],
+)
+def test_a_doubtful_unit_is_no_pass_until_it_is_typed(slip, meant, tmp_path):
+    spec = write_spec(tmp_path, TUBE)
+    verdicts = [geomgen.solve(geomgen.load_spec(spec, s), tmp_path).verdict for s in (slip, meant)]
+    assert verdicts == ["incomplete", "pass"]
+
+
+def test_a_solver_that_drops_a_feature_gives_no_pass(tmp_path, monkeypatch):
+    from geomgen.model import Feature
+    from geomgen_native import NativeSolver
+
+    monkeypatch.setattr(NativeSolver, "supports", NativeSolver.supports - {Feature.POINT_MASSES})
+    monkeypatch.setattr(NativeSolver, "drops", frozenset({Feature.POINT_MASSES}))
+    weighed = {"masses": [{"region": "tip", "mass": 5}], "loads.0.self_weight": True}
+    outcome = geomgen.solve(geomgen.load_spec(write_spec(tmp_path, TUBE), weighed), tmp_path)
+    assert outcome.summary["unchecked"] == ["the effect of point masses"]
+
+
 def test_every_warning_has_a_code_that_the_manual_lists():
     used = set()
     for path in [*ROOT.glob("geomgen/**/*.py"), *ROOT.glob("plugins/geomgen_*/**/*.py")]:

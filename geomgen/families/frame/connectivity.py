@@ -18,6 +18,8 @@ _SLIP, _NEAR, _NEAR_SHARE = 5.0, 25.0, 0.05
 """Gaps in mm that are refused, and that are doubted; in a small frame, of the mean member."""
 _LEANING = 0.05
 """The sine of the lean up to which a member may be meant as a post."""
+_SHORTEST_RESTRAINT = 50.0
+"""A buckling length under this many mm was meant as a factor, or in metres."""
 _MOST_PROBES_ON_A_MEMBER = 16
 _PROBES_AT_ONCE = 2000
 
@@ -125,6 +127,7 @@ def check_scale(wireframe: Wireframe) -> None:
             f"{wireframe.lengths.max():g} mm. Bare coordinates are in mm. For metres, write "
             '"3 m", or head a CSV column "x, m".',
             "doubtful-unit",
+            "the unit of the nodes",
         )
     if (given := wireframe.buckling_lengths) is not None:
         for member, axis in np.argwhere(given < 0.02 * wireframe.lengths[:, None])[:1]:
@@ -132,6 +135,7 @@ def check_scale(wireframe: Wireframe) -> None:
                 f"Member {member + 1} is {wireframe.lengths[member]:g} mm long, but its buckling "
                 f"length is {given[member, axis]:g} mm. Give a length in mm, not a factor.",
                 "doubtful-unit",
+                "the unit of the buckling lengths" * bool(np.nanmin(given) < _SHORTEST_RESTRAINT),
             )
 
 

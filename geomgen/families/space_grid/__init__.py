@@ -144,6 +144,7 @@ def _roof_loads(parameters: SpaceGridParameters, areas: dict[str, float]) -> tup
                 f"geometry.roof_loads.{case} is {pressure:g} MPa, which no roof carries. "
                 f'Did you mean "{pressure:g} kPa"?',
                 "doubtful-unit",
+                f"the unit of geometry.roof_loads.{case}",
             )
     return tuple(
         LoadTable(case=case, region=region, force=(0.0, 0.0, -pressure * area))

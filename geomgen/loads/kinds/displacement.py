@@ -30,6 +30,9 @@ def loads(target: Target, displacement: MovementTable | Vector) -> Iterator[Load
         on_plane = np.isclose(model.nodes[nodes, plane.axis], plane.offset)
         if given.get(plane.axis) and on_plane.any():
             raise SpecError(f"{key}.displacement moves the symmetry plane. Remove mesh.symmetry.")
+    # A region on one side alone already has its warning that the mirror image moves too.
+    if target.share == 0.5 ** len(model.symmetry):
+        target.require_symmetric([amount or 0.0 for amount in amounts[:3]])
     for dof, amount in given.items():
         yield Displacement(
             nodes, dof, np.full(len(nodes), np.radians(amount) if dof > 2 else amount)

@@ -118,6 +118,7 @@ def _warn_of_other_elements(types: Indices) -> None:
             "These elements of the SCAD file are left out, with their stiffness, weight and "
             f"loads: {some_of(counted, 12)}.",
             "import-left-out",
+            "the elements left out of the SCAD file",
         )
 
 

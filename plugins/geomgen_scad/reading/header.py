@@ -53,6 +53,7 @@ def _units(records: list[Record]) -> list[float]:
         warn(
             "The SCAD file states no units, so m, cm for sections, and tonnes-force are assumed.",
             "assumed-input",
+            "the units of the SCAD file",
         )
         return [1.0, 100.0, 1.0]
     record = records[-1]

@@ -88,9 +88,10 @@ def read_loads(source: Source, header: Header, bars: Bars, frame: Wireframe) -> 
         _add(case, kind, items[items >= 0], value, header, frame)
     if left_out:
         warn(
-            f"These loads of the SCAD file are left out: {some_of(left_out, 12)}. The results of "
-            "those cases are incomplete until you give the loads under [[loads]].",
+            f"These loads of the SCAD file are left out: {some_of(left_out, 12)}. Remove them "
+            "from the file, and give them under [[loads]].",
             "import-left-out",
+            "the loads left out of the SCAD file",
         )
     ordered = [cases[number] for number in sorted(cases)]
     return FileLoads(ordered, _combinations(source, [case.name for case in ordered], names))
@@ -141,6 +142,7 @@ def _cases(source: Source, names: DistinctNames) -> dict[int, _Case]:
             f"The reliability factors of the SCAD cases {some_of(factored)} are not applied: their "
             "loads are taken as written, and may be design values already.",
             "import-left-out",
+            "the load factors of the SCAD file",
         )
     return cases
 

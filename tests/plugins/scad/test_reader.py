@@ -98,6 +98,23 @@ def test_a_plane_truss_is_held_in_its_plane(tmp_path):
     assert "plane scheme" in warnings_of(job)
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "verdict"),
+    [
+        ("(5/", "(57/1 : 1/)\n(5/", "pass"),
+        ("(5/", "(2/1 2 5/)\n(5/", "incomplete"),
+        ("5 2 2 3 /", "5 2 2 3 /\n42 2 1 2 3 /", "incomplete"),
+        ("0 5 -0.25:3 /", "5 3 1 0.5:2 /", "incomplete"),
+        ("ReliabilityFactor=1 /", "ReliabilityFactor=1.2 /", "incomplete"),
+        ("33;м 1 см 100 Т 1 /", "", "incomplete"),
+    ],
+)
+def test_what_the_import_leaves_out_is_no_pass(old, new, verdict, tmp_path):
+    tables = {"material": {"grade": "S355"}, "combinations": {"all": {"dead": 0.1, "live": 0.1}}}
+    job = scad_job(tmp_path, changed(old, new), checks={"code": "EN1993"}, **tables)
+    assert job.verdict == verdict
+
+
 def test_the_spec_adds_to_the_file(tmp_path):
     loads = [
         {"case": "Live", "region": "tip", "force": [0, 70, 0]},
