@@ -74,6 +74,7 @@ def _attachments(structure: Structure) -> Iterator[tuple[Floats, Floats]]:
     amounts = [(added.nodes, added.masses) for added in model.masses]
     amounts += [(nodes, np.ones(len(nodes))) for nodes in map(np.flatnonzero, held.T)]
     amounts += [structure.spread(name) for r in regions if (name := find_name(r, model.node_sets))]
+    amounts += [(np.flatnonzero(k), k[k > 0] / k.max()) for k in model.springs().T if k.any()]
     for nodes, amount in amounts:
         yield model.nodes[nodes], np.outer(amount, [0, 0, 1])
     combined = (case for factors in model.combinations.values() for case in factors)

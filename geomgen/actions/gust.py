@@ -6,7 +6,7 @@ import numpy as np
 
 from geomgen.errors import SolverError, SpecError, UnsupportedError
 from geomgen.fem.resultants import nodal_masses
-from geomgen.model import Analysis, Floats, Model, Modes
+from geomgen.model import Floats, Model, Modes
 from geomgen.protocols.design import Solve
 
 _FEWEST_MODES, _MOST_MODES = 10, 40
@@ -60,7 +60,11 @@ class Vibration:
     def _find(self, count: int) -> None:
         self._asked = min(count, self._freedoms)
         bare = replace(
-            self._model, cases={}, combinations={}, preloads=(), analysis=Analysis(self._asked)
+            self._model,
+            cases={},
+            combinations={},
+            preloads=(),
+            analysis=self._model.analysis.only(modes=self._asked),
         )
         remedy = "Or give site.wind.frequency."
         try:

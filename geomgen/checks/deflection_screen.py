@@ -8,7 +8,7 @@ import numpy as np
 from geomgen._support.events import collecting_warnings, warn
 from geomgen.errors import GeomgenError
 from geomgen.fem.member_results import member_maximum
-from geomgen.model import Analysis, CaseResult, Check, Flags, Floats, LoadCase, Model, NodalLoad
+from geomgen.model import CaseResult, Check, Flags, Floats, LoadCase, Model, NodalLoad
 from geomgen.protocols.design import Solve
 
 _SHEAR_AREAS = {"rect": 5 / 6, "tube": 1 / 2, "angle": 1 / 3, "general": 1 / 10}
@@ -48,7 +48,7 @@ def _growth(model: Model, watched: Flags, solve: Solve) -> float:
     def sizes(case: CaseResult) -> Floats:
         return np.asarray(np.linalg.norm(case.displacement * watched, axis=1))
 
-    counted, model = model.analysis.second_order, replace(model, analysis=Analysis())
+    counted, model = model.analysis.second_order, replace(model, analysis=model.analysis.only())
     linear = solve(model).cases
     peaks = {name: sizes(case).max() for name, case in linear.items()}
     full = []
@@ -56,7 +56,9 @@ def _growth(model: Model, watched: Flags, solve: Solve) -> float:
         if peaks[name] < max(peaks.values()) / 2:
             continue
         alone = replace(model, cases={name: model.cases[name]})
-        second = sizes(solve(replace(alone, analysis=Analysis(second_order=True))).cases[name])
+        second = sizes(
+            solve(replace(alone, analysis=model.analysis.only(second_order=True))).cases[name]
+        )
         moved = sizes(case) + _shear_displacement(model, case, watched, solve)
         if second.max() > _NOTABLE_GAIN * peaks[name] and not counted:
             moved += second - sizes(case)

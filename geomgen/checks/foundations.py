@@ -20,7 +20,7 @@ def foundation_findings(
     model: Model, results: Results, cases: Sequence[str], table: ChecksTable
 ) -> Findings:
     """Each supported node is one foundation."""
-    nodes = np.flatnonzero(model.held()[:, :3].any(axis=1))
+    nodes = np.flatnonzero(model.held()[:, :3].any(axis=1) | model.springs()[:, :3].any(axis=1))
     if not len(nodes):
         return Findings()
     places = model.nodes[nodes]

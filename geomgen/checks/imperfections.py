@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from geomgen.model import (
-    Analysis,
     Buckling,
     CaseResult,
     Floats,
@@ -61,7 +60,9 @@ def imperfections(
         loads[f"imperfection {len(loads) + 1}"] = NodalLoad(np.arange(len(values)), values)
         factors.append(factor)
     cases = {name: LoadCase(name, (load,)) for name, load in loads.items()}
-    solved = solve(replace(model, cases=cases, combinations={}, analysis=Analysis())).cases
+    solved = solve(
+        replace(model, cases=cases, combinations={}, analysis=model.analysis.only())
+    ).cases
     deflected, found = element_slopes(model, case.displacement), []
     for (name, load), factor in zip(loads.items(), factors, strict=True):
         moved, added = solved[name].displacement, solved[name].section_forces

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from geomgen._support.events import collecting_warnings, warn
 from geomgen.errors import GeomgenError
-from geomgen.model import Analysis, Buckling, Check, CheckKind, Findings, Model, Results
+from geomgen.model import Buckling, Check, CheckKind, Findings, Model, Results
 from geomgen.protocols.basis import Basis
 from geomgen.protocols.design import Solve
 
@@ -70,7 +70,7 @@ def _solved(model: Model, cases: tuple[str, ...], solve: Solve | None) -> Mappin
     try:
         # Its warnings repeat those of the main run.
         with collecting_warnings():
-            analysis = Analysis(buckling=1, buckling_cases=cases)
+            analysis = model.analysis.only(buckling=1, buckling_cases=cases)
             return solve(replace(model, analysis=analysis)).buckling
     except GeomgenError as error:
         reason = "It is not linear." if model.contacts or model.preloads else error

@@ -91,7 +91,7 @@ class _WholeFrame:
 
     def analyse(self, name: str, further: bool) -> None:
         checker, model = self.checker, self.checker.model
-        results = self._run(name, Analysis(buckling=1))
+        results = self._run(name, model.analysis.only(buckling=1))
         self.factors |= _factors(results, [name])
         factor, linear = self.factors.get(name, np.inf), results.cases[name]
         if not further or factor <= 1:
@@ -99,7 +99,7 @@ class _WholeFrame:
         modes, count = results.buckling[name], 1
         while len(modes.factors) == count < self._modes and modes.factors[-1] < _SOFT_MODE:
             count = min(5 * count, self._modes)
-            modes = self._run(name, Analysis(buckling=count)).buckling[name]
+            modes = self._run(name, model.analysis.only(buckling=count)).buckling[name]
         modes = replace(modes, factors=modes.factors / _mesh_error(model, linear, factor))
         shapes = imperfections(model, linear, modes, self._solve)
         if snaps := [s.limit for s in shapes if s.limit < _FLATTENED * min(s.factor, _STIFF)]:
@@ -108,7 +108,7 @@ class _WholeFrame:
                 return
         second = linear
         if factor < _RIGID:
-            second = self._run(name, Analysis(second_order=True)).cases[name]
+            second = self._run(name, model.analysis.only(second_order=True)).cases[name]
         slopes = np.linalg.norm(element_slopes(model, second.displacement), axis=1)
         if slopes.max() > _LARGE_ROTATION:
             self.unchecked["the effects of large displacements"] = None

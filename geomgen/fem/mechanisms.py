@@ -15,7 +15,7 @@ from geomgen.fem.mechanism_wording import describe
 from geomgen.fem.projection import project_surface
 from geomgen.fem.rigid_bodies import RigidBodies, rigid_motions
 from geomgen.model.arrays import Flags, Floats, Indices
-from geomgen.model.blocks import BeamSection, SpringSection
+from geomgen.model.blocks import BeamSection
 from geomgen.model.model import Model
 
 _FREE, _FREE_WITH_BARS = 3e-7, 2e-8
@@ -47,11 +47,8 @@ class Mechanisms:
 def find_mechanisms(model: Model, most: int = 24) -> Mechanisms:
     """Up to `most` of them. A rotation that no element resists or feels is not one."""
     bodies = RigidBodies(model)
-    restrained = np.zeros((len(model.nodes), 6), dtype=bool)
-    restrained[:, : model.held().shape[1]] = model.held()
-    for block in model.blocks:
-        if isinstance(block.section, SpringSection):
-            np.logical_or.at(restrained, block.nodes[:, 0], block.section.stiffness > 0)
+    restrained = model.springs() != 0
+    restrained[:, : model.held().shape[1]] |= model.held()
     restrained[:, 3:] &= bodies.rotates[:, None]
     gaps = sparse.vstack(list(_gaps(model, bodies, restrained)), format="csr")
     beams = model.has(BeamSection)

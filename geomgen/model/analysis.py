@@ -1,6 +1,7 @@
 """The analyses that a model asks for, beside linear statics."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from geomgen.model.arrays import Floats, Vector
 
@@ -36,3 +37,7 @@ class Analysis:
     spectra: tuple[Spectrum, ...] = ()
     shear_deformation: bool = False
     """Timoshenko beams, in place of Euler-Bernoulli's."""
+
+    def only(self, **steps: Any) -> "Analysis":
+        """These analyses in place of the present ones, under the same beam theory."""
+        return Analysis(shear_deformation=self.shear_deformation, **steps)

@@ -9,7 +9,7 @@ import numpy as np
 from geomgen.errors import SpecError
 from geomgen.model.analysis import Analysis
 from geomgen.model.arrays import Flags, Floats, Indices, Vector
-from geomgen.model.blocks import CellBlock, Section
+from geomgen.model.blocks import CellBlock, Section, SpringSection
 from geomgen.model.interactions import Contact, Preload, Tie
 from geomgen.model.loads import CombinationKind, LoadCase, combine
 from geomgen.model.materials import Material
@@ -99,6 +99,14 @@ class Model:
         for support in self.supports:
             held[np.ix_(self.node_sets[support.region], np.array(support.dofs, dtype=int))] = True
         return held[:, : max((block.section.dofs for block in self.blocks), default=3)]
+
+    def springs(self) -> Floats:
+        """(node, 6): the stiffness of the elastic supports, which `held` leaves out."""
+        total = np.zeros((len(self.nodes), 6))
+        for block in self.blocks:
+            if isinstance(block.section, SpringSection):
+                np.add.at(total, block.nodes[:, 0], block.section.stiffness)
+        return total
 
     def hinges(self) -> Flags:
         """(node,) of a frame: where only truss bars meet, so that no member resists a rotation."""

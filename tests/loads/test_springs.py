@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import geomgen
+from geomgen_native import NativeSolver
 from tests.support import CANTILEVER, CANTILEVER_TIP, ROOT
 
 STEEL = {"young": 200e3, "poisson": 0.3, "density": 7850, "yield_strength": 300}
@@ -61,6 +62,26 @@ def test_a_post_on_a_soft_base_fails_though_it_passes_when_clamped(tmp_path):
     assert geomgen.solve(spec, tmp_path).verdict == "pass"
     spec["supports"][0] |= {"fix": ["x", "y", "z", "rz"], "stiffness": {"rx": 4e7, "ry": 4e7}}
     assert geomgen.solve(spec, tmp_path).verdict == "fail"
+
+
+def test_a_foundation_on_a_spring_is_checked(tmp_path):
+    support = {"fix": ["rx", "ry", "rz"], "stiffness": {"x": 1e4, "y": 1e4, "z": 1e4}}
+    outcome = cantilever(tmp_path, support, checks={"foundation_bearing": 500})
+    assert outcome.verdict == "fail"
+
+
+def test_the_checks_own_analyses_keep_the_shear_deformation(tmp_path, monkeypatch):
+    analyses, solve = [], NativeSolver.solve
+
+    def recorded(self, model, options=None):
+        analyses.append(model.analysis)
+        return solve(self, model, options)
+
+    monkeypatch.setattr(NativeSolver, "solve", recorded)
+    loads = [{"region": "tip", "force": [-5000, 0, -100]}]
+    cantilever(tmp_path, {}, loads=loads, material=STEEL, analysis={"shear_deformation": True})
+    assert any(analysis.buckling for analysis in analyses)
+    assert all(analysis.shear_deformation for analysis in analyses)
 
 
 def test_a_solid_on_a_bed_settles_evenly(tmp_path):

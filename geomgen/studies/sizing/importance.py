@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from geomgen._support.events import collecting_warnings
-from geomgen.model import Analysis, Check, CheckKind, Floats
+from geomgen.model import Check, CheckKind, Floats
 from geomgen.workflow.job import DEFAULT_SOLVER, Job
 from geomgen.workflow.plugin_calls import choose_solver
 
@@ -31,7 +31,7 @@ def group_importance(job: Job, check: Check) -> Floats:
             )
             with collecting_warnings():
                 native = choose_solver(DEFAULT_SOLVER, job.spec)
-                results = native.solve(replace(alone, analysis=Analysis(buckling=1)))
+                results = native.solve(replace(alone, analysis=alone.analysis.only(buckling=1)))
         shape = results.buckling[check.case].shapes[0]
         density = ((shape[second] - shape[first]) ** 2).sum(axis=1) / lengths**2
     elif case is not None and case.section_forces is not None:
