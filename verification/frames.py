@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from geomgen._support.events import collecting_warnings
-from geomgen.model import Floats, Model, Results
+from geomgen.model import Floats, Model, Results, rectangle
 from geomgen.workflow.job import Job
 from geomgen_native import NativeSolver
 from verification.frame_models import (
@@ -102,9 +102,16 @@ def _closed_forms() -> Iterator[Row]:
     name = "Beam-column at 0.8 of critical: sway, mm"
     yield name, sway, bent.cases["load"].displacement[1, 1], _CUBIC
 
+    deep = rectangle(600, 600)
+    stub, euler = column("pinned, pinned", profile=deep)
+    engesser = 1 / (1 / euler + 15.3 / (13 * STEEL.shear_modulus * deep.area))
+    factor = _lowest_factor(loaded(stub, {1: [0, 0, -1]}), shear_deformation=True)
+    name = "Timoshenko column of 600 × 600 mm, pinned: Engesser's load, N"
+    yield name, engesser, factor, "shear strain is uniform in each element"
 
-def _lowest_factor(model: Model) -> float:
-    return float(_solve(asking(model, buckling=1)).buckling["load"].factors[0])
+
+def _lowest_factor(model: Model, **analysis: bool) -> float:
+    return float(_solve(asking(model, buckling=1, **analysis)).buckling["load"].factors[0])
 
 
 def _peer_rows() -> Iterator[str]:

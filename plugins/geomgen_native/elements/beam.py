@@ -103,7 +103,7 @@ class Beam(Member):
 
     def condensed_displacements(self, u: Floats) -> Floats:
         runs = self._runs
-        local = runs.at_elements(*self._split(u))[runs.inside, :, :2]
+        local = runs.at_condensed_nodes(*self._split(u))
         return np.asarray(np.einsum("epk,epkx->ekx", local, runs.node_directions)).reshape(-1, 6)
 
     def rotation_axes(self) -> Floats:

@@ -69,6 +69,11 @@ class Superelements:
     def at_elements(self, ends: Floats, internal: Floats) -> Floats:
         return planar.times(self.shapes, ends[self.of_element]) + self.departures(internal)
 
+    def at_condensed_nodes(self, ends: Floats, internal: Floats) -> Floats:
+        """(node, 3, 2): each plane's translation and rotation."""
+        shapes, owners, slots = self._node_maps
+        return planar.times(shapes, ends.take(owners, axis=0)) + internal[slots]
+
     def departures(self, internal: Floats) -> Floats:
         """(element, 3, 4): the internal degrees of freedom's share of each element's values."""
         return np.append(internal, 0.0)[self._slots]
@@ -102,6 +107,11 @@ class Superelements:
     def _rotation(self) -> Floats:
         """`to_local`, as a dense matrix for each superelement."""
         return np.reshape(self.to_local @ np.tile(np.eye(12), (len(self.nodes), 1)), (-1, 12, 12))
+
+    @cached_property
+    def _node_maps(self) -> tuple[Floats, Indices, Indices]:
+        chosen = self.inside
+        return self.shapes[chosen, :, :2], self.of_element[chosen], self._slots[chosen, :, :2]
 
     def _total(self, by_element: Floats) -> Floats:
         return np.add.reduceat(by_element, self.first) if len(self.inside) else by_element

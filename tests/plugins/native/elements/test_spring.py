@@ -149,6 +149,15 @@ def test_a_solid_on_a_bed_settles_and_vibrates_as_a_rod_does(method):
     assert results.modes.frequencies == approx([kL * speed / (2 * np.pi * 1000)], rel=1e-5)
 
 
+def test_springs_at_its_top_raise_the_buckling_load_of_a_solid_column():
+    """k·L³/EI = x³/(x − tan x), with x = L·√(P/EI). At x = π that is π²."""
+    post, EI = solids.cantilever(material=solids.NO_POISSON), solids.E * 20**4 / 12
+    nodes, k = post.node_sets["x1"], np.pi**2 * EI / 1000**3
+    post = with_springs(post, dict.fromkeys(nodes, np.array([0, k, k, 0, 0, 0]) / len(nodes)))
+    found = solids.solve(asking(solids.loaded(post, "x1", (-1, 0, 0)), buckling=1)).buckling
+    assert found["load"].factors == approx([1000 * k], rel=5e-3)
+
+
 @pytest.mark.parametrize("stiffness", [[1, 0, 0, 1, 0, 0], [-1, 0, 0, 0, 0, 0], [np.nan] * 6])
 def test_a_spring_that_cannot_act_on_a_solid_is_refused(stiffness):
     with pytest.raises(SpecError, match="springs"):
