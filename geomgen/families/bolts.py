@@ -10,7 +10,7 @@ from geomgen.plugin import SpecError, fold_designation
 
 @dataclass(frozen=True)
 class Bolt:
-    """With the coarse thread; mm and mm². `net_area` is Abn, the thread's stress area."""
+    """A coarse-thread bolt, in mm. `net_area` is Abn, the tensile stress area, in mm²."""
 
     name: str
     diameter: float
@@ -35,7 +35,7 @@ _COARSEST_PITCH = 6
 
 
 def bolt_named(size: str | float) -> Bolt:
-    """From "M24", "м 24", 24, "M24x3" (its pitch) or "M24x120" (a length, which is ignored)."""
+    """Look up "M24", "м 24", 24, "M24x3" (with its pitch) or "M24x120" (the length is ignored)."""
     match = _SIZE.fullmatch(fold_designation(str(size)))
     bolt = BOLTS.get(f"M{match[1]}") if match else None
     if match is None or bolt is None:
@@ -49,7 +49,7 @@ def bolt_named(size: str | float) -> Bolt:
 
 
 def bolt_class(name: str | float) -> BoltClass:
-    """From "8.8", "8,8" or 8.8."""
+    """Look up a property class that is written as "8.8", "8,8" or 8.8."""
     found = CLASSES.get(fold_designation(str(name)))
     if found is None:
         raise SpecError(f"{name!r} is not a known bolt class. Choose from: {', '.join(CLASSES)}.")

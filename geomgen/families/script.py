@@ -15,7 +15,7 @@ class ScriptParameters(Table):
     file: InputFile
     """A Python file with `build(**parameters)`, or a CQ-editor script."""
     parameters: dict[Name, Any] = Field(default={})
-    """Passed to `build`. With no `build`, they replace the script's top-level assignments."""
+    """The arguments of `build`. With no `build`, they replace top-level assignments."""
 
 
 class ScriptFamily(Family):

@@ -17,7 +17,7 @@ class StepParameters(Table):
     scale: Annotated[Number, Field(ge=1e-6, le=1e6)] | None = None
     """Multiplies every length, for a file that declares the wrong unit, or none."""
     encoding: str | None = None
-    """Of the names in a file that is not UTF-8, such as "windows-1251"."""
+    """The encoding of the names in a file that is not UTF-8, such as "windows-1251"."""
 
     @field_validator("encoding")
     @classmethod

@@ -1,4 +1,4 @@
-"""Recognises shapes, by their geometry, in a later state of the solid that they were on."""
+"""Recognises subshapes by their geometry in a later state of the solid that they belonged to."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -9,7 +9,7 @@ from cadquery import Compound, Face, Shape, Vector, Vertex
 from geomgen.cad.shapes import bounds_of, dimension_of, moments_of, point_within, subshapes
 
 _NEAR = 1e-4
-"""mm."""
+"""The distance in mm within which two points coincide."""
 
 
 class MergedError(Exception):
@@ -17,7 +17,7 @@ class MergedError(Exception):
 
 
 def is_moved_copy(before: Shape, after: Shape) -> bool:
-    """The kernel keeps the order of subshapes in a copy. Their sizes and spacing must agree."""
+    """Whether `after` is a rigidly moved copy, in which the kernel keeps the order of subshapes."""
     old, new = before.Faces(), after.Faces()
     counts = [(len(s.Edges()), len(s.Vertices())) for s in (before, after)]
     if len(old) != len(new) or counts[0] != counts[1] or set(old) & set(new):

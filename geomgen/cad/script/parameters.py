@@ -1,4 +1,4 @@
-"""Hands [geometry.parameters] to a script, with quantities converted to the bare units."""
+"""Passes [geometry.parameters] to a script, with quantities converted to the default units."""
 
 import ast
 import inspect
@@ -68,7 +68,7 @@ def _refuse_unknown(parameters: Iterable[str], known: Mapping[str, Any], script:
 
 
 def _converted(name: str, value: Any, usual: Any) -> Any:
-    """Text stays text where the script's own value is text, or where it is no quantity."""
+    """Convert a quantity. Other text is kept, as is any text where the script's default is text."""
     if isinstance(value, list | tuple):
         first = usual[0] if isinstance(usual, list | tuple) and usual else None
         return [_converted(name, item, first) for item in value]

@@ -22,7 +22,7 @@ _MODULE = "__cq_main__"
 
 
 def run_script(path: Path, parameters: Mapping[str, Any]) -> Shown:
-    """What `build` returns, or else what the script shows, or else its `result`; with names."""
+    """The named objects that `build` returns, or that the script shows, or else its `result`."""
     shown: Shown = []
 
     def show_object(shape: Any, name: str | None = None, *_: Any, **__: Any) -> None:
@@ -53,7 +53,7 @@ def run_script(path: Path, parameters: Mapping[str, Any]) -> Shown:
 
 
 def _source(path: Path) -> str | bytes:
-    """Python itself honours a UTF-8 mark and a coding line, but not Notepad's UTF-16."""
+    """Python itself reads a UTF-8 byte order mark and a coding line, but not Notepad's UTF-16."""
     data = path.read_bytes()
     return data.decode("utf-16") if data.startswith((b"\xff\xfe", b"\xfe\xff")) else data
 
@@ -78,7 +78,7 @@ def _explained(path: Path) -> Iterator[None]:
 
 
 def _is_users(file: str, script: Path) -> bool:
-    """The script, or a module of its folder that is neither installed nor geomgen's own."""
+    """Whether a file is the script, or a module beside it that is not installed or geomgen's."""
     path, package = Path(file), Path(__file__).parents[2]
     return path == script or (
         path.is_relative_to(script.parent)
@@ -89,7 +89,7 @@ def _is_users(file: str, script: Path) -> bool:
 
 @contextmanager
 def _beside(path: Path, module: ModuleType) -> Iterator[None]:
-    """Let the script import its neighbours, afresh each run as they may have been edited."""
+    """Let the script import the modules beside it, afresh on each run as they may have changed."""
     loaded, writes_bytecode = set(sys.modules), sys.dont_write_bytecode
     sys.path.insert(0, str(path.parent))
     sys.modules[_MODULE] = module

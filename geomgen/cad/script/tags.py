@@ -46,7 +46,7 @@ def recording_tools() -> Iterator[None]:
 
 
 def tagged_regions(last: Workplane, tags: Mapping[str, Workplane]) -> dict[str, list[Shape]]:
-    """The tags, as subshapes of the solid on `last`. One that is lost draws a warning."""
+    """The tags as subshapes of the solid on `last`. A tag that is lost causes a warning."""
     tagged = {
         name: shapes
         for name, workplane in tags.items()

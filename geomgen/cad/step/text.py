@@ -1,4 +1,4 @@
-"""Decodes a STEP file and checks that it is whole. OpenCASCADE reads a broken one in silence."""
+"""Decodes a STEP file and checks that it is complete, as OpenCASCADE accepts a damaged one."""
 
 import re
 from dataclasses import dataclass

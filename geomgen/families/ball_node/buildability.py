@@ -1,4 +1,4 @@
-"""Whether the hardware fits, and the smallest ball on which it would."""
+"""Checks that the hardware fits, and finds the smallest ball on which it would."""
 
 from bisect import bisect_left
 from itertools import combinations, product
@@ -13,7 +13,7 @@ from geomgen.model import Floats
 from geomgen.plugin import SpecError
 
 CLEARANCE = 1.0
-"""mm between the hardware of two bolts."""
+"""The least distance between the hardware of two bolts, in mm."""
 _LARGEST = 5000
 
 
@@ -37,7 +37,7 @@ def check_buildable(node: Node) -> None:
 
 
 def misfit(parameters: BallNodeParameters) -> str | None:
-    """A sentence on the first hardware that has no room, or None where all fits."""
+    """A message about the first piece of hardware that has no room, or None if everything fits."""
     node = Node(parameters)
     for bolt in node.bolts:
         seat = node.inner_seat(bolt)
@@ -60,7 +60,7 @@ def misfit(parameters: BallNodeParameters) -> str | None:
 
 
 def smallest_diameter(parameters: BallNodeParameters) -> int | None:
-    """In whole mm, with the same wall. None where no ball would do."""
+    """The smallest diameter that fits with the same wall, in whole mm, or None if none fits."""
 
     def fits(diameter: int) -> bool:
         return misfit(parameters.model_copy(update={"diameter": float(diameter)})) is None
@@ -104,7 +104,7 @@ def _check_hardware(bolt: Bolt) -> None:
 
 
 def _angle_needed(node: Node, first: Piece, second: Piece, inside: bool) -> float:
-    """On each sphere about the centre, a piece covers a cap. Two caps must not meet on any."""
+    """The least angle between two pieces, which cover caps on each sphere about the centre."""
     low = max(first.bottom, second.bottom)
     high = min(np.hypot(piece.top, piece.radius) for piece in (first, second))
     if inside:

@@ -1,4 +1,4 @@
-"""The standard balls, and the hardware for each bolt size. All in mm."""
+"""The standard balls, and the hardware for each bolt size. All dimensions are in mm."""
 
 import re
 import tomllib

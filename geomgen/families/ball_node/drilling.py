@@ -1,4 +1,4 @@
-"""What the workshop needs: the flat blank, and where to drill."""
+"""The workshop data of a ball: the diameter of the flat blank, and the drilling table."""
 
 import numpy as np
 
@@ -23,7 +23,7 @@ _COLUMNS = (
 
 
 def blank_diameter(node: Node) -> float:
-    """Of the disc of plate that has a hemisphere's volume, with nothing added for trimming."""
+    """The diameter of a disc of plate with a hemisphere's volume, with no trimming allowance."""
     return float(np.sqrt(4 * (node.shell_volume() / 2) / (np.pi * node.wall)))
 
 

@@ -65,7 +65,7 @@ def load_curves(
 
 
 def plastic_load(displacements: Floats, forces: Floats) -> float | None:
-    """By the twice-elastic-slope rule. Both start at 0, and the first step is elastic."""
+    """The twice-elastic-slope load of a curve that starts at 0 with an elastic first step."""
     excess = forces - displacements * forces[1] / displacements[1] / 2
     past = np.flatnonzero(excess < 0)
     if not len(past):
@@ -75,7 +75,7 @@ def plastic_load(displacements: Floats, forces: Floats) -> float | None:
 
 
 def _axial(node: Node, sign: int) -> Node:
-    """The bolts stand at the poles, where a pressed wall is thinnest."""
+    """The node with two opposite bolts at the poles, where a pressed wall is thinnest."""
     bolt = node.parameters.bolts[node.most_loaded.number - 1]
     pair = [bolt.model_copy(update={"direction": (0, 0, z), "force": sign}) for z in (1, -1)]
     return Node(node.parameters.model_copy(update={"bolts": tuple(pair), "weld_normal": (0, 0, 1)}))
@@ -84,7 +84,7 @@ def _axial(node: Node, sign: int) -> Node:
 def _curve(
     node: Node, material_of: MaterialOf, contact: bool, solve: Solve, fineness: float
 ) -> tuple[Floats, Floats]:
-    """An eighth of the ball, with the bolt's seat moved along the axis."""
+    """Solve an eighth of the ball under a prescribed axial displacement of the bolt's seat."""
     bolt = node.bolts[0]
     progress(f"Loading the {bolt.loaded_side} washer into the plastic range")
     settings = MeshTable(

@@ -1,4 +1,4 @@
-"""How the rods load the ball, and how it is held without being stressed."""
+"""The rod forces on the ball, and the statically determinate restraint of a free ball."""
 
 from dataclasses import replace
 
@@ -10,20 +10,20 @@ from geomgen.plugin import SpecError, warn
 
 CASE = "rods"
 BALANCE = 0.01
-"""The resultant that passes as rounding, over the largest force."""
+"""The resultant that is accepted as rounding, as a fraction of the largest force."""
 SIDES = ("inner", "outer")
 _HOLDS = ("held_x", "held_y", "held_z")
 
 
 def modelled_washers(node: Node, contact: bool) -> list[tuple[Bolt, str]]:
-    """A bolt is free to turn, so a washer that is not bonded and not loaded lies loose."""
+    """A bolt is free to rotate, so a washer that is neither bonded nor loaded is left out."""
     if contact:
         return [(bolt, bolt.loaded_side) for bolt in node.bolts if bolt.force]
     return [(bolt, side) for bolt in node.bolts for side in SIDES]
 
 
 def bearing_radius(node: Node, bolt: Bolt) -> float:
-    """A ledge under 1 mm wide is loaded too, as it would only make slivers."""
+    """The radius of the loaded area. It includes a ledge under 1 mm wide, to avoid slivers."""
     head = bolt.hardware.across_flats / 2
     narrow = node.parameters.bearing == "head" and head <= bolt.washer_radius - 1
     return head if narrow else bolt.washer_radius
@@ -50,7 +50,7 @@ def warn_of_imbalance(node: Node) -> None:
 
 
 def warn_of_reactions(node: Node, model: Model, results: Results) -> None:
-    """Loads of the user's own may be out of balance too."""
+    """Warn if the restraint carries load, because the user's own loads are out of balance."""
     allowed = max([1.0, *(BALANCE * abs(bolt.force) for bolt in node.bolts)])
     holds = [support for support in model.supports if support.region in _HOLDS]
     for name, case in results.cases.items():
@@ -109,7 +109,7 @@ def _traits(bolt: Bolt) -> list[float]:
 
 
 def apply_rods(model: Model, node: Node, free: bool) -> Model:
-    """Tension bears on the inner washer, compression on the outer. A `free` ball is then held."""
+    """Tension bears on the inner washer, compression on the outer. A `free` ball is restrained."""
     for name, factors in model.combinations.items():
         if any(case.casefold() == CASE and factor < 0 for case, factor in factors.items()):
             raise SpecError(
@@ -137,7 +137,7 @@ def apply_rods(model: Model, node: Node, free: bool) -> Model:
 
 
 def _left_over(model: Model, loads: list[NodalLoad]) -> tuple[Floats, Floats]:
-    """The force and the moment that no plane of symmetry takes."""
+    """The resultant force and moment, without the components that symmetry planes carry."""
     uniform = distribute(model, "ball", (1.0, 0.0, 0.0))
     centre = uniform.values[:, 0] @ model.nodes[uniform.nodes]
     forces = np.vstack([load.values[:, :3] for load in loads])
@@ -162,9 +162,9 @@ def _warn_of_own_imbalance(model: Model, node: Node, force: Floats, moment: Floa
 
 
 def _held(model: Model, node: Node) -> Model:
-    """Holds one direction at one node for each free motion, so balanced loads meet no reaction.
+    """Restrain one degree of freedom for each rigid-body mode, so balanced loads have no reaction.
 
-    The nodes lie on the main bolt's equator, about which the ball then stays nearly centred.
+    The nodes lie on the most loaded bolt's equator, about which the ball stays nearly centred.
     """
     from scipy.linalg import null_space, qr
 
@@ -186,6 +186,7 @@ def _held(model: Model, node: Node) -> Model:
 
 
 def _rigid_motions(points: Floats) -> Floats:
-    """(point, direction, motion): three shifts, then three turns."""
+    """The rigid-body modes as (point, direction, mode): three translations, then three
+    rotations."""
     turns = np.stack([np.cross(axis, points) for axis in np.eye(3)], axis=-1)
     return np.concatenate([np.broadcast_to(np.eye(3), turns.shape), turns], axis=-1)

@@ -18,7 +18,7 @@ _CURVES = ("Outside", "Inside", "Linearised outside", "Linearised inside", "Memb
 def surface_stress(
     node: Node, model: Model, stress: Floats, directions: Floats
 ) -> tuple[Floats, Floats]:
-    """Von Mises stress outside and inside, as the mesh gives it."""
+    """The von Mises stress on the outer and inner surfaces, without linearisation."""
     outside = directions * node.outer_radii(directions)[:, None]
     points = np.vstack([outside, directions * node.inner_radius])
     both = von_mises(sampler(node, model, points) @ stress)
@@ -26,7 +26,7 @@ def surface_stress(
 
 
 def meridian(node: Node, model: Model, stress: Floats, through: Floats) -> Findings:
-    """From the bolt nearest to the direction `through`, and through it."""
+    """The stresses on the meridian that runs from the nearest bolt through this direction."""
     bolt = max(node.bolts, key=lambda bolt: float(bolt.axis @ through))
     x, y, _ = frame(bolt.axis) @ through
     polar = _polar_angles(node, bolt)

@@ -6,7 +6,7 @@ from geomgen.plugin import InteractionTable, MeshTable
 
 
 def mesh_defaults(node: Node, given: MeshTable, contact: bool) -> MeshTable:
-    """The washers' rims take a share of the size, so that they follow a size of the user's."""
+    """The size at the washers' rims is a fraction of the general size, so it follows the user's."""
     if given.method == "swept":
         size = given.size or 0.4 * node.wall
         settings, rim = MeshTable(size=size, layers=10, divisions=24), size / 4

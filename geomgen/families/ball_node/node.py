@@ -11,7 +11,7 @@ from geomgen.families.bolts import BOLTS
 from geomgen.model import Floats
 
 HOLE_CLEARANCE = 1.0
-"""A hole is this much wider than its bolt."""
+"""The difference between the diameters of a hole and its bolt."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +38,7 @@ class Bolt:
 
     @property
     def corner_radius(self) -> float:
-        """Of the head and the nuts."""
+        """The radius to the corners of the head and the nuts."""
         return float(self.hardware.across_flats / np.sqrt(3))
 
     @property
@@ -48,7 +48,7 @@ class Bolt:
 
 @dataclass(frozen=True)
 class Piece:
-    """The cylinder that a piece of hardware fills as it turns."""
+    """The cylinder that a piece of hardware sweeps as it rotates about its bolt."""
 
     name: str
     radius: float
@@ -82,7 +82,7 @@ class Node:
 
     @property
     def offset(self) -> float:
-        """A thinned outside is a sphere through the equator, centred this far behind it."""
+        """The distance behind the equator of the centre of a thinned hemisphere's outer surface."""
         return (self.radius**2 - self.pole_radius**2) / (2 * self.pole_radius)
 
     @property
@@ -92,7 +92,7 @@ class Node:
 
     @property
     def weld_half_width(self) -> float:
-        """At the outside."""
+        """Half the width of the weld on the outer surface."""
         slope = np.tan(np.radians(self.parameters.bevel))
         return float(self.parameters.root_gap / 2 + (self.wall - self.root_face) * slope)
 
@@ -113,12 +113,12 @@ class Node:
         return max(self.bolts, key=lambda bolt: abs(bolt.force))
 
     def outer_radii(self, directions: Floats) -> Floats:
-        """From the centre to the outside, along unit vectors."""
+        """The distances from the centre to the outer surface, along unit vectors."""
         behind = self.offset * np.abs(directions @ self.normal)
         return np.asarray(np.sqrt(self.radius**2 + behind**2) - behind)
 
     def outer_heights(self, bolt: Bolt, radii: Floats, azimuths: Floats) -> Floats:
-        """Of the outside, at these distances from a bolt's axis."""
+        """The heights of the outer surface, at these distances from a bolt's axis."""
         x, y, z = frame(bolt.axis) @ self.normal
         sideways = radii * (x * np.cos(azimuths) + y * np.sin(azimuths))
         heights = [
@@ -128,17 +128,17 @@ class Node:
         return np.asarray(np.minimum(*heights))
 
     def inner_seat(self, bolt: Bolt) -> float:
-        """The inner washer's flat face. The washer is thinnest at its rim."""
+        """The height of the inner washer's flat face. The washer is thinnest at its rim."""
         rim = np.sqrt(max(self.inner_radius**2 - bolt.washer_radius**2, 0))
         return float(rim - bolt.washer_thickness)
 
     def outer_seat(self, bolt: Bolt) -> float:
-        """The outer washer's flat face. The washer is thinnest at its bore."""
+        """The height of the outer washer's flat face. The washer is thinnest at its bore."""
         bore = self.outer_heights(bolt, np.array(bolt.hole_radius), np.linspace(0, 2 * np.pi, 73))
         return float(bore.max() + bolt.washer_thickness)
 
     def pieces(self, bolt: Bolt) -> dict[str, Piece]:
-        """From the inside out. The washers' cylinders run on into the wall."""
+        """A bolt's hardware from the inside out. The washers' cylinders extend into the wall."""
         hardware, inner, outer = bolt.hardware, self.inner_seat(bolt), self.outer_seat(bolt)
         lock = outer + hardware.nut_height + self.parameters.nut_gap
         plug = lock + hardware.nut_height
@@ -158,12 +158,12 @@ class Node:
         return {piece.name: piece for piece in pieces}
 
     def shell_volume(self) -> float:
-        """Before drilling: two spherical caps less the cavity."""
+        """The volume before drilling, which is two spherical caps less the cavity."""
         cap = np.pi * self.pole_radius * (3 * self.radius**2 + self.pole_radius**2) / 6
         return 2 * cap - 4 / 3 * np.pi * self.inner_radius**3
 
     def hole_volume(self, bolt: Bolt) -> float:
-        """By the midpoint rule, in rings of equal area."""
+        """The volume of a hole, by the midpoint rule over rings of equal area."""
         shares = (np.arange(48) + 0.5) / 48
         radii = bolt.hole_radius * np.sqrt(shares)[:, None]
         outside = self.outer_heights(bolt, radii, 2 * np.pi * shares)
@@ -177,7 +177,7 @@ def unit(vector: Floats) -> Floats:
 
 
 def frame(axis: Floats) -> Floats:
-    """Right-handed rows x, y and `axis`, with x as near the global x as may be."""
+    """Right-handed axes as rows x, y and `axis`, with x as near to the global x as possible."""
     start = np.eye(3)[0 if abs(axis[0]) < 0.9 else 1]
     across = unit(start - (start @ axis) * axis)
     return np.array([across, np.cross(axis, across), axis])

@@ -1,4 +1,4 @@
-"""[geometry] for the ball node."""
+"""The [geometry] table of a ball node."""
 
 from typing import Annotated, Any, Literal, Self
 
@@ -16,17 +16,17 @@ class BoltTable(Table):
     """One rod's bolt, with its washers and nuts. Bolts are numbered from 1."""
 
     direction: Direction
-    """From the ball's centre along the rod."""
+    """The direction of the rod from the ball's centre."""
     size: str
-    """M12 to M48."""
+    """The bolt size, from M12 to M48."""
     force: Force = 0.0
     """The rod's design force. Tension is positive."""
     washer_diameter: PositiveLength | None = None
-    """For this bolt alone."""
+    """The washer diameter for this bolt alone."""
     washer_thickness: PositiveLength | None = None
-    """For this bolt alone."""
+    """The washer thickness for this bolt alone."""
     tube: str | None = None
-    """Adds the plug and a stub of this tube: "76x4"."""
+    """A tube such as "76x4", of which a stub is drawn with its plug."""
 
     @field_validator("size", mode="before")
     @classmethod
@@ -51,47 +51,47 @@ class BallNodeParameters(Table):
     wall: Annotated[PositiveLength | None, Usual(1, 200)] = None
     """The plate's thickness. It replaces the catalogue ball's."""
     thinning: Annotated[Number, Field(ge=0, le=0.4)] = 0.0
-    """The share of the wall that pressing takes from the outside at each pole."""
+    """The fraction of the wall that pressing removes from the outside at each pole."""
     weld_normal: Direction = (0.0, 0.0, 1.0)
-    """Square to the weld's plane, toward the upper hemisphere's pole."""
+    """The normal to the weld's plane, which points toward the upper hemisphere's pole."""
     bevel: Annotated[Angle, Field(ge=0, le=50)] = 30.0
     """The angle of each hemisphere's edge to the weld's plane."""
     root_gap: Annotated[PositiveLength, Field(ge=0.5, le=10)] = 2.0
-    """Between the hemispheres."""
+    """The gap between the hemispheres at the root of the weld."""
     backing_ring: bool = False
-    """A ring behind the weld. It is drawn and weighed, but not counted on for strength."""
+    """Adds a ring behind the weld. It is drawn and weighed, but adds no strength."""
     ring_width: PositiveLength = 16.0
-    """Of the backing ring."""
+    """The width of the backing ring."""
     ring_thickness: PositiveLength = 3.0
-    """Of the backing ring."""
+    """The thickness of the backing ring."""
     bolts: Annotated[tuple[BoltTable, ...], Field(max_length=MOST_BOLTS)] = ()
-    """Their forces make the load case `rods`."""
+    """One bolt for each rod. Their forces make the load case `rods`."""
     bolt_class: str = "10.9"
-    """5.6, 8.8, 10.9 or 12.9."""
+    """The property class of the bolts: 5.6, 8.8, 10.9 or 12.9."""
     washer_diameter: PositiveLength | None = None
-    """For every bolt that gives none. Default: about 2.3 bolt diameters."""
+    """The washer diameter for every bolt that gives none. Default: about 2.3 bolt diameters."""
     washer_thickness: PositiveLength | None = None
-    """At its thinnest, for every bolt that gives none. Default: a third of the bolt's diameter."""
+    """The least washer thickness, unless a bolt gives one. Default: a third of its diameter."""
     nut_gap: Annotated[PositiveLength, Field(le=100)] = 10.0
-    """Between the power nut and the lock nut."""
+    """The gap between the power nut and the lock nut."""
     washers: Literal["auto", "bonded", "contact"] = "auto"
-    """How washers meet the ball. "auto" is contact where the solver has it."""
+    """How the washers are joined to the ball. "auto" uses contact if the solver has it."""
     friction: Annotated[Number, Field(ge=0.01, le=2)] = 0.2
-    """Between a washer and the ball, in contact."""
+    """The coefficient of friction between a washer and the ball, in contact."""
     bearing: Literal["head", "washer"] = "head"
     """A rod's force is spread under the bolt's head or nut, or over the washer's flat face."""
     service_factor: Factor = 1.0
-    """γc, on the ball's design strength."""
+    """The service factor γc on the ball's design strength."""
     bolt_factor: Factor = 1.0
-    """γb, on the bolts' design strength."""
+    """The service factor γb on the bolts' design strength."""
     chart_k: Annotated[Number, Field(gt=0)] | None = None
-    """k of σ = k·F/γ, from a design chart. With `chart_gamma`, it adds that chart's check."""
+    """The factor k of σ = k·F/γ from a design chart. With `chart_gamma`, it adds a check."""
     chart_gamma: Annotated[float, Field(gt=0), Unit("mm²")] | None = None
-    """γ of σ = k·F/γ."""
+    """The factor γ of σ = k·F/γ from the same chart."""
     load_curves: bool = False
-    """Also pull and push two opposite bolts into the plastic range. Needs CalculiX."""
+    """Also load two opposite bolts into the plastic range, in both senses. It needs CalculiX."""
     travel: PositiveLength | None = None
-    """How far each bolt moves in those curves. Default: a sixtieth of the diameter."""
+    """The displacement of each bolt in those curves. Default: a sixtieth of the diameter."""
 
     @field_validator("ball")
     @classmethod

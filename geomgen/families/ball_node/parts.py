@@ -1,4 +1,4 @@
-"""The node as named parts: the assembly to make, and the simpler one to mesh."""
+"""The node as named parts: the whole assembly, and the simpler one that is meshed."""
 
 from collections.abc import Callable
 
@@ -94,5 +94,5 @@ def _vertices(face: cq.Face) -> Floats:
 
 
 def _distance(bolt: Bolt, point: Floats) -> float:
-    """From the bolt's axis. Behind the centre, from the centre."""
+    """The distance from the bolt's axis, or from the centre for a point behind the centre."""
     return float(np.linalg.norm(point - max(float(point @ bolt.axis), 0) * bolt.axis))

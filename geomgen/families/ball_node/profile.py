@@ -29,7 +29,7 @@ class Profile:
         return self
 
     def arc_to(self, end: Point, centre: float = 0.0) -> Self:
-        """About the point of the axis at height `centre`."""
+        """Add an arc whose centre is on the axis, at the height `centre`."""
         polars = sorted(np.arctan2(r, z - centre) for r, z in (self._end, end))
         plane = gp_Ax2(gp_Pnt(0, 0, centre), gp_Dir(0, 1, 0), gp_Dir(0, 0, 1))
         circle = gp_Circ(plane, np.hypot(end[0], end[1] - centre))
@@ -45,7 +45,7 @@ class Profile:
 
 
 def placed(shape: cq.Shape, axis: Floats, across: Floats | None = None) -> cq.Shape:
-    """Turns a shape's z onto `axis`, and its x onto `across`."""
+    """Rotate a shape so that its z axis lies along `axis`, and its x axis along `across`."""
     x = frame(axis)[0] if across is None else across
     turn = gp_Trsf()
     turn.SetDisplacement(gp_Ax3(), gp_Ax3(gp_Pnt(), gp_Dir(*axis), gp_Dir(*x)))

@@ -17,12 +17,12 @@ def on_sphere(radius: float, height: float) -> Point:
 
 
 def outside(node: Node) -> cq.Shape:
-    """All that lies within the outer surface."""
+    """The solid that the outer surface encloses."""
     return placed(_whole(node, hollow=False), node.normal, _clear_seams(node, node.normal)[0])
 
 
 def whole_ball(node: Node) -> cq.Shape:
-    """One solid, drilled."""
+    """The drilled ball as one solid."""
     axes = np.array([bolt.axis for bolt in node.bolts]).reshape(-1, 3)
     if node.offset or not node.bolts:
         pole = node.normal
@@ -44,7 +44,7 @@ def welded_halves(node: Node) -> list[cq.Shape]:
 
 
 def backing_ring(node: Node) -> cq.Shape | None:
-    """None where the washers leave nothing of it."""
+    """The ring with cut-outs for the washers, or None if they leave nothing of it."""
     half, radius = node.parameters.ring_width / 2, node.inner_radius
     top, bottom = on_sphere(radius, half), on_sphere(radius, -half)
     bore = on_sphere(radius - node.parameters.ring_thickness, half)[0]
@@ -65,7 +65,7 @@ def _whole(node: Node, hollow: bool) -> cq.Shape:
 
 
 def _outer_arcs(node: Node, profile: Profile, end: Point) -> Profile:
-    """Along the outside, from above the equator to below it."""
+    """Continue a profile along the outer surface, from above the equator to below it."""
     if node.offset:
         profile.arc_to((node.radius, 0), -node.offset)
     return profile.arc_to(end, node.offset)
@@ -89,7 +89,7 @@ def _hemisphere(node: Node) -> cq.Shape:
 
 
 def _weld(node: Node) -> cq.Shape:
-    """Ground flush, so that a washer can seat on it."""
+    """The weld is ground flush, so that a washer can seat on it."""
     upper = _groove(node)
     lower = [(r, -z) for r, z in reversed(upper)]
     profile = _outer_arcs(node, Profile(*upper), lower[0])
@@ -103,7 +103,7 @@ def _drill(node: Node, axis: Floats, radius: float, start: float, turn: float = 
 
 
 def _drilled(node: Node, pole: Floats, blanks: Callable[[], Sequence[cq.Shape]]) -> list[cq.Shape]:
-    """The kernel can fail in silence where a hole grazes a seam, so check, and try another."""
+    """The kernel can fail silently where a hole grazes a seam, so check the volume and retry."""
     holes = [node.hole_volume(bolt) for bolt in node.bolts]
     for attempt, seam in enumerate(_clear_seams(node, pole)):
         shapes = [placed(blank, pole, seam) for blank in blanks()]

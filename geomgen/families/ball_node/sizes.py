@@ -9,7 +9,7 @@ _WASHER_SCALES = (0.8, 1.0, 1.25, 1.5, 1.75)
 
 
 def size_ladders(parameters: BallNodeParameters) -> list[list[dict[str, Any]]]:
-    """For each catalogue ball, every bolt's standard washer from smaller to larger."""
+    """One size series for each catalogue ball, in which every bolt's standard washer grows."""
     own_sizes = dict.fromkeys(
         f"geometry.{key}" for key in ("diameter", "wall", "washer_diameter", "washer_thickness")
     )
@@ -23,7 +23,7 @@ def size_ladders(parameters: BallNodeParameters) -> list[list[dict[str, Any]]]:
 
 
 def _washers(parameters: BallNodeParameters, scale: float) -> dict[str, int]:
-    """A wider washer is as much thicker, or it would only bend."""
+    """A wider washer is thicker in proportion, because otherwise it would only bend."""
     changes = {}
     for index, bolt in enumerate(parameters.bolts):
         standard, key = HARDWARE[bolt.size], f"geometry.bolts.{index}"

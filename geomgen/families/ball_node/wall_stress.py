@@ -1,4 +1,4 @@
-"""Stress linearised through the ball's wall, which settles as the mesh is refined.
+"""Stress linearised through the ball's wall, which converges as the mesh is refined.
 
 Along a radius, the membrane stress is the mean of the tensor, and the bending stress is its
 first moment, in the wall's plane only (as in ASME VIII-2, annex 5-A). What is left over is the
@@ -22,7 +22,7 @@ from geomgen.model import Flags, Floats, Model, interpolation_matrix, von_mises
 _DEPTHS, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 _AZIMUTHS = np.radians(np.arange(0, 360, 10.0))
 _RIM_DISTANCE = 0.1
-"""Lines keep this many wall thicknesses from a rim, or a quarter of the way between two rims."""
+"""The least distance of a line from a rim, in wall thicknesses. It is less between close rims."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +39,7 @@ class WallStress:
 
 
 class WallLines:
-    """Radial lines through the wall, along unit vectors."""
+    """Stress classification lines, which run radially through the wall along unit vectors."""
 
     def __init__(self, node: Node, model: Model, directions: Floats) -> None:
         self.directions = directions
@@ -59,7 +59,7 @@ class WallLines:
 
 
 def sampler(node: Node, model: Model, points: Floats) -> csr_array:
-    """Interpolates in the ball alone. Under symmetry a point is read at its mirror image."""
+    """Interpolate within the ball alone. Under symmetry, a point is read at its mirror image."""
     ball = Model("", model.nodes, tuple(block for block in model.blocks if block.part == "ball"))
     return interpolation_matrix(ball, points * mirror_signs(model, points), node.wall / 4)
 
@@ -72,19 +72,19 @@ def mirror_signs(model: Model, points: Floats) -> Floats:
 
 
 def hole_angle(node: Node, bolt: Bolt) -> float:
-    """The nearest that a radius comes to the bolt's axis while it stays in the wall."""
+    """The smallest angle from the bolt's axis at which a radial line stays within the wall."""
     return float(np.arcsin(bolt.hole_radius / node.inner_radius))
 
 
 def rim_angles(node: Node, bolt: Bolt) -> tuple[float, float]:
-    """From the bolt's axis to the rims of its outer and its inner washer."""
+    """The angles from the bolt's axis to the rims of its outer and its inner washer."""
     radii = np.array([node.outer_radii(bolt.axis), node.inner_radius])
     outer, inner = np.arcsin(bolt.washer_radius / radii)
     return float(outer), float(inner)
 
 
 def polar_angles(node: Node, bolt: Bolt) -> Floats:
-    """Of the rings of lines about a bolt: under its washers, between their rims, and beyond."""
+    """The angles of the rings of lines about a bolt: under, between and beyond the washer rims."""
     outer, inner = rim_angles(node, bolt)
     step = node.wall / node.radius
     under = np.linspace(hole_angle(node, bolt), outer - _RIM_DISTANCE * step, 4)
@@ -93,7 +93,7 @@ def polar_angles(node: Node, bolt: Bolt) -> Floats:
 
 
 def usable(node: Node, directions: Floats) -> Flags:
-    """Which lines miss every hole and every rim."""
+    """Whether each line misses every hole and every rim."""
     keep = np.ones(len(directions), dtype=bool)
     for bolt in node.bolts:
         polar, rims = angles_between(directions, bolt.axis), np.array(rim_angles(node, bolt))

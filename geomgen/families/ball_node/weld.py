@@ -1,4 +1,4 @@
-"""Where the weld runs among the holes."""
+"""The position of the weld relative to the holes."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from geomgen.plugin import warn
 
 
 def weld_clearances(node: Node, normals: Floats) -> Floats:
-    """mm along the outside from the weld's edge to each hole's, as (normal, bolt)."""
+    """The arc in mm from the weld's edge to the edge of each hole, as (normal, bolt)."""
     axes = np.array([bolt.axis for bolt in node.bolts]).reshape(-1, 3)
     holes = np.array([bolt.hole_radius for bolt in node.bolts])
     latitudes = np.arcsin(np.minimum(np.abs(normals @ axes.T), 1))
@@ -19,7 +19,7 @@ def weld_clearances(node: Node, normals: Floats) -> Floats:
 
 
 def best_weld_normal(parameters: BallNodeParameters) -> tuple[Vector, float]:
-    """The plane that stays farthest from every hole, and that distance. Negative: none clears."""
+    """The normal of the plane farthest from every hole, and the clearance, negative if it cuts."""
     node = Node(parameters)
     if not node.bolts:
         return parameters.weld_normal, np.inf
@@ -36,7 +36,7 @@ def best_weld_normal(parameters: BallNodeParameters) -> tuple[Vector, float]:
 
 
 def bolts_on_ring(node: Node) -> list[Bolt]:
-    """Those whose inner washer reaches the backing ring."""
+    """The bolts whose inner washer reaches the backing ring."""
     if not node.parameters.backing_ring:
         return []
     bore = node.inner_radius - node.parameters.ring_thickness

@@ -40,7 +40,7 @@ class FrameFamily(Family):
 
 
 def _own_design(parameters: FrameParameters, spec: Spec) -> tuple[Design, Flags]:
-    """And which members were given a rotation."""
+    """The design of the spec's own nodes and members, and which members were given a rotation."""
     joints = read_nodes(parameters.nodes)
     members = read_members(parameters, len(joints))
     check_connectivity(joints, members.ends)

@@ -1,4 +1,4 @@
-"""Finds the slips that leave a frame joined or turned otherwise than it looks."""
+"""Finds input errors that leave a frame connected or oriented differently from how it looks."""
 
 from collections.abc import Iterator
 from itertools import chain
@@ -15,9 +15,9 @@ from geomgen.plugin import SpecError, point_text, some_of, warn
 _SAME_POINT = 1e-4
 _ON_MEMBER = 5e-4
 _SLIP, _NEAR, _NEAR_SHARE = 5.0, 25.0, 0.05
-"""Gaps in mm that are refused, and that are doubted; in a small frame, of the mean member."""
+"""Gaps in mm that are refused and warned of, and the cap on the latter over the mean length."""
 _LEANING = 0.05
-"""The sine of the lean up to which a member may be meant as a post."""
+"""The sine of the largest inclination at which a member may be meant as a vertical column."""
 _SHORTEST_RESTRAINT = 50.0
 """A buckling length under this many mm was meant as a factor, or in metres."""
 _MOST_PROBES_ON_A_MEMBER = 16
@@ -57,7 +57,7 @@ def check_connectivity(joints: Floats, members: Indices) -> None:
 
 
 def check_near_misses(frame: Wireframe, refuse: bool) -> None:
-    """Finds nodes that lie a hair from a joint, or a member, that they are not joined to."""
+    """Find nodes that are very close to a joint, or a member, to which they are not connected."""
     joints, members = frame.joints, frame.members
     reach = min(_NEAR, _NEAR_SHARE * float(frame.lengths.mean()))
     # Nodes that short links join, as at an eccentric connection, count as one joint.
@@ -92,7 +92,7 @@ def check_near_misses(frame: Wireframe, refuse: bool) -> None:
 
 
 def check_leaning_posts(frame: Wireframe, rotated: Flags) -> None:
-    """Near plumb, a small lean decides which way a section faces. `rotated` members say so."""
+    """Near the vertical, a small inclination orients the section, unless it was `rotated`."""
     along, plumb = frame.axes[:, 0], frame.PLUMB
     lean = np.hypot(along[:, 0], along[:, 1])
     uneven = np.array([not np.isclose(g.profile.iy, g.profile.iz) for g in frame.groups])
@@ -170,9 +170,9 @@ def _refuse_passed_nodes(joints: Floats, members: Indices, lengths: Floats) -> N
 def _neighbours(
     joints: Floats, members: Indices, reach: Floats
 ) -> Iterator[tuple[Indices, Indices, Floats, Floats]]:
-    """Batches of member, a node within its `reach`, the fraction along it, and the distance.
+    """Yield batches of: a member, a node within `reach`, the fraction along it, and the distance.
 
-    Small balls are searched along each member, so that a long one does not gather the whole frame.
+    Small spheres are searched along each member, so a long one does not gather the whole frame.
     """
     starts, spans = joints[members[:, 0]], joints[members[:, 1]] - joints[members[:, 0]]
     tree, lengths = KDTree(joints), np.linalg.norm(spans, axis=1)

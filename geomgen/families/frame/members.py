@@ -45,7 +45,7 @@ _MEMBER_COLUMNS = (
 
 @dataclass(frozen=True, eq=False)
 class Members:
-    """One entry for each member. A text that was not given is empty."""
+    """Columns with one entry for each member. A text that was not given is empty."""
 
     ends: Indices
     profiles: Sequence[str]
@@ -54,7 +54,7 @@ class Members:
     pinned: Flags
     releases: Flags
     rotations: Floats
-    """Radians; NaN where none was given."""
+    """The rotations in radians, with NaN where none was given."""
     buckling_lengths: Floats
     place: Callable[[int], str]
     """Where a member was given, for messages."""
@@ -139,7 +139,7 @@ def _from_csv(path: Path, pinned: bool) -> Members:
 
 
 def _in_number_order(table: CsvTable) -> CsvTable:
-    """Results and regions go by position, so a file's own numbers must agree with it."""
+    """Results and regions are numbered by position, so a file's own numbers must agree with it."""
     if len(table) > MAX_COUNT:
         raise SpecError(f"{table.name} has more rows than the limit of {MAX_COUNT:,}.")
     if "id" not in table.columns:

@@ -1,4 +1,4 @@
-"""[geometry] of a frame."""
+"""The [geometry] table of a frame."""
 
 from typing import Annotated, Literal, Self
 
@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from geomgen.plugin import Angle, Count, InputFile, Length, Name, PositiveLength, Table, Usual
 
 MAX_COUNT = 1_000_000
-"""Of nodes, and of members."""
+"""The limit on the number of nodes, and on the number of members."""
 
 Release = Literal["n", "qy", "qz", "t", "my", "mz"]
 Role = Literal["chord", "web", "bracing"]
@@ -19,41 +19,41 @@ class MemberTable(Table):
     """A straight member between two nodes."""
 
     nodes: tuple[NodeNumber, NodeNumber]
-    """Its start and end, numbered from 1. Local x runs from the first to the second."""
+    """The start and end nodes, numbered from 1. Local x runs from the first to the second."""
     profile: Name | None = None
     """A name under [profiles], or "L125x8", "tube 159x6", "rect 40x20". Default: the frame's."""
     group: Name | None = None
     """A group shares a profile and a material, and is a region. Default: the profile's name."""
     role: Role | None = None
-    """Picks the slenderness limit. Default: "chord"."""
+    """The role, which selects the slenderness limit. Default: "chord"."""
     pinned: bool | None = None
-    """A truss bar, with axial force only. Default: as `joints` says."""
+    """Makes the member a truss bar, with axial force only. Default: as `joints` says."""
     release_start: tuple[Release, ...] = ()
-    """The section forces that its start does not pass on. A hinge is ["my", "mz"]."""
+    """The section forces that are released at the start. A hinge is ["my", "mz"]."""
     release_end: tuple[Release, ...] = ()
-    """The same at its end."""
+    """The section forces that are released at the end."""
     rotation: Angle = 0.0
-    """Turns the profile about local x, y toward z. At 0, y is level; in a post it is along Y."""
+    """Rotates the profile about x, y toward z. At 0, y is horizontal, or along Y in a column."""
     buckling_length: Annotated[
         PositiveLength | tuple[PositiveLength, PositiveLength] | None, Usual(50, 1e6)
     ] = None
-    """One length, or [about y, about z]. Default: from the connectivity."""
+    """The effective length, or [about y, about z]. Default: found from the connectivity."""
 
 
 class GroupTable(Table):
     """Settings for a whole member group. They replace its members' own."""
 
     profile: Name | None = None
-    """A name under [profiles], or from the catalogue."""
+    """A name under [profiles], or a designation from the catalogue."""
     role: Role | None = None
-    """Picks the slenderness limit."""
+    """The role, which selects the slenderness limit."""
 
 
 class FrameParameters(Table):
     """A frame or truss of your own nodes and members."""
 
     joints: Literal["rigid", "pinned"] = "rigid"
-    """For every member that does not set `pinned`."""
+    """The type of joint for every member that does not set `pinned`."""
     nodes: Annotated[list[Point], Field(max_length=MAX_COUNT)] | InputFile = Field(default=[])
     """Rows of [x, y, z], numbered from 1, or a CSV file with those columns."""
     members: Annotated[list[MemberTable], Field(max_length=MAX_COUNT)] | InputFile = Field(
@@ -61,7 +61,7 @@ class FrameParameters(Table):
     )
     """A list of members, or a CSV file with the columns start, end and any of a member's keys."""
     profile: Name | None = None
-    """For every member that names no other."""
+    """The profile of every member that names no other."""
     groups: dict[Name, GroupTable] = Field(default={})
     """Settings by member group."""
     file: InputFile | None = None

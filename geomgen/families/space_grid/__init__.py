@@ -32,7 +32,7 @@ from geomgen.plugin import (
 
 MAX_MEMBERS = 1_000_000
 _HEAVIEST_ROOF_LOAD = 0.05
-"""MPa: far above any snow or crowd."""
+"""A pressure in MPa that is far above any snow or crowd load."""
 
 
 class SpaceGridFamily(Family):

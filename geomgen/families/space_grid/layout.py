@@ -11,7 +11,7 @@ from geomgen.model import Floats, Indices
 
 @dataclass(frozen=True)
 class Layout:
-    """Centred on the z axis. Joints run along x, row by row: the top layer, then the bottom."""
+    """The grid is centred on the z axis. Joints run along x, row by row, top layer first."""
 
     spans: tuple[float, float]
     bays: tuple[int, int]
@@ -56,9 +56,9 @@ class Layout:
         }
 
     def bearings(self, spacing: float) -> tuple[Indices, Indices, Indices]:
-        """Supported joints on the edges, and the pairs among them that guide along x and along y.
+        """The supported joints on the edges, and the pairs among them that are guides in x and y.
 
-        Each pair lies on opposite edges, nearest their middles, so spreading strains neither.
+        Each pair lies near the middles of opposite edges, so expansion causes no restraint force.
         """
         columns, rows = (
             _stations(bays, spacing / module)

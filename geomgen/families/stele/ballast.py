@@ -1,4 +1,4 @@
-"""The ballast's shape for a given volume: a slice of the lower cap, and a column on it."""
+"""The shape of a ballast of given mass: a spherical slice in the lower cap, and a column on it."""
 
 from dataclasses import dataclass
 from math import pi
@@ -9,13 +9,13 @@ from geomgen.families.stele.layout import EYE_HEIGHT, Layout, other_leg
 from geomgen.plugin import SpecError
 
 KG_PER_MM3 = 1e-9
-"""In one kg/m³."""
+"""Converts a density from kg/m³ to kg/mm³."""
 _THINNEST = 1.0
 
 
 @dataclass(frozen=True)
 class BallastSpace:
-    """Heights above the pole. The slice runs from `bottom` to `shoulder`."""
+    """Heights are above the pole. The spherical slice runs from `bottom` to `shoulder`."""
 
     centre: float
     sphere: float
@@ -30,7 +30,7 @@ class BallastSpace:
         return other_leg(self.sphere, self.centre - height)
 
     def mass_and_moment(self, top: float) -> tuple[float, float]:
-        """When filled to `top`: kg, and kg·mm about the pole."""
+        """The mass in kg, and its moment about the pole in kg·mm, when filled up to `top`."""
         low, high = self.bottom - self.centre, min(top, self.shoulder) - self.centre
         slice_ = pi * (self.sphere**2 * (high - low) - (high**3 - low**3) / 3)
         moment = pi * (self.sphere**2 * (high**2 - low**2) / 2 - (high**4 - low**4) / 4)
@@ -52,7 +52,7 @@ class BallastSpace:
 
 
 def ballast_space(layout: Layout, density: float) -> BallastSpace:
-    """`density` in kg/m³."""
+    """The space that the ballast may fill. `density` is in kg/m³."""
     ballast, first = layout.given.ballast, layout.joints[0]
     sphere, shoulder = layout.inner_radii[0], first.bottom - ballast.clearance
     column = min(first.bore, other_leg(sphere, layout.radius - shoulder)) - ballast.clearance

@@ -1,6 +1,6 @@
 """The finite-element model of the stele in its cup, tilted through frictional contact.
 
-The free body is nearly a mechanism, so a point of it is moved, and the force is read off.
+The free body is nearly a mechanism, so the analysis is under displacement control.
 """
 
 from collections.abc import Sequence
@@ -44,7 +44,7 @@ from geomgen.plugin import (
 
 AGREEMENT = 0.1
 _PAST_THE_PIN = radians(0.5)
-"""Far enough for the pin to bear in spite of the soft contact."""
+"""The extra tilt that makes the pin bear in spite of the soft contact."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +84,7 @@ class ContactModel:
 
     @cached_property
     def _rocker(self) -> Rocker:
-        """Pushed at the joint nearest to mid-height, as a ring there can take a point load."""
+        """The load acts at the joint nearest to mid-height, whose ring can take a point load."""
         layout = self.stele.layout
         joint = min(layout.joints, key=lambda joint: abs(joint.height - layout.height / 2))
         return replace(self.stele.rocker(joint.height), track=layout.track(), cable=None)
@@ -102,7 +102,7 @@ class ContactModel:
         return self._curve.at(tilt).state
 
     def _pose(self, state: State) -> tuple[Pose, tuple[float, float]]:
-        """With the place where the cap touches."""
+        """The pose of the rigid body, and the point at which its cap touches the stand."""
         track = self._rocker.track
         x, z, slope = track.arc_at(state.travel).place(state.travel)
         touch = x + track.foot_radius * sin(slope), z - track.foot_radius * cos(slope)
@@ -145,9 +145,9 @@ class ContactModel:
         )
 
     def _pressed_together(self, model: Model) -> Floats:
-        """Raise the stand by as much as the weight sinks into the seat.
+        """Raise the stand by the penetration that the weight causes at the seat.
 
-        A cap that only touches the rim is held by nothing in the solver's first iteration.
+        A cap that only touches the rim has a rigid-body mode in the solver's first iteration.
         """
         given = self.stele.given
         opening = given.stand.hole / 2 / self.stele.limit_height
@@ -203,7 +203,7 @@ class ContactModel:
         )
 
     def _compared(self, model: Model, step: Increment) -> tuple[float, ...]:
-        """The tilt, and the force and the restoring moment beside the rigid body's."""
+        """The tilt, then the force and the restoring moment of this model and the rigid one."""
         cap = model.node_sets["lower_cap"]
         before = model.nodes[cap][:, ::2] - model.nodes[cap][:, ::2].mean(axis=0)
         after = before + step.displacement[cap][:, ::2]

@@ -1,4 +1,4 @@
-"""All that is known of a stele with no mesh: its stability, its rocking, and the hand checks."""
+"""The results of a stele that need no mesh: its stability, its rocking, and the hand checks."""
 
 from dataclasses import replace
 from math import degrees

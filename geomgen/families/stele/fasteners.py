@@ -1,4 +1,5 @@
-"""Bolts and lifting eyes, without threads. Each is made on the Z axis and then set in place."""
+"""Bolts and lifting eyes, without threads. Each is built on the z axis and then moved into
+place."""
 
 from collections.abc import Iterable
 from math import cos, radians, sin
@@ -13,14 +14,14 @@ def shank(diameter: float, bottom: float, top: float) -> cq.Solid:
 
 
 def bolt(diameter: float, bottom: float, top: float) -> cq.Shape:
-    """Its head sits on `top`."""
+    """A hexagon bolt, with the underside of its head at `top`."""
     plane = cq.Workplane(origin=(0, 0, top))
     head = plane.polygon(6, HEAD_WIDTH * diameter).extrude(HEAD_HEIGHT * diameter).findSolid()
     return head.fuse(shank(diameter, bottom, top)).Solids()[0]
 
 
 def eye(diameter: float, base: float) -> cq.Shape:
-    """What shows above the surface. Its loop faces the x axis."""
+    """The part of an eye bolt above the surface. Its loop faces the x axis."""
     wire = 0.4 * diameter
     loop = EYE_WIDTH * diameter / 2 - wire
     centre = base + EYE_HEIGHT * diameter - loop - wire
@@ -30,7 +31,7 @@ def eye(diameter: float, base: float) -> cq.Shape:
 
 
 def on_circle(shape: cq.Shape, radius: float, angles: Iterable[float]) -> cq.Compound:
-    """Copies at these angles, in degrees."""
+    """Copies of a shape on a circle, at these angles in degrees."""
     places = ((radius * cos(radians(a)), radius * sin(radians(a)), a) for a in angles)
     return cq.Compound.makeCompound(
         [shape.moved(cq.Location((x, y, 0), (0, 0, 1), angle)) for x, y, angle in places]

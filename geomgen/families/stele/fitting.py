@@ -1,4 +1,4 @@
-"""Refuses dimensions that cannot be put together, naming the key to change."""
+"""Refuses dimensions that cannot be assembled, and names the key to change."""
 
 from collections.abc import Iterator
 from itertools import pairwise

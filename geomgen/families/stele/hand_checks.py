@@ -1,4 +1,4 @@
-"""The stele's loads and stresses by hand."""
+"""The hand checks of a stele: its loads and nominal stresses, from closed-form formulas."""
 
 from functools import partial
 
@@ -10,11 +10,11 @@ from geomgen.model import Check, CheckKind, DataTable, Findings
 from geomgen.plugin import warn
 
 Figure = tuple[str, str, float, str]
-"""Its key in the summary, its name, its value and its unit."""
+"""A result's key in the summary, its label, its value and its unit."""
 
 
 def hand_checks(stele: Stele, weather: Weather, rolling_force: float) -> Findings:
-    """`rolling_force` is the cup's greatest push on the rocking cap."""
+    """`rolling_force` is the greatest normal force between the cup and the rocking cap."""
     figures = [*_weather_figures(weather), *_stress_figures(stele, weather, rolling_force)]
     values = {key: value for key, _, value, _ in figures}
     given, cable, weight = stele.given, stele.given.cable, stele.body.weight

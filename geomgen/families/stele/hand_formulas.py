@@ -23,26 +23,26 @@ def beaufort_number(speed: float) -> int:
 
 
 def ring_stress(force: float, diameter: float, width: float) -> float:
-    """F/(π·d·t): in a thin wall, or on a narrow seat."""
+    """σ = F/(π·d·t), the axial stress in a thin wall or the bearing stress on a narrow seat."""
     return force / (pi * diameter * width)
 
 
 def wall_bending(moment: float, diameter: float, wall: float) -> float:
-    """M/(π·r²·t), in a thin tube."""
+    """σ = M/(π·r²·t), the bending stress in a thin tube."""
     return moment / (pi * (diameter / 2) ** 2 * wall)
 
 
 def hertz_contact(
     force: float, radius: float, one: Material, other: Material
 ) -> tuple[float, float]:
-    """The patch's radius and its peak pressure, for spheres of this relative radius."""
+    """The contact radius and the peak pressure, for spheres of this relative radius."""
     compliance = sum((1 - m.poisson**2) / m.young for m in (one, other))
     patch = (0.75 * force * radius * compliance) ** (1 / 3)
     return patch, 1.5 * force / (pi * patch**2)
 
 
 def dimple_stress(force: float, radius: float, wall: float, patch: float, poisson: float) -> float:
-    """Under a load on a small patch of a spherical shell: Reissner's bending plus membrane stress.
+    """Reissner's bending plus membrane stress in a spherical shell, loaded on a small patch.
 
     σ = P/t²·[3(1 + ν)/π·kei′(μ)/μ + √(3(1 − ν²))/8], with μ = a·⁴√(12(1 − ν²))/√(R·t).
     A patch narrower than the wall spreads through it, by Westergaard's equivalent radius.

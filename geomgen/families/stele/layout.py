@@ -1,4 +1,4 @@
-"""The dimensions that follow from a stele's parameters, in mm. Corrosion is already taken off."""
+"""The dimensions that follow from a stele's parameters, in mm, after corrosion."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,7 +14,7 @@ from geomgen.families.stele.rocking.track import Obstacle, Track
 HEAD_WIDTH, HEAD_HEIGHT = 1.73, 0.63
 EYE_WIDTH, EYE_HEIGHT, EYE_COLLAR = 3.6, 3.8, 2.0
 SHARPEST_TIP = 0.1
-"""Of the pin's root."""
+"""The smallest ratio of the pin's tip diameter to its root diameter."""
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Layout:
 
     @property
     def walls(self) -> list[tuple[str, float, float]]:
-        """Each piece of the casing, the height of its foot, and its wall after corrosion."""
+        """The name, bottom height and corroded wall thickness of each piece of the casing."""
         names = ["lower_cap", *(f"adapter_{n}" for n in range(1, len(self.joints))), "top_cap"]
         feet = [self.radius, *(joint.height for joint in self.joints)]
         walls = (self.radius - inner for inner in self.inner_radii)
@@ -58,12 +58,12 @@ class Layout:
 
     @property
     def radius(self) -> float:
-        """Outside. It is also the height of the lower cap's rim."""
+        """The outer radius, which is also the height of the lower cap's rim."""
         return self.given.diameter / 2 - self.wall_loss
 
     @cached_property
     def inner_radii(self) -> list[float]:
-        """Of the lower cap, each adapter and the top cap."""
+        """The inner radii of the lower cap, each adapter and the top cap."""
         given = self.given
         walls = (given.lower_cap.wall, *(a.wall for a in given.adapters), given.top_cap.wall)
         return [given.diameter / 2 - wall for wall in walls]
@@ -101,7 +101,7 @@ class Layout:
 
     @property
     def eye_diameter(self) -> float:
-        """Of an eye bolt's thread; 0 where there are none."""
+        """The thread diameter of the eye bolts, or 0 if there are none."""
         eyes = self.given.eye_bolts
         return bolt_named(eyes.size).diameter if eyes.count else 0.0
 
@@ -133,12 +133,12 @@ class Layout:
 
     @property
     def slab_depth(self) -> float:
-        """Of the slab's top, below the pole."""
+        """The depth of the slab's top below the pole."""
         return self.given.stand.depth + self.given.stand.lift
 
     @property
     def pin_loss(self) -> float:
-        """Off its radius."""
+        """The corrosion loss from the pin's radius."""
         return self.given.corrosion.pin_rate * self.given.corrosion.years / 2
 
     @property
@@ -165,5 +165,5 @@ class Layout:
 
 
 def other_leg(hypotenuse: float, leg: float) -> float:
-    """Of a right triangle; 0 where there is none."""
+    """The second leg of a right triangle, or 0 if there is no such triangle."""
     return sqrt(max(hypotenuse**2 - leg**2, 0.0))

@@ -24,7 +24,7 @@ Point = tuple[float, float]
 
 
 def lower_cap(layout: Layout, bearing: Sequence[float], with_seat: bool) -> list[Patch]:
-    """`bearing` holds the heights between which the ballast lies on it."""
+    """`bearing` lists the two heights between which the ballast rests on the cap."""
     outer, inner, joint = layout.radius, layout.inner_radii[0], layout.joints[0]
     stand = layout.given.stand
     seat = [stand.hole / 2, stand.hole / 2 + stand.seat_width] * with_seat
@@ -50,7 +50,7 @@ def lower_cap(layout: Layout, bearing: Sequence[float], with_seat: bool) -> list
 
 
 def adapter(layout: Layout, number: int) -> list[Patch]:
-    """Numbered from 1."""
+    """The adapters are numbered from 1."""
     outer, inner = layout.radius, layout.inner_radii[number]
     foot, head = layout.joints[number - 1].top, layout.joints[number].bottom
     skin = ("skin", f"skin_{number}")
@@ -124,7 +124,7 @@ def cup(layout: Layout, rolled_to: float) -> list[Patch]:
 
 
 def stand(layout: Layout) -> list[Patch]:
-    """One outline, as it is only drawn."""
+    """The whole stand as a single outline, because it is drawn but never meshed."""
     given, track = layout.given.stand, layout.track()
     edge, base = given.cup_diameter / 2, given.base_diameter / 2
     top, plate = track.cup_centre - other_leg(track.cup_radius, edge), given.base_thickness

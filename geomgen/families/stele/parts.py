@@ -22,7 +22,7 @@ _BALLAST, _PIN, _CONCRETE = (0.62, 0.36, 0.24), (0.85, 0.68, 0.2), (0.8, 0.78, 0
 def plain_body(
     layout: Layout, material_of: MaterialOf, for_mesh: bool = True, with_seat: bool = True
 ) -> list[Part]:
-    """The casing from the bottom up, the pin, and any ballast; with no bolts or holes."""
+    """The casing from the bottom up, the pin, and any ballast, all without bolts or holes."""
     patches, bearing = {"pin": outlines.pin(layout)}, []
     if layout.given.ballast.mass:
         space = ballast_space(layout, material_of("ballast").density)
@@ -38,7 +38,7 @@ def plain_body(
 
 
 def moving_parts(layout: Layout, material_of: MaterialOf) -> list[Part]:
-    """All that rocks."""
+    """The parts that rock."""
     joints = layout.joints
     bodies = plain_body(layout, material_of, for_mesh=False)
     holes = [_around(joint, shank) for joint in joints]
@@ -118,6 +118,6 @@ def _drilled(part: Part, holes: Sequence[cq.Shape], colour: tuple[float, float, 
 
 
 def _successor(face: cq.Shape, solid: cq.Shape) -> cq.Shape:
-    """The face that it has become, now that it has holes."""
+    """The face of the drilled solid that corresponds to a face of the undrilled one."""
     box = face.BoundingBox()
     return min(solid.Faces(), key=lambda new: (new.BoundingBox().center - box.center).Length)

@@ -9,12 +9,12 @@ from geomgen.plugin import SpecError, read_table, warn
 
 MAX_ROWS = 100_000
 FREE_SWING = 10.0
-"""Seconds, after the load."""
+"""The default duration of free vibration after the load ends, in seconds."""
 Points = list[tuple[float, float]]
 
 
 def push_of(rocking: RockingTable, wind: float | None) -> tuple[Points, float]:
-    """The points, none where nothing gives a load; and the history's duration."""
+    """The points of the load, which are empty if there is none, and the history's duration."""
     pulse = rocking.pulse
     force = wind if pulse.force is None else pulse.force
     if rocking.load_table:

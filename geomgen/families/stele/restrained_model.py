@@ -1,4 +1,4 @@
-"""The linear finite-element model of the stele: its moving body, held at the seat."""
+"""The linear finite-element model of the stele: its moving body, restrained at the seat."""
 
 from dataclasses import dataclass, field
 from functools import cache
@@ -49,7 +49,7 @@ class HeldModel:
         return with_site(model, self.stele.spec, self.stele.weather, self._factors)
 
     def _review(self, model: Model, results: Results, solve: Solve) -> Findings:
-        """The lower cap is left to the hand checks, as the held seat spoils its stresses."""
+        """The hand checks cover the lower cap, whose stresses here are distorted by the seat."""
         combined = {case for factors in model.combinations.values() for case in factors}
         cases = {name: case for name, case in results.cases.items() if name not in combined}
         stresses = {name: von_mises(c.stress) for name, c in cases.items() if c.stress is not None}

@@ -1,4 +1,4 @@
-"""Turns a section of patches into a part, with its regions."""
+"""Revolves a half section of patches into a part, and finds the faces of its regions."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -69,7 +69,7 @@ def _face(sides: Sequence[_Side]) -> cq.Face:
 
 
 def _outline(patches: Sequence[Patch]) -> list[_Side]:
-    """The sides that no two patches share, in order, and joined where they make one surface."""
+    """The boundary of the patches, in order. Sides that form one surface are merged."""
     sides = {(_place(s.start), _place(s.end)): s for patch in patches for s in _sides(patch)}
     free = {start: side for (start, end), side in sides.items() if (end, start) not in sides}
     loop = [free.pop(min(free))]

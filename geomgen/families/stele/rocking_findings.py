@@ -15,7 +15,7 @@ from geomgen.model import Chart, Check, CheckKind, DataTable, Findings, Series
 from geomgen.plugin import warn
 
 _LEAST_CAPACITY = 1e-3
-"""N. Stands for none at all, as a check's capacity is positive."""
+"""The force in N that stands for zero capacity, because a check's capacity must be positive."""
 _FALLEN = 90.0
 _EVENTS_SHOWN = 40
 _MARK_KEYS = {

@@ -1,4 +1,4 @@
-"""Whether the stele rights itself, how fast it swings, and what would mend one that does not."""
+"""The static stability of a stele, its rocking frequency, and the remedies for instability."""
 
 from dataclasses import dataclass
 from math import ceil, pi, sqrt
@@ -11,7 +11,7 @@ from geomgen.model import GRAVITY
 
 @dataclass(frozen=True)
 class Body:
-    """kg; mm above the pole; kg·m² about the centre of mass."""
+    """The mass (kg), its centre above the pole (mm), and the inertia about that centre (kg·m²)."""
 
     mass: float
     centre_height: float
@@ -28,7 +28,7 @@ def limit_height(foot_radius: float, cup_radius: float) -> float:
 
 
 def rolling_frequency(body: Body, limit: float) -> float | None:
-    """ω² = m·g·(ρ − b)/(J + m·b²), for small rolling with no seat. None where it is unstable."""
+    """ω² = m·g·(ρ − b)/(J + m·b²), for small rolling without a seat. None if it is unstable."""
     if body.centre_height >= limit:
         return None
     about_pole = body.inertia * 1e6 + body.mass * body.centre_height**2
@@ -36,7 +36,7 @@ def rolling_frequency(body: Body, limit: float) -> float | None:
 
 
 def largest_cup(body: Body, foot_radius: float) -> float | None:
-    """R = b·r/(b − r). None where even a flat stand would do."""
+    """The largest stable cup radius, R = b·r/(b − r). None if even a flat stand is stable."""
     above = body.centre_height - foot_radius
     return body.centre_height * foot_radius / above if above > 0 else None
 
@@ -44,9 +44,9 @@ def largest_cup(body: Body, foot_radius: float) -> float | None:
 def nearest_stable_ballast(
     body: Body, limit: float, space: BallastSpace, mass: float
 ) -> float | None:
-    """The ballast, in whole kg, nearest to the present `mass` that brings the centre below `limit`.
+    """The ballast mass nearest to `mass`, in whole kg, that brings the centre below `limit`.
 
-    It may be less: a tall column of ballast raises the centre. None where no amount does.
+    It may be smaller, as a tall column of ballast raises the centre. None if no mass is stable.
     """
     own_moment = space.mass_and_moment(space.top_for(mass))[1] if mass else 0.0
     rest_mass, rest_moment = body.mass - mass, body.mass * body.centre_height - own_moment

@@ -1,4 +1,4 @@
-"""One stele: its solids and the rigid body that they make, each worked out on first use."""
+"""One stele: its solids and the rigid body that they make, each computed on first use."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Whether the thin casing is far enough from buckling, or its flat from yielding, to leave out."""
+"""Conservative screens for buckling of the thin casing, and for yielding of its flat top."""
 
 from math import pi, sqrt
 
@@ -8,16 +8,16 @@ from geomgen.families.stele.stele import Stele
 from geomgen.plugin import warn
 
 _AXIAL_KNOCK_DOWN, _KNOCK_DOWN = 0.1, 0.5
-"""The least shares of their classical loads that imperfect cylinders reach."""
+"""Lower bounds on the fraction of the classical buckling load that imperfect cylinders reach."""
 _STAGNATION = 2.5
-"""The windward pressure over the mean on the outline, for a drag coefficient as low as 0.4."""
+"""The ratio of the windward pressure to the mean, for a drag coefficient as low as 0.4."""
 
 
 def screen_walls(stele: Stele, push: float) -> None:
-    """`push` is the greatest horizontal force, and is taken at the top.
+    """`push` is the greatest horizontal force, and is assumed to act at the top.
 
-    Each wall is a cylinder as long as the stele, with no help from its flanges, under the whole
-    weight. The shares of its axial, hoop and shear capacity and of its strength are added up.
+    Each wall is taken as an unstiffened cylinder as long as the stele, under the whole weight. Its
+    utilisations in axial, hoop and shear buckling and in strength are added.
     """
     layout, weather = stele.layout, stele.weather
     radius, length = layout.radius, layout.height
@@ -46,7 +46,7 @@ def screen_walls(stele: Stele, push: float) -> None:
 
 
 def screen_flat(stele: Stele) -> None:
-    """As a simply supported disc under its snow, for a mesh that carries none."""
+    """Check the flat top as a simply supported disc under snow, which the contact model omits."""
     part, _, wall = stele.layout.walls[-1]
     stress = 3 * (3 + stele.material_of(part).poisson) / (8 * pi) * stele.weather.design_snow
     if stress / wall**2 > (strength_of(stele.spec, part) or float("inf")):

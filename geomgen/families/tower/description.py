@@ -1,4 +1,4 @@
-"""What is known of a tower before it is meshed."""
+"""The table of a tower's sections, which needs no mesh."""
 
 from collections.abc import Sequence
 from math import degrees

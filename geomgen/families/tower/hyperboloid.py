@@ -17,7 +17,7 @@ class Level:
     """A height at which every generator has a node."""
 
     share: float
-    """Of the section's height."""
+    """The level as a fraction of the section's height."""
     phase: float
     ring: bool
 
@@ -41,7 +41,7 @@ class Hyperboloid:
 
     @property
     def twist(self) -> float:
-        """Radians."""
+        """The angle about the axis from a generator's bottom to its top, in radians."""
         return (self.top_phase - self.bottom_phase) * pi / self.generators
 
     @property
@@ -61,7 +61,7 @@ class Hyperboloid:
         return Level(share, self.bottom_phase + turn * self.generators / pi, ring)
 
     def levels(self, rings: int | None) -> list[Level]:
-        """From the bottom, which has no ring, to the top. None puts a ring on every crossing."""
+        """The levels from the bottom, which has no ring, up. None puts a ring on every crossing."""
         whole = range(floor(self.bottom_phase) + 1, ceil(self.top_phase))
         levels = {float(p): Level(self._share_at(p), p, rings is None) for p in whole}
         for number in range(1, rings or 0):
@@ -78,7 +78,7 @@ class Hyperboloid:
         return [Level(0.0, self.bottom_phase, False), *between, Level(1.0, self.top_phase, True)]
 
     def _in_plan(self, share: float) -> complex:
-        """A generator's point as x + iy, turned so that its foot lies on the x axis."""
+        """A generator's point as x + iy, rotated so that its lower end lies on the x axis."""
         head = self.top_radius * complex(np.exp(1j * self.twist))
         return (1 - share) * self.bottom_radius + share * head
 

@@ -16,7 +16,7 @@ class Ring:
     section: int
     height: float
     joints: Indices
-    """Anticlockwise from above."""
+    """The ring's joints, anticlockwise as seen from above."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,4 @@
-"""[geometry] of a tower."""
+"""The [geometry] table of a tower."""
 
 from typing import Annotated, Literal, Self
 
@@ -15,16 +15,16 @@ _USUAL_SIZE = Usual(200, 1e6)
 
 
 class SectionTable(Table):
-    """One hyperboloid: given by its end rings and twist, or by a, b, c and s."""
+    """One hyperboloid, which is given by its end rings and twist, or by a, b, c and s."""
 
     bottom_diameter: Annotated[Size | None, _USUAL_SIZE] = None
-    """Of its lower ring. Default: the top of the section below."""
+    """The diameter of the lower ring. Default: that of the top of the section below."""
     top_diameter: Annotated[Size | None, _USUAL_SIZE] = None
-    """Of its upper ring."""
+    """The diameter of the upper ring."""
     height: Annotated[Size | None, _USUAL_SIZE] = None
-    """From its lower ring to its upper."""
+    """The height from the lower ring to the upper ring."""
     twist: Annotated[Angle, Field(gt=0, le=170)] | None = None
-    """The turn about the axis from a generator's foot to its head. Default: the multiple of
+    """The angle about the axis from a generator's bottom to its top. Default: the multiple of
     180°/generators that brings the throat nearest to the narrower ring."""
     a: Annotated[Size | None, Usual(100, 1e6)] = None
     """The radius of the throat, at s = 0."""
@@ -35,11 +35,11 @@ class SectionTable(Table):
     s: tuple[Station, Station] = (-1.0, 0.0)
     """Where the section starts and ends on the hyperboloid of a, b and c."""
     rings: Annotated[Count, Field(ge=1, le=1000)] | Literal["crossings"] = 5
-    """How many rings, evenly spaced, the last on its top; or one at each level of crossings."""
+    """The number of equally spaced rings, the last at the top; or one at each crossing level."""
     profile: Name
-    """Of its generators: "L125x8", "tube 159x6", "rect 40x20" or a name under [profiles]."""
+    """The generators' profile: "L125x8", "tube 159x6", "rect 40x20" or a name in [profiles]."""
     ring_profile: Name | None = None
-    """Of its rings. Default: the tower's `ring_profile`, or else the generators' profile."""
+    """The rings' profile. Default: the tower's `ring_profile`, or else the generators' profile."""
     ring_force_cap: Annotated[ForceCap | None, Usual(500, 1e9, "N", ("kN",))] = None
     """The axial force at which its rings yield. Default: the tower's `ring_force_cap`."""
 
@@ -61,18 +61,18 @@ class SectionTable(Table):
 
 
 class PlatformTable(Table):
-    """A deck on a ring. It adds mass and gathers snow, but adds no stiffness."""
+    """A deck on a ring. It adds mass and carries snow, but adds no stiffness."""
 
     section: Annotated[Count, Field(ge=1)] | None = None
-    """It stands on the top ring of this section, counted from 1. Default: the tower's top."""
+    """The section, counted from 1, on whose top ring it stands. Default: the highest section."""
     height: Annotated[Size | None, _USUAL_SIZE] = None
-    """In place of `section`: it stands on the ring nearest to this height."""
+    """Places the deck on the ring nearest to this height, in place of `section`."""
     area: Annotated[Area | None, Usual(1e4, 1e10, "mm²", ("m²",))] = None
-    """In plan, for snow."""
+    """The area in plan, which carries snow."""
     mass: Mass | None = None
-    """Of the deck itself."""
+    """The mass of the deck itself."""
     equipment: Mass | None = None
-    """The mass that stands on it."""
+    """The mass of the equipment on the deck."""
 
     @model_validator(mode="after")
     def _has_one_place(self) -> Self:
@@ -85,14 +85,14 @@ class TowerParameters(Table):
     """A lattice tower of stacked one-sheet hyperboloids, standing on z = 0."""
 
     generators: Annotated[Count, Field(ge=3, le=2000)] = 40
-    """Straight bars in each of the two families."""
+    """The number of straight bars in each of the two families."""
     joints: Literal["rigid", "pinned"] = "rigid"
-    """Pinned joints leave most such towers a mechanism."""
+    """The type of all joints. Pinned joints make most such towers a mechanism."""
     sections: Annotated[tuple[SectionTable, ...], Field(min_length=1, max_length=200)]
-    """From the ground up."""
+    """The hyperboloids, from the ground up."""
     ring_profile: Name | None = None
-    """For the rings of every section that names no other."""
+    """The profile of the rings in every section that names no other."""
     ring_force_cap: Annotated[ForceCap | None, Usual(500, 1e9, "N", ("kN",))] = None
     """The axial force at which a ring member yields, and carries no more. Default: no cap."""
     platforms: Annotated[tuple[PlatformTable, ...], Field(max_length=1000)] = ()
-    """Each makes a region: platform_1, platform_2, …"""
+    """The decks. Each makes a region: platform_1, platform_2, and so on."""

@@ -1,4 +1,4 @@
-"""Stands the sections on one another, each starting from the joints of the one below."""
+"""Stacks the sections, so that each starts from the top joints of the one below."""
 
 from math import acos, atan, ceil, floor, hypot, pi, sqrt, tan
 
@@ -67,7 +67,7 @@ def _from_formula(
     shift = below.top_phase - start if below else 0.0
 
     def trimmed(s: float, phase: float) -> tuple[float, float]:
-        """The end moved along the surface onto a crossing that it nearly reaches."""
+        """Move an end along the surface onto a crossing that it nearly reaches."""
         whole = float(round(phase))
         moved = tan((whole - shift) * pi / count) * a / flare
         span = table.s[1] - table.s[0]

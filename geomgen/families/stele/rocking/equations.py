@@ -13,14 +13,14 @@ class Response(NamedTuple):
     acceleration: float
     spin_rate: float
     normal: float
-    """The cup's push. With two contacts, the lesser."""
+    """The normal force from the cup. With two contacts it is the smaller one."""
     friction: float
-    """On the body, along the track."""
+    """The friction force on the body, along the track."""
     loading: Loading
 
 
 def on_arc(rocker: Rocker, index: int, state: State, force: float, slip: int = 0) -> Response:
-    """Rolling, or with `slip` = ±1 sliding in that direction along the track.
+    """The body rolls, or with `slip` = ±1 it slides in that direction along the track.
 
     With d the height of the centre of mass above the foot's centre, ψ the slope, γ = θ + ψ and
     I = J + m·d², along the track, across it and about the foot's centre:
@@ -68,7 +68,7 @@ def in_kink(rocker: Rocker, index: int, state: State, force: float, turn: int) -
 
 
 def sliding_pushes(rocker: Rocker, index: int, turn: int) -> np.ndarray:
-    """Force and moment of each of a kink's two contacts, for a unit normal force."""
+    """The force and moment from each of a kink's two contacts, for a unit normal force."""
     track, drag = rocker.track, turn * rocker.friction
     slopes = [arc.place(track.ends[index])[2] for arc in track.arcs[index : index + 2]]
     return np.array(

@@ -1,4 +1,4 @@
-"""Motion in time. Each regime is integrated up to its end, which is found as a root."""
+"""The time history. Each regime of motion is integrated up to its end, which is found as a root."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -49,7 +49,7 @@ class Event(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class History:
     samples: list[Sample]
-    """At even intervals, and at every event and turning point."""
+    """The samples at equal intervals, and at every event and turning point."""
     events: list[Event]
     turning_points: list[Sample]
 
@@ -69,7 +69,7 @@ class History:
         return next((event for event in self.events if event.name in names), None)
 
     def frequency_after(self, time: float) -> float | None:
-        """Of the first whole swing from then on."""
+        """The frequency of the first whole cycle after this time."""
         turns = [sample.time for sample in self.turning_points if sample.time > time]
         return 1 / (turns[2] - turns[0]) if len(turns) > 2 else None
 
@@ -77,7 +77,7 @@ class History:
 def simulate(
     rocker: Rocker, load: Sequence[tuple[float, float]], duration: float, start: State
 ) -> History:
-    """Under a load of (time, force) points joined by lines; it is zero before and after them."""
+    """The load is linear between its (time, force) points, and zero before and after them."""
     run = _Run(rocker, start)
     for ramp in _ramps(load, duration):
         run.follow(ramp)
@@ -127,7 +127,7 @@ class _Run:
                 return
 
     def _look(self, time: float, state: State) -> tuple[float, Sample]:
-        """A number that is negative once anything has happened, and the sample."""
+        """The event function, which is negative once any event has occurred, and the sample."""
         rocker, force = self.rocker, self.ramp.at(time)
         now = respond(rocker, self.regime, state, force)
         squeeze, stretch = now.loading.pin_squeeze, now.loading.cable_stretch
@@ -148,7 +148,7 @@ class _Run:
         return state.speed, state.spin, now.acceleration, now.spin_rate
 
     def _integrate(self) -> None:
-        """Up to the next event or the ramp's end."""
+        """Integrate up to the next event, or to the end of the ramp."""
         first = min(self.step or 0.05, self.ramp.end - self.time)
         solver = DOP853(
             self._rates,

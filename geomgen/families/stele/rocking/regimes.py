@@ -1,4 +1,4 @@
-"""The ways in which the body can touch the cup, when each ends, and which comes next."""
+"""The regimes of contact between the body and the cup, when each ends, and which comes next."""
 
 from enum import StrEnum
 from math import cos, sqrt
@@ -22,9 +22,9 @@ class Motion(StrEnum):
 class Regime(NamedTuple):
     motion: Motion
     arc: int
-    """In a kink, the one before it."""
+    """The index of the arc. In a kink it is the arc before the kink."""
     sense: int = 0
-    """Of the sliding or turning."""
+    """The direction of sliding or rotation, as ±1."""
 
     @property
     def in_kink(self) -> bool:
@@ -41,7 +41,7 @@ def respond(rocker: Rocker, regime: Regime, state: State, force: float) -> Respo
 
 
 def reserve(rocker: Rocker, regime: Regime, state: State, force: float, now: Response) -> float:
-    """Positive while the regime lasts. It has no unit: only its sign and its roots matter."""
+    """The event function, which is positive while the regime lasts. Only its sign matters."""
     track, index = rocker.track, regime.arc
     if regime.motion is Motion.RESTING:
         return min(
@@ -59,7 +59,7 @@ def reserve(rocker: Rocker, regime: Regime, state: State, force: float, now: Res
 
 
 def first_regime(rocker: Rocker, state: State, force: float) -> Regime:
-    """Of a body that starts from rest."""
+    """The regime of a body that starts from rest."""
     kink = rocker.track.kink_at(state.travel)
     if kink is None:
         return _gripping(rocker, rocker.track.index_at(state.travel), state, force)
@@ -69,7 +69,7 @@ def first_regime(rocker: Rocker, state: State, force: float) -> Regime:
 def next_regime(
     rocker: Rocker, regime: Regime, state: State, force: float
 ) -> tuple[Regime, State, bool]:
-    """What follows a regime that has ended, the state it starts from, and whether by impact."""
+    """The next regime, its initial state, and whether it begins with an impact."""
     track, index = rocker.track, regime.arc
     if regime.in_kink:
         if regime.sense * state.spin <= 0:
@@ -98,7 +98,7 @@ def _slip(rocker: Rocker, state: State) -> float:
 
 
 def _gripping(rocker: Rocker, index: int, state: State, force: float) -> Regime:
-    """Rolling, if friction allows it."""
+    """The body rolls if friction allows it, and slides otherwise."""
     rolling = on_arc(rocker, index, state, force)
     if abs(rolling.friction) <= rocker.friction * rolling.normal:
         return Regime(Motion.ROLLING, index)
@@ -106,7 +106,7 @@ def _gripping(rocker: Rocker, index: int, state: State, force: float) -> Regime:
 
 
 def _from_kink(rocker: Rocker, kink: int, state: State, force: float) -> Regime:
-    """The first regime that agrees with its own forces, for a foot that stands in a kink."""
+    """The first regime that is consistent with its contact forces, for a foot in a kink."""
     turning = (state.spin > 0) - (state.spin < 0)
     for side, index in ((1, kink + 1), (-1, kink)):
         regime = _gripping(rocker, index, state, force)
@@ -124,7 +124,7 @@ def _from_kink(rocker: Rocker, kink: int, state: State, force: float) -> Regime:
 
 
 def _after_impact(rocker: Rocker, regime: Regime, index: int, state: State) -> State:
-    """The foot goes on along arc `index` with its energy, less the impact's share.
+    """The foot continues along arc `index` with its kinetic energy, less the impact loss.
 
     A sliding foot keeps its angular momentum about its centre, and loses only from the rest.
     """

@@ -1,4 +1,4 @@
-"""The pin in its hole and the safety cable: springs that act only when pressed or pulled."""
+"""The pin in its hole and the safety cable, as compression-only and tension-only springs."""
 
 from dataclasses import dataclass
 from math import copysign, hypot
@@ -16,7 +16,7 @@ class Pose(NamedTuple):
     cosine: float
 
     def point(self, across: float, below: float) -> tuple[float, float]:
-        """Where a point of the body is, given from the foot's centre along the body's own axes."""
+        """The position of a point that is given in the body's axes, from the foot's centre."""
         return (
             self.x + across * self.cosine - below * self.sine,
             self.z - across * self.sine - below * self.cosine,
@@ -24,7 +24,7 @@ class Pose(NamedTuple):
 
 
 class Touch(NamedTuple):
-    """A spring's squeeze (negative while it is free), its place, and its force's direction."""
+    """A spring's deformation (negative while it is free), its position, and its force direction."""
 
     squeeze: float
     x: float
@@ -78,7 +78,7 @@ class Pin:
 
 @dataclass(frozen=True)
 class Cable:
-    """Runs down the hole from the pin's tip to an anchor. Depths are below the pole."""
+    """The cable runs down the hole from the pin's tip to an anchor. Depths are below the pole."""
 
     eye_depth: float
     anchor_depth: float

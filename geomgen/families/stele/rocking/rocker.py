@@ -1,4 +1,4 @@
-"""The rocking body, and every force on it but that of the cup."""
+"""The rocking body, and every force on it except the cup's reaction."""
 
 from dataclasses import dataclass
 from math import cos, inf, radians, sin
@@ -21,7 +21,7 @@ class State(NamedTuple):
 
 
 class Loading(NamedTuple):
-    """A resultant about the foot's centre, and the springs' squeezes (negative while free)."""
+    """A resultant about the foot's centre, and the spring deformations (negative while free)."""
 
     x: float
     z: float
@@ -35,20 +35,20 @@ class Rocker:
     mass: float
     centre_height: float
     inertia: float
-    """About the centre of mass, t·mm²."""
+    """The moment of inertia about the centre of mass, in t·mm²."""
     height: float
     track: Track
     load_height: float
     """The load acts on the axis here, and stays horizontal."""
     friction: float = 1.0
     impact_loss: float = 0.0
-    """The share of the energy that an impact takes."""
+    """The fraction of the energy that is lost in an impact."""
     stand_tilt: float = 0.0
     pin: Pin | None = None
     cable: Cable | None = None
 
     def loading(self, arc: Arc, state: State, force: float) -> tuple[Loading, float]:
-        """Weight, load, pin and cable together; and the slope of the path."""
+        """The resultant of the weight, load, pin and cable, and the slope of the path."""
         x, z, slope = arc.place(state.travel)
         pose = Pose(x, z, sin(state.tilt), cos(state.tilt))
         lean, weight, foot = self.stand_tilt, self.mass * GRAVITY, self.track.foot_radius
@@ -78,7 +78,7 @@ class Rocker:
         return Loading(along, up, moment, squeeze, stretch), slope
 
     def spring_forces(self, loading: Loading) -> tuple[float, float]:
-        """On the pin, and in the cable."""
+        """The force on the pin, and the tension in the cable."""
         return (
             self.pin.stiffness * max(loading.pin_squeeze, 0.0) if self.pin else 0.0,
             self.cable.stiffness * max(loading.cable_stretch, 0.0) if self.cable else 0.0,

@@ -1,4 +1,4 @@
-"""The load that holds each tilt, as the body is pushed over slowly."""
+"""The static pushover: the force that keeps the body in equilibrium at each tilt."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -36,19 +36,19 @@ class Balance(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class LoadCurve:
-    """From upright until the body overturns, the pin yields or escapes, or the cable breaks."""
+    """The curve ends when the body overturns, the pin yields or escapes, or the cable breaks."""
 
     direction: int
     points: list[Balance]
     marks: Mapping[str, Balance]
-    """Where each thing first happens."""
+    """The point at which each event first occurs."""
 
     @property
     def peak(self) -> Balance:
         return max(self.points, key=lambda point: self.direction * point.force)
 
     def under(self, force: float) -> Balance | None:
-        """The first equilibrium that carries this force; None where there is none."""
+        """The first equilibrium that carries this force, or None if there is none."""
         if self.direction * (self.points[0].force - force) >= 0:
             return self.points[0]._replace(state=State(0.0, 0.0), force=force)
         for before, after in pairwise(self.points):
@@ -58,7 +58,7 @@ class LoadCurve:
         return None
 
     def at(self, tilt: float) -> Balance:
-        """Beyond the curve, its nearer end."""
+        """The equilibrium at this tilt. Beyond the curve it is the nearer end."""
         tilts = [self.direction * point.state.tilt for point in self.points]
         index, share = divmod(np.interp(self.direction * tilt, tilts, range(len(tilts))), 1)
         before, after = (self.points[min(int(index) + i, len(tilts) - 1)] for i in (0, 1))
@@ -91,7 +91,7 @@ def load_curve(rocker: Rocker, direction: int = 1) -> LoadCurve:
 
 
 def equilibrium(forward: LoadCurve, backward: LoadCurve, force: float) -> State | None:
-    """Where the body stands under a steady force; None where it falls over."""
+    """The state of the body under a steady force, or None if it overturns."""
     found = (forward if forward.points[0].force < force else backward).under(force)
     return found.state if found else None
 
@@ -128,7 +128,7 @@ def _happening(rocker: Rocker, point: Balance) -> Iterator[str]:
 def _next_point(
     rocker: Rocker, point: Balance, direction: int, marks: Mapping[str, Balance]
 ) -> Balance | None:
-    """One step on, or to just past the first new thing that happens within it."""
+    """Advance by one step, or to just past the first new event within that step."""
 
     def eventful(after: Balance | None) -> bool:
         if after is None or set(_happening(rocker, after)) - marks.keys():
@@ -149,7 +149,7 @@ def _next_point(
 
 
 def _advance(rocker: Rocker, state: State, turn: float) -> Balance | None:
-    """Roll through `turn`, then slide until friction holds. None where it leaves the stand."""
+    """Roll through `turn`, then slide until friction suffices. None if it leaves the stand."""
     track, tilt = rocker.track, state.tilt + turn
     travel = state.travel + track.foot_radius * turn
     rolled = _balance(rocker, State(travel, tilt))
@@ -181,7 +181,7 @@ def _unit_load(rocker: Rocker, tilt: float) -> tuple[float, float, float]:
 
 
 def _balance(rocker: Rocker, state: State) -> Balance:
-    """On one contact, with whatever friction it takes."""
+    """Equilibrium on one contact, with whatever friction force that requires."""
     track = rocker.track
     loading, slope = rocker.loading(track.arc_at(state.travel), state, 0.0)
     cosine, sine = cos(slope), sin(slope)

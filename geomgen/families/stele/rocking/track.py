@@ -27,7 +27,7 @@ class Obstacle:
 
 @dataclass(frozen=True)
 class Arc:
-    """Spans `left` < x < `right`. The radius is positive in a hollow, negative round a corner."""
+    """An arc from x = `left` to `right`. Its radius is positive if concave, negative if convex."""
 
     name: str
     x: float
