@@ -28,7 +28,7 @@ def build(reach=100.0, height=90.0, width=70.0, thickness=8.0, hole=11.0, fillet
     holes = cq.Workplane("YZ").pushPoints(centres).circle(hole / 2).extrude(thickness)
     bracket = angle.union(rib).cut(holes)
 
-    # Each tag becomes a region that the spec can hold, load or refine.
+    # Each tag becomes a region that the spec can restrain, load or refine.
     bracket.faces(">Z").tag("shelf")
     bracket.faces("%CYLINDER").faces("<<Z").tag("holes")
     return bracket

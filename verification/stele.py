@@ -140,7 +140,7 @@ def _steady(stele: Stele, rocker: Rocker) -> Iterator[Row]:
         yield (
             f"{load} kgf: top's shift, mm",
             shift,
-            held and rocker.top_shift(held.state, UPRIGHT),
+            held and rocker.top_displacement(held.state, UPRIGHT),
             cause,
         )
         yield f"{load} kgf: tilt, °", tilt, held and degrees(held.state.tilt), "The same"
@@ -149,7 +149,7 @@ def _steady(stele: Stele, rocker: Rocker) -> Iterator[Row]:
     yield "Overturning, kgf", 820, free.force / KGF, slides
     yield "Its margin on 55 kgf", 15, free.force / KGF / 55, "The same"
     yield "Its tilt, °", 10, degrees(free.state.tilt), "The same"
-    yield "Its shift, mm", 500, rocker.top_shift(free.state, UPRIGHT), "The same"
+    yield "Its shift, mm", 500, rocker.top_displacement(free.state, UPRIGHT), "The same"
     for load, cap in ((55, 42), (165, 87)):
         held = curve.under(load * KGF)
         assert held

@@ -22,7 +22,9 @@ Row = tuple[str, float | str, float | str | None, str]
 def _shift(rocker: Rocker, history: History) -> float | str:
     if history.fell:
         return "falls"
-    return max(abs(rocker.top_shift(s.state, history.samples[0].state)) for s in history.samples)
+    return max(
+        abs(rocker.top_displacement(s.state, history.samples[0].state)) for s in history.samples
+    )
 
 
 def pulse_rows(rocker: Rocker) -> Iterator[Row]:

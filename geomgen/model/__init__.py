@@ -42,7 +42,13 @@ from geomgen.model.sections.profiles import Profile
 from geomgen.model.sections.shapes import rectangle, tube
 from geomgen.model.steps import Buckle, Modal, Spectral, Static
 from geomgen.model.supports import Constraint, PointMasses, Support
-from geomgen.model.wireframe import JointBall, MemberGroup, Wireframe, default_y_axes, turned_y_axes
+from geomgen.model.wireframe import (
+    JointBall,
+    MemberGroup,
+    Wireframe,
+    default_y_axes,
+    rotated_y_axes,
+)
 
 if TYPE_CHECKING:
     from geomgen.fem.cells import CELL_TYPES, CellType
@@ -134,9 +140,9 @@ __all__ = [
     "project",
     "quadrature_rule",
     "rectangle",
+    "rotated_y_axes",
     "steel",
     "tube",
-    "turned_y_axes",
     "von_mises",
 ]
 __getattr__ = lazy_names(__name__)

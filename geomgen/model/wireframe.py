@@ -106,7 +106,7 @@ def default_y_axes(joints: Floats, members: Indices) -> Floats:
     return np.asarray(across / np.linalg.norm(across, axis=1, keepdims=True))
 
 
-def turned_y_axes(joints: Floats, members: Indices, y_axes: Floats, angles: Floats) -> Floats:
+def rotated_y_axes(joints: Floats, members: Indices, y_axes: Floats, angles: Floats) -> Floats:
     """Each member's y, turned toward its z by an angle in radians."""
     spans = _spans(joints, members)
     z_axes = np.cross(spans / np.linalg.norm(spans, axis=1, keepdims=True), y_axes)

@@ -10,7 +10,7 @@ from geomgen._support.events import warn
 from geomgen.errors import SpecError
 from geomgen.families.ball_node.buildability import misfit
 from geomgen.families.ball_node.catalogue import BALLS
-from geomgen.families.ball_node.parameters import MOST_BOLTS, BallNodeParameters
+from geomgen.families.ball_node.parameters import MAX_BOLTS, BallNodeParameters
 from geomgen.families.ball_node.weld import best_weld_normal
 from geomgen.families.bolts import BOLTS, CLASSES, tension_capacity
 from geomgen.model import Material
@@ -58,8 +58,8 @@ def write_joint(job: Job, folder: Path, node: int | None, case: str | None) -> B
 
 def _fit_ball(joint: Joint, own: JointBall | None) -> BallNodeParameters:
     """The first ball with room for the hardware, and for a weld that misses every hole."""
-    if len(joint.rods) > MOST_BOLTS:
-        raise SpecError(f"Node {joint.number} has more rods than a ball's limit of {MOST_BOLTS}.")
+    if len(joint.rods) > MAX_BOLTS:
+        raise SpecError(f"Node {joint.number} has more rods than a ball's limit of {MAX_BOLTS}.")
     kind = _bolt_class(joint)
     bolts = [_bolt(rod, kind) for rod in joint.rods]
     problem = None

@@ -1,4 +1,4 @@
-"""Small specs for the lattice families."""
+"""Small specs for the lattice families, and what the tests of every family share."""
 
 from geomgen.workflow.job import Job
 
@@ -10,6 +10,10 @@ SECTION = {
     "profile": "L90x6",
 }
 UPPER = {"top_diameter": "4 m", "height": "9 m", "rings": 2, "profile": "L75x6"}
+
+
+def codes(warnings):
+    return [warning.code for warning in warnings]
 
 
 def tower(*sections, spec=None, **geometry):

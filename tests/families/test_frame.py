@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 
 from geomgen import load_spec
-from geomgen.errors import SpecError
-from geomgen.plugin import Reader
+from geomgen.plugin import Reader, SpecError
 from geomgen.workflow import registry
 from geomgen.workflow.job import Job
 from tests.families.builders import PORTAL_MEMBERS, PORTAL_NODES, frame, grid, portal, tower
@@ -114,7 +113,7 @@ def test_bad_rows_are_named(tmp_path, files, message):
         ),
     ],
 )
-def test_slips_in_the_connectivity_are_refused(nodes, members, message):
+def test_errors_in_the_connectivity_are_refused(nodes, members, message):
     with pytest.raises(SpecError, match=message):
         _ = frame(PORTAL_NODES + nodes, PORTAL_MEMBERS + members).design
 
@@ -126,21 +125,21 @@ def test_braces_may_cross_unjoined():
 
 
 @pytest.mark.parametrize(
-    ("nodes", "members", "message"),
+    ("nodes", "members", "code"),
     [
-        (PORTAL_NODES, [*PORTAL_MEMBERS, (3, 2)], "Members 2 and 4 join the same two nodes"),
-        ([[0, 0, 0], [0, 0, 3]], [(1, 2)], "Bare coordinates are in mm"),
-        (PORTAL_NODES[:2], [{"nodes": [1, 2], "buckling_length": [2, 2]}], "not a factor"),
+        (PORTAL_NODES, [*PORTAL_MEMBERS, (3, 2)], "duplicate-member"),
+        ([[0, 0, 0], [0, 0, 3]], [(1, 2)], "doubtful-unit"),
+        (PORTAL_NODES[:2], [{"nodes": [1, 2], "buckling_length": [2, 2]}], "doubtful-unit"),
     ],
 )
-def test_likely_slips_draw_a_warning(nodes, members, message):
+def test_likely_errors_draw_a_warning(nodes, members, code):
     job = frame(nodes, members)
     assert job.design.wireframe
-    assert message in job.warnings[0]
+    assert job.warnings[0].code == code
 
 
 def test_rotation_turns_the_stiff_axis():
-    def sag(rotation):
+    def deflection(rotation):
         spec = {
             "regions": {"wall": {"nodes": [1]}, "tip": {"nodes": [2]}},
             "supports": [{"region": "wall"}],
@@ -150,7 +149,9 @@ def test_rotation_turns_the_stiff_axis():
         return -frame([[0, 0, 0], [3000, 0, 0]], [member], spec).results.cases["load"].displacement
 
     stiff = 100 * 3000**3 / (3 * 206_000 * 20 * 40**3 / 12)
-    assert (sag(0)[1, 2], sag(90)[1, 2]) == pytest.approx((stiff, 4 * stiff), rel=1e-3)
+    assert (deflection(0)[1, 2], deflection(90)[1, 2]) == pytest.approx(
+        (stiff, 4 * stiff), rel=1e-3
+    )
 
 
 def test_groups_take_a_profile_and_a_material():

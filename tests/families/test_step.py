@@ -101,7 +101,7 @@ def test_unknown_code_page_is_not_guessed_in_silence(tmp_path):
     path.write_bytes(path.read_text().replace("'NAME'", "'Ось'").encode("cp1251"))
     job = step_job(path)
     assert job.geometry["volume"] == approx(1)
-    assert "geometry.encoding" in job.warnings[0]
+    assert job.warnings[0].code == "encoding"
 
 
 @pytest.mark.parametrize(

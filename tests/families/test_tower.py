@@ -8,7 +8,7 @@ from geomgen import load_spec
 from geomgen.errors import MechanismError, SpecError
 from geomgen.families.frame.connectivity import check_connectivity
 from geomgen.workflow.job import Job
-from tests.families.builders import SECTION, UPPER, tower
+from tests.families.builders import SECTION, UPPER, codes, tower
 
 
 def generators(frame, section=1):
@@ -145,7 +145,7 @@ def test_a_twist_that_misses_the_joints_is_built_as_given_with_advice():
 def test_a_twist_that_nearly_closes_is_closed(twist, warned):
     job = tower({**SECTION, "twist": twist})
     assert sections_of(job)[0]["twist"] == 45
-    assert any("45° is used" in warning for warning in job.warnings) == warned
+    assert ("adjusted-geometry" in codes(job.warnings)) == warned
 
 
 def test_a_section_by_formula_stands_on_one_by_diameters():
@@ -189,7 +189,7 @@ def test_platforms_are_masses_and_roofs_on_their_rings():
     assert [masses.masses.sum() for masses in model.masses] == pytest.approx([500, 100, 40])
     heights = [model.nodes[masses.nodes, 2].mean() for masses in model.masses]
     assert heights == pytest.approx([21_000, 12_000, sections_of(job)[0]["ring_heights"][0]])
-    assert any("no ring at 5000 mm" in warning for warning in job.warnings)
+    assert any(w.code == "adjusted-geometry" and "5000 mm" in w for w in job.warnings)
     (roof,) = job.design.exposure.roofs
     assert (roof.region, roof.area) == ("platform_1", pytest.approx(2.5e6))
     panels = [(p.bottom, p.top, p.bottom_width, p.top_width) for p in job.design.exposure.panels]
@@ -249,4 +249,4 @@ def test_a_height_in_bare_metres_is_noticed():
 def test_overlapping_generators_are_noticed():
     job = tower({**SECTION, "top_diameter": "300 mm"})
     assert job.design.wireframe
-    assert "would overlap" in job.warnings[0]
+    assert job.warnings[0].code == "clash"

@@ -10,7 +10,7 @@ from typing import Any
 from geomgen.errors import SpecError, suggest
 from geomgen.spec.units import parse_number, parse_quantity
 
-_BARE_UNITS = ("mm", "deg", "N", "MPa", "kg", "kg/m³", "mm²", "N·mm", "N/mm", "s", "Hz")
+_DEFAULT_UNITS = ("mm", "deg", "N", "MPa", "kg", "kg/m³", "mm²", "N·mm", "N/mm", "s", "Hz")
 _STARTS_AS_NUMBER = re.compile(r"\s*[-+−]?\.?\d")
 
 
@@ -36,8 +36,8 @@ def arguments_for(
     missing = [name for name, p in named.items() if p.default is p.empty and name not in parameters]
     if missing:
         raise SpecError(f"build() in {script} needs geometry.parameters.{missing[0]}.")
-    usual = {name: "" if p.annotation in (str, "str") else p.default for name, p in named.items()}
-    return {name: _converted(name, value, usual.get(name)) for name, value in parameters.items()}
+    default = {name: "" if p.annotation in (str, "str") else p.default for name, p in named.items()}
+    return {name: _converted(name, value, default.get(name)) for name, value in parameters.items()}
 
 
 def assign_parameters(tree: ast.Module, parameters: Mapping[str, Any], script: str) -> None:
@@ -49,8 +49,8 @@ def assign_parameters(tree: ast.Module, parameters: Mapping[str, Any], script: s
     _refuse_unknown(parameters, assignments, script)
     for name, value in parameters.items():
         node = assignments[name]
-        usual = node.value.value if isinstance(node.value, ast.Constant) else None
-        literal = ast.parse(repr(_converted(name, value, usual)), mode="eval").body
+        default = node.value.value if isinstance(node.value, ast.Constant) else None
+        literal = ast.parse(repr(_converted(name, value, default)), mode="eval").body
         for piece in ast.walk(literal):
             ast.copy_location(piece, node)
         node.value = literal
@@ -67,23 +67,25 @@ def _refuse_unknown(parameters: Iterable[str], known: Mapping[str, Any], script:
             raise SpecError(f"{script} has no parameter {name!r}. {suggest(name, known)}")
 
 
-def _converted(name: str, value: Any, usual: Any) -> Any:
+def _converted(name: str, value: Any, default: Any) -> Any:
     """Convert a quantity. Other text is kept, as is any text where the script's default is text."""
     if isinstance(value, list | tuple):
-        first = usual[0] if isinstance(usual, list | tuple) and usual else None
+        first = default[0] if isinstance(default, list | tuple) and default else None
         return [_converted(name, item, first) for item in value]
     if isinstance(value, dict):
         return {key: _converted(name, item, None) for key, item in value.items()}
-    if not isinstance(value, str) or isinstance(usual, str):
+    if not isinstance(value, str) or isinstance(default, str):
         return value
     if _STARTS_AS_NUMBER.match(value):
         with suppress(ValueError):
             number = parse_number(value)
-            return int(number) if isinstance(usual, int) and number.is_integer() else number
-        for unit in _BARE_UNITS:
+            return int(number) if isinstance(default, int) and number.is_integer() else number
+        for unit in _DEFAULT_UNITS:
             with suppress(ValueError):
                 return parse_quantity(value, unit)
-    if isinstance(usual, int | float):
-        wanted = "true or false" if isinstance(usual, bool) else 'a number, or text such as "2 in"'
+    if isinstance(default, int | float):
+        wanted = (
+            "true or false" if isinstance(default, bool) else 'a number, or text such as "2 in"'
+        )
         raise SpecError(f"geometry.parameters.{name} is {value!r}. Give {wanted}.")
     return value

@@ -37,7 +37,7 @@ def run_script(path: Path, parameters: Mapping[str, Any]) -> Shown:
         debug=lambda *_, **__: None,
         log=print,
     )
-    with quiet_kernel(), recording_tools(), _beside(path, module), _explained(path):
+    with quiet_kernel(), recording_tools(), _local_imports(path, module), _errors_explained(path):
         tree = ast.parse(_source(path), str(path))
         if not defines_build(tree):
             assign_parameters(tree, parameters, path.name)
@@ -59,7 +59,7 @@ def _source(path: Path) -> str | bytes:
 
 
 @contextmanager
-def _explained(path: Path) -> Iterator[None]:
+def _errors_explained(path: Path) -> Iterator[None]:
     try:
         yield
     except SpecError:
@@ -88,7 +88,7 @@ def _is_users(file: str, script: Path) -> bool:
 
 
 @contextmanager
-def _beside(path: Path, module: ModuleType) -> Iterator[None]:
+def _local_imports(path: Path, module: ModuleType) -> Iterator[None]:
     """Let the script import the modules beside it, afresh on each run as they may have changed."""
     loaded, writes_bytecode = set(sys.modules), sys.dont_write_bytecode
     sys.path.insert(0, str(path.parent))

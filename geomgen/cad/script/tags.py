@@ -11,7 +11,7 @@ from itertools import pairwise
 from cadquery import Compound, Shape, Workplane
 
 from geomgen._support.events import warn
-from geomgen.cad.script.likeness import MergedError, is_moved_copy, remains
+from geomgen.cad.script.matching import MergedError, is_moved_copy, remains
 from geomgen.cad.shapes import dimension_of, elementary, subshapes
 from geomgen.errors import SpecError
 

@@ -11,7 +11,7 @@ from geomgen.families.ball_node.drilling import describe
 from geomgen.families.ball_node.meshing import mesh_defaults, washer_contacts
 from geomgen.families.ball_node.node import Node
 from geomgen.families.ball_node.parameters import BallNodeParameters
-from geomgen.families.ball_node.sizes import size_ladders
+from geomgen.families.ball_node.size_series import size_series
 from geomgen.families.ball_node.weld import warn_of_weld
 from geomgen.model import Feature, Findings, Material, Model, Results, steel
 from geomgen.plugin import Context, Design, Family, Part, Solve, SpecError, UnsupportedError, warn
@@ -23,7 +23,7 @@ class BallNodeFamily(Family):
     Parameters = BallNodeParameters
 
     def sizes(self, parameters: BallNodeParameters) -> list[list[dict[str, Any]]]:
-        return size_ladders(parameters)
+        return size_series(parameters)
 
     def design(self, parameters: BallNodeParameters, context: Context) -> Design:
         node, spec = Node(parameters), context.spec

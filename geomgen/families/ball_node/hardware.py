@@ -25,7 +25,7 @@ def washer(node: Node, bolt: Bolt, side: str, bearing: float | None = None) -> c
     if len(seated.Solids()) != 1 or not seated.isValid():
         raise SpecError(
             f"The CAD kernel could not seat the outer washer of bolt {bolt.number}. "
-            "Turn geometry.weld_normal by a degree."
+            "Rotate geometry.weld_normal by a degree."
         )
     return seated.Solids()[0]
 

@@ -41,10 +41,10 @@ def load_curves(
             )
     title = "Load against displacement"
     note = (
-        f"The ball with bolt {node.most_loaded.number} and a like one opposite. The displacement "
+        f"The ball with bolt {node.most_loaded.number} and an equal one opposite. The displacement "
         "is one bolt's, from the centre. The plastic load is where the curve meets the line of "
-        "half its first slope. The steel has its nominal yield, and the bolts are rigid. "
-        "The washers yield too, so a head or nut may sink into its washer before the wall gives."
+        "half its initial slope. The steel has its nominal strength, and the bolts are rigid. "
+        "The washers yield too, so a head or nut may sink into its washer before the wall fails."
     )
     series = [Series(sense.capitalize(), x, y / 1000) for sense, (x, y) in curves.items()]
     rows = [
@@ -109,7 +109,7 @@ def _curve(
         cases = {"travel": LoadCase("travel", displacements=(move,))}
         return solve(replace(model, cases=cases, analysis=analysis)).cases["travel"]
 
-    # A small elastic move gives the first slope, however long the travel.
+    # A small elastic displacement gives the initial slope, however long the travel is.
     elastic = moved(min(travel / _INCREMENTS / 4, node.radius / 4000), Analysis())
     plastic = Analysis(plasticity=True, large_displacement=True, increments=_INCREMENTS)
     states: list[CaseResult | Increment] = [elastic, *moved(travel, plastic).history]

@@ -12,7 +12,8 @@ CASE = "rods"
 BALANCE = 0.01
 """The resultant that is accepted as rounding, as a fraction of the largest force."""
 SIDES = ("inner", "outer")
-_HOLDS = ("held_x", "held_y", "held_z")
+_RESTRAINTS = ("held_x", "held_y", "held_z")
+"""The regions of a free ball's restraint. They are keys of summary.json, so they cannot change."""
 
 
 def modelled_washers(node: Node, contact: bool) -> list[tuple[Bolt, str]]:
@@ -42,9 +43,9 @@ def warn_of_imbalance(node: Node) -> None:
     if not is_balanced(node):
         left = resultant(node)
         warn(
-            f"The rod forces do not balance: {np.linalg.norm(left):,.0f} N is left over, as "
-            f"{(left.round() + 0.0).tolist()}. It is spread over the ball's volume, so the "
-            "stresses miss whatever really carries it. Add that load or reaction as a bolt.",
+            f"The rod forces do not balance: {np.linalg.norm(left):,.0f} N remains, as "
+            f"{(left.round() + 0.0).tolist()}. It is applied as a body load, so the stresses "
+            "ignore whatever really carries it. Add that load or reaction as a bolt.",
             "unbalanced-loads",
         )
 
@@ -52,13 +53,14 @@ def warn_of_imbalance(node: Node) -> None:
 def warn_of_reactions(node: Node, model: Model, results: Results) -> None:
     """Warn if the restraint carries load, because the user's own loads are out of balance."""
     allowed = max([1.0, *(BALANCE * abs(bolt.force) for bolt in node.bolts)])
-    holds = [support for support in model.supports if support.region in _HOLDS]
+    sets = model.node_sets
+    restraints = [(sets[s.region], s.dofs[0]) for s in model.supports if s.region in _RESTRAINTS]
     for name, case in results.cases.items():
-        forces = [np.abs(case.reaction[model.node_sets[s.region], s.dofs[0]]).max() for s in holds]
+        forces = [np.abs(case.reaction[nodes, dof]).max() for nodes, dof in restraints]
         if max(forces, default=0) > allowed:
             warn(
-                f"The loads of case {name!r} do not balance, so a single node that holds the ball "
-                f"takes {max(forces):,.0f} N. Balance them, or add [[supports]].",
+                f"The loads of case {name!r} do not balance, so a single restrained node of the "
+                f"ball takes {max(forces):,.0f} N. Balance them, or add [[supports]].",
                 "unbalanced-loads",
                 unchecked="loads that do not balance",
             )
@@ -70,8 +72,8 @@ def warn_of_loaded_seats(model: Model, node: Node) -> None:
     for case in (case.lowered(model) for case in model.cases.values()):
         for load in case.nodal:
             touched[load.nodes] = True
-        for move in case.displacements:
-            touched[move.nodes] = True
+        for displacement in case.displacements:
+            touched[displacement.nodes] = True
         for pressure in case.pressures:
             touched[model.node_sets[pressure.region]] = True
     loaded = {
@@ -113,8 +115,8 @@ def apply_rods(model: Model, node: Node, free: bool) -> Model:
     for name, factors in model.combinations.items():
         if any(case.casefold() == CASE and factor < 0 for case, factor in factors.items()):
             raise SpecError(
-                f"combinations.{name}: a negative factor on {CASE!r} would pull on the washers. "
-                "Reverse the bolts' forces instead."
+                f"combinations.{name}: a negative factor on {CASE!r} would put the washers in "
+                "tension. Reverse the bolts' forces instead."
             )
     loads = []
     for bolt in node.bolts:
@@ -126,17 +128,17 @@ def apply_rods(model: Model, node: Node, free: bool) -> Model:
         case = model.cases.get(CASE, LoadCase(CASE))
         loads += case.nodal
         if free:
-            force, moment = _left_over(model, loads)
+            force, moment = _out_of_balance(model, loads)
             if case.nodal:
                 _warn_of_own_imbalance(model, node, force, moment)
-            # The inertia forces of a free ball.
+            # Inertia relief: the inertia forces of the free ball balance the rest.
             loads.append(distribute(model, "ball", tuple(-force), tuple(-moment)))
         rods = replace(case, nodal=tuple(loads))
         model = replace(model, cases={**model.cases, CASE: rods})
-    return _held(model, node) if free and model.cases else model
+    return _restrained(model, node) if free and model.cases else model
 
 
-def _left_over(model: Model, loads: list[NodalLoad]) -> tuple[Floats, Floats]:
+def _out_of_balance(model: Model, loads: list[NodalLoad]) -> tuple[Floats, Floats]:
     """The resultant force and moment, without the components that symmetry planes carry."""
     uniform = distribute(model, "ball", (1.0, 0.0, 0.0))
     centre = uniform.values[:, 0] @ model.nodes[uniform.nodes]
@@ -150,18 +152,18 @@ def _left_over(model: Model, loads: list[NodalLoad]) -> tuple[Floats, Floats]:
 
 
 def _warn_of_own_imbalance(model: Model, node: Node, force: Floats, moment: Floats) -> None:
-    push, turn = (2 ** len(model.symmetry) * float(np.linalg.norm(v)) for v in (force, moment))
-    if max(push, turn / node.radius) > BALANCE * abs(node.most_loaded.force):
+    net_force, net_moment = 2 ** len(model.symmetry) * np.linalg.norm([force, moment], axis=1)
+    if max(net_force, net_moment / node.radius) > BALANCE * abs(node.most_loaded.force):
         warn(
-            f"With your [[loads]], case {CASE!r} is out of balance by {push:,.0f} N and "
-            f"{turn:,.0f} N·mm. That is spread over the ball's volume, so the stresses miss "
+            f"With your [[loads]], case {CASE!r} is out of balance by {net_force:,.0f} N and "
+            f"{net_moment:,.0f} N·mm. That is applied as a body load, so the stresses ignore "
             "whatever really carries it. Balance them, or add [[supports]].",
             "unbalanced-loads",
             unchecked="loads that do not balance",
         )
 
 
-def _held(model: Model, node: Node) -> Model:
+def _restrained(model: Model, node: Node) -> Model:
     """Restrain one degree of freedom for each rigid-body mode, so balanced loads have no reaction.
 
     The nodes lie on the most loaded bolt's equator, about which the ball stays nearly centred.
@@ -174,19 +176,18 @@ def _held(model: Model, node: Node) -> Model:
     band = ball[heights <= max(np.quantile(heights, 0.02), 1e-6)]
     held = np.zeros_like(model.held())
     held[ball] = model.held()[ball]
-    stopped = _rigid_motions(model.nodes / node.radius)[held]
-    free = null_space(stopped.T @ stopped, rcond=1e-9) if len(stopped) else np.eye(6)
+    constraints = _rigid_body_modes(model.nodes / node.radius)[held]
+    free = null_space(constraints.T @ constraints, rcond=1e-9) if len(constraints) else np.eye(6)
     if not free.size:
         return model
-    motions = _rigid_motions(model.nodes[band] / node.radius).reshape(-1, 6) @ free
-    places, dofs = np.divmod(qr(motions.T, mode="r", pivoting=True)[1][: free.shape[1]], 3)
-    sets = {_HOLDS[dof]: np.sort(band[places[dofs == dof]]) for dof in np.unique(dofs)}
-    supports = tuple(Support(name, (_HOLDS.index(name),)) for name in sets)
+    modes = _rigid_body_modes(model.nodes[band] / node.radius).reshape(-1, 6) @ free
+    places, dofs = np.divmod(qr(modes.T, mode="r", pivoting=True)[1][: free.shape[1]], 3)
+    sets = {_RESTRAINTS[dof]: np.sort(band[places[dofs == dof]]) for dof in np.unique(dofs)}
+    supports = tuple(Support(name, (_RESTRAINTS.index(name),)) for name in sets)
     return replace(model, node_sets={**model.node_sets, **sets}, supports=model.supports + supports)
 
 
-def _rigid_motions(points: Floats) -> Floats:
-    """The rigid-body modes as (point, direction, mode): three translations, then three
-    rotations."""
-    turns = np.stack([np.cross(axis, points) for axis in np.eye(3)], axis=-1)
-    return np.concatenate([np.broadcast_to(np.eye(3), turns.shape), turns], axis=-1)
+def _rigid_body_modes(points: Floats) -> Floats:
+    """An array of (point, direction, mode), with three translations and then three rotations."""
+    rotations = np.stack([np.cross(axis, points) for axis in np.eye(3)], axis=-1)
+    return np.concatenate([np.broadcast_to(np.eye(3), rotations.shape), rotations], axis=-1)

@@ -8,7 +8,7 @@ from geomgen.families.ball_node.catalogue import BALLS, ball_named, tube_named
 from geomgen.families.bolts import bolt_class, bolt_named
 from geomgen.plugin import Angle, Direction, Force, Number, PositiveLength, Table, Unit, Usual
 
-MOST_BOLTS = 100
+MAX_BOLTS = 100
 Factor = Annotated[Number, Field(gt=0, le=2)]
 
 
@@ -64,7 +64,7 @@ class BallNodeParameters(Table):
     """The width of the backing ring."""
     ring_thickness: PositiveLength = 3.0
     """The thickness of the backing ring."""
-    bolts: Annotated[tuple[BoltTable, ...], Field(max_length=MOST_BOLTS)] = ()
+    bolts: Annotated[tuple[BoltTable, ...], Field(max_length=MAX_BOLTS)] = ()
     """One bolt for each rod. Their forces make the load case `rods`."""
     bolt_class: str = "10.9"
     """The property class of the bolts: 5.6, 8.8, 10.9 or 12.9."""

@@ -47,9 +47,9 @@ class Profile:
 def placed(shape: cq.Shape, axis: Floats, across: Floats | None = None) -> cq.Shape:
     """Rotate a shape so that its z axis lies along `axis`, and its x axis along `across`."""
     x = frame(axis)[0] if across is None else across
-    turn = gp_Trsf()
-    turn.SetDisplacement(gp_Ax3(), gp_Ax3(gp_Pnt(), gp_Dir(*axis), gp_Dir(*x)))
-    return cq.Shape.cast(BRepBuilderAPI_Transform(shape.wrapped, turn, True).Shape())
+    rotation = gp_Trsf()
+    rotation.SetDisplacement(gp_Ax3(), gp_Ax3(gp_Pnt(), gp_Dir(*axis), gp_Dir(*x)))
+    return cq.Shape.cast(BRepBuilderAPI_Transform(shape.wrapped, rotation, True).Shape())
 
 
 def _in_space(point: Point) -> tuple[float, float, float]:

@@ -29,7 +29,10 @@ def whole_ball(node: Node) -> cq.Shape:
     elif np.abs(axes @ axes[0]).min() > 1 - 1e-12:
         pole = axes[0]
     else:
-        pole = max(even_directions(60)[:30], key=lambda way: _seam_clearances(node, way)[1].max())
+        pole = max(
+            even_directions(60)[:30],
+            key=lambda direction: _seam_clearances(node, direction)[1].max(),
+        )
     return _drilled(node, pole, lambda: [_whole(node, hollow=True)])[0]
 
 
@@ -76,9 +79,9 @@ def _groove(node: Node) -> list[Point]:
     root = on_sphere(node.inner_radius, node.parameters.root_gap / 2)
     land = np.array([root[0] + node.root_face, root[1]])
     bevel = np.radians(node.parameters.bevel)
-    way, start = np.array([np.cos(bevel), np.sin(bevel)]), land + np.array([0, node.offset])
-    reach = np.sqrt((start @ way) ** 2 - start @ start + node.radius**2 + node.offset**2)
-    lip = land + (reach - start @ way) * way
+    direction, start = np.array([np.cos(bevel), np.sin(bevel)]), land + np.array([0, node.offset])
+    reach = np.sqrt((start @ direction) ** 2 - start @ start + node.radius**2 + node.offset**2)
+    lip = land + (reach - start @ direction) * direction
     return [root, (land[0], land[1]), (lip[0], lip[1])]
 
 
@@ -96,8 +99,8 @@ def _weld(node: Node) -> cq.Shape:
     return profile.line_to(*lower[1:]).arc_to(upper[0]).revolved()
 
 
-def _drill(node: Node, axis: Floats, radius: float, start: float, turn: float = 0.0) -> cq.Shape:
-    seam = directions_about(axis, np.array(np.pi / 2), np.array(turn))
+def _drill(node: Node, axis: Floats, radius: float, start: float, azimuth: float = 0.0) -> cq.Shape:
+    seam = directions_about(axis, np.array(np.pi / 2), np.array(azimuth))
     cylinder = cq.Solid.makeCylinder(radius, 1.1 * node.radius - start, (0, 0, start))
     return placed(cylinder, axis, seam)
 
@@ -119,7 +122,7 @@ def _drilled(node: Node, pole: Floats, blanks: Callable[[], Sequence[cq.Shape]])
             return [_solids_of(shape) for shape in shapes]
     raise SpecError(
         "The CAD kernel could not drill this ball, as a hole only grazes an edge. "
-        "Turn geometry.weld_normal by a degree."
+        "Rotate geometry.weld_normal by a degree."
     )
 
 

@@ -8,7 +8,7 @@ from geomgen.families.ball_node.parameters import BallNodeParameters
 _WASHER_SCALES = (0.8, 1.0, 1.25, 1.5, 1.75)
 
 
-def size_ladders(parameters: BallNodeParameters) -> list[list[dict[str, Any]]]:
+def size_series(parameters: BallNodeParameters) -> list[list[dict[str, Any]]]:
     """One size series for each catalogue ball, in which every bolt's standard washer grows."""
     own_sizes = dict.fromkeys(
         f"geometry.{key}" for key in ("diameter", "wall", "washer_diameter", "washer_thickness")

@@ -1,8 +1,8 @@
 """Stress linearised through the ball's wall, which converges as the mesh is refined.
 
 Along a radius, the membrane stress is the mean of the tensor, and the bending stress is its
-first moment, in the wall's plane only (as in ASME VIII-2, annex 5-A). What is left over is the
-notch peak at a washer's rim, which grows without limit and on which no check may rest.
+first moment, in the wall's plane only (as in ASME VIII-2, annex 5-A). The remainder is the
+peak stress at a washer's rim, which is singular, so no check may use it.
 """
 
 from dataclasses import dataclass

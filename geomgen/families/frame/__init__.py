@@ -6,14 +6,14 @@ import numpy as np
 
 from geomgen.families.frame.connectivity import (
     check_connectivity,
-    check_leaning_posts,
+    check_inclined_columns,
     check_near_misses,
     check_scale,
 )
 from geomgen.families.frame.groups import group_members, with_group_settings
 from geomgen.families.frame.members import read_members, read_nodes
 from geomgen.families.frame.parameters import FrameParameters
-from geomgen.model import Flags, Wireframe, default_y_axes, turned_y_axes
+from geomgen.model import Flags, Wireframe, default_y_axes, rotated_y_axes
 from geomgen.plugin import Context, Design, Family, Spec, SpecError, import_frame
 
 
@@ -30,12 +30,12 @@ class FrameFamily(Family):
             raise SpecError("geometry.file holds no bars.")
         wireframe = with_group_settings(design.wireframe, parameters.groups, context.spec)
         check_scale(wireframe)
-        # Another program's file may part its nodes on purpose, and cannot be edited here.
+        # Another program's file may separate its nodes on purpose, and cannot be edited here.
         check_near_misses(wireframe, refuse=not parameters.file)
         if rotated is None:
             upright = default_y_axes(wireframe.joints, wireframe.members)
             rotated = np.asarray(~np.isclose(wireframe.y_axes, upright).all(axis=1))
-        check_leaning_posts(wireframe, rotated)
+        check_inclined_columns(wireframe, rotated)
         return replace(design, wireframe=wireframe)
 
 
@@ -51,7 +51,7 @@ def _own_design(parameters: FrameParameters, spec: Spec) -> tuple[Design, Flags]
         members.ends,
         groups,
         group_index,
-        turned_y_axes(joints, members.ends, upright, np.nan_to_num(members.rotations)),
+        rotated_y_axes(joints, members.ends, upright, np.nan_to_num(members.rotations)),
         members.pinned,
         releases=members.releases if members.releases.any() else None,
         buckling_lengths=members.buckling_lengths,

@@ -11,16 +11,16 @@ from scipy.spatial import KDTree
 from geomgen.model import Flags, Floats, Indices, Wireframe
 from geomgen.plugin import SpecError, point_text, some_of, warn
 
-# As shares of a member's length. The second forgives coordinates rounded to the millimetre.
+# These are fractions of a member's length. The second allows for coordinates rounded to 1 mm.
 _SAME_POINT = 1e-4
 _ON_MEMBER = 5e-4
-_SLIP, _NEAR, _NEAR_SHARE = 5.0, 25.0, 0.05
+_REFUSED_GAP, _WARNED_GAP, _GAP_SHARE = 5.0, 25.0, 0.05
 """Gaps in mm that are refused and warned of, and the cap on the latter over the mean length."""
 _LEANING = 0.05
 """The sine of the largest inclination at which a member may be meant as a vertical column."""
 _SHORTEST_RESTRAINT = 50.0
 """A buckling length under this many mm was meant as a factor, or in metres."""
-_MOST_PROBES_ON_A_MEMBER = 16
+_MAX_PROBES_PER_MEMBER = 16
 _PROBES_AT_ONCE = 2000
 
 
@@ -34,7 +34,7 @@ def check_connectivity(joints: Floats, members: Indices) -> None:
             f"Member {member + 1} has zero length: its nodes {start} and {end} are both at "
             f"{point_text(joints[start - 1])} mm."
         )
-    # A k-d tree is slow on a heap of equal points, so those are found by sorting.
+    # A k-d tree is slow on many equal points, so those are found by sorting.
     _refuse_duplicates(joints, _repeated_rows(joints))
     gaps, nearest = KDTree(joints).query(joints, k=[2])
     close = np.flatnonzero(gaps[:, 0] < _SAME_POINT * typical)
@@ -59,7 +59,7 @@ def check_connectivity(joints: Floats, members: Indices) -> None:
 def check_near_misses(frame: Wireframe, refuse: bool) -> None:
     """Find nodes that are very close to a joint, or a member, to which they are not connected."""
     joints, members = frame.joints, frame.members
-    reach = min(_NEAR, _NEAR_SHARE * float(frame.lengths.mean()))
+    reach = min(_WARNED_GAP, _GAP_SHARE * float(frame.lengths.mean()))
     # Nodes that short links join, as at an eccentric connection, count as one joint.
     links = members[frame.lengths <= 2 * reach].T
     graph = sparse.coo_array((np.ones(links.shape[1]), tuple(links)), shape=(len(joints),) * 2)
@@ -68,11 +68,11 @@ def check_near_misses(frame: Wireframe, refuse: bool) -> None:
     misses = []
     for member, node, _, gap in _neighbours(joints, members, np.full(len(members), reach)):
         to_ends = np.linalg.norm(joints[members[member]] - joints[node, None], axis=2)
-        at_joint = to_ends.min(axis=1) <= gap + _SLIP / _NEAR * reach
+        at_joint = to_ends.min(axis=1) <= gap + _REFUSED_GAP / _WARNED_GAP * reach
         gap = np.where(at_joint, to_ends.min(axis=1), gap)
         twin = np.where(at_joint, members[member, to_ends.argmin(axis=1)], -1)
-        # A brace may pass close to another on purpose, but nothing ends so.
-        allowed = (gap > _SLIP + 1e-6) | ~(at_joint | (degrees[node] == 1))
+        # A brace may pass close to another on purpose, but no member ends so close to one.
+        allowed = (gap > _REFUSED_GAP + 1e-6) | ~(at_joint | (degrees[node] == 1))
         apart = (joint_of[members[member]] != joint_of[node, None]).all(axis=1)
         misses += np.rec.fromarrays([allowed, gap, node + 1, member + 1, twin + 1])[apart].tolist()
     if not misses:
@@ -91,12 +91,12 @@ def check_near_misses(frame: Wireframe, refuse: bool) -> None:
     warn(message, "unjoined-nodes", unchecked=f"the frame with node {number} joined to {other}")
 
 
-def check_leaning_posts(frame: Wireframe, rotated: Flags) -> None:
+def check_inclined_columns(frame: Wireframe, rotated: Flags) -> None:
     """Near the vertical, a small inclination orients the section, unless it was `rotated`."""
     along, plumb = frame.axes[:, 0], frame.PLUMB
     lean = np.hypot(along[:, 0], along[:, 1])
     uneven = np.array([not np.isclose(g.profile.iy, g.profile.iz) for g in frame.groups])
-    # A lean along X gives the axes of a plumb post by either rule.
+    # A lean along X gives the axes of a vertical column by either rule.
     matters = uneven[frame.group_index] & ~frame.pinned & (np.abs(along[:, 1]) > 0.05 * lean)
 
     def listed(chosen: Flags) -> str:
@@ -105,15 +105,15 @@ def check_leaning_posts(frame: Wireframe, rotated: Flags) -> None:
     if numbers := listed(~rotated & (lean > plumb) & (lean < _LEANING)):
         warn(
             f"Member {numbers} leans by over 1 in {1 / plumb:g}, so its local y lies across "
-            "the lean, and not along Y as in a plumb post. That turns its section. Make it plumb, "
-            "or give its `rotation`, even as 0.",
+            "the lean, and not along Y as in a vertical column. That rotates its section. Make it "
+            "vertical, or give its `rotation`, even as 0.",
             "leaning-post",
-            unchecked=f"member {numbers} with its section as in a plumb post",
+            unchecked=f"member {numbers} with its section as in a vertical column",
         )
     if numbers := listed(rotated & (lean > 1e-3) & (lean <= plumb)):
         warn(
             f"Member {numbers} leans by under 1 in {1 / plumb:g}, so its `rotation` counts from "
-            "local y along Y, as in a plumb post.",
+            "local y along Y, as in a vertical column.",
             "leaning-post",
         )
 
@@ -124,7 +124,7 @@ def check_scale(wireframe: Wireframe) -> None:
     if (wireframe.lengths < thickness).mean() > 0.5:
         warn(
             f"Most members are shorter than they are thick: the longest is "
-            f"{wireframe.lengths.max():g} mm. Bare coordinates are in mm. For metres, write "
+            f"{wireframe.lengths.max():g} mm. Coordinates default to mm. For metres, write "
             '"3 m", or head a CSV column "x, m".',
             "doubtful-unit",
             "the unit of the nodes",
@@ -176,7 +176,7 @@ def _neighbours(
     """
     starts, spans = joints[members[:, 0]], joints[members[:, 1]] - joints[members[:, 0]]
     tree, lengths = KDTree(joints), np.linalg.norm(spans, axis=1)
-    counts = np.clip(np.round(lengths / np.median(lengths)), 1, _MOST_PROBES_ON_A_MEMBER)
+    counts = np.clip(np.round(lengths / np.median(lengths)), 1, _MAX_PROBES_PER_MEMBER)
     owners = np.repeat(np.arange(len(members)), counts.astype(np.int64))
     shares = (np.arange(len(owners)) - (np.cumsum(counts) - counts)[owners] + 0.5) / counts[owners]
     centres = starts[owners] + shares[:, None] * spans[owners]

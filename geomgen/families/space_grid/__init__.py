@@ -44,12 +44,12 @@ class SpaceGridFamily(Family):
         ball = JointBall(
             parameters.ball_diameter, parameters.ball_wall, context.spec.material_of("balls")
         )
-        supports, held = _supports(parameters, layout)
+        supports, supported = _supports(parameters, layout)
         wireframe = _wireframe(parameters, layout, context.spec)
         if wireframe.lengths.min() <= 1.5 * ball.diameter:
             raise SpecError(
                 f"geometry: the shortest bar is {wireframe.lengths.min():g} mm between centres, "
-                f"too short for balls {ball.diameter:g} mm across. A bare length is in mm."
+                f"too short for balls {ball.diameter:g} mm across. Lengths default to mm."
             )
         roof = layout.roof_regions()
         joint_sets = {
@@ -57,7 +57,7 @@ class SpaceGridFamily(Family):
             "soffit": layout.bottom.ravel(),
             "joints": np.arange(len(wireframe.joints)),
             **{region: joints for region, (joints, _) in roof.items()},
-            **held,
+            **supported,
         }
         areas = {region: len(joints) * area for region, (joints, area) in roof.items()}
         joint_mass = ball.mass if parameters.joint_mass is None else parameters.joint_mass
@@ -175,7 +175,7 @@ def _describe(layout: Layout, wireframe: Wireframe, joints_mass: float) -> Findi
     return Findings(
         tables=(DataTable("Space grid", ("Quantity", "Value"), rows),),
         assumptions=(
-            "Purlins bring the roof's loads to the top joints, so they bend no chord.",
+            "Purlins bring the roof's loads to the top joints, so the chords carry no bending.",
             "The balls are rigid and are not checked here: `geomgen joint` writes a spec for one.",
         ),
         summary={"space_grid": {**figures, "steel_per_area": float(steel)}},

@@ -7,7 +7,7 @@ from geomgen.families.stele.contact_model import ContactModel
 from geomgen.families.stele.description import describe
 from geomgen.families.stele.fitting import FittingParameters
 from geomgen.families.stele.parameters import SteleParameters
-from geomgen.families.stele.restrained_model import HeldModel
+from geomgen.families.stele.restrained_model import RestrainedModel
 from geomgen.families.stele.stele import Stele
 from geomgen.families.stele.weather import check_site
 from geomgen.model import Exposure, Feature
@@ -25,7 +25,7 @@ class SteleFamily(Family):
         if context.spec.site:
             check_site(context.spec.site, stele.layout)
         in_contact = parameters.contact.enabled and context.solver_features >= _FOR_CONTACT
-        analysis = ContactModel(stele) if in_contact else HeldModel(stele)
+        analysis = ContactModel(stele) if in_contact else RestrainedModel(stele)
         return replace(
             analysis.design(),
             exposure=Exposure(family_loads=True),

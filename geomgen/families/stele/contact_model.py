@@ -55,7 +55,7 @@ class ContactModel:
         stele, given = self.stele, self.stele.given
         if stele.spec.loads or stele.spec.combinations:
             raise SpecError(
-                "The stele's contact model is driven by its tilt, and takes no [[loads]] or "
+                "The stele's contact model has a prescribed tilt, and takes no [[loads]] or "
                 "[combinations]. For those, set geometry.contact.enabled = false."
             )
         scale = stele.layout.radius
@@ -130,18 +130,17 @@ class ContactModel:
         drive = np.array([np.linalg.norm(model.nodes - at, axis=1).argmin() for at in places])
         x, _, z = model.nodes[drive].T
         pose, _ = self._pose(self._last_state)
-        moves = [pose.point(a, layout.radius - h)[0] - a for a, h in zip(x, z, strict=True)]
+        displacements = [pose.point(a, layout.radius - h)[0] - a for a, h in zip(x, z, strict=True)]
         gravity = (GRAVITY * sin(rocker.stand_tilt), 0.0, -GRAVITY * cos(rocker.stand_tilt))
-        push = Displacement(drive, 0, np.array(moves))
+        prescribed = Displacement(drive, 0, np.array(displacements))
+        dead = LoadCase("dead", gravity=gravity)
+        tilt = LoadCase("tilt", displacements=(prescribed,), gravity=gravity, follows="dead")
         return replace(
             model,
             nodes=self._pressed_together(model),
             node_sets={**model.node_sets, "drive": drive},
             supports=(*model.supports, Support("drive", (0,))),
-            cases={
-                "dead": LoadCase("dead", gravity=gravity),
-                "tilt": LoadCase("tilt", displacements=(push,), gravity=gravity, follows="dead"),
-            },
+            cases={"dead": dead, "tilt": tilt},
         )
 
     def _pressed_together(self, model: Model) -> Floats:
@@ -182,7 +181,7 @@ class ContactModel:
         rigid = np.array([(degrees(point.state.tilt), point.force) for point in drawn]).T
         columns = ("Tilt, °", "Force, N", "Rigid force, N", "Moment, N·mm", "Rigid moment, N·mm")
         note = (
-            f"For the whole stele, pushed {self._rocker.load_height:.0f} mm above its pole. "
+            f"The whole stele is loaded {self._rocker.load_height:.0f} mm above its pole. "
             "The moment is about the place where the rigid cap touches. The two differ where the "
             "cap leaves the rim, and once the pin bears: the rigid model's pin has no friction."
         )
@@ -197,7 +196,7 @@ class ContactModel:
                 "and snow act only in the rigid-body and hand checks.",
                 "The flanges and the ballast are bonded, and the cable is left out.",
                 "The contact is softer than steel on steel, so the pressure and the stresses "
-                "beside it are too low. The hand checks give Hertz's pressure.",
+                "beside it are too low. The hand checks give the Hertzian pressure.",
             ),
             summary={"contact": {**last, "rolling_gap": gap}},
         )
@@ -207,8 +206,8 @@ class ContactModel:
         cap = model.node_sets["lower_cap"]
         before = model.nodes[cap][:, ::2] - model.nodes[cap][:, ::2].mean(axis=0)
         after = before + step.displacement[cap][:, ::2]
-        turned = (before[:, 1] * after[:, 0] - before[:, 0] * after[:, 1]).sum()
-        tilt = atan2(turned, (before * after).sum())
+        cross = (before[:, 1] * after[:, 0] - before[:, 0] * after[:, 1]).sum()
+        tilt = atan2(cross, (before * after).sum())
         force = step.reaction[model.node_sets["drive"], 0].sum() * 2 ** len(model.symmetry)
         rocker, rigid = self._rocker, self._curve.at(tilt)
         pose, touch = self._pose(rigid.state)

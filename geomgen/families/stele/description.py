@@ -5,7 +5,7 @@ from math import degrees
 
 from geomgen.families.stele.ballast import ballast_space
 from geomgen.families.stele.hand_checks import hand_checks
-from geomgen.families.stele.pushes import push_of
+from geomgen.families.stele.load_history import load_history
 from geomgen.families.stele.rocking.history import simulate
 from geomgen.families.stele.rocking.rocker import Rocker
 from geomgen.families.stele.rocking.statics import LoadCurve, equilibrium, load_curve
@@ -27,7 +27,7 @@ def describe(stele: Stele) -> Findings:
     _warn_of_skirt(stele, rocker, curves)
     rest = equilibrium(*curves, 0.0)
     found = [_stability(stele, weather), static_findings(rocker, curves, rest, wind)]
-    push, duration = push_of(rocking, wind.pulse if wind else None)
+    load, duration = load_history(rocking, wind.pulse if wind else None)
     if wind and rocker.load_height < wind.height - 1:
         warn(
             f"geometry.rocking.load_height is below the wind's resultant, at {wind.height:.0f} mm, "
@@ -35,17 +35,17 @@ def describe(stele: Stele) -> Findings:
             "doubtful-input",
             unchecked="rocking under the wind at its true height",
         )
-    forces = [wind.design if wind else 0.0, *(abs(force) for _, force in push or ())]
+    forces = [wind.design if wind else 0.0, *(abs(force) for _, force in load or ())]
     screen_walls(stele, max(forces))
-    pressing = rocker.mass * GRAVITY
-    if push and rest:
-        history = simulate(rocker, push, duration, rest)
-        found.append(history_findings(rocker, history, push[-1][0]))
-        pressing = max(pressing, *(sample.normal for sample in history.samples))
+    normal_force = rocker.mass * GRAVITY
+    if load and rest:
+        history = simulate(rocker, load, duration, rest)
+        found.append(history_findings(rocker, history, load[-1][0]))
+        normal_force = max(normal_force, *(sample.normal for sample in history.samples))
     rigid = sum(found, Findings(assumptions=_assumptions(stele)))
     return (
         replace(rigid, summary={"rocking": rigid.summary})
-        + hand_checks(stele, weather, pressing)
+        + hand_checks(stele, weather, normal_force)
         + weather.basis.findings("Load sheet: coefficients")
     )
 
@@ -74,7 +74,7 @@ def _warn_of_skirt(stele: Stele, rocker: Rocker, curves: tuple[LoadCurve, LoadCu
     if tilts:
         warn(
             f"The casing meets the skirt at a tilt of {degrees(min(tilts)):.1f}°. The models "
-            "leave it out, so no result beyond that holds. Make geometry.skirt lower or wider.",
+            "omit it, so results beyond that tilt are invalid. Make geometry.skirt lower or wider.",
             "clash",
             unchecked="tilts at which the casing meets the skirt",
         )
@@ -111,7 +111,7 @@ def _stability(stele: Stele, weather: Weather) -> Findings:
             f"The stele is unstable: its centre of mass is {body.centre_height:.0f} mm above the "
             f"pole, and must be below {limit:.0f} mm. It would only just be stable with "
             f"geometry.support_radius = {int(summary['largest_support_radius'] or 0)} mm{remedy}."
-            + ("" if ballast else " No amount of this ballast would do."),
+            + ("" if ballast else " No amount of this ballast would make it stable."),
             "overturning",
         )
     return Findings(tuple(checks), summary=summary)
@@ -122,7 +122,7 @@ def _assumptions(stele: Stele) -> tuple[str, ...]:
     return (
         "In rocking the stele is rigid and moves in one plane, without snow or ice. Its pin "
         "slides without friction, and its skirt carries nothing.",
-        "Against overturning its whole weight counts, with no load factor.",
+        "Its whole weight resists overturning, with no load factor.",
         f"Assumed, not published: an impact loss of {given.rocking.impact_loss:.0%}, a pin "
         f"stiffness of {given.pin.stiffness:g} N/mm, and a cable of {given.cable.stiffness:g} N/mm "
         f"with {given.cable.slack:g} mm of slack.",

@@ -1,5 +1,4 @@
-"""Bolts and lifting eyes, without threads. Each is built on the z axis and then moved into
-place."""
+"""Bolts and lifting eyes, without threads. Each is built on the z axis and then placed."""
 
 from collections.abc import Iterable
 from math import cos, radians, sin

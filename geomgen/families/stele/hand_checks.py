@@ -96,23 +96,23 @@ def _stress_figures(stele: Stele, weather: Weather, rolling_force: float) -> lis
         for snow in (0.0, weather.design_snow)
     )
     lifted, torn = (
-        formulas.ring_stress(weight + pull, diameter, thinnest)
-        for pull in (0.0, given.cable.strength)
+        formulas.ring_stress(weight + tension, diameter, thinnest)
+        for tension in (0.0, given.cable.strength)
     )
     # The whole wind at the top is an upper bound for the moment at every level.
-    push = weather.wind.design if weather.wind else 0.0
+    force = weather.wind.design if weather.wind else 0.0
     bending = max(
-        formulas.wall_bending(push * (layout.height - z), diameter, t) for _, z, t in walls
+        formulas.wall_bending(force * (layout.height - z), diameter, t) for _, z, t in walls
     )
     stand, mid_radius = stele.material_of("stand"), layout.radius - cap_wall / 2
     patch, pressure = formulas.hertz_contact(rolling_force, stele.limit_height, cap, stand)
-    dimple = formulas.dimple_stress(rolling_force, mid_radius, cap_wall, patch, cap.poisson)
+    local = formulas.local_shell_stress(rolling_force, mid_radius, cap_wall, patch, cap.poisson)
     return [
         ("seat_bearing", "Bearing on the seat", seat, "MPa"),
         ("seat_bearing_with_snow", "The same, with snow", snowy_seat, "MPa"),
         ("lifted_wall", "The thinnest wall, when lifted", lifted, "MPa"),
         ("lifted_wall_with_cable", "The same, with the cable at its breaking load", torn, "MPa"),
-        ("wall_in_wind", "Bending of the casing by the wind, at most", bending, "MPa"),
-        ("rolling_cap", "The lower cap, bent over the rolling contact", dimple, "MPa"),
-        ("contact_pressure", "Hertz's pressure in the rolling contact", pressure, "MPa"),
+        ("wall_in_wind", "Wind bending stress in the casing, upper bound", bending, "MPa"),
+        ("rolling_cap", "Local stress in the cap at the rolling contact", local, "MPa"),
+        ("contact_pressure", "Hertzian pressure in the rolling contact", pressure, "MPa"),
     ]

@@ -41,7 +41,9 @@ def hertz_contact(
     return patch, 1.5 * force / (pi * patch**2)
 
 
-def dimple_stress(force: float, radius: float, wall: float, patch: float, poisson: float) -> float:
+def local_shell_stress(
+    force: float, radius: float, wall: float, patch: float, poisson: float
+) -> float:
     """Reissner's bending plus membrane stress in a spherical shell, loaded on a small patch.
 
     σ = P/t²·[3(1 + ν)/π·kei′(μ)/μ + √(3(1 − ν²))/8], with μ = a·⁴√(12(1 − ν²))/√(R·t).

@@ -13,7 +13,7 @@ FREE_SWING = 10.0
 Points = list[tuple[float, float]]
 
 
-def push_of(rocking: RockingTable, wind: float | None) -> tuple[Points, float]:
+def load_history(rocking: RockingTable, wind: float | None) -> tuple[Points, float]:
     """The points of the load, which are empty if there is none, and the history's duration."""
     pulse = rocking.pulse
     force = wind if pulse.force is None else pulse.force

@@ -10,14 +10,14 @@ from geomgen.model import Check, CheckKind, Findings, Model, Results, von_mises
 from geomgen.plugin import Design, LoadTable, MeshTable, Part, Solve, SupportTable, warn
 from geomgen.protocols.basis import Basis
 
-HELD = (
-    "The finite-element stele is held at its seat, so it cannot rock: its displacements are only "
-    "elastic, and its stresses at the seat are not real. `--solver calculix` lets it tilt."
+RESTRAINED = (
+    "The finite-element stele is restrained at its seat, so it cannot rock. Its displacements are "
+    "only elastic, and its stresses at the seat are not real. `--solver calculix` lets it tilt."
 )
 
 
 @dataclass(frozen=True, eq=False)
-class HeldModel:
+class RestrainedModel:
     stele: Stele
     _factors: Basis = field(default_factory=Basis)
 
@@ -45,7 +45,7 @@ class HeldModel:
         return plain_body(self.stele.layout, self.stele.material_of)
 
     def _prepare(self, model: Model) -> Model:
-        warn(HELD, "restrained-seat")
+        warn(RESTRAINED, "restrained-seat")
         return with_site(model, self.stele.spec, self.stele.weather, self._factors)
 
     def _review(self, model: Model, results: Results, solve: Solve) -> Findings:
@@ -63,4 +63,4 @@ class HeldModel:
                 checks.append(Check(name, stress, strength, "MPa", worst, basis, kind))
         bonded = "In the mesh the flanges and the ballast are bonded, and the bolts are left out."
         factors = self._factors.findings("Load sheet: factors of the combinations")
-        return Findings(tuple(checks), assumptions=(HELD, bonded)) + factors
+        return Findings(tuple(checks), assumptions=(RESTRAINED, bonded)) + factors

@@ -29,7 +29,7 @@ class _Side(NamedTuple):
         low, high = sorted((start, end), key=lambda point: point.z)
         return cq.Edge(BRepBuilderAPI_MakeEdge(circle, low.toPnt(), high.toPnt()).Edge())
 
-    def runs_on_into(self, after: "_Side") -> bool:
+    def is_continued_by(self, after: "_Side") -> bool:
         if self.start[2:] != after.start[2:]:
             return False
         (r0, z0), (r1, z1), (r2, z2) = (corner[:2] for corner in (*self, after.end))
@@ -39,8 +39,8 @@ class _Side(NamedTuple):
 
 def revolved(name: str, patches: Sequence[Patch], material: Material, for_mesh: bool) -> Part:
     outline = _outline(patches)
-    turned = BRepPrimAPI_MakeRevol(_face(outline).wrapped, gp_Ax1(gp_Pnt(), gp_Dir(0, 0, 1)))
-    solid = cq.Solid(turned.Shape())
+    revolution = BRepPrimAPI_MakeRevol(_face(outline).wrapped, gp_Ax1(gp_Pnt(), gp_Dir(0, 0, 1)))
+    solid = cq.Solid(revolution.Shape())
     regions: dict[str, list[cq.Face]] = defaultdict(list)
     faces = {face: _rims(face) for face in solid.Faces()}
     for side in outline:
@@ -75,5 +75,7 @@ def _outline(patches: Sequence[Patch]) -> list[_Side]:
     loop = [free.pop(min(free))]
     while free:
         after = free.pop(_place(loop[-1].end))
-        loop.append(_Side(loop.pop().start, after.end) if loop[-1].runs_on_into(after) else after)
+        loop.append(
+            _Side(loop.pop().start, after.end) if loop[-1].is_continued_by(after) else after
+        )
     return loop

@@ -9,7 +9,7 @@ from geomgen.families.stele.rocking import statics
 from geomgen.families.stele.rocking.history import History
 from geomgen.families.stele.rocking.regimes import Motion
 from geomgen.families.stele.rocking.rocker import OVERTURNED_TILT, Rocker, State
-from geomgen.families.stele.rocking.statics import Balance, LoadCurve, equilibrium, load_curve
+from geomgen.families.stele.rocking.statics import Equilibrium, LoadCurve, equilibrium, load_curve
 from geomgen.families.stele.weather import Wind
 from geomgen.model import Chart, Check, CheckKind, DataTable, Findings, Series
 from geomgen.plugin import warn
@@ -31,8 +31,8 @@ def static_findings(
     """`curves` run towards +x and towards −x. The wind may blow either way."""
     forward, start = curves[0], rest or State(0.0, 0.0)
     free = _without_cable(rocker)
-    overturning = _most_held(free) if rest else 0.0
-    marks = {**forward.marks, "most without the cable": free[0].peak}
+    overturning = _greatest_force(free) if rest else 0.0
+    marks = {**forward.marks, "peak without the cable": free[0].peak}
     summary: dict[str, float | None] = {
         "load_height": rocker.load_height,
         "rest_tilt": rest and degrees(rest.tilt),
@@ -41,26 +41,26 @@ def static_findings(
     }
     checks = []
     if rest is None:
-        warn("The stele falls over under its own weight.", "overturning")
+        warn("The stele overturns under its own weight.", "overturning")
         checks.append(_tilt_check("tilt at rest", _FALLEN))
     if wind:
-        push, resisted = wind.design, overturning
+        force, resisted = wind.design, overturning
         if rest and rocker.load_height < wind.height:
-            resisted = _most_held(_without_cable(replace(rocker, load_height=wind.height)))
-        held = equilibrium(*curves, push) if rest else None
-        marks |= {"design wind": Balance(held, push, 0.0, 0.0, 0.0, 0.0)} if held else {}
+            resisted = _greatest_force(_without_cable(replace(rocker, load_height=wind.height)))
+        state = equilibrium(*curves, force) if rest else None
+        marks |= {"design wind": Equilibrium(state, force, 0.0, 0.0, 0.0, 0.0)} if state else {}
         summary |= {
-            "static_force": push,
-            "static_tilt": held and degrees(held.tilt),
-            "static_top_shift": held and rocker.top_shift(held, start),
-            "overturning_margin": resisted / push,
+            "static_force": force,
+            "static_tilt": state and degrees(state.tilt),
+            "static_top_shift": state and rocker.top_displacement(state, start),
+            "overturning_margin": resisted / force,
         }
-        basis = "the greatest steady load that it holds without its cable, and with its pin elastic"
+        basis = "the greatest steady load that it resists without its cable, with its pin elastic"
         capacity, kind = resisted or _LEAST_CAPACITY, CheckKind.OVERTURNING
-        checks.append(Check("overturning", push, capacity, "N", basis=basis, kind=kind))
+        checks.append(Check("overturning", force, capacity, "N", basis=basis, kind=kind))
     stages = []
     for name, point in marks.items():
-        tilt, top = degrees(point.state.tilt), rocker.top_shift(point.state, start)
+        tilt, top = degrees(point.state.tilt), rocker.top_displacement(point.state, start)
         stages.append((name, point.force, round(tilt, 6), round(top, 3)))
     stages.sort(key=lambda stage: stage[2])
     columns = ("Stage", "Force, N", "Tilt, °", "Top displacement, mm")
@@ -85,16 +85,16 @@ def _without_cable(rocker: Rocker) -> list[LoadCurve]:
     return [load_curve(loose, direction) for direction in (1, -1)[: 1 + uneven]]
 
 
-def _most_held(curves: list[LoadCurve]) -> float:
+def _greatest_force(curves: list[LoadCurve]) -> float:
     return max(min(curve.direction * curve.peak.force for curve in curves), 0.0)
 
 
 def _static_charts(tied: LoadCurve, free: LoadCurve, note: str) -> tuple[Chart, ...]:
-    def series(label: str, points: list[Balance]) -> Series:
+    def series(label: str, points: list[Equilibrium]) -> Series:
         tilts, forces = np.array([(degrees(p.state.tilt), p.force) for p in points]).T
         return Series(label, tilts, forces)
 
-    # The cable's pull would dwarf the rest of the curve.
+    # The cable's tension would dwarf the rest of the curve.
     highest = 2 * max(free.peak.force, 0.0)
     shown = [p for p in tied.points if p.force <= highest or not p.cable_force]
     lines = (series("With the cable", shown), series("Without it", free.points))
@@ -104,7 +104,9 @@ def _static_charts(tied: LoadCurve, free: LoadCurve, note: str) -> tuple[Chart, 
 def history_findings(rocker: Rocker, history: History, load_end: float) -> Findings:
     samples, events = history.samples, history.events
     tilts = np.degrees(history.tilts)
-    shifts = np.array([rocker.top_shift(sample.state, samples[0].state) for sample in samples])
+    displacements = np.array(
+        [rocker.top_displacement(sample.state, samples[0].state) for sample in samples]
+    )
     _, _, forces, _, pin, cable = zip(*samples, strict=True)
     peak = float(np.abs(tilts).max())
     broke = history.first(statics.CABLE_BREAKS)
@@ -128,7 +130,9 @@ def history_findings(rocker: Rocker, history: History, load_end: float) -> Findi
             title, kind = f"{name} in the time history", CheckKind.STRENGTH
             checks.append(Check(title, force, restraint.strength, "N", basis=basis, kind=kind))
     times, drive = history.times, np.array(forces)
-    rows = np.column_stack([times, drive, tilts, shifts, pin, cable]).tolist()
+    top, load = Series("Top", times, displacements), Series("Load", times, drive)
+    rows = np.column_stack([times, drive, tilts, displacements, pin, cable]).tolist()
+    # These are the headings of rocking.csv, which users' scripts read.
     columns = ("Time, s", "Force, N", "Tilt, °", "Top's shift, mm", "On the pin, N", "Cable, N")
     shown = [
         (event.time, event.name, round(degrees(event.tilt), 6)) for event in events[:_EVENTS_SHOWN]
@@ -141,15 +145,13 @@ def history_findings(rocker: Rocker, history: History, load_end: float) -> Findi
             DataTable("Time history", columns, rows, file="rocking.csv"),
         ),
         (
-            Chart("Time history", "Time, s", "Top's shift, mm", (Series("Top", times, shifts),)),
-            Chart(
-                "Load of the time history", "Time, s", "Force, N", (Series("Load", times, drive),)
-            ),
+            Chart("Time history", "Time, s", "Top displacement, mm", (top,)),
+            Chart("Load of the time history", "Time, s", "Force, N", (load,)),
         ),
         summary={
             "peak_force": float(np.abs(drive).max()),
             "peak_tilt": peak,
-            "peak_top_shift": float(np.abs(shifts).max()),
+            "peak_top_shift": float(np.abs(displacements).max()),
             "swing_frequency": history.frequency_after(load_end),
             "slipped": bool(history.first(Motion.SLIDING, Motion.TURNING)),
             "pin_force": max(pin),

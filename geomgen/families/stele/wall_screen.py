@@ -13,8 +13,8 @@ _STAGNATION = 2.5
 """The ratio of the windward pressure to the mean, for a drag coefficient as low as 0.4."""
 
 
-def screen_walls(stele: Stele, push: float) -> None:
-    """`push` is the greatest horizontal force, and is assumed to act at the top.
+def screen_walls(stele: Stele, force: float) -> None:
+    """`force` is the greatest horizontal force, and is assumed to act at the top.
 
     Each wall is taken as an unstiffened cylinder as long as the stele, under the whole weight. Its
     utilisations in axial, hoop and shear buckling and in strength are added.
@@ -24,16 +24,16 @@ def screen_walls(stele: Stele, push: float) -> None:
     weight = stele.body.weight + weather.design_snow + weather.design_ice
     pressure = _STAGNATION * weather.wind.design / weather.wind.area if weather.wind else 0.0
     for part, foot, wall in layout.walls:
-        young, thinness = stele.material_of(part).young, wall / radius
+        young, t_over_r = stele.material_of(part).young, wall / radius
         axial = ring_stress(weight, 2 * radius, wall)
-        axial += wall_bending(push * (length - foot), 2 * radius, wall)
-        hoop, shear = pressure / thinness, push / (pi * radius * wall)
+        axial += wall_bending(force * (length - foot), 2 * radius, wall)
+        hoop, shear = pressure / t_over_r, force / (pi * radius * wall)
         spread = length / sqrt(radius * wall)
         # The classical stresses, as in EN 1993-1-6 annex D.
         share = (
-            axial / (_AXIAL_KNOCK_DOWN * 0.605 * young * thinness)
-            + hoop / (_KNOCK_DOWN * 0.92 * young * thinness / spread)
-            + shear / (_KNOCK_DOWN * 0.75 * young * thinness / sqrt(spread))
+            axial / (_AXIAL_KNOCK_DOWN * 0.605 * young * t_over_r)
+            + hoop / (_KNOCK_DOWN * 0.92 * young * t_over_r / spread)
+            + shear / (_KNOCK_DOWN * 0.75 * young * t_over_r / sqrt(spread))
             + axial / (strength_of(stele.spec, part) or float("inf"))
         )
         if share > 1:

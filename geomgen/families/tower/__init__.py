@@ -8,7 +8,7 @@ import numpy as np
 
 from geomgen.families.tower.description import describe
 from geomgen.families.tower.hyperboloid import Hyperboloid
-from geomgen.families.tower.lattice import Ring, Section, weave
+from geomgen.families.tower.lattice import Ring, Section, build_lattice
 from geomgen.families.tower.parameters import PlatformTable, TowerParameters
 from geomgen.families.tower.stacking import stack_sections
 from geomgen.model import Exposure, MemberGroup, Panel, Roof
@@ -34,7 +34,7 @@ class TowerFamily(Family):
         shapes = stack_sections(parameters)
         _check_size(parameters, shapes)
         sections = [_section(parameters, i, shape, context.spec) for i, shape in enumerate(shapes)]
-        wireframe, rings = weave(sections, parameters.joints == "pinned")
+        wireframe, rings = build_lattice(sections, parameters.joints == "pinned")
         joint_sets, masses, roofs = dict(wireframe.joint_sets), [], []
         for index, platform in enumerate(parameters.platforms):
             region = f"platform_{index + 1}"

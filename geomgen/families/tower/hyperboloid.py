@@ -9,7 +9,7 @@ from geomgen.model import Floats
 
 # A ring moves onto a crossing where it would leave a member shorter than this share of a bay,
 # but never by more than this share of the ring spacing.
-_SLIVER, _LARGEST_SHIFT = 0.12, 0.12
+_SLIVER, _LARGEST_MOVE = 0.12, 0.12
 
 
 @dataclass(frozen=True)
@@ -52,13 +52,13 @@ class Hyperboloid:
 
     def points(self, level: Level, phases: Floats) -> Floats:
         """The points of a level at these phases about the axis."""
-        radius, turn = abs(self._in_plan(level.share)), phases * pi / self.generators
-        z = np.full(len(turn), self.bottom + level.share * self.height)
-        return np.column_stack([-radius * np.sin(turn), radius * np.cos(turn), z])
+        radius, angle = abs(self._in_plan(level.share)), phases * pi / self.generators
+        z = np.full(len(angle), self.bottom + level.share * self.height)
+        return np.column_stack([-radius * np.sin(angle), radius * np.cos(angle), z])
 
     def level_at(self, share: float, ring: bool = True) -> Level:
-        turn = float(np.angle(self._in_plan(share)))
-        return Level(share, self.bottom_phase + turn * self.generators / pi, ring)
+        angle = float(np.angle(self._in_plan(share)))
+        return Level(share, self.bottom_phase + angle * self.generators / pi, ring)
 
     def levels(self, rings: int | None) -> list[Level]:
         """The levels from the bottom, which has no ring, up. None puts a ring on every crossing."""
@@ -70,7 +70,7 @@ class Hyperboloid:
             if (
                 near
                 and abs(near.phase - ring.phase) < _SLIVER
-                and abs(near.share - ring.share) * (rings or 1) < _LARGEST_SHIFT
+                and abs(near.share - ring.share) * (rings or 1) < _LARGEST_MOVE
             ):
                 ring = Level(near.share, near.phase, True)
             levels[ring.phase] = ring
@@ -83,6 +83,6 @@ class Hyperboloid:
         return (1 - share) * self.bottom_radius + share * head
 
     def _share_at(self, phase: float) -> float:
-        turn = (phase - self.bottom_phase) * pi / self.generators
-        below = self.bottom_radius * np.sin(turn)
-        return float(below / (below + self.top_radius * np.sin(self.twist - turn)))
+        angle = (phase - self.bottom_phase) * pi / self.generators
+        below = self.bottom_radius * np.sin(angle)
+        return float(below / (below + self.top_radius * np.sin(self.twist - angle)))

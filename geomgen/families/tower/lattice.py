@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from geomgen.families.tower.hyperboloid import Hyperboloid, Level
-from geomgen.model import Floats, Indices, MemberGroup, Wireframe, default_y_axes, turned_y_axes
+from geomgen.model import Floats, Indices, MemberGroup, Wireframe, default_y_axes, rotated_y_axes
 
 _HANDS = np.array([[1], [-1]])
 
@@ -27,7 +27,7 @@ class Section:
     rings: MemberGroup
 
 
-def weave(sections: Sequence[Section], pinned: bool) -> tuple[Wireframe, list[Ring]]:
+def build_lattice(sections: Sequence[Section], pinned: bool) -> tuple[Wireframe, list[Ring]]:
     """Joints are numbered level by level from the ground, and members section by section."""
     joints, paths, rings = _place_joints(sections)
     members, y_axes, pieces, group_sizes = [], [], [], []
@@ -43,8 +43,8 @@ def weave(sections: Sequence[Section], pinned: bool) -> tuple[Wireframe, list[Ri
         own = [ring.joints for ring in rings if ring.section == index]
         chords = np.vstack([np.column_stack([ring, np.roll(ring, -1)]) for ring in own])
         members.append(chords)
-        turn = np.full(len(chords), -_leg_angle(section.rings))
-        y_axes.append(turned_y_axes(joints, chords, default_y_axes(joints, chords), turn))
+        angle = np.full(len(chords), -_leg_angle(section.rings))
+        y_axes.append(rotated_y_axes(joints, chords, default_y_axes(joints, chords), angle))
         pieces.append(piece_count + np.arange(len(chords)))
         piece_count += len(chords)
         group_sizes += [len(path) * segments, len(chords)]
@@ -100,7 +100,7 @@ def _generator_y_axes(joints: Floats, ends: Indices, group: MemberGroup) -> Floa
     tangent = np.cross((feet + heads) * [1, 1, 0], heads - feet)
     tangent /= np.linalg.norm(tangent, axis=1, keepdims=True)
     hands = np.repeat(_HANDS, len(ends) // 2)
-    return turned_y_axes(joints, ends, hands[:, None] * tangent, -hands * _leg_angle(group))
+    return rotated_y_axes(joints, ends, hands[:, None] * tangent, -hands * _leg_angle(group))
 
 
 def _leg_angle(group: MemberGroup) -> float:

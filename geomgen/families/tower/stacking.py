@@ -19,8 +19,8 @@ def stack_sections(parameters: TowerParameters) -> list[Hyperboloid]:
         key, below = f"geometry.sections.{index}", stack[-1] if stack else None
         shape = _from_formula if table.a else _from_rings
         section = shape(table, parameters.generators, below, key)
-        turn = section.top_phase - section.bottom_phase
-        if turn < _LEAST_TWIST:
+        angle = section.top_phase - section.bottom_phase
+        if angle < _LEAST_TWIST:
             raise SpecError(
                 f"{key}: its twist is so small that the two families of generators coincide. "
                 f"A twist of {180 / parameters.generators:.6g}° takes them to the next joint."

@@ -6,7 +6,7 @@ from geomgen.workflow.job import Job
 
 AXIAL = [(0, 0, 1), (0, 0, -1)]
 EIGHTH = {"symmetry": ["x", "y", "z"]}
-LIGHT_BRICKS = {"method": "swept", "layers": 2, "divisions": 16, "size": 8, **EIGHTH}
+COARSE_SWEPT = {"method": "swept", "layers": 2, "divisions": 16, "size": 8, **EIGHTH}
 
 
 def bolts(directions, forces=0, size="M24", **more):

@@ -1,14 +1,15 @@
 import numpy as np
 import pytest
 
-from geomgen.errors import SpecError, UnsupportedError
 from geomgen.families.ball_node.load_curves import plastic_load
 from geomgen.families.ball_node.node import Node, even_directions
 from geomgen.families.ball_node.wall_stress import WallLines
 from geomgen.fem import point_location
 from geomgen.model import applied_total, interpolation_matrix
+from geomgen.plugin import SpecError, UnsupportedError
 from geomgen.workflow.job import Job
-from tests.families.ball_node.builders import AXIAL, EIGHTH, LIGHT_BRICKS, bolts, capacity, job
+from tests.families.ball_node.builders import AXIAL, COARSE_SWEPT, EIGHTH, bolts, capacity, job
+from tests.families.builders import codes
 from tests.support import require_program
 from verification.ball_node import (
     BRICKS,
@@ -25,7 +26,7 @@ TRIPOD = [(1, 0, 1), (-0.5, 0.866, 1), (-0.5, -0.866, 1), (0, 0, -1)]
 
 
 def axial(force=100e3, tables=None, solver="native", **geometry):
-    return job(bolts(AXIAL, force), {"mesh": LIGHT_BRICKS, **(tables or {})}, solver, **geometry)
+    return job(bolts(AXIAL, force), {"mesh": COARSE_SWEPT, **(tables or {})}, solver, **geometry)
 
 
 def checks_of(made):
@@ -39,7 +40,7 @@ def pulled():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("mesh", [BRICKS, TETRAHEDRA], ids=["bricks", "tetrahedra"])
+@pytest.mark.parametrize("mesh", [BRICKS, TETRAHEDRA], ids=["hexahedra", "tetrahedra"])
 def test_the_specimen_matches_the_axisymmetric_model_and_the_paper(mesh):
     made = specimen(mesh)
     stresses, sine = surface_figures(made)
@@ -53,7 +54,7 @@ def test_the_specimen_matches_the_axisymmetric_model_and_the_paper(mesh):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "mesh", [{"mesh.method": "tetrahedra"}, LIGHT], ids=["tetrahedra", "bricks"]
+    "mesh", [{"mesh.method": "tetrahedra"}, LIGHT], ids=["tetrahedra", "hexahedra"]
 )
 def test_fmax_settles_while_the_raw_peak_does_not(mesh):
     coarse, fine = specimen(mesh), specimen({**mesh, "mesh.fineness": 2})
@@ -91,7 +92,7 @@ def test_points_are_found_where_a_walk_through_curved_elements_goes_astray(monke
 
 
 def test_a_plain_ball_under_pressure_has_the_membrane_stress_of_a_sphere():
-    tables = {"mesh": LIGHT_BRICKS, "loads": [{"region": "inside", "pressure": 10}]}
+    tables = {"mesh": COARSE_SWEPT, "loads": [{"region": "inside", "pressure": 10}]}
     made = job([], tables)
     wall = WallLines(Node(made.spec.geometry), made.model, even_directions(40))
     membrane = wall.linearise(made.results.cases["load"].stress).membrane
@@ -114,12 +115,12 @@ def test_checks_follow_the_code_and_the_combinations(pulled):
 def test_a_pass_that_may_hang_on_the_bonding_draws_a_warning(force, warned):
     made = axial(force)
     assert made.findings
-    assert any("Real washers are loose" in text for text in made.warnings) == warned
+    assert ("bonded-washers" in codes(made.warnings)) == warned
 
 
 def test_a_weld_weaker_than_the_plate_draws_a_warning():
     made = axial(tables={"parts": {"weld": {"material": "C245"}}})
-    assert made.design and "weld's steel is weaker" in made.warnings[0]
+    assert made.design and codes(made.warnings) == ["weak-weld"]
 
 
 def test_the_meridian_is_a_table_and_a_plot(pulled):
@@ -148,18 +149,19 @@ def test_tension_enters_inside_and_compression_outside(pulled):
 
 
 @pytest.mark.slow
-def test_a_balanced_ball_is_held_without_reactions():
+def test_a_balanced_ball_is_restrained_without_reactions():
     made = job(bolts(TRIPOD, [40e3] * 3 + [120e3 / 2**0.5], "M16"), {"mesh": COARSE})
     assert made.model.held().sum() == 6
     assert np.abs(made.results.cases["rods"].reaction).max() < 0.5
-    assert not any("balance" in warning for warning in made.warnings)
-    assert capacity(made) and any("too coarse" in warning for warning in made.warnings)
+    assert "unbalanced-loads" not in codes(made.warnings)
+    assert capacity(made) and "coarse-mesh" in codes(made.warnings)
 
 
 @pytest.mark.slow
 def test_an_unbalanced_set_is_reported_and_meets_no_reaction():
-    made = job(bolts(AXIAL, [100e3, 70e3]), {"mesh": {**LIGHT_BRICKS, "symmetry": ["y"]}})
-    assert made.design and "30,000 N is left over" in made.warnings[0]
+    made = job(bolts(AXIAL, [100e3, 70e3]), {"mesh": {**COARSE_SWEPT, "symmetry": ["y"]}})
+    assert made.design and made.warnings[0].code == "unbalanced-loads"
+    assert "30,000 N" in made.warnings[0]
     assert applied_total(made.model, made.model.cases["rods"]) == pytest.approx(0, abs=1e-6)
     assert np.abs(made.results.cases["rods"].reaction[:, [0, 2]]).max() < 0.5
     assert not checks_of(made)["Balance of the rod forces", "rods"].passed
@@ -167,17 +169,17 @@ def test_an_unbalanced_set_is_reported_and_meets_no_reaction():
 
 def test_loads_of_your_own_that_lean_on_the_hold_are_reported():
     loads = [{"region": "outer_seat_1", "force": [0, 0, 8000]}]
-    mesh = {**LIGHT_BRICKS, "layers": 1, "symmetry": ["x", "y"]}
+    mesh = {**COARSE_SWEPT, "layers": 1, "symmetry": ["x", "y"]}
     made = axial(tables={"mesh": mesh, "loads": loads})
     assert made.findings
-    assert any("case 'load' do not balance" in w and "2,000 N" in w for w in made.warnings)
+    assert any(w.code == "unbalanced-loads" and "2,000 N" in w for w in made.warnings)
 
 
 def test_supports_of_your_own_take_the_place_of_the_hold():
     supports = [{"region": "outer_seat_2", "fix": ["z"]}]
     made = job(
         bolts(AXIAL, [50e3, 0]),
-        {"mesh": {**LIGHT_BRICKS, "symmetry": ["x", "y"]}, "supports": supports},
+        {"mesh": {**COARSE_SWEPT, "symmetry": ["x", "y"]}, "supports": supports},
     )
     assert applied_total(made.model, made.model.cases["rods"])[2] == pytest.approx(50e3 / 4)
     assert not made.warnings
@@ -207,7 +209,7 @@ def test_the_plastic_load_is_where_the_secant_has_half_the_first_slope():
 def test_calculix_puts_the_washers_in_contact_and_agrees_when_they_are_bonded():
     require_program("ccx")
     # The solvers recover nodal stresses differently, which shows on a coarser mesh.
-    native = axial(tables={"mesh": {**LIGHT_BRICKS, "layers": 4, "size": 4}}, washers="bonded")
+    native = axial(tables={"mesh": {**COARSE_SWEPT, "layers": 4, "size": 4}}, washers="bonded")
     bonded, loose = Job(native.spec, "calculix"), axial(solver="calculix")
     moved = [made.cases["rods"]["max_displacement"] for made in (bonded, native)]
     assert moved[0] == pytest.approx(moved[1], rel=1e-4)
@@ -231,7 +233,7 @@ def test_friction_alone_holds_skew_washers_on_a_free_ball():
 @pytest.mark.slow
 def test_load_curves_start_elastic_and_flatten():
     require_program("ccx")
-    coarse = {"mesh": {**LIGHT_BRICKS, "layers": 3, "fineness": 0.5}}
+    coarse = {"mesh": {**COARSE_SWEPT, "layers": 3, "fineness": 0.5}}
     # Under a bare head it is the washer that gives first, and not the ball.
     joint = {"washers": "bonded", "bearing": "washer"}
     pulled = axial(**joint)
@@ -250,10 +252,10 @@ def test_load_curves_start_elastic_and_flatten():
 
 def test_your_own_load_among_the_rods_is_not_relieved_in_silence():
     loads = [{"case": "rods", "region": "inner_seat_1", "force": [0, 0, 50e3]}]
-    made = axial(tables={"mesh": {**LIGHT_BRICKS, "symmetry": ["x", "y"]}, "loads": loads})
+    made = axial(tables={"mesh": {**COARSE_SWEPT, "symmetry": ["x", "y"]}, "loads": loads})
     assert made.model
-    assert any("out of balance by 50,000 N" in warning for warning in made.warnings)
-    assert any("seat of bolt 1. " in warning for warning in made.warnings)
+    assert any(w.code == "unbalanced-loads" and "50,000 N" in w for w in made.warnings)
+    assert any(w.code == "load-outside-check" and "bolt 1." in w for w in made.warnings)
 
 
 @pytest.mark.parametrize(("own", "factor"), [(1, 0.8), (0.7, 0.7)])

@@ -6,10 +6,10 @@ from itertools import product
 import numpy as np
 import pytest
 
-from geomgen.errors import SpecError
 from geomgen.families.ball_node.buildability import CLEARANCE
 from geomgen.families.ball_node.hardware import washer
 from geomgen.families.ball_node.node import Node
+from geomgen.plugin import SpecError
 from tests.families.ball_node.builders import AXIAL, apart, bolts, job, shapes
 
 

@@ -6,8 +6,8 @@ import pytest
 
 from geomgen.cad.files import write_cad
 from geomgen.cad.shapes import bounds_of
-from geomgen.errors import SpecError
 from geomgen.families.ball_node.catalogue import BALLS, HARDWARE
+from geomgen.plugin import SpecError
 from geomgen.workflow.job import Job
 from tests.families.ball_node.builders import AXIAL, bolts, job, shapes
 

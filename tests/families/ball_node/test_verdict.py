@@ -2,9 +2,9 @@
 
 import pytest
 
-from tests.families.ball_node.builders import AXIAL, LIGHT_BRICKS, bolts, job
+from tests.families.ball_node.builders import AXIAL, COARSE_SWEPT, bolts, job
 
-FINE = {"mesh": {**LIGHT_BRICKS, "size": 5}}
+FINE = {"mesh": {**COARSE_SWEPT, "size": 5}}
 WEAK_WELD = {"parts": {"weld": {"material": "C245"}}}
 BONDED = {"washers": "bonded"}
 
@@ -18,7 +18,7 @@ BONDED = {"washers": "bonded"}
         pytest.param(20e3, WEAK_WELD, {}, {"weak-weld"}, marks=pytest.mark.slow),
         pytest.param(
             18e3,
-            {"mesh": {**LIGHT_BRICKS, "size": 2}},
+            {"mesh": {**COARSE_SWEPT, "size": 2}},
             {"diameter": 200, "wall": 2.5, **BONDED},
             {"unchecked-limit-state"},
             marks=pytest.mark.slow,

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from geomgen.cad.shapes import bounds_of
-from geomgen.errors import SpecError
 from geomgen.families.stele.rocking import statics
+from geomgen.plugin import SpecError
 from tests.families.stele.builders import SQUAT, job, stele
 from verification.stele_cases import template
 

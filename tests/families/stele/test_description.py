@@ -3,16 +3,17 @@ from math import cos, pi, radians, sqrt, tan
 
 import pytest
 
+from geomgen import load_spec
 from geomgen._support.events import collecting_warnings
-from geomgen.errors import SpecError
 from geomgen.families.stele import hand_formulas
+from geomgen.families.stele.load_history import load_history
 from geomgen.families.stele.parameters import SteleParameters
-from geomgen.families.stele.pushes import push_of
 from geomgen.families.stele.settings import RockingTable
 from geomgen.families.stele.weather import weather_on
 from geomgen.model import Material
-from geomgen.workflow.loading import load_spec
+from geomgen.plugin import SpecError
 from geomgen_sp import sp20
+from tests.families.builders import codes
 from tests.families.stele.builders import SQUAT, described, job, stele
 from verification.stele_cases import template
 
@@ -77,7 +78,7 @@ def test_hertzs_pressure_is_roarks_for_a_ball_in_a_socket():
 
 
 @pytest.mark.parametrize("remedy", ["support_radius", "ballast.mass"])
-def test_an_unstable_design_says_what_would_mend_it(remedy):
+def test_an_unstable_design_says_what_would_fix_it(remedy):
     light = {
         **BRIEF,
         "geometry.support_radius": 900,
@@ -88,19 +89,19 @@ def test_an_unstable_design_says_what_would_mend_it(remedy):
     rocking = made.description.summary["rocking"]
     assert rocking["stable"] is False and rocking["frequency"] is None
     assert "stability" in failed(made)
-    (warning,) = (text for text in made.warnings if "is unstable" in text)
-    mended = template(
+    (warning,) = (w for w in made.warnings if w.code == "overturning" and remedy in w)
+    corrected = template(
         {**light, f"geometry.{remedy}": int(re.search(rf"{remedy} = (\d+)", warning)[1])}
     )
-    limit = 445 / (1 - 445 / mended.given.support_radius)
-    assert 0.995 * limit < mended.body.centre_height < limit
+    limit = 445 / (1 - 445 / corrected.given.support_radius)
+    assert 0.995 * limit < corrected.body.centre_height < limit
 
 
 def test_a_fall_fails_its_checks_and_warns():
     made = job({**BRIEF, "geometry.rocking.load_factor": 20})
     assert {"tilt in the time history", "cable in the time history"} <= failed(made)
     assert made.description.summary["rocking"]["overturned"] is True
-    assert any("cable breaks" in text for text in made.warnings)
+    assert any(w.code == "rocking-event" and w.unchecked for w in made.warnings)
 
 
 def test_a_skirt_in_the_casings_way_draws_a_warning():
@@ -126,7 +127,7 @@ def test_a_bare_family_is_the_template_with_no_weather():
     spec = load_spec({"geometry": {"family": "stele"}})
     assert spec.geometry == stele().given.model_copy(update={"wind_strip": None})
     assert dict(SteleParameters()) == dict(spec.geometry)
-    assert push_of(spec.geometry.rocking, None) == ([], 0.0)
+    assert load_history(spec.geometry.rocking, None) == ([], 0.0)
 
 
 def test_with_no_strip_the_wind_meets_the_whole_outline():
@@ -141,7 +142,7 @@ def test_a_strip_that_a_taller_stele_has_outgrown_draws_a_warning():
     taller = template({"geometry.adapters.1.height": 2000})
     with collecting_warnings() as warnings:
         weather_on(taller.layout, taller.spec.site, 0.4)
-    assert "wind_strip.height" in warnings[0]
+    assert codes(warnings) == ["doubtful-input"] and warnings[0].unchecked
 
 
 @pytest.mark.parametrize(
@@ -180,26 +181,25 @@ def test_a_bad_load_table_is_refused_by_its_line(tmp_path, rows, message):
     table = tmp_path / "load.csv"
     table.write_text(f"time,force\n{rows}\n")
     with pytest.raises(SpecError, match=message):
-        push_of(RockingTable(load_table=table), None)
+        load_history(RockingTable(load_table=table), None)
 
 
 def squat_checks(overrides):
     made = job({**SQUAT, **BRIEF, **overrides})
-    return {check.name: check for check in made.description.checks}, " ".join(made.warnings)
+    return {check.name: check for check in made.description.checks}, codes(made.warnings)
 
 
 def test_a_low_push_does_not_lower_the_wind_in_the_overturning_check():
     usual, quiet = squat_checks({})
     low, warnings = squat_checks({"geometry.rocking.load_height": 500})
     assert low["overturning"].capacity == pytest.approx(usual["overturning"].capacity)
-    assert "load_height" in warnings and "load_height" not in quiet
+    assert "doubtful-input" in warnings and "doubtful-input" not in quiet
 
 
 def test_what_the_rigid_body_leaves_out_is_named():
     loads = [{"case": "wind", "region": "flat", "force": [20e3, 0, 0]}]
     _, warnings = squat_checks({"loads": loads, "material": {"yield_strength": 120}})
-    assert "[[loads]] act on the mesh only" in warnings
-    assert "fatigue_limit, 164 MPa, is above" in warnings
+    assert {"load-outside-check", "doubtful-input"} <= set(warnings)
 
 
 def test_the_checks_table_sets_the_strength_of_the_hand_checks():

@@ -25,14 +25,14 @@ def released(rocker, tilt, duration):
 
 def kinetic_energy(rocker, state):
     slope = rocker.track.arcs[rocker.track.index_at(state.travel)].place(state.travel)[2]
-    vx = state.speed * cos(slope) + 139 * state.spin * cos(state.tilt)
-    vz = state.speed * sin(slope) - 139 * state.spin * sin(state.tilt)
-    return (2.8 * (vx**2 + vz**2) + 1080e3 * state.spin**2) / 2
+    vx = state.speed * cos(slope) + 139 * state.omega * cos(state.tilt)
+    vz = state.speed * sin(slope) - 139 * state.omega * sin(state.tilt)
+    return (2.8 * (vx**2 + vz**2) + 1080e3 * state.omega**2) / 2
 
 
 def pin_energy(rocker, state):
     touches = rocker.pin.touches(rocker.track, rocker.pose(state)) if rocker.pin else []
-    return sum(50_000 * max(touch.squeeze, 0) ** 2 / 2 for touch in touches)
+    return sum(50_000 * max(touch.deformation, 0) ** 2 / 2 for touch in touches)
 
 
 def energies(rocker, history, after=-1.0):
@@ -138,18 +138,18 @@ def test_slipping_follows_a_model_of_springs_and_smoothed_friction():
     friction, push, mass, inertia = 0.09, 500.0, 2.8, 1080e3
 
     def rates(time, values):
-        x, z, tilt, vx, vz, spin = values
+        x, z, tilt, vx, vz, omega = values
         cx, cz = x - 139 * sin(tilt), z - 139 * cos(tilt)
-        ux, uz = vx - 139 * spin * cos(tilt), vz + 139 * spin * sin(tilt)
+        ux, uz = vx - 139 * omega * cos(tilt), vz + 139 * omega * sin(tilt)
         reach = hypot(cx, 800 - cz)
         nx, nz = -cx / reach, (800 - cz) / reach
         normal = WEIGHT + 3e6 * (reach - 355) - 5e3 * (ux * nx + uz * nz)
-        drag = -friction * normal * tanh((ux * nz - uz * nx - 445 * spin) / 0.02)
+        drag = -friction * normal * tanh((ux * nz - uz * nx - 445 * omega) / 0.02)
         fx, fz = normal * nx + drag * nz, normal * nz - drag * nx
         load = push * (time < 1.2)
         arm_x, arm_z = cx - 445 * nx - x, cz - 445 * nz - z
         moment = load * (1505 - 584) * cos(tilt) + arm_z * fx - arm_x * fz
-        return vx, vz, spin, (fx + load) / mass, (fz - WEIGHT) / mass, moment / inertia
+        return vx, vz, omega, (fx + load) / mass, (fz - WEIGHT) / mass, moment / inertia
 
     rocker = replace(bare_rocker(hole=0), friction=friction)
     history = simulate(rocker, [(0, push), (1.2, push)], 3.0, UPRIGHT)

@@ -4,23 +4,24 @@ from math import pi, radians, sin
 import numpy as np
 import pytest
 
-from geomgen.errors import SpecError
 from geomgen.fem.point_location import interpolate
 from geomgen.model import applied_total, von_mises
+from geomgen.plugin import SpecError
+from tests.families.builders import codes
 from tests.families.stele.builders import SMALL_MESH, SQUAT, job, stele
 from tests.support import require_program
 from verification.stele_cases import COARSE_CONTACT
 
 
 @cache
-def held():
+def linear():
     """With the user's own self weight, and ice."""
     loads = [{"case": "dead", "self_weight": True}]
     return job({**SMALL_MESH, "loads": loads, "site.ice": {"region": "II"}})
 
 
 def test_the_half_model_carries_half_of_each_load_once():
-    model, weather = held().model, stele().weather
+    model, weather = linear().model, stele().weather
     totals = {name: applied_total(model, case) for name, case in model.cases.items()}
     assert set(totals) == {"dead", "wind", "gust", "snow", "ice"}
     assert totals["dead"][2] == pytest.approx(-stele().body.mass * 9.81 / 2, rel=0.003)
@@ -31,32 +32,32 @@ def test_the_half_model_carries_half_of_each_load_once():
 
 
 def test_the_seat_reacts_the_winds_moment():
-    model, case = held().model, held().results.cases["wind"]
+    model, case = linear().model, linear().results.cases["wind"]
     moment = np.cross(model.nodes, case.reaction).sum(axis=0)[1]
     assert moment == pytest.approx(-1505 * case.applied[0], rel=1e-5)
-    for case in held().results.cases.values():
+    for case in linear().results.cases.values():
         assert case.reaction.sum(axis=0) == pytest.approx(-case.applied, abs=0.01)
 
 
 def test_the_thin_wall_carries_the_weight_above_it():
-    results, parts = held().results, {part.name: part for part in stele().parts}
+    results, parts = linear().results, {part.name: part for part in stele().parts}
     tube = pi * (445**2 - 443**2)
     ring = pi * (443**2 - 365**2) * 50
     above = (parts["top_cap"].shape.Volume() + ring + tube * 471) * 7850e-9 * 9.81
-    stress = interpolate(held().model, np.array([[0, 444, 2000.0]]), results.cases["dead"].stress)
+    stress = interpolate(linear().model, np.array([[0, 444, 2000.0]]), results.cases["dead"].stress)
     assert stress[0, 2] == pytest.approx(-above / tube, rel=0.02)
 
 
-def test_the_linear_model_says_that_it_is_held():
-    assert any("held at its seat" in note for note in held().findings.assumptions)
-    assert any("held at its seat" in text for text in held().warnings)
-    checks = {check.name: check for check in held().findings.checks}
-    stress = von_mises(held().results.cases[checks["stress in top_cap"].case].stress)
-    assert checks["stress in top_cap"].demand == stress[held().model.node_sets["top_cap"]].max()
+def test_the_linear_model_says_that_it_is_restrained():
+    assert "restrained-seat" in codes(linear().warnings)
+    assert set(linear().warnings) & set(linear().findings.assumptions)
+    checks = {check.name: check for check in linear().findings.checks}
+    stress = von_mises(linear().results.cases[checks["stress in top_cap"].case].stress)
+    assert checks["stress in top_cap"].demand == stress[linear().model.node_sets["top_cap"]].max()
 
 
 @pytest.mark.slow
-def test_the_default_mesh_resolves_the_walls_with_bricks_and_wedges():
+def test_the_default_mesh_resolves_the_walls_with_hexahedra_and_wedges():
     made = job()
     model = made.meshed
     assert {block.type for block in model.blocks} == {"hexahedron20", "wedge15"}
@@ -109,7 +110,7 @@ def test_a_case_spelt_otherwise_joins_the_sites_own():
 
 
 def test_the_factors_of_its_combinations_are_on_the_load_sheet():
-    titles = [table.title for table in held().findings.tables]
+    titles = [table.title for table in linear().findings.tables]
     assert "Load sheet: factors of the combinations" in titles
 
 

@@ -3,10 +3,10 @@ from math import asin, atan, cos, degrees, radians, sin, sqrt, tan
 
 import pytest
 
-from geomgen.errors import SpecError
 from geomgen.families.stele.rocking import statics
 from geomgen.families.stele.rocking.statics import equilibrium, load_curve
 from geomgen.families.stele.rocking.track import Obstacle, Track
+from geomgen.plugin import SpecError
 from tests.families.stele.builders import WEIGHT, restrained
 from verification.stele_cases import bare_rocker
 

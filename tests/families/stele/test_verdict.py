@@ -10,7 +10,7 @@ from geomgen.families.stele.wall_screen import screen_flat, screen_walls
 from tests.families.stele.builders import SQUAT, job, stele
 
 
-def doubts(screen, *arguments):
+def unchecked(screen, *arguments):
     with collecting_warnings() as warnings:
         screen(*arguments)
     return [warning.unchecked for warning in warnings]
@@ -25,21 +25,21 @@ def thinned(overrides):
 
 
 def test_a_thin_wall_may_buckle():
-    assert not doubts(screen_walls, stele(), stele().weather.wind.design)
+    assert not unchecked(screen_walls, stele(), stele().weather.wind.design)
     thin = thinned({"geometry.adapters.0.wall": 0.6})
-    assert doubts(screen_walls, thin, 0) == ["buckling of the wall of adapter_1"]
+    assert unchecked(screen_walls, thin, 0) == ["buckling of the wall of adapter_1"]
 
 
 def test_the_screen_objects_before_a_tube_buckles_in_bending():
     # NASA SP-8007's lower bound of the tests, at r/t = 222, is 0.56 of the classical moment.
     moment = 0.56 * 0.605 * 206_000 * pi * 445 * 2**2
     lever = stele().layout.height - stele().layout.joints[0].height
-    assert doubts(screen_walls, stele(), 0.5 * moment / lever)
+    assert unchecked(screen_walls, stele(), 0.5 * moment / lever)
 
 
 def test_a_thin_flat_under_snow():
-    assert not doubts(screen_flat, stele())
-    assert doubts(screen_flat, thinned({"geometry.top_cap.wall": 0.8}))
+    assert not unchecked(screen_flat, stele())
+    assert unchecked(screen_flat, thinned({"geometry.top_cap.wall": 0.8}))
 
 
 @pytest.mark.slow

@@ -9,7 +9,7 @@ from geomgen._support.events import collecting_warnings
 from geomgen.errors import MechanismError, SpecError, UnsupportedError
 from geomgen.model import Analysis, Displacement, member_stress
 from geomgen.model.sections.catalogue import profile_named
-from geomgen.model.wireframe import default_y_axes, turned_y_axes
+from geomgen.model.wireframe import default_y_axes, rotated_y_axes
 from geomgen.workflow.job import Job
 from geomgen.workflow.plugin_calls import choose_solver
 from geomgen_calculix import CalculixExporter
@@ -111,7 +111,7 @@ def test_beams_bars_and_masses_together_and_turned():
 
 def test_sections_that_meet_at_a_small_angle_keep_their_axes():
     joints, members = np.array([[0, 0, 0], [1e3, 0, 0], [2e3, 0, 0]]), np.array([[0, 1], [1, 2]])
-    y_axes = turned_y_axes(joints, members, default_y_axes(joints, members), np.radians([0, 15]))
+    y_axes = rotated_y_axes(joints, members, default_y_axes(joints, members), np.radians([0, 15]))
     model = frame(joints, members, {0: CLAMP}, profile=profile_named("rect 20x60"), y_axes=y_axes)
     model = loaded(model, {2: [0, 0, -100]})
     assert_agree(ccx(model).cases["load"], native(model).cases["load"], 2e-3)

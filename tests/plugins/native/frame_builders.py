@@ -5,7 +5,7 @@ import numpy as np
 from geomgen._support.events import collecting_warnings
 from geomgen.model import CellBlock, MemberGroup, PointMasses, SpringSection
 from geomgen.model.sections.catalogue import profile_named
-from geomgen.model.wireframe import default_y_axes, turned_y_axes
+from geomgen.model.wireframe import default_y_axes, rotated_y_axes
 from geomgen_native import NativeSolver
 from verification.frame_models import BAR, CLAMP, STEEL, frame, loaded
 
@@ -65,7 +65,7 @@ def skew_frame(seed, divisions=3, turn=None, hinges=True):
     girders = [[floor + i, floor + (i + 1) % 4] for floor in (4, 8) for i in range(4)]
     bars = [[0, 5], [6, 11], [8, 12], [9, 12], [10, 12], [11, 12]]
     members = np.array(posts + girders + bars)
-    y_axes = turned_y_axes(
+    y_axes = rotated_y_axes(
         joints, members, default_y_axes(joints, members), random.uniform(0, 6, len(members))
     )
     names = ("rect 80x120", "L125x8", "tube 48x3")

@@ -11,7 +11,8 @@ from geomgen.plugin import SolverError
 
 class Response(NamedTuple):
     acceleration: float
-    spin_rate: float
+    alpha: float
+    """The angular acceleration."""
     normal: float
     """The normal force from the cup. With two contacts it is the smaller one."""
     friction: float
@@ -34,46 +35,44 @@ def on_arc(rocker: Rocker, index: int, state: State, force: float, slip: int = 0
     offset = rocker.centre_height - foot
     inertia = rocker.inertia + mass * offset**2
     cosine, sine = mass * offset * cos(state.tilt + slope), mass * offset * sin(state.tilt + slope)
-    swerve = state.speed**2 / arc.radius
-    along = loading.x * cos(slope) + loading.z * sin(slope) + sine * state.spin**2
-    pressing = loading.x * sin(slope) - loading.z * cos(slope) + mass * swerve
-    pressing -= cosine * state.spin**2
-    turning = loading.moment + sine * swerve
+    centripetal = state.speed**2 / arc.radius
+    along = loading.x * cos(slope) + loading.z * sin(slope) + sine * state.omega**2
+    normal = loading.x * sin(slope) - loading.z * cos(slope) + mass * centripetal
+    normal -= cosine * state.omega**2
+    moment = loading.moment + sine * centripetal
     if slip:
-        drag = slip * rocker.friction
-        coupling, own = cosine - drag * sine, inertia + drag * foot * sine
+        mu = slip * rocker.friction
+        coupling, own = cosine - mu * sine, inertia + mu * foot * sine
         determinant = mass * own - coupling * cosine
         if determinant <= 0:
             raise SolverError("The sliding cap jams, which a rigid body cannot describe.")
-        pushed, turned = along - drag * pressing, turning + drag * foot * pressing
-        acceleration = (own * pushed - coupling * turned) / determinant
-        spin_rate = (mass * turned - cosine * pushed) / determinant
+        net_force, net_moment = along - mu * normal, moment + mu * foot * normal
+        acceleration = (own * net_force - coupling * net_moment) / determinant
+        alpha = (mass * net_moment - cosine * net_force) / determinant
     else:
-        spin_rate = (turning + foot * along) / (inertia + 2 * foot * cosine + mass * foot**2)
-        acceleration = foot * spin_rate
-    friction = mass * acceleration + cosine * spin_rate - along
-    return Response(acceleration, spin_rate, pressing - sine * spin_rate, friction, loading)
+        alpha = (moment + foot * along) / (inertia + 2 * foot * cosine + mass * foot**2)
+        acceleration = foot * alpha
+    friction = mass * acceleration + cosine * alpha - along
+    return Response(acceleration, alpha, normal - sine * alpha, friction, loading)
 
 
-def in_kink(rocker: Rocker, index: int, state: State, force: float, turn: int) -> Response:
-    """The body rotates on the spot in the direction `turn`, and slides on both contacts."""
+def in_kink(rocker: Rocker, index: int, state: State, force: float, sense: int) -> Response:
+    """The body rotates on the spot in the direction `sense`, and slides on both contacts."""
     offset = rocker.centre_height - rocker.track.foot_radius
     loading, _ = rocker.loading(rocker.track.arcs[index], state, force)
-    across = rocker.mass * offset * np.array([cos(state.tilt), -sin(state.tilt)])
-    outward = rocker.mass * offset * state.spin**2 * np.array([sin(state.tilt), cos(state.tilt), 0])
+    sine, cosine = sin(state.tilt), cos(state.tilt)
+    across = rocker.mass * offset * np.array([cosine, -sine])
+    outward = rocker.mass * offset * state.omega**2 * np.array([sine, cosine, 0])
     inertial = [*across, rocker.inertia + rocker.mass * offset**2]
-    matrix = np.column_stack([inertial, *-sliding_pushes(rocker, index, turn)])
-    spin_rate, left, right = np.linalg.solve(matrix, outward + loading[:3]).tolist()
-    return Response(0.0, spin_rate, min(left, right), 0.0, loading)
+    matrix = np.column_stack([inertial, *-sliding_reactions(rocker, index, sense)])
+    alpha, left, right = np.linalg.solve(matrix, outward + loading[:3]).tolist()
+    return Response(0.0, alpha, min(left, right), 0.0, loading)
 
 
-def sliding_pushes(rocker: Rocker, index: int, turn: int) -> np.ndarray:
+def sliding_reactions(rocker: Rocker, index: int, sense: int) -> np.ndarray:
     """The force and moment from each of a kink's two contacts, for a unit normal force."""
-    track, drag = rocker.track, turn * rocker.friction
+    track, mu = rocker.track, sense * rocker.friction
     slopes = [arc.place(track.ends[index])[2] for arc in track.arcs[index : index + 2]]
     return np.array(
-        [
-            (drag * cos(s) - sin(s), cos(s) + drag * sin(s), -drag * track.foot_radius)
-            for s in slopes
-        ]
+        [(mu * cos(s) - sin(s), cos(s) + mu * sin(s), -mu * track.foot_radius) for s in slopes]
     )

@@ -13,9 +13,9 @@ from scipy.optimize import brentq
 
 from geomgen.families.stele.rocking.regimes import (
     Motion,
+    event_function,
     first_regime,
     next_regime,
-    reserve,
     respond,
 )
 from geomgen.families.stele.rocking.rocker import OVERTURNED_TILT, Rocker, State
@@ -116,36 +116,36 @@ class _Run:
     def follow(self, ramp: _Ramp) -> None:
         self.ramp = ramp
         while not self.history.fell:
-            left, sample = self._look(self.time, self.state)
+            margin, sample = self._evaluate(self.time, self.state)
             if not self.history.samples or self.history.samples[-1] != sample:
                 self.history.samples.append(sample)
-            if left < 0:
+            if margin < 0:
                 self._switch()
             elif self.time < ramp.end:
                 self._integrate()
             else:
                 return
 
-    def _look(self, time: float, state: State) -> tuple[float, Sample]:
+    def _evaluate(self, time: float, state: State) -> tuple[float, Sample]:
         """The event function, which is negative once any event has occurred, and the sample."""
         rocker, force = self.rocker, self.ramp.at(time)
         now = respond(rocker, self.regime, state, force)
-        squeeze, stretch = now.loading.pin_squeeze, now.loading.cable_stretch
+        penetration, stretch = now.loading.pin_penetration, now.loading.cable_stretch
         pin_force, cable_force = rocker.spring_forces(now.loading)
-        left = min(
-            reserve(rocker, self.regime, state, force, now),
+        margin = min(
+            event_function(rocker, self.regime, state, force, now),
             OVERTURNED_TILT - abs(state.tilt),
             inf if self.regime.in_kink else now.normal,
-            squeeze if self.pin_pressed else -squeeze,
+            penetration if self.pin_pressed else -penetration,
             stretch if self.cable_taut else -stretch,
             rocker.cable.strength - cable_force if rocker.cable else inf,
         )
-        return left + _OVERSHOOT, Sample(time, state, force, now.normal, pin_force, cable_force)
+        return margin + _OVERSHOOT, Sample(time, state, force, now.normal, pin_force, cable_force)
 
     def _rates(self, time: float, values: Floats) -> tuple[float, float, float, float]:
         state = State(*values.tolist())
         now = respond(self.rocker, self.regime, state, self.ramp.at(time))
-        return state.speed, state.spin, now.acceleration, now.spin_rate
+        return state.speed, state.omega, now.acceleration, now.alpha
 
     def _integrate(self) -> None:
         """Integrate up to the next event, or to the end of the ramp."""
@@ -177,14 +177,14 @@ class _Run:
         stops = list(zip(times, map(State._make, path(times).T.tolist()), strict=True))[::-1]
         while stops:
             time, state = stops.pop()
-            turns = self.state.spin * state.spin < 0
+            turns = self.state.omega * state.omega < 0
             if turns:
                 # A touch that begins and ends between two samples is deepest here.
                 stops.append((time, state))
-                time = brentq(lambda t: at(t).spin, self.time, time, xtol=1e-10)
-                state = at(time)._replace(spin=0.0)
-            left, sample = self._look(time, state)
-            if left < 0:
+                time = brentq(lambda t: at(t).omega, self.time, time, xtol=1e-10)
+                state = at(time)._replace(omega=0.0)
+            margin, sample = self._evaluate(time, state)
+            if margin < 0:
                 self.time = self._event_time(at, time)
                 self.state = state if self.time == time else at(self.time)
                 return True
@@ -195,13 +195,13 @@ class _Run:
         return False
 
     def _event_time(self, at: Any, late: float) -> float:
-        def left(time: float) -> float:
-            return self._look(time, at(time))[0]
+        def margin(time: float) -> float:
+            return self._evaluate(time, at(time))[0]
 
-        if left(self.time) <= 0 or left(late) >= 0:
+        if margin(self.time) <= 0 or margin(late) >= 0:
             return late
-        time, nudge = float(brentq(left, self.time, late, xtol=1e-13)), 1e-13
-        while time < late and left(time) >= 0:
+        time, nudge = float(brentq(margin, self.time, late, xtol=1e-13)), 1e-13
+        while time < late and margin(time) >= 0:
             time, nudge = time + nudge, 4 * nudge
         return min(time, late)
 
@@ -215,31 +215,31 @@ class _Run:
         rocker, regime, state = self.rocker, self.regime, self.state
         force = self.ramp.at(self.time)
         now = respond(rocker, regime, state, force)
-        squeeze, stretch = now.loading.pin_squeeze, now.loading.cable_stretch
+        penetration, stretch = now.loading.pin_penetration, now.loading.cable_stretch
         if abs(state.tilt) > OVERTURNED_TILT or rocker.track.room(state.travel) < 0:
-            self._note(OVERTURNS)
+            self._record(OVERTURNS)
         elif now.normal < 0 and not regime.in_kink:
-            self._note(LIFTS_OFF)
+            self._record(LIFTS_OFF)
         elif rocker.cable and rocker.spring_forces(now.loading)[1] > rocker.cable.strength:
             self.rocker, self.cable_taut = replace(rocker, cable=None), False
-            self._note(CABLE_BREAKS)
-        elif self.pin_pressed != (squeeze > 0):
-            self.pin_pressed = squeeze > 0
-            self._note(PIN_TOUCHES if self.pin_pressed else "pin comes free")
+            self._record(CABLE_BREAKS)
+        elif self.pin_pressed != (penetration > 0):
+            self.pin_pressed = penetration > 0
+            self._record(PIN_TOUCHES if self.pin_pressed else "pin comes free")
         elif self.cable_taut != (stretch > 0):
             self.cable_taut = stretch > 0
-            self._note(CABLE_TAUT if self.cable_taut else "cable goes slack")
+            self._record(CABLE_TAUT if self.cable_taut else "cable goes slack")
         else:
             self.regime, self.state, struck = next_regime(rocker, regime, state, force)
             place = rocker.track.arcs[self.regime.arc].name
             if struck:
-                self._note(f"strikes the {place}")
+                self._record(f"strikes the {place}")
             elif self.regime.arc != regime.arc and not regime.in_kink:
-                self._note(f"moves onto the {place}")
+                self._record(f"moves onto the {place}")
             if self.regime.motion is not regime.motion:
-                self._note(self.regime.motion.value)
+                self._record(self.regime.motion.value)
             if self.regime == regime and regime.motion is Motion.RESTING:
                 raise SolverError("The cap wedges in its seat, which a rigid body cannot describe.")
 
-    def _note(self, name: str) -> None:
+    def _record(self, name: str) -> None:
         self.history.events.append(Event(self.time, name, self.state.tilt))

@@ -8,7 +8,7 @@ from geomgen.families.stele.rocking.equations import Response, in_kink, on_arc
 from geomgen.families.stele.rocking.rocker import Rocker, State
 from geomgen.plugin import SolverError
 
-# Impacts come ever faster as rocking dies. Below this rebound, mm/s, the foot stays in the kink.
+# Impacts accumulate as the rocking decays. Below this rebound, in mm/s, the foot stays in the kink.
 _LEAST_REBOUND = 1.0
 
 
@@ -40,18 +40,20 @@ def respond(rocker: Rocker, regime: Regime, state: State, force: float) -> Respo
     return response
 
 
-def reserve(rocker: Rocker, regime: Regime, state: State, force: float, now: Response) -> float:
+def event_function(
+    rocker: Rocker, regime: Regime, state: State, force: float, now: Response
+) -> float:
     """The event function, which is positive while the regime lasts. Only its sign matters."""
     track, index = rocker.track, regime.arc
     if regime.motion is Motion.RESTING:
         return min(
-            on_arc(rocker, index, state, force).spin_rate,
-            -on_arc(rocker, index + 1, state, force).spin_rate,
-            in_kink(rocker, index, state, force, -1).spin_rate,
-            -in_kink(rocker, index, state, force, 1).spin_rate,
+            on_arc(rocker, index, state, force).alpha,
+            -on_arc(rocker, index + 1, state, force).alpha,
+            in_kink(rocker, index, state, force, -1).alpha,
+            -in_kink(rocker, index, state, force, 1).alpha,
         )
     if regime.motion is Motion.TURNING:
-        return min(regime.sense * state.spin, now.normal / 1e3)
+        return min(regime.sense * state.omega, now.normal / 1e3)
     room = min(state.travel - track.arcs[index].start, track.ends[index] - state.travel)
     if regime.motion is Motion.SLIDING:
         return min(room, regime.sense * _slip(rocker, state))
@@ -62,7 +64,7 @@ def first_regime(rocker: Rocker, state: State, force: float) -> Regime:
     """The regime of a body that starts from rest."""
     kink = rocker.track.kink_at(state.travel)
     if kink is None:
-        return _gripping(rocker, rocker.track.index_at(state.travel), state, force)
+        return _roll_or_slide(rocker, rocker.track.index_at(state.travel), state, force)
     return _from_kink(rocker, kink, state, force)
 
 
@@ -72,8 +74,8 @@ def next_regime(
     """The next regime, its initial state, and whether it begins with an impact."""
     track, index = rocker.track, regime.arc
     if regime.in_kink:
-        if regime.sense * state.spin <= 0:
-            state = state._replace(spin=0.0)
+        if regime.sense * state.omega <= 0:
+            state = state._replace(omega=0.0)
         return _from_kink(rocker, index, state, force), state, False
     sense, struck = regime.sense, False
     if not track.arcs[index].start <= state.travel <= track.ends[index]:
@@ -84,20 +86,20 @@ def next_regime(
         if struck:
             state = _after_impact(rocker, regime, index, state)
             if abs(state.speed) < _LEAST_REBOUND:
-                state = State(state.travel, state.tilt, 0.0, state.spin if sense else 0.0)
+                state = State(state.travel, state.tilt, 0.0, state.omega if sense else 0.0)
                 return _from_kink(rocker, joint, state, force), state, True
             sense = sense and (1 if _slip(rocker, state) > 0 else -1)
     if sense * _slip(rocker, state) > 0:
         return Regime(Motion.SLIDING, index, sense), state, struck
-    state = state._replace(speed=track.foot_radius * state.spin)
-    return _gripping(rocker, index, state, force), state, struck
+    state = state._replace(speed=track.foot_radius * state.omega)
+    return _roll_or_slide(rocker, index, state, force), state, struck
 
 
 def _slip(rocker: Rocker, state: State) -> float:
-    return state.speed - rocker.track.foot_radius * state.spin
+    return state.speed - rocker.track.foot_radius * state.omega
 
 
-def _gripping(rocker: Rocker, index: int, state: State, force: float) -> Regime:
+def _roll_or_slide(rocker: Rocker, index: int, state: State, force: float) -> Regime:
     """The body rolls if friction allows it, and slides otherwise."""
     rolling = on_arc(rocker, index, state, force)
     if abs(rolling.friction) <= rocker.friction * rolling.normal:
@@ -107,16 +109,16 @@ def _gripping(rocker: Rocker, index: int, state: State, force: float) -> Regime:
 
 def _from_kink(rocker: Rocker, kink: int, state: State, force: float) -> Regime:
     """The first regime that is consistent with its contact forces, for a foot in a kink."""
-    turning = (state.spin > 0) - (state.spin < 0)
+    turning = (state.omega > 0) - (state.omega < 0)
     for side, index in ((1, kink + 1), (-1, kink)):
-        regime = _gripping(rocker, index, state, force)
+        regime = _roll_or_slide(rocker, index, state, force)
         if turning:
             regime = Regime(Motion.SLIDING, index, -turning)
         if side * respond(rocker, regime, state, force).acceleration > 0:
             return regime
     for sense in (turning,) if turning else (1, -1):
         response = in_kink(rocker, kink, state, force, sense)
-        if response.normal >= 0 and (turning or sense * response.spin_rate > 0):
+        if response.normal >= 0 and (turning or sense * response.alpha > 0):
             return Regime(Motion.TURNING, kink, sense)
     if turning:
         raise SolverError("The sliding cap jams, which a rigid body cannot describe.")
@@ -138,11 +140,11 @@ def _after_impact(rocker: Rocker, regime: Regime, index: int, state: State) -> S
     kept = 1 - rocker.impact_loss
     if regime.motion is Motion.ROLLING:
         rolling = inertia + mass * foot**2
-        spin = state.spin * sqrt(
+        omega = state.omega * sqrt(
             kept * (rolling + 2 * foot * before) / (rolling + 2 * foot * after)
         )
-        return state._replace(speed=foot * spin, spin=spin)
+        return state._replace(speed=foot * omega, omega=omega)
     speed = state.speed * sqrt(kept * (mass * inertia - before**2) / (mass * inertia - after**2))
     return state._replace(
-        speed=speed, spin=state.spin + (before * state.speed - after * speed) / inertia
+        speed=speed, omega=state.omega + (before * state.speed - after * speed) / inertia
     )

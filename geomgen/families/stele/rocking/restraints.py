@@ -23,14 +23,14 @@ class Pose(NamedTuple):
         )
 
 
-class Touch(NamedTuple):
+class SpringState(NamedTuple):
     """A spring's deformation (negative while it is free), its position, and its force direction."""
 
-    squeeze: float
+    deformation: float
     x: float
     z: float
-    push_x: float
-    push_z: float
+    nx: float
+    nz: float
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Pin:
     strength: float
     """The force on the tip at which it yields."""
 
-    def touches(self, track: Track, pose: Pose) -> list[Touch]:
+    def touches(self, track: Track, pose: Pose) -> list[SpringState]:
         """On each side: the tip against the stand, and the hole's rim against the cone."""
         return [
             touch(track, pose, side) for side in (-1.0, 1.0) for touch in (self._tip, self._rim)
@@ -55,15 +55,17 @@ class Pin:
         _, middle = pose.point(0.0, track.foot_radius + self.length)
         return track.rim_height - middle - self.tip_radius * abs(pose.sine)
 
-    def _tip(self, track: Track, pose: Pose, side: float) -> Touch:
+    def _tip(self, track: Track, pose: Pose, side: float) -> SpringState:
         x, z = pose.point(side * self.tip_radius, track.foot_radius + self.length)
         into_wall = side * x - track.hole_radius
         reach = hypot(x, track.cup_centre - z)
         if into_wall < reach - track.cup_radius:
-            return Touch(into_wall, x, z, -side, 0.0)
-        return Touch(reach - track.cup_radius, x, z, -x / reach, (track.cup_centre - z) / reach)
+            return SpringState(into_wall, x, z, -side, 0.0)
+        return SpringState(
+            reach - track.cup_radius, x, z, -x / reach, (track.cup_centre - z) / reach
+        )
 
-    def _rim(self, track: Track, pose: Pose, side: float) -> Touch:
+    def _rim(self, track: Track, pose: Pose, side: float) -> SpringState:
         x, z = side * track.hole_radius, track.rim_height
         across = (x - pose.x) * pose.cosine - (z - pose.z) * pose.sine
         depth = (pose.x - x) * pose.sine + (pose.z - z) * pose.cosine - track.foot_radius
@@ -71,9 +73,9 @@ class Pin:
         slant = hypot(1.0, taper)
         into_side = (self.root_radius - taper * depth - side * across) / slant
         if self.length - depth < into_side:
-            return Touch(self.length - depth, x, z, pose.sine, pose.cosine)
-        push_x = (taper * pose.sine - side * pose.cosine) / slant
-        return Touch(into_side, x, z, push_x, (taper * pose.cosine + side * pose.sine) / slant)
+            return SpringState(self.length - depth, x, z, pose.sine, pose.cosine)
+        nx = (taper * pose.sine - side * pose.cosine) / slant
+        return SpringState(into_side, x, z, nx, (taper * pose.cosine + side * pose.sine) / slant)
 
 
 @dataclass(frozen=True)
@@ -86,7 +88,7 @@ class Cable:
     stiffness: float
     strength: float
 
-    def touch(self, track: Track, pose: Pose) -> Touch:
+    def touch(self, track: Track, pose: Pose) -> SpringState:
         x, z = pose.point(0.0, track.foot_radius + self.eye_depth)
         from_x, from_z, behind = 0.0, -self.anchor_depth, 0.0
         rim_rise, rise = track.rim_height - from_z, z - from_z
@@ -95,4 +97,4 @@ class Cable:
             behind = hypot(from_x, rim_rise)
         span = hypot(x - from_x, z - from_z)
         stretch = behind + span - (self.anchor_depth - self.eye_depth + self.slack)
-        return Touch(stretch, x, z, (from_x - x) / span, (from_z - z) / span)
+        return SpringState(stretch, x, z, (from_x - x) / span, (from_z - z) / span)

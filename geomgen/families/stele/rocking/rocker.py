@@ -4,20 +4,22 @@ from dataclasses import dataclass
 from math import cos, inf, radians, sin
 from typing import NamedTuple
 
-from geomgen.families.stele.rocking.restraints import Cable, Pin, Pose, Touch
+from geomgen.families.stele.rocking.restraints import Cable, Pin, Pose, SpringState
 from geomgen.families.stele.rocking.track import Arc, Track
 from geomgen.model import GRAVITY
 
 OVERTURNED_TILT = radians(45)
 # A spring's loss fades out below this speed of release, mm/s, so that its force is continuous.
-_CREEP_SPEED = 5.0
+_SMOOTHING_SPEED = 5.0
 
 
 class State(NamedTuple):
+    """The foot's distance along the track, the tilt, and their rates."""
+
     travel: float
     tilt: float
     speed: float = 0.0
-    spin: float = 0.0
+    omega: float = 0.0
 
 
 class Loading(NamedTuple):
@@ -26,7 +28,7 @@ class Loading(NamedTuple):
     x: float
     z: float
     moment: float
-    pin_squeeze: float = -inf
+    pin_penetration: float = -inf
     cable_stretch: float = -inf
 
 
@@ -55,32 +57,34 @@ class Rocker:
         along, up = weight * sin(lean) + force * cos(lean), force * sin(lean) - weight * cos(lean)
         moment = weight * (self.centre_height - foot) * sin(state.tilt + lean)
         moment += force * (self.load_height - foot) * cos(state.tilt + lean)
-        springs: list[tuple[Touch, float]] = []
-        squeeze = stretch = -inf
+        springs: list[tuple[SpringState, float]] = []
+        penetration = stretch = -inf
         if self.pin:
             touches = self.pin.touches(self.track, pose)
-            squeeze = max(touches).squeeze
-            if squeeze > 0:
-                springs = [(touch, self.pin.stiffness) for touch in touches if touch.squeeze > 0]
+            penetration = max(touches).deformation
+            if penetration > 0:
+                springs = [
+                    (touch, self.pin.stiffness) for touch in touches if touch.deformation > 0
+                ]
         if self.cable:
-            pull = self.cable.touch(self.track, pose)
-            stretch = pull.squeeze
+            cable = self.cable.touch(self.track, pose)
+            stretch = cable.deformation
             if stretch > 0:
-                springs.append((pull, self.cable.stiffness))
+                springs.append((cable, self.cable.stiffness))
         for touch, stiffness in springs:
-            lever = (touch.z - z) * touch.push_x - (touch.x - x) * touch.push_z
-            drive = touch.push_x * cos(slope) + touch.push_z * sin(slope)
-            release = max(state.speed * drive + state.spin * lever, 0.0) ** 2
-            kept = 1 - self.impact_loss * release / (release + _CREEP_SPEED**2)
-            push = stiffness * touch.squeeze * kept
-            along, up = along + push * touch.push_x, up + push * touch.push_z
-            moment += push * lever
-        return Loading(along, up, moment, squeeze, stretch), slope
+            lever = (touch.z - z) * touch.nx - (touch.x - x) * touch.nz
+            drive = touch.nx * cos(slope) + touch.nz * sin(slope)
+            release = max(state.speed * drive + state.omega * lever, 0.0) ** 2
+            kept = 1 - self.impact_loss * release / (release + _SMOOTHING_SPEED**2)
+            spring_force = stiffness * touch.deformation * kept
+            along, up = along + spring_force * touch.nx, up + spring_force * touch.nz
+            moment += spring_force * lever
+        return Loading(along, up, moment, penetration, stretch), slope
 
     def spring_forces(self, loading: Loading) -> tuple[float, float]:
         """The force on the pin, and the tension in the cable."""
         return (
-            self.pin.stiffness * max(loading.pin_squeeze, 0.0) if self.pin else 0.0,
+            self.pin.stiffness * max(loading.pin_penetration, 0.0) if self.pin else 0.0,
             self.cable.stiffness * max(loading.cable_stretch, 0.0) if self.cable else 0.0,
         )
 
@@ -94,5 +98,5 @@ class Rocker:
         cosine, sine = cos(self.stand_tilt), sin(self.stand_tilt)
         return x * cosine + z * sine, z * cosine - x * sine
 
-    def top_shift(self, state: State, start: State) -> float:
+    def top_displacement(self, state: State, start: State) -> float:
         return self.axis_point(state, self.height)[0] - self.axis_point(start, self.height)[0]

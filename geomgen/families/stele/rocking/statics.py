@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
-from geomgen.families.stele.rocking.equations import sliding_pushes
+from geomgen.families.stele.rocking.equations import sliding_reactions
 from geomgen.families.stele.rocking.rocker import OVERTURNED_TILT, Rocker, State
 from geomgen.families.stele.rocking.track import CUP, EDGE, OBJECT
 from geomgen.plugin import SolverError
@@ -19,10 +19,10 @@ PIN_TOUCHES, PIN_YIELDS, PIN_ESCAPES = "pin touches", "pin yields", "pin leaves 
 CABLE_TAUT, CABLE_BREAKS = "cable goes taut", "cable breaks"
 _ARC_MARKS = {CUP: ROLLS, EDGE: "reaches the cup's edge", OBJECT: "meets the object"}
 _LAST_MARKS = {PIN_YIELDS, PIN_ESCAPES, CABLE_BREAKS}
-_STEP, _HAIR = radians(0.1), 1e-9
+_STEP, _EPSILON = radians(0.1), 1e-9
 
 
-class Balance(NamedTuple):
+class Equilibrium(NamedTuple):
     """A state of equilibrium."""
 
     state: State
@@ -39,15 +39,15 @@ class LoadCurve:
     """The curve ends when the body overturns, the pin yields or escapes, or the cable breaks."""
 
     direction: int
-    points: list[Balance]
-    marks: Mapping[str, Balance]
+    points: list[Equilibrium]
+    marks: Mapping[str, Equilibrium]
     """The point at which each event first occurs."""
 
     @property
-    def peak(self) -> Balance:
+    def peak(self) -> Equilibrium:
         return max(self.points, key=lambda point: self.direction * point.force)
 
-    def under(self, force: float) -> Balance | None:
+    def under(self, force: float) -> Equilibrium | None:
         """The first equilibrium that carries this force, or None if there is none."""
         if self.direction * (self.points[0].force - force) >= 0:
             return self.points[0]._replace(state=State(0.0, 0.0), force=force)
@@ -57,7 +57,7 @@ class LoadCurve:
                 return _between(before, after, share)
         return None
 
-    def at(self, tilt: float) -> Balance:
+    def at(self, tilt: float) -> Equilibrium:
         """The equilibrium at this tilt. Beyond the curve it is the nearer end."""
         tilts = [self.direction * point.state.tilt for point in self.points]
         index, share = divmod(np.interp(self.direction * tilt, tilts, range(len(tilts))), 1)
@@ -68,24 +68,24 @@ class LoadCurve:
 def load_curve(rocker: Rocker, direction: int = 1) -> LoadCurve:
     """Follow the body as its tilt is driven towards +x, or with `direction` = −1 towards −x."""
     track = rocker.track
-    point = _advance(rocker, State(0.0, 0.0), direction * _HAIR)
-    points: list[Balance] = []
-    marks: dict[str, Balance] = {}
+    point = _advance(rocker, State(0.0, 0.0), direction * _EPSILON)
+    points: list[Equilibrium] = []
+    marks: dict[str, Equilibrium] = {}
     if point and track.hole_radius:
         marks[LEAVES_SEAT] = point
     while point:
         points.append(point)
-        marks = {**dict.fromkeys(_happening(rocker, point), point), **marks}
+        marks = {**dict.fromkeys(_events(rocker, point), point), **marks}
         if marks.keys() & _LAST_MARKS or abs(point.state.tilt) >= OVERTURNED_TILT:
             break
         point = _next_point(rocker, point, direction, marks)
         if point and _arc_name(rocker, point) != _arc_name(rocker, points[-1]):
             # The force jumps at a kink, so keep the last point before it too.
             last = points[-1].state
-            before = _advance(rocker, last, point.state.tilt - last.tilt - direction * _HAIR)
+            before = _advance(rocker, last, point.state.tilt - last.tilt - direction * _EPSILON)
             points += [before] if before else []
     if not points:
-        raise SolverError("The cap slides out of its cup at the least tilt: nothing holds it.")
+        raise SolverError("The cap slides out of its cup at the smallest tilt.")
     ordered = sorted(marks.items(), key=lambda mark: direction * mark[1].state.tilt)
     return LoadCurve(direction, points, dict(ordered))
 
@@ -96,17 +96,17 @@ def equilibrium(forward: LoadCurve, backward: LoadCurve, force: float) -> State 
     return found.state if found else None
 
 
-def _between(before: Balance, after: Balance, share: float) -> Balance:
+def _between(before: Equilibrium, after: Equilibrium, share: float) -> Equilibrium:
     one, other = (np.array([*point.state[:2], *point[1:6]]) for point in (before, after))
     travel, tilt, *forces = (one + share * (other - one)).tolist()
-    return Balance(State(travel, tilt), *forces)
+    return Equilibrium(State(travel, tilt), *forces)
 
 
-def _arc_name(rocker: Rocker, point: Balance) -> str:
+def _arc_name(rocker: Rocker, point: Equilibrium) -> str:
     return rocker.track.arc_at(point.state.travel).name
 
 
-def _happening(rocker: Rocker, point: Balance) -> Iterator[str]:
+def _events(rocker: Rocker, point: Equilibrium) -> Iterator[str]:
     if mark := _ARC_MARKS.get(_arc_name(rocker, point)):
         yield mark
     if point.sliding:
@@ -116,8 +116,8 @@ def _happening(rocker: Rocker, point: Balance) -> Iterator[str]:
         if point.pin_force >= rocker.pin.strength:
             yield PIN_YIELDS
         # Corner against corner, the springs would give forces that mean nothing.
-        squeeze = point.pin_force / rocker.pin.stiffness
-        if rocker.pin.depth(rocker.track, rocker.pose(point.state)) < 3 * squeeze:
+        penetration = point.pin_force / rocker.pin.stiffness
+        if rocker.pin.depth(rocker.track, rocker.pose(point.state)) < 3 * penetration:
             yield PIN_ESCAPES
     if rocker.cable and point.cable_force > 0:
         yield CABLE_TAUT
@@ -126,33 +126,33 @@ def _happening(rocker: Rocker, point: Balance) -> Iterator[str]:
 
 
 def _next_point(
-    rocker: Rocker, point: Balance, direction: int, marks: Mapping[str, Balance]
-) -> Balance | None:
+    rocker: Rocker, point: Equilibrium, direction: int, marks: Mapping[str, Equilibrium]
+) -> Equilibrium | None:
     """Advance by one step, or to just past the first new event within that step."""
 
-    def eventful(after: Balance | None) -> bool:
-        if after is None or set(_happening(rocker, after)) - marks.keys():
+    def has_event(after: Equilibrium | None) -> bool:
+        if after is None or set(_events(rocker, after)) - marks.keys():
             return True
         return not after.sliding and _arc_name(rocker, after) != _arc_name(rocker, point)
 
-    short, long = _HAIR, _STEP
+    short, long = _EPSILON, _STEP
     after = _advance(rocker, point.state, direction * long)
-    if eventful(after):
-        while long - short > _HAIR / 2:
+    if has_event(after):
+        while long - short > _EPSILON / 2:
             middle = (short + long) / 2
             trial = _advance(rocker, point.state, direction * middle)
-            if eventful(trial):
+            if has_event(trial):
                 long, after = middle, trial
             else:
                 short = middle
     return after
 
 
-def _advance(rocker: Rocker, state: State, turn: float) -> Balance | None:
+def _advance(rocker: Rocker, state: State, turn: float) -> Equilibrium | None:
     """Roll through `turn`, then slide until friction suffices. None if it leaves the stand."""
     track, tilt = rocker.track, state.tilt + turn
     travel = state.travel + track.foot_radius * turn
-    rolled = _balance(rocker, State(travel, tilt))
+    rolled = _on_one_contact(rocker, State(travel, tilt))
     if track.room(travel) <= 0 or rolled.normal <= 0:
         return None
     if abs(rolled.friction) <= rocker.friction * rolled.normal:
@@ -160,7 +160,7 @@ def _advance(rocker: Rocker, state: State, turn: float) -> Balance | None:
     sense = copysign(1.0, rolled.friction)
 
     def shortfall(place: float) -> float:
-        point = _balance(rocker, State(place, tilt))
+        point = _on_one_contact(rocker, State(place, tilt))
         return sense * point.friction - rocker.friction * point.normal
 
     slide = track.foot_radius * abs(turn) / 4
@@ -171,7 +171,7 @@ def _advance(rocker: Rocker, state: State, turn: float) -> Balance | None:
     travel = brentq(shortfall, travel, travel - sense * slide, xtol=1e-10)
     kink = track.kink_at(travel)
     if kink is None:
-        return _balance(rocker, State(travel, tilt))._replace(sliding=True)
+        return _on_one_contact(rocker, State(travel, tilt))._replace(sliding=True)
     return _turning_in_kink(rocker, kink, State(track.ends[kink], tilt), int(sense))
 
 
@@ -180,7 +180,7 @@ def _unit_load(rocker: Rocker, tilt: float) -> tuple[float, float, float]:
     return cos(rocker.stand_tilt), sin(rocker.stand_tilt), lever
 
 
-def _balance(rocker: Rocker, state: State) -> Balance:
+def _on_one_contact(rocker: Rocker, state: State) -> Equilibrium:
     """Equilibrium on one contact, with whatever friction force that requires."""
     track = rocker.track
     loading, slope = rocker.loading(track.arc_at(state.travel), state, 0.0)
@@ -191,12 +191,14 @@ def _balance(rocker: Rocker, state: State) -> Balance:
     )
     x, z = loading.x + force * unit_x, loading.z + force * unit_z
     normal, friction = x * sine - z * cosine, -x * cosine - z * sine
-    return Balance(state, force, normal, friction, *rocker.spring_forces(loading))
+    return Equilibrium(state, force, normal, friction, *rocker.spring_forces(loading))
 
 
-def _turning_in_kink(rocker: Rocker, kink: int, state: State, turn: int) -> Balance:
+def _turning_in_kink(rocker: Rocker, kink: int, state: State, turn: int) -> Equilibrium:
     loading, _ = rocker.loading(rocker.track.arcs[kink], state, 0.0)
-    matrix = np.column_stack([_unit_load(rocker, state.tilt), *sliding_pushes(rocker, kink, turn)])
+    matrix = np.column_stack(
+        [_unit_load(rocker, state.tilt), *sliding_reactions(rocker, kink, turn)]
+    )
     force, left, right = np.linalg.solve(matrix, -np.array(loading[:3])).tolist()
     friction = turn * rocker.friction * (left + right)
-    return Balance(state, force, left + right, friction, *rocker.spring_forces(loading), True)
+    return Equilibrium(state, force, left + right, friction, *rocker.spring_forces(loading), True)
