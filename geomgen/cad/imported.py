@@ -56,7 +56,7 @@ def parts_of(bodies: Sequence[Body], spec: Spec, source: str) -> list[Part]:
         material = spec.material_of(name if name in spec.parts else body.name)
         parts.append(Part(name, valid.shape, material, valid.regions, body.colour))
     warn_of_overlaps(parts, spec.mesh.gap)
-    if (size := diagonal_of(Compound.makeCompound(part.shape for part in parts))) < _TINY:
+    if (size := diagonal_of(*(part.shape for part in parts))) < _TINY:
         # Under forces and pressures alone, a model that is too small errs on the safe side.
         unsafe = spec.site or spec.checks or any(load.self_weight for load in spec.loads)
         warn(

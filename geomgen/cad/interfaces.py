@@ -4,13 +4,15 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
+import numpy as np
 from cadquery import Shape
 
 from geomgen._support.events import warn
-from geomgen._support.wording import rounded_point
+from geomgen._support.wording import parts_text, rounded_point
 from geomgen.cad.booleans import common, imprint
 from geomgen.cad.shapes import moments_of, near_pairs, subshapes
 from geomgen.errors import MeshError, SpecError
+from geomgen.fem.rigid_bodies import components
 from geomgen.protocols.design import Part
 
 Pair = frozenset[str]
@@ -48,19 +50,11 @@ def find_interfaces(parts: Sequence[Part], declared: Collection[Pair], gap: floa
 
 def connected(names: Iterable[str], links: Iterable[Iterable[str]]) -> list[list[str]]:
     """The groups that the links join, each in the order of `names`."""
-    leaders = {name: name for name in names}
-
-    def leader(name: str) -> str:
-        while leaders[name] != name:
-            leaders[name] = leaders[leaders[name]]
-            name = leaders[name]
-        return name
-
-    for first, second in links:
-        leaders[leader(first)] = leader(second)
-    groups: dict[str, list[str]] = {}
-    for name in leaders:
-        groups.setdefault(leader(name), []).append(name)
+    numbers = {name: number for number, name in enumerate(names)}
+    pairs = np.array([[numbers[name] for name in link] for link in links], dtype=np.int64)
+    groups: dict[int, list[str]] = {}
+    for name, label in zip(numbers, components(pairs.reshape(-1, 2), len(numbers)), strict=True):
+        groups.setdefault(label, []).append(name)
     return list(groups.values())
 
 
@@ -70,15 +64,14 @@ def _imprinted(parts: list[Part], gap: float) -> Interfaces:
     if len(every) == 1:
         return Interfaces(parts, {}, {})
     _refuse_overlap(solids)
-    doing = f"joining {', '.join(map(repr, list(solids)[:5]))}"
+    doing = f"joining {parts_text(solids)}"
     history = imprint(every, gap, doing)
     images = {name: [i for s in own for i in history.images(s)] for name, own in solids.items()}
     _refuse_overlap(images)
     owners: dict[Shape, list[str]] = {}
     for name, own in images.items():
-        before, after = (
-            sum(moments_of(s, 1e-4)[0] for s in group) for group in (solids[name], own)
-        )
+        before = sum(moments_of(solid, 1e-4)[0] for solid in solids[name])
+        after = sum(moments_of(solid, 1e-4)[0] for solid in own)
         if abs(after - before) > 0.01 * before:
             raise MeshError(
                 f"The CAD kernel changed the volume of {name!r} while {doing}. "

@@ -38,14 +38,9 @@ def measure_parts(parts: Sequence[Part]) -> Measures:
     arms = centres - centroid
     spread = np.einsum("s,si,sj->ij", masses, arms, arms)
     inertia = np.einsum("s,sij->ij", densities, tensors) + np.trace(spread) * np.eye(3) - spread
-    corners = np.vstack([bounds_of(part.shape) for part in parts])
-    return Measures(
-        float(masses.sum()),
-        float(volumes.sum()),
-        centroid,
-        np.array([corners.min(axis=0), corners.max(axis=0)]),
-        inertia * _M2_PER_MM2,
-    )
+    bounds = bounds_of(*(part.shape for part in parts))
+    mass, volume = float(masses.sum()), float(volumes.sum())
+    return Measures(mass, volume, centroid, bounds, inertia * _M2_PER_MM2)
 
 
 def face_table(parts: Sequence[Part]) -> DataTable:
@@ -57,15 +52,8 @@ def face_table(parts: Sequence[Part]) -> DataTable:
             area, centre, _ = moments_of(face, precision=1e-7)
             low, high = np.round(bounds_of(face) * 100, 3)
             box = (np.array([np.floor(low), np.ceil(high)]) / 100 + 0.0).tolist()
-            rows.append(
-                (
-                    part.name,
-                    face.geomType().lower(),
-                    area,
-                    *rounded_point(centre, 6),
-                    str(box),
-                    ", ".join(name for name, faces in regions.items() if face in faces),
-                )
-            )
+            names = ", ".join(name for name, faces in regions.items() if face in faces)
+            kind = face.geomType().lower()
+            rows.append((part.name, kind, area, *rounded_point(centre, 6), str(box), names))
     columns = ("Part", "Type", "Area, mm²", "x, mm", "y, mm", "z, mm", "Box, mm", "Regions")
     return DataTable("Faces", columns, rows, "x, y and z are the face's centroid.", "faces.csv")

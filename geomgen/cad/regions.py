@@ -22,7 +22,7 @@ _KINDS = {"faces": 2, "edges": 1, "vertices": 0}
 
 
 def with_regions(parts: Sequence[Part], regions: Mapping[str, RegionTable]) -> Sequence[Part]:
-    """The parts with these regions added. One that has a family's name takes its place.
+    """The parts with these regions added. One replaces a family's region of the same name.
 
     A selector sees all the parts at once, so "<X" is the leftmost face of the whole assembly.
     """
@@ -54,9 +54,7 @@ class _Finder:
         )
 
     def select(self, name: str, region: RegionTable) -> dict[int, list[Shape]]:
-        asked = {
-            kind: getattr(region, kind) for kind in _KINDS if getattr(region, kind) is not None
-        }
+        asked = {kind: rule for kind, rule in region if kind in _KINDS and rule is not None}
         if not asked or region.nodes is not None or region.members is not None:
             raise SpecError(
                 f"Region {name!r} is on a solid, so give faces, edges or vertices. "
@@ -98,8 +96,8 @@ class _Finder:
             place = " to ".join(str(rounded_point(corner, 3)) for corner in missed)
             warn(
                 f"Region {name!r} leaves out one of the {kind} that it cuts or just misses, from "
-                f"{place}. A region takes only whole {kind}: choose them with a box that holds "
-                "all of that one, or none of it.",
+                f"{place}. A region takes only whole {kind}: use a box that contains all of "
+                "that one, or none of it.",
                 "region-near-miss",
                 unchecked=f"what acts on the {kind} that region {name!r} leaves out",
             )

@@ -48,10 +48,11 @@ def elementary(shapes: Iterable[Shape]) -> list[Shape]:
     return list(dict.fromkeys(found))
 
 
-def bounds_of(shape: Shape) -> Floats:
-    """(2, 3): the lowest and the highest corner."""
+def bounds_of(*shapes: Shape) -> Floats:
+    """(2, 3): the lowest and the highest corner of the box around these shapes."""
     box = Bnd_Box()
-    BRepBndLib.AddOptimal_s(shape.wrapped, box, False, False)
+    for shape in shapes:
+        BRepBndLib.AddOptimal_s(shape.wrapped, box, False, False)
     return np.array([box.CornerMin().Coord(), box.CornerMax().Coord()])
 
 
@@ -75,8 +76,8 @@ def near_pairs(shapes: Sequence[Shape], gap: float) -> list[tuple[int, int]]:
     ]
 
 
-def diagonal_of(shape: Shape) -> float:
-    return float(np.linalg.norm(np.diff(bounds_of(shape), axis=0)))
+def diagonal_of(*shapes: Shape) -> float:
+    return float(np.linalg.norm(np.diff(bounds_of(*shapes), axis=0)))
 
 
 def moments_of(shape: Shape, precision: float | None = None) -> tuple[float, Floats, Floats]:
@@ -87,14 +88,13 @@ def moments_of(shape: Shape, precision: float | None = None) -> tuple[float, Flo
     if isinstance(shape, Vertex):
         return 1.0, np.array(shape.toTuple()), np.zeros((3, 3))
     properties: Any = GProp_GProps()
-    dimension = dimension_of(shape)
+    dimension, accuracy = dimension_of(shape), [precision] if precision else []
     if dimension == 1:
         BRepGProp.LinearProperties_s(shape.wrapped, properties)
+    elif dimension == 2:
+        BRepGProp.SurfaceProperties_s(shape.wrapped, properties, *accuracy)
     else:
-        integrate = (
-            BRepGProp.SurfaceProperties_s if dimension == 2 else BRepGProp.VolumeProperties_s
-        )
-        integrate(shape.wrapped, properties, *([precision] if precision else []))
+        BRepGProp.VolumeProperties_s(shape.wrapped, properties, *accuracy)
     matrix = properties.MatrixOfInertia()
     inertia = np.array([[matrix.Value(row, column) for column in (1, 2, 3)] for row in (1, 2, 3)])
     return float(properties.Mass()), np.array(properties.CentreOfMass().Coord()), inertia

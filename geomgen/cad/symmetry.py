@@ -26,7 +26,7 @@ def plane_region(axis: int) -> str:
 
 def cut_at_plane(parts: Sequence[Part], axis: int) -> list[Part]:
     """The kept side, with the faces in the plane as a region. The sides must be mirror images."""
-    corners = np.vstack([bounds_of(part.shape) for part in parts])
+    corners = bounds_of(*(part.shape for part in parts))
     reach = 2 * float(np.abs(corners).max()) + 1
     origin = np.where(np.arange(3) == axis, 0.0, -reach).tolist()
     keep = Solid.makeBox(2 * reach, 2 * reach, 2 * reach, tuple(origin))
@@ -41,7 +41,7 @@ def cut_at_plane(parts: Sequence[Part], axis: int) -> list[Part]:
         if faces := [face for face in part.shape.Faces() if _in_plane(face, axis)]:
             part = replace(part, regions={**part.regions, plane_region(axis): faces})
         kept.append(part)
-    _check_mirrored(parts, kept, axis, float(np.linalg.norm(np.ptp(corners, axis=0))))
+    _check_mirrored(parts, kept, axis, corners)
     return kept
 
 
@@ -91,9 +91,8 @@ def _distinct(shapes: Iterable[Shape]) -> list[Shape]:
     places = {}
     for shape in shapes:
         measure, centre, _ = moments_of(shape)
-        places[dimension_of(shape), *np.round([measure, *centre, *bounds_of(shape).flat], 4)] = (
-            shape
-        )
+        place = np.round([measure, *centre, *bounds_of(shape).flat], 4)
+        places[dimension_of(shape), *place] = shape
     return list(places.values())
 
 
@@ -109,11 +108,11 @@ def _in_plane(shape: Shape, axis: int) -> bool:
     return bool(np.abs(bounds_of(shape)[:, axis]).max() < _ON_PLANE)
 
 
-def _check_mirrored(whole: Sequence[Part], kept: Sequence[Part], axis: int, size: float) -> None:
+def _check_mirrored(whole: Sequence[Part], kept: Sequence[Part], axis: int, box: Floats) -> None:
     """Each material's moments of order 0 to 2 must be those of the kept side and its image."""
     mirror = np.where(np.arange(4) == axis + 1, -1.0, 1.0)
-    corners = np.vstack([bounds_of(part.shape) for part in whole])
-    centre = np.where(mirror[1:] < 0, 0.0, (corners.min(axis=0) + corners.max(axis=0)) / 2)
+    size = float(np.linalg.norm(box[1] - box[0]))
+    centre = np.where(mirror[1:] < 0, 0.0, box.mean(axis=0))
     worst = 0.0
     for material in {_physical(part.material) for part in whole}:
         full, half = (
@@ -126,8 +125,8 @@ def _check_mirrored(whole: Sequence[Part], kept: Sequence[Part], axis: int, size
     if worst > _MAX_MISMATCH:
         raise SpecError(
             f"mesh.symmetry: the shapes and materials are not symmetric about {plane}. Centre the "
-            "whole structure on that plane, or, if it is already cut, hold the cut face with "
-            "[[supports]]."
+            "whole structure on that plane, or, if it is already cut, restrain the cut face "
+            "with [[supports]]."
         )
     odd = _unmirrored_point(whole, mirror[1:], _WARNING_MISMATCH * size)
     if odd is not None or worst > _WARNING_MISMATCH:

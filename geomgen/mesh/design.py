@@ -35,7 +35,7 @@ def mesh_design(design: Design, parts: Sequence[Part], spec: Spec) -> Model:
 
 
 def regions_for_parts(design: Design, spec: Spec) -> Mapping[str, RegionTable]:
-    """Beside a wireframe, those that select neither nodes nor members."""
+    """The solids' regions. If there are members too, those that select no nodes or members."""
     return {
         name: table
         for name, table in spec.regions.items()

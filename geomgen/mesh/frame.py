@@ -1,4 +1,4 @@
-"""Cuts a wireframe's members into line elements."""
+"""Divides a wireframe's members into line elements."""
 
 from collections.abc import Mapping
 
@@ -11,12 +11,12 @@ from geomgen.model import CellBlock, Floats, Indices, Model, Wireframe
 from geomgen.spec.tables.mesh import MeshTable
 from geomgen.spec.tables.regions import RegionTable
 
-# Cubic elements overrate a buckling load by about 1 % where each spans a quarter wave.
+# Cubic elements overestimate a buckling load by about 1 % where each spans a quarter wave.
 # At the yield stress of steel, a quarter wave is some 50 radii of gyration; and no member
 # buckles in more than one whole wave.
 _ELEMENT_SLENDERNESS = 50
 _ELEMENTS_IN_A_WAVE = 4
-# A frame of few members has its higher modes inside them, and can afford more.
+# In a frame of few members the higher modes lie within members, and more elements are cheap.
 _SMALL_FRAME_ELEMENTS, _SMALL_FRAME_DIVISIONS = 1000, 8
 _LEAST_SLENDERNESS = 2
 

@@ -11,8 +11,8 @@ from geomgen.model import Flags, Floats, Indices, Wireframe
 from geomgen.spec.tables.regions import Box, RegionTable
 
 Sets = dict[str, Indices]
-_HAIR, _HAIR_SHARE = 10.0, 0.02
-"""What lies within the lesser of these of a box was likely meant: mm, and of the mean member."""
+_NEAR, _NEAR_FRACTION = 10.0, 0.02
+"""A near miss of a box is within the lesser of these: mm, and a fraction of the mean member."""
 
 
 def resolve_regions(wireframe: Wireframe, regions: Mapping[str, RegionTable]) -> tuple[Sets, Sets]:
@@ -52,15 +52,15 @@ def _select(
         raise SpecError(
             f"{key}: no {noun} lies wholly inside the box. The frame spans {low} to {high} mm."
         )
-    missed = beyond <= min(_HAIR, _HAIR_SHARE * frame.lengths.mean())
+    missed = beyond <= min(_NEAR, _NEAR_FRACTION * frame.lengths.mean())
+    advice = ""
     if noun == "member":
+        advice = " To load part of a member, split it with a node."
         missed |= _cut_members(frame, box, inside)
     if numbers := some_of(map(str, np.flatnonzero(missed & ~inside) + 1)):
         warn(
             f"{key}: the box cuts or just misses {noun} {numbers}, so the region leaves that out. "
-            f"Move the box, or list the {noun}s by number."
-            + " To load part of a member, split it with a node."
-            * (noun == "member"),
+            f"Move the box, or list the {noun}s by number.{advice}",
             "region-near-miss",
             unchecked=f"what acts on {noun} {numbers}, which {key} leaves out",
         )
@@ -68,7 +68,7 @@ def _select(
 
 
 def _cut_members(frame: Wireframe, box: Floats, inside: Flags) -> Flags:
-    """Those that run along the box. One that only leaves it, as a post leaves a floor, is not."""
+    """Members that run along the box. One that only leaves it, like a floor's post, is not cut."""
     starts, along = frame.joints[frame.members[:, 0]], frame.axes[:, 0]
     crossings = (box[:, None] - starts) / np.where(along == 0, 1e-200, along)
     enters, leaves = crossings.min(axis=0).max(axis=1), crossings.max(axis=0).min(axis=1)

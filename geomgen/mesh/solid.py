@@ -84,7 +84,7 @@ def _names(parts: Sequence[Part]) -> set[str]:
 
 def _warn_of_first_order(settings: MeshTable) -> None:
     if settings.order == 1:
-        cells = "tetrahedra" if settings.method == "tetrahedra" else "bricks and wedges"
+        cells = "tetrahedra" if settings.method == "tetrahedra" else "hexahedra and wedges"
         warn(
             f"Linear {cells} are far too stiff in bending, and understate stresses. "
             "Use mesh.order = 2 for results that you will rely on.",

@@ -3,6 +3,8 @@
 import json
 import re
 from collections.abc import Mapping, Sequence
+from functools import reduce
+from operator import getitem
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
@@ -67,7 +69,7 @@ def _describe(errors: list[ErrorDetails], data: Any, prefix: str) -> str:
     if error["type"].endswith("_type"):
         others = [_wanted(e) for k, e in alternatives if k == keys and e["type"].endswith("_type")]
         wanted = ", or ".join(dict.fromkeys(others))
-    value = _value_at(data, keys)
+    value = reduce(getitem, keys, data)
     is_table = isinstance(value, dict) and error["type"] == "value_error"
     subject = _dotted(prefix, keys) + ("" if is_table else f" = {_shown(value)}")
     return f"{subject}: {wanted}{'' if wanted.endswith(('.', '?')) else '.'}".removeprefix(": ")
@@ -98,12 +100,6 @@ def _keys(error: ErrorDetails, data: Any) -> list[Any]:
             keys.append(step)
             data = data[step]
     return [*keys, error["loc"][-1]] if error["type"] == "missing" else keys
-
-
-def _value_at(data: Any, keys: Sequence[Any]) -> Any:
-    for key in keys:
-        data = data[key]
-    return data
 
 
 def _dotted(prefix: str, keys: Sequence[Any]) -> str:

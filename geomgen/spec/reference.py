@@ -9,6 +9,7 @@ from pydantic import BaseModel
 
 Schema = Mapping[str, Any]
 _BOUNDS = {"exclusiveMinimum": ">", "minimum": "≥", "exclusiveMaximum": "<", "maximum": "≤"}
+_KINDS = {"integer": "whole number", "string": "text", "object": "table", "boolean": "true / false"}
 
 
 @dataclass(frozen=True)
@@ -43,17 +44,15 @@ def _rows(table: Schema, definitions: Schema, prefix: str) -> Iterator[KeyRow]:
     for name, field in table.get("properties", {}).items():
         options = forms(field, definitions)
         default = field.get("default")
-        shown = (
-            "" if default in (None, [], {}) or isinstance(default, dict) else json.dumps(default)
-        )
+        unstated = default in (None, [], {}) or isinstance(default, dict)
         # The schema leaves out a key's description where it repeats its table's.
         described = field if "description" in field else options[0]
         yield KeyRow(
             prefix + name,
             " or ".join(dict.fromkeys(_takes(form, definitions) for form in options))
             + (", required" if name in table.get("required", ()) else ""),
-            next(filter(None, (unit_of(form, definitions) for form in options)), ""),
-            shown,
+            unit_of(options, definitions),
+            "" if unstated else json.dumps(default),
             " ".join(described.get("description", "").split()),
         )
         for form in options:
@@ -69,10 +68,14 @@ def _inner(form: Schema, definitions: Schema) -> list[tuple[str, Schema]]:
     return [("", form)]
 
 
-def unit_of(form: Schema, definitions: Schema) -> str:
+def unit_of(options: list[Schema], definitions: Schema) -> str:
+    return next(filter(None, (_unit(form, definitions) for form in options)), "")
+
+
+def _unit(form: Schema, definitions: Schema) -> str:
     parts = [part for item in form.get("prefixItems", ()) for part in forms(item, definitions)]
     parts += [inner for step, inner in _inner(form, definitions) if step]
-    units = dict.fromkeys(filter(None, (unit_of(part, definitions) for part in parts)))
+    units = dict.fromkeys(filter(None, (_unit(part, definitions) for part in parts)))
     return str(form.get("unit") or ", ".join(units))
 
 
@@ -82,17 +85,9 @@ def _takes(form: Schema, definitions: Schema) -> str:
     if "prefixItems" in form:
         return f"list of {len(form['prefixItems'])}"
     kind = "number" if "unit" in form else str(form.get("type", "value"))
-    words = {
-        "integer": "whole number",
-        "string": "text",
-        "object": "table",
-        "boolean": "true / false",
-    }
     if kind == "array":
         chosen = [inner for _, inner in _inner(form, definitions) if "enum" in inner]
         return f"list of {_takes(chosen[0], definitions)}" if chosen else "list"
-    return (
-        "file"
-        if form.get("format") == "path"
-        else f"{words.get(kind, kind)} {range_of(form)}".strip()
-    )
+    if form.get("format") == "path":
+        return "file"
+    return f"{_KINDS.get(kind, kind)} {range_of(form)}".strip()

@@ -32,7 +32,7 @@ class Source:
 
     family: str = ""
     data: Mapping[str, Any] = field(default_factory=dict)
-    """The TOML as typed, after overrides."""
+    """The TOML data before validation, with any overrides applied."""
     path: Path | None = None
     folder: Path = Path()
     files: tuple[Path, ...] = ()
@@ -45,40 +45,40 @@ class Source:
 
 
 class Spec(Table):
-    """One structure, its loads, and what to work out."""
+    """One structure, its loads, and the analyses to run."""
 
     format: Literal[1] = 1
     """The version of the spec format."""
     name: Name = "model"
-    """Names the output files. Default: the spec file's stem."""
+    """The name of the output files. The default is the spec file's name, without its suffix."""
     geometry: Any
     """`family`, and that family's parameters."""
     material: MaterialTable = Field(default_factory=MaterialTable)
-    """For every part that names no other."""
+    """The material of every part that is not given another under [parts]."""
     materials: dict[Name, MaterialTable] = Field(default={})
     """Further materials, by name. Each takes the keys of [material]."""
     parts: dict[Name, PartTable] = Field(default={})
     """The material of a part or a member group, by its name."""
     profiles: dict[Name, ProfileTable] = Field(default={})
-    """Cross-sections of your own, by name."""
+    """User-defined cross-sections, by name."""
     regions: dict[Name, RegionTable] = Field(default={})
-    """Added to those that the family, or a script's tags, give."""
+    """Named regions, in addition to those from the family or from a script's tags."""
     mesh: MeshTable = Field(default_factory=MeshTable)
-    """How the structure is cut into elements."""
+    """The settings of the finite-element mesh."""
     supports: tuple[SupportTable, ...] = ()
-    """Added to the family's own. One for the same region takes its place."""
+    """Supports, in addition to the family's. One on the same region replaces the family's."""
     loads: tuple[LoadTable, ...] = ()
-    """Added to the family's own."""
+    """Loads, in addition to the family's."""
     masses: tuple[MassTable, ...] = ()
-    """Added to the family's own."""
+    """Non-structural masses, in addition to the family's."""
     interactions: tuple[InteractionTable, ...] = ()
     """Ties and contact between parts."""
     preloads: tuple[PreloadTable, ...] = ()
-    """Tightened bolts."""
+    """Preloaded bolts."""
     combinations: dict[Name, dict[Name, Number]] = Field(default={})
-    """Factors on load cases: `ultimate = { service = 1.5 }`."""
+    """Load combinations, as factors on load cases: `ultimate = { service = 1.5 }`."""
     analysis: AnalysisTable = Field(default_factory=AnalysisTable)
-    """What to work out, beside linear statics."""
+    """The analyses to run in addition to linear statics."""
     probes: dict[Name, Point] = Field(default={})
     """Points at which results are interpolated."""
     site: SiteTable | None = None

@@ -32,13 +32,10 @@ def value_rows(
     for name, field in type(table).model_fields.items():
         own = schema["properties"].get(field.alias or name, {})
         options = forms(own, definitions)
-        unit = next(filter(None, (unit_of(form, definitions) for form in options)), "")
-        said = given and name in table.model_fields_set
+        unit, said = unit_of(options, definitions), given and name in table.model_fields_set
         description = " ".join(own.get("description", "").split())
-        row = ValueRow(
-            (*key, field.alias or name), getattr(table, name), said, unit, description, options
-        )
-        yield from _leaves(row)
+        steps = (*key, field.alias or name)
+        yield from _leaves(ValueRow(steps, getattr(table, name), said, unit, description, options))
 
 
 def _leaves(row: ValueRow) -> Iterator[ValueRow]:
@@ -51,10 +48,8 @@ def _leaves(row: ValueRow) -> Iterator[ValueRow]:
         items = list(value.items() if isinstance(value, dict) else enumerate(value))
         for step, item in items[:_MAX_ITEMS]:
             yield from _leaves(ValueRow((*row.key, str(step)), item, row.given, row.unit, "", []))
-        if len(items) > _MAX_ITEMS:
-            yield ValueRow(
-                (*row.key, "…"), f"and {len(items) - _MAX_ITEMS} more", row.given, "", "", []
-            )
+        if (more := len(items) - _MAX_ITEMS) > 0:
+            yield ValueRow((*row.key, "…"), f"and {more} more", row.given, "", "", [])
     else:
         yield row
 

@@ -19,7 +19,7 @@ from geomgen.fem.surfaces import node_weights
 from geomgen.loads import kinds
 from geomgen.model import CELL_TYPES, GRAVITY, Analysis, Spectrum
 from geomgen.spec.tables.analysis import AnalysisTable
-from geomgen.spec.tables.loads import DOFS, LoadTable, MassTable, MovementTable, SupportTable
+from geomgen.spec.tables.loads import DOFS, DisplacementTable, LoadTable, MassTable, SupportTable
 from geomgen.spec.tables.regions import RegionTable
 from geomgen.workflow.job import Job
 from tests.support import ROOT, require_program
@@ -73,7 +73,7 @@ def test_the_table_has_every_key():
     assert set(RegionTable.model_fields) == set(REGIONS)
     assert set(SupportTable.model_fields) == {"region", "fix", "stiffness"}
     assert set(MassTable.model_fields) == {"region", "mass"}
-    assert tuple(MovementTable.model_fields) == DOFS
+    assert tuple(DisplacementTable.model_fields) == DOFS
     assert {name for name, cell in CELL_TYPES.items() if len(cell.corners[0]) == 3} == set(
         SOLID_TYPES
     )

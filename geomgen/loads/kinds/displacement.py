@@ -7,10 +7,10 @@ import numpy as np
 from geomgen.errors import SpecError
 from geomgen.loads.target import Target
 from geomgen.model import Displacement, Load, Vector
-from geomgen.spec.tables.loads import DOFS, MovementTable
+from geomgen.spec.tables.loads import DOFS, DisplacementTable
 
 
-def loads(target: Target, displacement: MovementTable | Vector) -> Iterator[Load]:
+def loads(target: Target, displacement: DisplacementTable | Vector) -> Iterator[Load]:
     model, nodes, key = target.model, target.nodes, target.key
     amounts = (
         displacement

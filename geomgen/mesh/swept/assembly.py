@@ -5,10 +5,9 @@ from collections.abc import Collection, Mapping, Sequence
 from itertools import combinations
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from geomgen.fem.cells import CELL_TYPES
+from geomgen.fem.rigid_bodies import components
 from geomgen.mesh.swept.elements import Batch, SweptSection
 from geomgen.mesh.swept.matching import Trace
 from geomgen.model import CellBlock, Floats, Indices, Material, Model
@@ -63,9 +62,7 @@ class Assembly:
             if frozenset((a, b)) not in self._separate:
                 _, in_a, in_b = np.intersect1d(keys[a], keys[b], True, return_indices=True)
                 links.append(np.array([in_a + offsets[a], in_b + offsets[b]]))
-        pairs = np.hstack(links)
-        graph = coo_array((np.ones(pairs.shape[1]), tuple(pairs)), shape=(len(every), len(every)))
-        labels = connected_components(graph, directed=False)[1].astype(np.int64)
+        labels = components(np.hstack(links).T, len(every))
         numbers = labels + sum(map(len, self._nodes))
         self._nodes.append(swept.positions(every[np.unique(labels, return_index=True)[1]]))
         for part, own in keys.items():

@@ -83,8 +83,8 @@ class SweptSection:
             flags = on_axis[at_axis]
             if sides != 4 or (flags.sum(axis=1) != 3).any() or not flags[:, 4:].any(axis=1).all():
                 raise MeshError(
-                    f"Part {part!r} meets its axis in a sharp point, which bricks and wedges "
-                    'cannot fill. Use mesh.method = "tetrahedra".'
+                    f"Part {part!r} meets its axis in a sharp point, which hexahedra and "
+                    'wedges cannot fill. Use mesh.method = "tetrahedra".'
                 )
             rotated = (flags[:, 4:].argmax(axis=1)[:, None] + np.arange(1, 5)) % 4
             axial = np.take_along_axis(cells[at_axis], np.hstack([rotated, rotated + 4]), axis=1)
@@ -98,7 +98,7 @@ class SweptSection:
         return self.keys(nodes, levels).reshape(-1, nodes.shape[1])
 
     def faces(self, batch: Batch, trace: Trace) -> Indices:
-        """The run's element faces on a trace, as (element of the run, face)."""
+        """The batch's element faces on a trace, as (element of the batch, face)."""
         start, end = self.spacing.break_steps[[trace.first, trace.first + trace.swept]]
         elements = np.arange(len(batch.keys)).reshape(len(batch.steps), -1)
         found = []

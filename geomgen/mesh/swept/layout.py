@@ -17,6 +17,7 @@ from geomgen.model import Floats
 CORNER = np.radians(30)
 """An outline that turns by more than this has a corner."""
 SAMPLES = np.linspace(0, 1, 65)
+_FORWARD = TopAbs_Orientation.TopAbs_FORWARD
 
 OwnedFace = tuple[cq.Face, frozenset[int]]
 """A flat face, and the slabs that it is part of."""
@@ -79,11 +80,8 @@ class Patch:
     @cached_property
     def structured(self) -> bool:
         """Whether a mapped grid between its four sides fills it without folding."""
-        if (
-            len(self.loops) > 1
-            or len(self.loops[0]) != 4
-            or turning_angles(self.loops[0]).min() < 0.2
-        ):
+        outline, *holes = self.loops
+        if holes or len(outline) != 4 or turning_angles(outline).min() < 0.2:
             return False
         bottom, right, top, left = (side.polyline for side in self.loops[0])
         grid = coons_patch(bottom, right, top[::-1], left[::-1], SAMPLES, SAMPLES)
@@ -141,9 +139,6 @@ class Layout:
         return self._curves[edge]
 
 
-_FORWARD = TopAbs_Orientation.TopAbs_FORWARD
-
-
 def fragment(faces: Sequence[OwnedFace], marks: Sequence[cq.Shape], tolerance: float) -> Layout:
     """Split flat faces by each other, and by edges and vertices."""
     if len(faces) == 1 and not marks:
@@ -173,8 +168,12 @@ def tangents(loop: Sequence[Side]) -> tuple[Floats, Floats]:
 
 def turning_angles(loop: Sequence[Side]) -> Floats:
     """The angle turned at the start of each side: positive at a convex corner."""
-    arriving, leaving = tangents(loop)
-    return np.asarray(np.arctan2(cross(arriving, leaving), (arriving * leaving).sum(axis=1)))
+    return angle_between(*tangents(loop))
+
+
+def angle_between(a: Floats, b: Floats) -> Floats:
+    """From plane vector a to b, positive anticlockwise."""
+    return np.asarray(np.arctan2(cross(a, b), (a * b).sum(axis=-1)))
 
 
 def coons_patch(
@@ -182,12 +181,9 @@ def coons_patch(
 ) -> Floats:
     """Transfinite interpolation between four rows of points, at u and v. Returns (u, v, 2)."""
     s, t = u[:, None, None], v[None, :, None]
-    corners = (1 - t) * ((1 - s) * bottom[0] + s * bottom[-1]) + t * (
-        (1 - s) * top[0] + s * top[-1]
-    )
-    return np.asarray(
-        (1 - t) * bottom[:, None] + t * top[:, None] + (1 - s) * left + s * right - corners
-    )
+    lower, upper = ((1 - s) * row[0] + s * row[-1] for row in (bottom, top))
+    ruled = (1 - t) * bottom[:, None] + t * top[:, None] + (1 - s) * left + s * right
+    return np.asarray(ruled - ((1 - t) * lower + t * upper))
 
 
 def cross(a: Floats, b: Floats) -> Floats:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from geomgen._support.events import progress
-from geomgen.cad.shapes import bounds_of
+from geomgen.cad.shapes import near_pairs
 from geomgen.errors import SpecError
 from geomgen.mesh.swept.assembly import Assembly
 from geomgen.mesh.swept.elements import SweptSection
@@ -30,14 +30,9 @@ def mesh_parts(
     groups = _bonded_groups(bodies, separate, settings.gap)
     plans = [plan_group(group, shared or _own_sweep(group), settings.gap) for group in groups]
     size = settings.size or default_size(parts) / settings.fineness
-    spacings = [
-        (
-            space_section(plan, settings, size),
-            space_sweep(plan, settings, size, _radius(plan, plans)),
-        )
-        for plan in plans
-    ]
-    count = sum(_element_count(plan, *own) for plan, own in zip(plans, spacings, strict=True))
+    sections = [space_section(plan, settings, size) for plan in plans]
+    sweeps = [space_sweep(plan, settings, size, _radius(plan, plans)) for plan in plans]
+    count = sum(map(_element_count, plans, sections, sweeps))
     if count > settings.max_elements:
         raise SpecError(
             f"The swept mesh would have about {count:,.0f} elements, and mesh.max_elements is "
@@ -45,7 +40,7 @@ def mesh_parts(
             "or raise the limit."
         )
     assembly = Assembly(separate)
-    for plan, (across, along) in zip(plans, spacings, strict=True):
+    for plan, across, along in zip(plans, sections, sweeps, strict=True):
         progress(f"sweeping {plan.subject}")
         if plan.sweep.revolved and np.diff(along.stations()[::2]).max() > 1.001 * np.pi / 2:
             raise SpecError("mesh.divisions counts elements around a full turn, so give 4 or more.")
@@ -57,27 +52,20 @@ def mesh_parts(
 def _bonded_groups(
     bodies: list[Body], separate: Collection[frozenset[str]], gap: float
 ) -> list[list[Body]]:
+    def bonded(a: Body, b: Body) -> bool:
+        tolerance = max(a.tolerance, b.tolerance, gap)
+        return (
+            frozenset((a.part.name, b.part.name)) not in separate
+            and bool(near_pairs([a.part.shape, b.part.shape], tolerance))
+            and a.part.shape.distance(b.part.shape) <= tolerance
+        )
+
     groups: list[list[Body]] = []
     for body in bodies:
-        joined = [
-            group
-            for group in groups
-            if any(
-                frozenset((body.part.name, other.part.name)) not in separate
-                and _touch(body, other, gap)
-                for other in group
-            )
-        ]
+        joined = [group for group in groups if any(bonded(body, other) for other in group)]
         groups = [group for group in groups if group not in joined]
         groups.append([*(other for group in joined for other in group), body])
     return groups
-
-
-def _touch(a: Body, b: Body, gap: float) -> bool:
-    tolerance = max(a.tolerance, b.tolerance, gap)
-    one, two = bounds_of(a.part.shape), bounds_of(b.part.shape)
-    apart = max(*(one[0] - two[1]), *(two[0] - one[1]))
-    return bool(apart <= tolerance and a.part.shape.distance(b.part.shape) <= tolerance)
 
 
 def _own_sweep(group: Sequence[Body]) -> Sweep:

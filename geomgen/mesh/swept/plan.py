@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
+from geomgen._support.wording import parts_text
 from geomgen.errors import SpecError
 from geomgen.mesh.swept.layout import Layout, Patch, fragment
 from geomgen.mesh.swept.matching import Trace, match_regions
@@ -27,8 +28,7 @@ class Plan:
 
     @property
     def subject(self) -> str:
-        names = list(self.regions)
-        return f"part{'s' * (len(names) > 1)} {', '.join(map(repr, names))}"
+        return parts_text(self.regions)
 
     def patches_of(self, slab: int) -> list[Patch]:
         return [patch for patch in self.layout.patches if slab in patch.slabs]

@@ -8,7 +8,7 @@ import numpy as np
 
 from geomgen.errors import MeshError
 from geomgen.mesh.isolation import run_isolated
-from geomgen.mesh.swept.layout import Curve, Patch, Side, coons_patch, cross, unit
+from geomgen.mesh.swept.layout import Curve, Patch, Side, angle_between, coons_patch, cross, unit
 from geomgen.mesh.swept.paving import Paving, pave
 from geomgen.mesh.swept.plan import Plan
 from geomgen.mesh.swept.section_spacing import SectionSpacing
@@ -116,8 +116,7 @@ def _paved_cells(
         cells[backward] = cells[backward, ::-1]
     # A nearly straight corner may fold once its sides are curved, so split the cell there.
     leaving = unit(np.roll(mesh.points[quads], -1, axis=1) - mesh.points[quads])
-    arriving = np.roll(leaving, 1, axis=1)
-    turning_angles = np.arctan2(cross(arriving, leaving), (arriving * leaving).sum(axis=2))
+    turning_angles = angle_between(np.roll(leaving, 1, axis=1), leaving)
     flat = turning_angles.min(axis=1) < np.radians(25)
     order = (turning_angles.argmin(axis=1)[flat, None] + np.array([0, 1, 2, 0, 2, 3])) % 4
     halves = np.take_along_axis(quads[flat], order, axis=1).reshape(-1, 3)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from geomgen._support.events import warn
-from geomgen.mesh.swept.layout import SAMPLES, Curve, Patch, cross, distance_to
+from geomgen.mesh.swept.layout import SAMPLES, Curve, Patch, angle_between, distance_to
 from geomgen.mesh.swept.plan import Plan
 from geomgen.mesh.swept.sizing import (
     GROWTH,
@@ -121,7 +121,7 @@ def _density(
         return np.asarray(np.min([np.full(len(fractions), np.inf), *sizes], axis=0))
 
     steps = np.diff(curve.polyline, axis=0)
-    bends = np.abs(np.arctan2(cross(steps[:-1], steps[1:]), (steps[:-1] * steps[1:]).sum(axis=1)))
+    bends = np.abs(angle_between(steps[:-1], steps[1:]))
     by_curvature = Density(SAMPLES, np.pad(bends, 1, "edge") * len(steps) / angle)
     return densest([graded(curve.length, size, local_size), by_curvature])
 

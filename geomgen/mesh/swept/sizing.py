@@ -6,7 +6,7 @@ from math import ceil
 
 import numpy as np
 
-from geomgen.cad.shapes import bounds_of
+from geomgen.cad.shapes import diagonal_of
 from geomgen.model import Floats
 from geomgen.protocols.design import Part
 from geomgen.spec.tables.mesh import MeshTable
@@ -17,7 +17,7 @@ GROWTH = 0.3
 
 def default_size(parts: Sequence[Part]) -> float:
     """A twentieth of the diagonal, falling to a sixtieth for thin walls."""
-    diagonal = np.linalg.norm(np.ptp(np.vstack([bounds_of(p.shape) for p in parts]), axis=0))
+    diagonal = diagonal_of(*(part.shape for part in parts))
     wall = 2 * sum(p.shape.Volume() for p in parts) / sum(p.shape.Area() for p in parts)
     return float(np.clip(2 * wall, diagonal / 60, diagonal / 20))
 

@@ -1,6 +1,6 @@
 """Takes plane sections of swept parts. Flat shapes lie in z = 0, in the section's coordinates."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -8,7 +8,7 @@ import cadquery as cq
 import numpy as np
 from OCP.BRep import BRep_Tool
 
-from geomgen.cad.shapes import moments_of
+from geomgen.cad.shapes import moments_of, subshapes
 from geomgen.errors import MeshError
 from geomgen.mesh.swept.recognition import Body, edge_points
 from geomgen.mesh.swept.sweep import FULL_CIRCLE, Sweep, distinct
@@ -67,11 +67,8 @@ def closed(stations: Floats, sweep: Sweep) -> Floats:
     """Around an axis, the last interval closes on the first station."""
     if not sweep.revolved:
         return stations
-    return (
-        np.append(stations, stations[0] + FULL_CIRCLE)
-        if len(stations)
-        else np.array([0, FULL_CIRCLE])
-    )
+    starts = stations if len(stations) else np.zeros(1)
+    return np.append(starts, starts[0] + FULL_CIRCLE)
 
 
 def breaks_of(bodies: Sequence[Body], sweep: Sweep, tolerance: float) -> Floats:
@@ -104,18 +101,17 @@ def imprints(body: Body, slabs: Sequence[Slab], sweep: Sweep) -> list[cq.Shape]:
     return marks
 
 
-def _region_outlines(body: Body) -> Iterator[cq.Shape]:
+def _region_outlines(body: Body) -> list[cq.Shape]:
     """The edges and lone vertices of a part's regions, less seams and poles."""
     found: dict[cq.Shape, None] = {}
     for shapes in body.part.regions.values():
         for shape in shapes:
-            for edge in shape.Edges():
-                seam = any(BRep_Tool.IsClosed_s(edge.wrapped, f.wrapped) for f in shape.Faces())
-                if not seam and not BRep_Tool.Degenerated_s(edge.wrapped):
+            for edge in subshapes(shape, 1):
+                if not any(BRep_Tool.IsClosed_s(edge.wrapped, f.wrapped) for f in shape.Faces()):
                     found[edge] = None
             if isinstance(shape, cq.Vertex):
                 found[shape] = None
-    yield from found
+    return list(found)
 
 
 def _is_across(edge: cq.Shape, sweep: Sweep, tolerance: float) -> bool:

@@ -26,18 +26,10 @@ def set_sizes(gmsh: Any, sizes: Mapping[tuple[int, int], float], growth: float) 
     for size, entities in by_size.items():
         lists = {name: [t for d, t in entities if d == dim] for dim, name in enumerate(_LISTS)}
         fields.append(_add(gmsh, "Constant", VIn=size, IncludeBoundary=1, **lists))
+        reach = size + (largest - size) / growth
+        ramp = {"SizeMin": size, "SizeMax": largest, "DistMin": size, "DistMax": reach}
         for distance in _distances(gmsh, entities, size):
-            fields.append(
-                _add(
-                    gmsh,
-                    "Threshold",
-                    InField=distance,
-                    SizeMin=size,
-                    SizeMax=largest,
-                    DistMin=size,
-                    DistMax=size + (largest - size) / growth,
-                )
-            )
+            fields.append(_add(gmsh, "Threshold", InField=distance, **ramp))
     if fields:
         gmsh.model.mesh.field.setAsBackgroundMesh(_add(gmsh, "Min", FieldsList=fields))
 

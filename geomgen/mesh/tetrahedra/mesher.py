@@ -1,21 +1,22 @@
-"""Hands parts to gmsh, and gets a model of tetrahedra back."""
+"""Meshes parts with tetrahedra in gmsh, and retries with other settings where that fails."""
 
 import tempfile
 import time
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from cadquery import Compound, Shape
 
 from geomgen._support.events import warn
+from geomgen._support.wording import parts_text
 from geomgen.cad.files import write_brep
 from geomgen.cad.interfaces import Pair, connected
 from geomgen.cad.shapes import dimension_of, moments_of, subshapes
 from geomgen.errors import MeshError
 from geomgen.mesh.isolation import CrashError, TimeLimitError, run_isolated
 from geomgen.mesh.tetrahedra.plan import Entity, Failure, Group, Plan, RawMesh, signature
-from geomgen.mesh.tetrahedra.sets import Bond, MeshedPart, model_of
+from geomgen.mesh.tetrahedra.sets import MeshedPart, model_of
 from geomgen.mesh.tetrahedra.sizes import check_count, choose_sizes
 from geomgen.mesh.tetrahedra.task import make_tetrahedra
 from geomgen.model import Floats, Model
@@ -47,10 +48,10 @@ def mesh_tetrahedra(
         regions = {r: [numbering.of(group, s) for s in found] for r, found in part.regions.items()}
         solids = [numbering.of(group, solid) for solid in part.shape.Solids()]
         meshed.append(MeshedPart(part.name, part.material, solids, regions))
-    bonds = [
-        Bond(min(pair), max(pair), [numbering.of(group_of[min(pair)], face) for face in faces])
+    bonds = {
+        pair: [numbering.of(group_of[min(pair)], face) for face in faces]
         for pair, faces in bonded.items()
-    ]
+    }
     # The two libraries carry different OpenCASCADE builds, so shapes travel as files.
     with tempfile.TemporaryDirectory(prefix="geomgen-brep-") as folder:
         files = []
@@ -69,7 +70,7 @@ def _first_valid_mesh(
     plan: Plan, sizes: Mapping[str, Mapping[Entity, float]], time_limit: float
 ) -> RawMesh:
     """`sizes` is by part. Each attempt has a new process, as gmsh cannot recover from errors."""
-    start, failed, reason = time.monotonic(), set[str](), ""
+    start, failed, reason, subject = time.monotonic(), set[str](), "", ""
     for delaunay, factor in _ATTEMPTS:
         scaled = {entity: size for own in sizes.values() for entity, size in own.items()}
         scaled |= {entity: size * factor for part in failed for entity, size in sizes[part].items()}
@@ -77,7 +78,7 @@ def _first_valid_mesh(
             outcome = run_isolated(
                 make_tetrahedra,
                 replace(plan, sizes=scaled, delaunay=delaunay),
-                subject=_subject(sizes),
+                subject=parts_text(sorted(sizes)),
                 time_limit=max(time_limit - int(time.monotonic() - start), min(time_limit, 1)),
             )
         except CrashError:
@@ -86,20 +87,21 @@ def _first_valid_mesh(
             if not reason:
                 raise
             raise MeshError(
-                f"gmsh could not mesh {_subject(failed)}: {reason}. Further attempts passed "
+                f"gmsh could not mesh {subject}: {reason}. Further attempts exceeded "
                 f"mesh.time_limit, which is {time_limit:g} s. {_REMEDY}"
             ) from None
         if isinstance(outcome, RawMesh):
             if factor < 1:
                 warn(
-                    f"The sizes asked for gave no valid mesh of {_subject(failed)} ({reason}), "
+                    f"The requested sizes gave no valid mesh of {subject} ({reason}), "
                     f"so they were multiplied by {factor:g}.",
                     "adjusted-mesh",
                 )
             return outcome
         failed, reason = failed.union(outcome.parts), outcome.reason
+        subject = parts_text(sorted(failed))
     raise MeshError(
-        f"gmsh could not mesh {_subject(failed)} in {len(_ATTEMPTS)} attempts: {reason}. {_REMEDY}"
+        f"gmsh could not mesh {subject} in {len(_ATTEMPTS)} attempts: {reason}. {_REMEDY}"
     )
 
 
@@ -122,8 +124,3 @@ def _check_regions(part: Part, own: set[Shape]) -> None:
     for region, shapes in part.regions.items():
         if not own.issuperset(shapes):
             raise MeshError(f"Region {region!r} holds a shape that is not on part {part.name!r}.")
-
-
-def _subject(parts: Collection[str]) -> str:
-    names = ", ".join(map(repr, sorted(parts)[:8]))
-    return f"part {names}" if len(parts) == 1 else f"parts {names}{', …' * (len(parts) > 8)}"

@@ -1,4 +1,4 @@
-"""What passes to gmsh's process and back. Shapes are known by their signatures."""
+"""The data that is sent to gmsh's process and back. Shapes are identified by their signatures."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -47,7 +47,7 @@ class RawMesh:
 
 
 def signature(dimension: int, measure: float, centroid: Floats, inertia: Floats) -> Floats:
-    """Ten lengths that tell a shape from any other: where it is, how large, and how it spreads."""
+    """Ten lengths that identify a shape: its centroid, its size, and its second moments."""
     size = measure ** (1 / dimension) if dimension else 0.0
     gyration = np.sqrt(max(np.trace(inertia), 1e-300) * measure)
     spread = inertia[np.triu_indices(3)] / gyration if dimension and measure else np.zeros(6)

@@ -7,6 +7,7 @@ import numpy as np
 
 from geomgen.errors import MeshError
 from geomgen.fem.cells import CELL_TYPES
+from geomgen.fem.rigid_bodies import components
 from geomgen.mesh.tetrahedra.plan import Entity, RawMesh
 from geomgen.model import CellBlock, Indices, Material, Model
 
@@ -21,14 +22,11 @@ class MeshedPart:
     regions: Mapping[str, Sequence[Entity]]
 
 
-@dataclass(frozen=True, eq=False)
-class Bond:
-    first: str
-    second: str
-    faces: Sequence[Entity]
+Bonds = Mapping[frozenset[str], Sequence[Entity]]
+"""The faces on which each pair of parts is bonded."""
 
 
-def model_of(name: str, raw: RawMesh, parts: Sequence[MeshedPart], bonds: Sequence[Bond]) -> Model:
+def model_of(name: str, raw: RawMesh, parts: Sequence[MeshedPart], bonds: Bonds) -> Model:
     cells = {part.name: np.vstack([raw.cells[solid] for solid in part.solids]) for part in parts}
     nodes = _Nodes(raw, cells, bonds)
     blocks, start = [], 0
@@ -55,9 +53,7 @@ def model_of(name: str, raw: RawMesh, parts: Sequence[MeshedPart], bonds: Sequen
         tuple(blocks),
         {part.name: part.material for part in parts},
         node_sets={region: np.unique(np.concatenate(rows)) for region, rows in node_sets.items()},
-        edge_sets={
-            region: np.unique(np.vstack(rows), axis=0) for region, rows in edge_sets.items()
-        },
+        edge_sets={key: np.unique(np.vstack(rows), axis=0) for key, rows in edge_sets.items()},
         face_sets={region: np.vstack(rows) for region, rows in face_sets.items()},
     )
 
@@ -68,22 +64,16 @@ class _Nodes:
     So parts that meet at an edge, or are in contact, stay apart even where a third joins them.
     """
 
-    def __init__(self, raw: RawMesh, cells: Mapping[str, Indices], bonds: Sequence[Bond]) -> None:
+    def __init__(self, raw: RawMesh, cells: Mapping[str, Indices], bonds: Bonds) -> None:
         self.own = {part: np.unique(own) for part, own in cells.items()}
         ends = np.cumsum([len(own) for own in self.own.values()])
         self.starts = dict(zip(self.own, [0, *ends], strict=False))
-        first, second = [np.empty(0, dtype=np.int64)], [np.empty(0, dtype=np.int64)]
-        for bond in bonds:
-            shared = np.unique(np.vstack([raw.cells[face] for face in bond.faces]))
-            first.append(self._copies(bond.first, shared))
-            second.append(self._copies(bond.second, shared))
-        a, b = np.concatenate(first), np.concatenate(second)
-        leaders = np.arange(ends[-1])
-        while (leaders[a] != leaders[b]).any():
-            lower = np.minimum(leaders[a], leaders[b])
-            np.minimum.at(leaders, a, lower)
-            np.minimum.at(leaders, b, lower)
-        kept, self.merged = np.unique(leaders, return_inverse=True)
+        pairs = [np.empty((0, 2), dtype=np.int64)]
+        for parts, faces in bonds.items():
+            shared = np.unique(np.vstack([raw.cells[face] for face in faces]))
+            pairs.append(np.column_stack([self._copies(part, shared) for part in parts]))
+        self.merged = components(np.vstack(pairs), ends[-1])
+        kept = np.unique(self.merged, return_index=True)[1]
         self.sources = np.concatenate(list(self.own.values()))[kept]
 
     def numbers(self, part: str, raw_nodes: Indices) -> Indices:

@@ -3,11 +3,10 @@
 from collections.abc import Mapping, Sequence
 from math import floor, log, pi, sqrt
 
-import numpy as np
 from cadquery import Face, Shape
 
 from geomgen._support.events import warn
-from geomgen.cad.shapes import bounds_of, dimension_of, moments_of, subshapes
+from geomgen.cad.shapes import diagonal_of, dimension_of, moments_of, subshapes
 from geomgen.cad.walls import Wall, walls_of
 from geomgen.errors import SpecError
 from geomgen.protocols.design import Part
@@ -77,8 +76,7 @@ def _automatic(solids: Sequence[Shape], settings: MeshTable) -> dict[Shape, floa
     """Three quarters of the mean wall, 2V/A, and at most a fifteenth of the whole's diagonal."""
     means = {solid: 2 * moments_of(solid)[0] / solid.Area() for solid in solids}
     walls = {solid: walls_of(solid, 2 * mean) for solid, mean in means.items()}
-    corners = np.vstack([bounds_of(solid) for solid in solids])
-    longest = float(np.linalg.norm(np.ptp(corners, axis=0))) / 15
+    longest = diagonal_of(*solids) / 15
     # Linear elements take half the size for the same number of nodes.
     factor = settings.order / 2
     for _ in range(3):

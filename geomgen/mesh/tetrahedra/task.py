@@ -27,6 +27,7 @@ _UNTANGLING = {
     "ThresholdMax": 10,
 }
 _GMSH_TYPES = {1: (15, 1, 2, 4), 2: (15, 8, 9, 11)}
+"""By order and then by dimension, as is `_NODE_ORDERS`."""
 _NODE_ORDERS = {
     1: ([0], [0, 1], [0, 1, 2], [0, 1, 2, 3]),
     2: ([0], [0, 1, 2], [0, 1, 2, 3, 4, 5], [0, 1, 2, 3, 4, 5, 6, 7, 9, 8]),
@@ -63,15 +64,13 @@ def make_tetrahedra(gmsh: Any, plan: Plan) -> RawMesh | Failure:
     if inverted:
         near = rounded_point(next(iter(inverted.values()))[0])
         parts = [plan.part_of[solid] for solid in inverted]
-        return Failure(f"elements near {near} are flat or inside out", parts)
+        return Failure(f"elements near {near} are degenerate or inverted", parts)
     return mesh
 
 
 def _load(gmsh: Any, plan: Plan) -> dict[Entity, int]:
     tags: dict[Entity, int] = {}
-    solids = []
-    for group in plan.groups:
-        solids.append(gmsh.model.occ.importShapes(group.brep, format="brep"))
+    solids = [gmsh.model.occ.importShapes(group.brep, format="brep") for group in plan.groups]
     gmsh.model.occ.synchronize()
     for group, imported in zip(plan.groups, solids, strict=True):
         tags |= match(gmsh, group.signatures, sorted(_shapes_of(gmsh, imported)))
@@ -82,15 +81,10 @@ def _shapes_of(gmsh: Any, solids: list[tuple[int, int]]) -> set[tuple[int, int]]
     """These solids, with their faces, edges and vertices."""
     found, level = set(solids), set(solids)
     for dimension in (2, 1, 0):
-        level = {
-            (dimension, int(tag)) for shape in level for tag in gmsh.model.getAdjacencies(*shape)[1]
-        } | {
-            inner
-            for shape in found
-            if shape[0] > 1
-            for inner in gmsh.model.mesh.getEmbedded(*shape)
-            if inner[0] == dimension
-        }
+        bounding = (tag for shape in level for tag in gmsh.model.getAdjacencies(*shape)[1])
+        embedded = (e for host in found if host[0] > 1 for e in gmsh.model.mesh.getEmbedded(*host))
+        level = {(dimension, int(tag)) for tag in bounding}
+        level |= {shape for shape in embedded if shape[0] == dimension}
         found |= level
     return found
 

@@ -9,18 +9,18 @@ from geomgen.spec.quantities import Force, Point, Unit
 
 
 class InteractionTable(Table):
-    """How two parts act on each other. Touching parts that none names are bonded."""
+    """The connection between two parts. Parts that touch are bonded unless listed here."""
 
     type: Literal["bonded", "tied", "contact"]
     """Shared nodes, separate meshes tied together, or frictional contact."""
     parts: tuple[Name, Name]
-    """The two parts, the secondary (finer, softer) first."""
+    """The two parts. Put the secondary one, which is finer or softer, first."""
     regions: tuple[Name, Name] | None = None
-    """A face region on each. Default: the faces where they touch."""
+    """A face region on each part. The default is the faces where they touch."""
     friction: Annotated[Number, Field(ge=0, le=2)] = 0.0
-    """Coulomb's coefficient, for contact."""
+    """The Coulomb friction coefficient of a contact."""
     stiffness: Annotated[float, Field(gt=0), Unit("MPa/mm")] | None = None
-    """Contact pressure per penetration. Default: chosen by the solver."""
+    """The penalty stiffness, as pressure per unit penetration. By default the solver chooses."""
 
     @model_validator(mode="after")
     def _keys_suit_the_type(self) -> Self:
@@ -37,10 +37,10 @@ class PreloadTable(Table):
     """A bolt that is tightened before any load acts."""
 
     part: Name
-    """The bolt."""
+    """The name of the bolt's part."""
     point: Point
-    """A point on its axis, within the free shank."""
+    """A point on the bolt's axis, within the free shank."""
     axis: Direction
-    """Its direction."""
+    """The direction of the bolt's axis."""
     force: Force
-    """The tension."""
+    """The preload, as a tensile force."""

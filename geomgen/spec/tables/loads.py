@@ -17,31 +17,31 @@ RotationalStiffness = Annotated[float, Field(gt=0), Unit("N·mm/rad")]
 
 
 class StiffnessTable(Table):
-    """Springs to the ground, in total over the region."""
+    """Grounded springs. Each stiffness is the total for the region."""
 
     x: Stiffness | None = None
-    """Along x."""
+    """The translational stiffness along x."""
     y: Stiffness | None = None
-    """Along y."""
+    """The translational stiffness along y."""
     z: Stiffness | None = None
-    """Along z."""
+    """The translational stiffness along z."""
     rx: RotationalStiffness | None = None
-    """About x; frames only."""
+    """The rotational stiffness about x, for frames only."""
     ry: RotationalStiffness | None = None
-    """About y; frames only."""
+    """The rotational stiffness about y, for frames only."""
     rz: RotationalStiffness | None = None
-    """About z; frames only."""
+    """The rotational stiffness about z, for frames only."""
 
 
 class SupportTable(Table):
-    """Restrains a region in every case."""
+    """Restrains a region in every load case."""
 
     region: Name
     """The region to restrain."""
     fix: Annotated[tuple[Dof, ...], Field(min_length=1)] = DOFS
-    """The directions to restrain. With `stiffness` the default is none."""
+    """The degrees of freedom to restrain. With `stiffness`, the default is none."""
     stiffness: StiffnessTable | None = None
-    """Springs: `{ z = "5 kN/mm" }`."""
+    """An elastic support, as the total stiffness for the region: `{ z = "5 kN/mm" }`."""
 
     @property
     def fixed(self) -> tuple[Dof, ...]:
@@ -58,21 +58,21 @@ class SupportTable(Table):
         return self
 
 
-class MovementTable(Table):
-    """Directions that are left out stay free."""
+class DisplacementTable(Table):
+    """A prescribed displacement. Degrees of freedom that are not given stay free."""
 
     x: Length | None = None
-    """Along x."""
+    """The displacement along x."""
     y: Length | None = None
-    """Along y."""
+    """The displacement along y."""
     z: Length | None = None
-    """Along z."""
+    """The displacement along z."""
     rx: Angle | None = None
-    """About x; frames only."""
+    """The rotation about x, for frames only."""
     ry: Angle | None = None
-    """About y; frames only."""
+    """The rotation about y, for frames only."""
     rz: Angle | None = None
-    """About z; frames only."""
+    """The rotation about z, for frames only."""
 
 
 class LoadTable(Table):
@@ -81,17 +81,17 @@ class LoadTable(Table):
     case: Name = "load"
     """The load case that it belongs to."""
     region: Name | None = None
-    """Where it acts. Self weight takes none."""
+    """The region that it acts on. Self weight has no region."""
     force: tuple[Force, Force, Force] | None = None
-    """The total over the region: by area on faces, by length on edges and members."""
+    """The total force, distributed by area over faces, and by length along edges and members."""
     moment: tuple[Moment, Moment, Moment] | None = None
-    """The total over the region."""
+    """The total moment on the region."""
     pressure: Stress | None = None
-    """On faces. Positive pushes on the face."""
+    """A pressure on faces. A positive value acts towards the face."""
     line_load: tuple[LineLoad, LineLoad, LineLoad] | None = None
-    """Force per length, on members or edges."""
-    displacement: MovementTable | tuple[Length, Length, Length] | None = None
-    """Prescribed: `{ z = -1 }`, or all three as a list. Other cases restrain it at zero."""
+    """A uniform force per unit length, on members or edges."""
+    displacement: DisplacementTable | tuple[Length, Length, Length] | None = None
+    """A prescribed displacement: `{ z = -1 }`, or a list of three. It is zero in other cases."""
     self_weight: bool = False
     """The weight of the structure and its masses, along −z."""
 
@@ -116,6 +116,6 @@ class MassTable(Table):
     """Equipment that adds weight and inertia, but no stiffness."""
 
     region: Name
-    """The region that carries it."""
+    """The region that carries the mass."""
     mass: Mass
-    """The total over the region."""
+    """The total mass, which is distributed over the region."""

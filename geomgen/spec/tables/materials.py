@@ -11,25 +11,24 @@ from geomgen.spec.base import Name, Number, Table
 from geomgen.spec.quantities import Density, PositiveStress, Strength, Usual
 
 _MODULUS = Usual(500, 1.3e6, "MPa", ("GPa", "Pa", "kPa", "kgf/cm²", "tf/m²", "psi"), 206_000)
+_DENSITY = Usual(100, 25_000, "kg/m³", ("t/mm³", "kg/mm³", "t/m³"))
 
 
 class MaterialTable(Table):
-    """An isotropic material: a steel grade, its constants, or a grade with some changed."""
+    """An isotropic material, given by a steel grade, by its constants, or by both."""
 
     grade: str | None = None
-    """C245, C255, C345, 09G2S, Steel20, 40Kh, S235, S275 or S355."""
+    """A steel grade: C245, C255, C345, 09G2S, Steel20, 40Kh, S235, S275 or S355."""
     young: Annotated[PositiveStress | None, _MODULUS] = None
     """Young's modulus."""
     poisson: Annotated[Number, Field(gt=-1, lt=0.5)] | None = None
     """Poisson's ratio."""
-    density: Annotated[Density | None, Usual(100, 25_000, "kg/m³", ("t/mm³", "kg/mm³", "t/m³"))] = (
-        None
-    )
-    """Mass per volume."""
+    density: Annotated[Density | None, _DENSITY] = None
+    """The mass density."""
     yield_strength: Strength = None
-    """For checks and plasticity. It replaces a grade's table of strengths."""
+    """The yield strength for checks and plasticity. It replaces a grade's table of strengths."""
     hardening: list[tuple[PositiveStress, Annotated[Number, Field(ge=0)]]] = Field(default=[])
-    """Rows of [true stress, plastic strain], from first yield on. Default: perfectly plastic."""
+    """Rows of [true stress, plastic strain] from first yield. The default is no hardening."""
 
     @field_validator("grade")
     @classmethod

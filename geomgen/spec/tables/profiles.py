@@ -14,17 +14,17 @@ class ProfileTable(Table):
     """A cross-section given by its properties about the principal axes."""
 
     area: Area
-    """Enough for a pinned bar."""
+    """The cross-sectional area. A truss bar needs no other property."""
     iy: SecondMoment | None = None
-    """About local y."""
+    """The second moment of area about local y."""
     iz: SecondMoment | None = None
-    """About local z."""
+    """The second moment of area about local z."""
     j: SecondMoment | None = None
     """The torsion constant."""
     width: PositiveLength | None = None
-    """Twice the distance along y from the centroid to the furthest fibre. For stress and wind."""
+    """Twice the distance along y from the centroid to the extreme fibre, for stress and wind."""
     depth: PositiveLength | None = None
-    """The same along z."""
+    """Twice the distance along z from the centroid to the extreme fibre."""
 
     @model_validator(mode="after")
     def _fits_its_outline(self) -> Self:

@@ -11,24 +11,24 @@ Numbers = Annotated[list[Annotated[Count, Field(ge=1)]], Field(min_length=1)]
 
 
 class Box(Table):
-    """All that lies wholly inside."""
+    """Selects everything that lies wholly inside a box."""
 
     box: tuple[Point, Point]
-    """Two opposite corners."""
+    """Two opposite corners of the box."""
 
 
 class RegionTable(Table):
     """A named piece of the structure, for supports, loads and refinement."""
 
     faces: str | Box | None = None
-    """Solids: a CadQuery selector such as "<X", or a box."""
+    """Faces of a solid, by a CadQuery selector such as "<X", or by a box."""
     edges: str | Box | None = None
-    """Solids: a selector or a box."""
+    """Edges of a solid, by a selector or a box."""
     vertices: str | Box | None = None
-    """Solids: a selector or a box."""
+    """Vertices of a solid, by a selector or a box."""
     part: Name | None = None
-    """Solids: select in this part only."""
+    """Limits the selection to this part of a solid model."""
     nodes: Numbers | Box | None = None
-    """Frames: node numbers, from 1, or a box."""
+    """Nodes of a frame, by their numbers from 1, or by a box."""
     members: Numbers | Box | None = None
-    """Frames: member numbers, from 1, or a box."""
+    """Members of a frame, by their numbers from 1, or by a box."""
