@@ -102,6 +102,7 @@ def supervised(command: Sequence[str], **options: Any) -> Iterator["subprocess.P
                     kill_tree(watchdog)
         finally:
             kill_tree(process)
+            process.wait()  # After an interrupt, Popen itself waits for only a moment.
 
 
 def kill_tree(process: "subprocess.Popen[Any]") -> None:

@@ -1,6 +1,7 @@
-"""Ctrl-C and SIGTERM raise KeyboardInterrupt, but not in the middle of an import.
+"""Ctrl-C and SIGTERM raise KeyboardInterrupt, but wait for an import or a child's start to end.
 
-Raised while OpenCASCADE or VTK loads, it crashes the process or looks like a broken install.
+An interrupt while OpenCASCADE or VTK loads crashes the process, or looks like a broken
+installation. One while a child process starts would leave that child running.
 """
 
 import _thread
@@ -12,6 +13,8 @@ from types import FrameType
 
 # A user's script may hang in an import of its own.
 _MAX_WAIT, _PAUSE = 10.0, 0.02
+_CRITICAL = ("_find_and_load", "supervised")
+"""Functions of importlib and of `_support.processes`."""
 
 
 def handle_interrupts() -> None:
@@ -20,7 +23,7 @@ def handle_interrupts() -> None:
     def interrupt(number: int, frame: FrameType | None) -> None:
         nonlocal deadline
         deadline = deadline or time.monotonic() + _MAX_WAIT
-        if not _is_importing(frame) or time.monotonic() > deadline:
+        if not _must_wait(frame) or time.monotonic() > deadline:
             deadline = None
             raise KeyboardInterrupt
         timer = threading.Timer(_PAUSE, _signal_main_thread, (number,))
@@ -32,8 +35,8 @@ def handle_interrupts() -> None:
         signal.signal(signal.SIGINT, interrupt)
 
 
-def _is_importing(frame: FrameType | None) -> bool:
-    return any(f.f_code.co_name == "_find_and_load" for f, _ in traceback.walk_stack(frame))
+def _must_wait(frame: FrameType | None) -> bool:
+    return any(f.f_code.co_name in _CRITICAL for f, _ in traceback.walk_stack(frame))
 
 
 def _signal_main_thread(number: int) -> None:

@@ -166,3 +166,26 @@ def test_an_interrupt_waits_for_an_import_to_end(tmp_path):
     (tmp_path / "part.py").write_text("import time\nimport kernel\ntime.sleep(600)\n")
     spec = write_spec(tmp_path, '[geometry]\nfamily = "script"\nfile = "part.py"')
     assert "Interrupted" in run_cli("build", spec, cwd=tmp_path, status=130).stderr
+
+
+@posix_only
+def test_an_interrupt_while_a_child_starts_does_not_leave_it_running(tmp_path):
+    script = """
+import os, signal, subprocess
+from geomgen._support.processes import run_program
+from geomgen.cli.interrupts import handle_interrupts
+
+start = subprocess.Popen.__init__
+
+def interrupted(self, command, **options):
+    start(self, command, **options)
+    if command[0] == "sleep":
+        print(self.pid, flush=True)
+        os.kill(os.getpid(), signal.SIGTERM)
+
+subprocess.Popen.__init__ = interrupted
+handle_interrupts()
+run_program(["sleep", "20"], ".")
+"""
+    done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True)
+    assert b"KeyboardInterrupt" in done.stderr and not psutil.pid_exists(int(done.stdout))
