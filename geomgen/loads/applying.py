@@ -71,6 +71,7 @@ def complete_cases(model: Model) -> Model:
         combinations[name] = factors
     warn_of_hidden_modes(model)
     _check_unused_inputs(model)
+    _warn_of_lumped_masses(model)
     analysis = model.analysis
     if analysis.buckling_cases is not None:
         if not analysis.buckling:
@@ -106,6 +107,21 @@ def _check_unused_inputs(model: Model) -> None:
     nonlinear = deforms or analysis.plasticity or model.contacts or model.preloads
     if analysis.increments > 1 and not nonlinear:
         warn("analysis.increments has no effect in a linear run.", "unused-option")
+
+
+def _warn_of_lumped_masses(model: Model) -> None:
+    """A mass on a member of one element sits at its ends, so the member cannot vibrate under it."""
+    for added in model.masses if model.analysis.modes or model.analysis.spectra else ():
+        members = region_members(model, added.name)
+        whole = members[np.bincount(model.element_members)[members] == 1]
+        if len(whole) and added.masses.sum() > 0.5 * model.wireframe.masses[members].sum():
+            warn(
+                f"Member {whole[0] + 1} is one element, so the mass on region {added.name!r} moves "
+                "with its ends, and its own modes and seismic bending are missed. Make it a beam "
+                "of several elements, with end releases if it is pinned.",
+                "coarse-mesh",
+                f"the seismic bending of {added.name!r}" if model.analysis.spectra else "",
+            )
 
 
 def _with_weight_along_members(model: Model, case: LoadCase) -> LoadCase:

@@ -31,6 +31,18 @@ def post(lean, bearing, sense=(1, 2), **member):
     return frame([[0, 0, 0], top], [{"nodes": sense, **member}], spec, profile="rect 30x90")
 
 
+@pytest.mark.parametrize(("divisions", "doubted"), [(1, {"coarse-mesh"}), (4, set())])
+def test_a_mass_on_one_element_is_not_shaken_along_it(divisions, doubted):
+    spec = FOOT | {
+        "regions": FOOT["regions"] | {"beam": {"members": [1]}},
+        "masses": [{"region": "beam", "mass": 4000}],
+        "site": {"seismic": {"intensity": 9}},
+        "mesh": {"divisions": divisions},
+    }
+    job = frame([[0, 0, 0], [0, 0, 3000]], [{"nodes": [1, 2]}], spec, profile="tube 159x6")
+    assert job.model.analysis.spectra and doubts(job.warnings) == doubted
+
+
 @pytest.mark.parametrize("lean", [0.005, 2, 20, 39])
 @pytest.mark.parametrize("sense", [(1, 2), (2, 1)])
 def test_a_post_off_plumb_keeps_its_section(lean, sense):

@@ -25,6 +25,8 @@ _FREE_ROUNDS, _MOST_ROUNDS = 8, 40
 # A lighter member draws less force, so one that fails by this much on the old forces may pass.
 _WORTH_A_SOLVE = 1.15
 _MOST_LIGHTER_TRIES, _MOST_HEAVIER_TRIES = 30, 3
+_LEAST_SAVING = 1e-3
+"""Of the frame's mass. A smaller saving is not worth the second-order analyses of a trial."""
 _GROWTH = 1.4
 _NEAR_SCREEN = 0.93
 
@@ -58,6 +60,12 @@ class _Solved:
     def screen(self, place: int) -> float:
         members = self._checker.frame.group_members[self.groups[place]]
         return float(self._checker.result.screens[:, members].max())
+
+    def mass_share(self, place: int) -> float:
+        frame = self.trial.job.model.wireframe
+        volumes = np.array([group.profile.area for group in frame.groups])
+        volumes *= np.bincount(frame.group_index, frame.lengths, len(volumes))
+        return float(volumes[self.groups[place]] / volumes.sum())
 
     @cached_property
     def importance(self) -> Floats:
@@ -247,5 +255,6 @@ def _lightened(base: Job, best: _Solved, catalogues: Sequence[Sequence[Profile]]
 
 
 def _next_lighter(solved: _Solved, place: int, profiles: Sequence[Profile]) -> Profile | None:
-    lighter = (p for p in profiles[::-1] if p.area < solved.choice[place].area)
+    most = solved.choice[place].area * (1 - _LEAST_SAVING / solved.mass_share(place))
+    lighter = (p for p in profiles[::-1] if p.area < most)
     return next((p for p in lighter if solved.ratio(place, p) <= _WORTH_A_SOLVE), None)
