@@ -79,7 +79,10 @@ def test_the_checks_own_analyses_keep_the_shear_deformation(tmp_path, monkeypatc
 
     monkeypatch.setattr(NativeSolver, "solve", recorded)
     loads = [{"region": "tip", "force": [-5000, 0, -100]}]
-    cantilever(tmp_path, {}, loads=loads, material=STEEL, analysis={"shear_deformation": True})
+    geometry = tomllib.loads(CANTILEVER)["geometry"]
+    geometry["members"][0]["profile"] = "tube 48x3"
+    tables = {"geometry": geometry, "loads": loads, "material": STEEL, "profiles": {}}
+    cantilever(tmp_path, {}, analysis={"shear_deformation": True}, **tables)
     assert any(analysis.buckling for analysis in analyses)
     assert all(analysis.shear_deformation for analysis in analyses)
 
