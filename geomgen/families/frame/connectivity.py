@@ -15,7 +15,8 @@ from geomgen.plugin import SpecError, point_text, some_of, warn
 _SAME_POINT = 1e-4
 _ON_MEMBER = 5e-4
 _REFUSED_GAP, _WARNED_GAP, _GAP_SHARE = 5.0, 25.0, 0.05
-"""Gaps in mm that are refused and warned of, and the cap on the latter over the mean length."""
+"""Smaller gaps, in mm, are refused or cause a warning. In a small frame the second limit is this
+fraction of the mean member length."""
 _LEANING = 0.05
 """The sine of the largest inclination at which a member may be meant as a vertical column."""
 _SHORTEST_RESTRAINT = 50.0

@@ -59,7 +59,7 @@ class RockingTable(Table):
     friction: Annotated[Number, Field(ge=0, le=1)] = 0.2
     """The coefficient of friction between the cap and the cup."""
     impact_loss: Annotated[Number, Field(ge=0, le=0.99)] = 0.1
-    """The share of energy lost in each impact on the seat, pin or cable. The default is assumed."""
+    """The fraction of energy lost per impact on the seat, pin or cable. The default is assumed."""
     stand_tilt: Annotated[Angle, Field(ge=-20, le=20)] = 0.0
     """The inclination of the stand towards +x."""
     object: ObjectTable | None = None

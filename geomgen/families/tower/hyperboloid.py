@@ -7,8 +7,8 @@ import numpy as np
 
 from geomgen.model import Floats
 
-# A ring moves onto a crossing where it would leave a member shorter than this share of a bay,
-# but never by more than this share of the ring spacing.
+# A ring moves onto a crossing where it would leave a member shorter than this fraction of a bay,
+# but never by more than this fraction of the ring spacing.
 _SLIVER, _LARGEST_MOVE = 0.12, 0.12
 
 

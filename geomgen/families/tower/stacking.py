@@ -6,7 +6,7 @@ from geomgen.families.tower.hyperboloid import Hyperboloid
 from geomgen.families.tower.parameters import SectionTable, TowerParameters
 from geomgen.plugin import SpecError, warn
 
-# Families that miss each other on an end ring by less than this share of a bay are made to meet.
+# Families that miss each other on an end ring by less than this fraction of a bay are joined.
 _NEAR_MISS = 0.05
 _LARGEST_TRIM = 0.02
 _LEAST_TWIST = 0.1
