@@ -100,19 +100,14 @@ class Members(Structure):
             )
         return [*notes, "If your ccx has PaStiX, set PASTIX_MIXED_PRECISION=0 before you run it."]
 
-    def _deck_fault(self, modes: int) -> tuple[str, str] | None:
-        if mechanism := super()._deck_fault(modes):
-            return mechanism
+    def _section_objection(self, modes: int) -> str:
         # A large frame's modes would take many times as long to find as its deck takes to write.
         modes *= self.model.element_count <= _MANY_BEAMS
         model = replace(self.model, combinations={}, analysis=Analysis(modes))
         try:
-            objection = Equivalence(model).objection(self.open_profiles)
+            return Equivalence(model).objection(self.open_profiles)
         except (SpecError, SolverError) as error:
-            objection = f"The equivalent sections could not be checked. {error}"
-        return (
-            (f"{objection} Do not rely on this deck.", "equivalent-section") if objection else None
-        )
+            return f"The equivalent sections could not be checked. {error}"
 
     def _known_mechanism(self) -> str:
         if self.model.cases and self.model.supports and (free := self.mechanisms()):

@@ -54,19 +54,19 @@ class Structure(ABC):
 
     def deck_notes(self, modes: int) -> list[str]:
         """Comments for the head of a deck. One that invalidates the results is also a warning."""
-        if not (fault := self._deck_fault(modes)):
+        if mechanism := self._known_mechanism():
+            note = f"{mechanism} ccx may print numbers for this deck, but they mean nothing."
+            warn(note, "mechanism")
+        elif objection := self._section_objection(modes):
+            note = f"{objection} Do not rely on this deck."
+            warn(note, "equivalent-section")
+        else:
             return []
-        warn(*fault)
-        return [fault[0]]
+        return [note]
 
-    def _deck_fault(self, modes: int) -> tuple[str, str] | None:
-        """A message and a warning code, if ccx's results for the exported deck will be wrong."""
-        if not (mechanism := self._known_mechanism()):
-            return None
-        return (
-            f"{mechanism} ccx may print numbers for this deck, but they mean nothing.",
-            "mechanism",
-        )
+    def _section_objection(self, modes: int) -> str:
+        """Why equivalent sections would make the deck's results wrong, if they would."""
+        return ""
 
     def _known_mechanism(self) -> str:
         """A full search takes as long as writing a solid's deck, so the solver alone does it."""
