@@ -35,7 +35,7 @@ def apply_site(model: Model, design: Design, spec: Spec, solve: Solve) -> tuple[
     _check_placement(structure)
     warn_of_idle_keys(structure)
     made, sheet, directions = _weights(structure), Findings(), [""] * ("wind" in model.cases)
-    decks, coating, winds = decks_of(structure), None, ["wind"]
+    decks, coating, winds = decks_of(structure), None, ["wind", "gust"]
     if site.ice is not None:
         iced = ice_loads(structure, site.ice)
         coating = iced.coating
@@ -58,11 +58,12 @@ def apply_site(model: Model, design: Design, spec: Spec, solve: Solve) -> tuple[
     shaken, own = [spectrum.name for spectrum in model.analysis.spectra], model
     model = replace(model, cases=joined_cases(model.cases, made, directions))
     model = with_combinations(model, site, basis, directions, included, not structure.round)
+    weights = [name for name in own.cases if name not in JOINED or name == "dead"]
     if shaken:
-        warn_of_massless_weights(model, ["dead", *included, "snow"], "the earthquake's forces")
-    elif "sway_frequency" in sheet.summary:
-        warn_of_massless_weights(own, ["dead"], "the gusts")
-    warn_of_loose_cases(model, spec, own.cases, {"wind": winds, "earthquake": shaken})
+        warn_of_massless_weights(model, ["dead", *weights, "snow"], "the earthquake's forces")
+    if "sway_frequency" in sheet.summary:
+        warn_of_massless_weights(own, weights, "the gusts")
+    warn_of_loose_cases(model, spec, own.cases, [*winds, *shaken])
     combinations = model.combinations
     summary: dict[str, Any] = {
         "code": site.code,

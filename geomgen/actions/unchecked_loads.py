@@ -1,6 +1,6 @@
 """Loads that the spec gives, and that an analysis or a check leaves out. None may then pass."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from geomgen._support.events import warn
@@ -41,23 +41,30 @@ def is_ultimate(model: Model, name: str) -> bool:
 
 
 def warn_of_loose_cases(
-    model: Model, spec: Spec, own: Collection[str], actions: Mapping[str, Sequence[str]]
+    model: Model, spec: Spec, own: Collection[str], actions: Sequence[str]
 ) -> None:
-    """Each `own` case must meet each of the site's actions, whose cases `actions` gives."""
+    """Each `own` case must meet the site's weights, and every wind and spectrum in `actions`."""
     service = (spec.checks and spec.checks.service) or ()
+    spectra = {spectrum.name for spectrum in model.analysis.spectra}
+    acting = {*model.cases, *spectra}
     ultimate = [
-        [case for case, factor in factors.items() if factor]
+        {(find_name(case, acting), factor > 0) for case, factor in factors.items() if factor}
         for name, factors in model.combinations.items()
         if is_ultimate(model, name) and find_name(name, service) is None
     ]
-    acting = {*model.cases, *(spectrum.name for spectrum in model.analysis.spectra)}
-    actions = {"self weight": ["dead"], **actions, "snow": ["snow"], "ice": ["ice"]}
-    for name in (name for name in own if name not in JOINED):
-        met = {find_name(c, acting) for cases in ultimate if find_name(name, cases) for c in cases}
-        missed = [key for key, cases in actions.items() if acting & {*cases} and not met & {*cases}]
+    needed = [(case, True) for case in ("dead", *actions, "snow", "ice") if case in acting]
+    needed += [(case, False) for case in actions if case in spectra]
+    combined = {case for name in model.combination_kinds for case in model.combinations[name]}
+    for name in (name for name in own if name not in combined & {*JOINED}):
+        met = {term for terms in ultimate if name in dict(terms) for term in terms}
+        missed = [
+            f"{case!r}{'' if sign else ' reversed'}"
+            for case, sign in needed
+            if (case, sign) not in met
+        ]
         if missed and spec.site and find_name(name, spec.site.include) is None:
             warn(
-                f"The case {name!r} is in no combination with the site's {', '.join(missed)}. "
+                f"The case {name!r} is in no combination with the site's {some_of(missed)}. "
                 f'Under [site], give its factor: include = {{ "{name}" = 1.2 }}.',
                 "uncombined-case",
                 f"case {name!r} together with the site's loads",
@@ -75,7 +82,7 @@ def note_unchecked_loads(
     reached = {case for each in terms for case, factor in each if factor}
     if not any(any(case.gravity) for name, case in model.cases.items() if name in reached):
         basis.assume("Self weight is not checked unless a load has self_weight = true.")
-        if spec.masses:
+        if model.masses:
             warn(
                 "[[masses]] weigh nothing in the checks until a load has self_weight = true.",
                 "mass-without-weight",

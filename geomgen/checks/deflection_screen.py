@@ -7,7 +7,7 @@ import numpy as np
 
 from geomgen._support.events import collecting_warnings, warn
 from geomgen.errors import GeomgenError
-from geomgen.fem.member_results import member_maximum
+from geomgen.fem.member_results import member_maximum, mid_moments
 from geomgen.model import CaseResult, Check, Flags, Floats, LoadCase, Model, NodalLoad
 from geomgen.protocols.design import Solve
 
@@ -101,7 +101,10 @@ def _shear_displacement(model: Model, case: CaseResult, watched: Flags, solve: S
 
 
 def _within_elements(model: Model, loads: LoadCase, case: CaseResult) -> Floats:
-    """(element,): the deflection at mid-length, of a beam in shear and a pinned bar in bending."""
+    """(element,): what the nodes do not show of the deflection at mid-length.
+
+    That is a beam's shear, a pinned bar's bending, and the growth of any bow under compression.
+    """
     frame = model.frame
     assert frame is not None and case.section_forces is not None
     change = np.linalg.norm(np.diff(case.section_forces[:, :, 1:3], axis=1)[:, 0], axis=1)
@@ -110,8 +113,15 @@ def _within_elements(model: Model, loads: LoadCase, case: CaseResult) -> Floats:
         np.add.at(spread, load.members, load.values)
     rigidity = np.array([[g.profile.iz, g.profile.iy] for g in frame.groups])
     rigidity *= np.array([[g.material.young] for g in frame.groups])
-    across = np.einsum("ijk,ik->ij", frame.axes[:, 1:], spread)
-    across /= np.where(rigidity > 0, rigidity, np.inf)[frame.group_index]
+    rigidity = np.where(rigidity > 0, rigidity, np.inf)[frame.group_index]
+    across = np.einsum("ijk,ik->ij", frame.axes[:, 1:], spread) / rigidity
     bars = 5 / 384 * frame.lengths**4 * np.abs((across * frame.axes[:, 1:, 2]).sum(axis=1))
-    beams = change * _shear_flexibility(model) / 8
-    return np.asarray(beams + (bars * frame.pinned)[model.element_members])
+    owner = model.element_members
+    bars = (bars * frame.pinned)[owner]
+    squares = (np.diff(model.nodes[model.blocks[0].nodes], axis=1) ** 2).sum(axis=(1, 2))
+    flexibility = squares[:, None] / rigidity[owner]
+    moments = case.section_forces[:, :, 4:].sum(axis=1) + 10 * mid_moments(model, case)
+    bow = bars + np.abs(moments[:, ::-1] * flexibility * frame.axes[owner, 1:, 2]).sum(axis=1) / 96
+    critical = -case.section_forces[:, :, 0].min(axis=1) * flexibility.max(axis=1) / np.pi**2
+    gain = 1 / (1 - np.clip(critical, 0, 0.99))
+    return np.asarray(change * _shear_flexibility(model) / 8 + bars + (gain - 1) * bow)

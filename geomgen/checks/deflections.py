@@ -50,6 +50,15 @@ def movement_findings(
         ratio = basis.value("Height over the sway allowed", table.sway_limit, 100, source, True)
         rule = f"The top's horizontal movement ≤ height/{ratio:g}"
         add("Top sway", sways[swaying], height / ratio, swaying, rule, np.outer(top, ~upward))
+        # The eaves of a gable spread while its ridge stays in place.
+        lower = {name: float(np.hypot(*move[:, :2].T).max()) for name, move in moves.items()}
+        case = max(lower, key=lambda name: lower[name])
+        if lower[case] > max(1.001 * sways[swaying], height / ratio / 2):
+            rule, watched = (
+                f"Any horizontal displacement ≤ height/{ratio:g}",
+                np.outer(~top, ~upward),
+            )
+            add("Sway below the top", lower[case], height / ratio, case, rule, watched)
     else:
         basis.assume("Sway is not checked unless checks.sway_limit is given.")
     if table.sag_limit:

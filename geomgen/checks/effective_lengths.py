@@ -73,9 +73,10 @@ def unbraced_lengths(model: Model) -> UnbracedLengths:
     if frame.releases is not None:
         sliding = frame.releases[:, :, [2, 1]].any(axis=1)
         found = np.where(sliding, np.maximum(found, 2 * frame.lengths[:, None]), found)
-    holds, reach = _twist_restraint(bracing)
+    holds, reach, flexibility = _twist_restraint(bracing)
     # A beam that runs on over n supports tips over as a whole, at 1/n of the moment.
     twist = np.maximum(found, reach[:, None] * np.minimum(found / found[:, ::-1], 1))
+    twist *= _elastic_forks(frame, reach, flexibility)[:, None]
     if frame.buckling_lengths is not None:
         given = np.isfinite(frame.buckling_lengths)
         found, leaning = np.where(given, frame.buckling_lengths, found), leaning & ~given.ravel()
@@ -85,8 +86,9 @@ def unbraced_lengths(model: Model) -> UnbracedLengths:
     return UnbracedLengths(found, spans, leaning, len(bracing.rings), twist, clamped)
 
 
-def _twist_restraint(bracing: Bracing) -> tuple[Flags, Floats]:
-    """The ends that cannot twist, and each member's length between two such: twice it with one.
+def _twist_restraint(bracing: Bracing) -> tuple[Flags, Floats, Floats]:
+    """The ends that cannot twist; each member's length between two such, or twice it with one;
+    and the rotation per unit torque of the softer of the two.
 
     A support holds an end, and so does a beam across it that leads somewhere. A pin is a fork.
     """
@@ -100,14 +102,41 @@ def _twist_restraint(bracing: Bracing) -> tuple[Flags, Floats]:
     stiff &= ~pinned & ~released[:, 1:].any(axis=1)
     across = np.abs((bracing.outward[end] * bracing.outward[other]).sum(axis=1)) < _ACROSS
     across &= other != bracing.partner[end]
-    holds = np.bincount(end, across & stiff[other], len(joint)) > 0
-    holds |= (bracing.held[joint, 3:] * np.abs(bracing.outward)).max(axis=1) > 0.5
-    holds = pinned | holds & ~released[:, 0]
+    # A cross beam counts as EI/L up to its next joint, shared by the lengths on either side.
+    bays = bracing.runs(np.where(tied, -1, bracing.partner))
+    beam = other // 2
+    cosines = np.einsum("ijk,ik->ij", frame.axes[beam, 1:], bracing.outward[end]) ** 2
+    compliance = (cosines / np.maximum(_bending(frame)[0].reshape(-1, 2)[beam], 1e-30)).sum(axis=1)
+    compliance *= np.bincount(bays, frame.lengths)[bays[beam]] * (1 + (bracing.partner[end] >= 0))
+    springs = across * stiff[other] * cosines.sum(axis=1) ** 2 / np.maximum(compliance, 1e-300)
+    springs = np.bincount(end, springs, len(joint))
+    supported = (bracing.held[joint, 3:] * np.abs(bracing.outward)).max(axis=1) > 0.5
+    holds = pinned | (supported | (springs > 0)) & ~released[:, 0]
     passes = ~holds & ~released[:, 0] & (bracing.partner >= 0)
     passes &= passes[bracing.partner]
     runs = bracing.runs(np.where(passes, bracing.partner, -1))
     loose = np.bincount(np.repeat(runs, 2), ~holds & ~passes) > 0
-    return holds, ((1 + loose) * np.bincount(runs, frame.lengths))[runs]
+    flexibility, elastic = np.zeros(len(loose)), np.flatnonzero(holds & ~supported & ~pinned)
+    np.maximum.at(flexibility, runs[elastic // 2], 1 / springs[elastic])
+    return holds, ((1 + loose) * np.bincount(runs, frame.lengths))[runs], flexibility[runs]
+
+
+def _elastic_forks(frame: Wireframe, lengths: Floats, flexibility: Floats) -> Floats:
+    """The factor on a length between forks that lowers Mcr as torsional springs α do.
+
+    On springs alone a beam rolls over at Mα = √(2α·EIz/L), or at α·L/2h under a load on its top
+    flange. Then 1/Mcr² = 1/M0² + 1/Mα² (Dunkerley), and M0 falls at least as fast as 1/L.
+    """
+    sections = [
+        (g.profile.j * g.material.shear_modulus, g.material.young * g.profile.area)
+        for g in frame.groups
+    ]
+    GJ, EA = np.array(sections)[frame.group_index].T
+    EIz, EIy = np.sort(_bending(frame)[0].reshape(-1, 2)).T
+    depth = np.sqrt(12 * EIy / EA)
+    M0 = np.pi / lengths * np.sqrt(EIz * (GJ + EIz * (np.pi * depth / 2 / lengths) ** 2))
+    rolling = np.sqrt(flexibility * lengths / np.maximum(2 * EIz, 1e-30))
+    return np.asarray(np.hypot(1, M0 * (rolling + 2 * depth * flexibility / lengths)))
 
 
 def sway_factor(first: Floats, second: Floats) -> Floats:

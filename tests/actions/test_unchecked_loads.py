@@ -85,6 +85,45 @@ def test_a_case_must_meet_each_of_the_sites_loads(own, site, verdict):
     assert beam(["live"], site=site, combinations={"own": own}).verdict == verdict
 
 
+def pulled_pole(combinations, **site):
+    loads = [load(2, [-500, 0, 0], "pull")]
+    return loaded(pole(5000, **site) | {"loads": loads, "combinations": combinations})
+
+
+def doubts(job):
+    return [warning.code for warning in job.warnings if warning.unchecked]
+
+
+def test_a_case_must_meet_every_direction_gust_and_sign():
+    own, one_way = {"dead": 1, "pull": 1}, WIND | {"direction": 0}
+    blown = {"a": own | {"wind": 1.4, "gust": 1.4}}
+    assert not doubts(pulled_pole(blown, wind=one_way))
+    assert doubts(pulled_pole(blown, wind=WIND)) == ["uncombined-case"]
+    assert doubts(pulled_pole({"a": own | {"wind": 1.4}}, wind=one_way)) == ["uncombined-case"]
+    seismic = {"intensity": 9, "directions": [[1, 0, 0]]}
+    shaken = {"a": own | {"seismic": 1}}
+    assert doubts(pulled_pole(shaken, seismic=seismic)) == ["uncombined-case"]
+    assert not doubts(pulled_pole(shaken | {"b": own | {"seismic": -1}}, seismic=seismic))
+
+
+def test_a_gust_with_no_wind_is_in_no_combination():
+    assert doubts(loaded(pole() | {"loads": [load(2, [900, 0, 0], "gust")]})) == ["uncombined-case"]
+
+
+@pytest.mark.parametrize("action", [{"wind": WIND}, {"seismic": {"intensity": 9}}])
+@pytest.mark.parametrize("include", [{}, {"water": 1.1}])
+def test_a_weight_has_no_mass_whatever_its_case_is_called(action, include):
+    spec = pole(include=include, **action) | {"loads": [load(2, [0, 0, -30_000], "water")]}
+    assert "load-without-mass" in doubts(loaded(spec))
+
+
+def test_a_familys_masses_need_self_weight_even_with_modes():
+    geometry = {"family": "space-grid", "span": "6 m", "roofing": "50 kg/m^2"}
+    geometry["roof_loads"] = {"snow": "0.5 kPa"}
+    job = Job({"geometry": geometry, "material": {"grade": "C245"}, "analysis": {"modes": 1}})
+    assert job.verdict == "incomplete" and "mass-without-weight" in doubts(job)
+
+
 @pytest.mark.parametrize(
     ("case", "tables", "code"),
     [
@@ -97,7 +136,7 @@ def test_a_case_must_meet_each_of_the_sites_loads(own, site, verdict):
 def test_an_input_that_does_not_act_is_no_pass(case, tables, code):
     job = beam([case], **tables)
     assert job.verdict == "incomplete"
-    assert [warning.code for warning in job.warnings if warning.unchecked] == [code]
+    assert set(doubts(job)) == {code}
 
 
 def test_a_deflection_alone_is_no_pass():
