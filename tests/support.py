@@ -47,6 +47,19 @@ def cli_summary(*arguments, cwd):
     return json.loads(run_cli(*arguments, "--json", cwd=cwd).stdout)
 
 
+def codes(warnings):
+    return [warning.code for warning in warnings]
+
+
+class Notes(str):
+    """Warnings as one text, for the names and figures in them, and their `codes`."""
+
+    def __new__(cls, warnings):
+        notes = super().__new__(cls, "\n".join(warnings))
+        notes.codes = codes(warnings)
+        return notes
+
+
 def csv_rows(path):
     with path.open(encoding="utf-8-sig", newline="") as file:
         return list(csv.DictReader(file))

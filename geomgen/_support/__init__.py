@@ -1,1 +1,1 @@
-"""Small services that know nothing of structures: names, wording, events and processes."""
+"""General utilities for names, message wording, warnings and child processes."""

@@ -1,4 +1,4 @@
-"""What geomgen needs from the machine, and the commands that install it."""
+"""The libraries and programs that geomgen needs, and the commands that install them."""
 
 import os
 import re

@@ -1,4 +1,4 @@
-"""Lists, points and directions, as messages show them."""
+"""Formats lists, points and directions for messages."""
 
 from collections.abc import Iterable
 

@@ -1,1 +1,1 @@
-"""Meshing: the only code that uses gmsh."""
+"""Generates meshes. This is the only package that uses gmsh."""

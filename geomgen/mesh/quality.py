@@ -82,7 +82,7 @@ def check_volumes(model: Model, true_volumes: Mapping[str, float]) -> None:
 def _sampled_quality(
     cell_type: str, nodes: Floats, cells: Indices, steps: int
 ) -> tuple[Floats, Floats]:
-    """The least quality, and the least determinant over the greatest."""
+    """Each cell's lowest quality, and the ratio of its smallest Jacobian to its largest."""
     slopes = _shape_gradients(cell_type, steps)
     least, spread = np.empty(len(cells)), np.empty(len(cells))
     count = max(1, _CHUNK // len(slopes))

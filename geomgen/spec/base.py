@@ -43,7 +43,7 @@ class Table(BaseModel):
         return normalise_table(cls, data)
 
     def over(self, defaults: Self) -> Self:
-        """These settings where the user gave them, and `defaults` elsewhere."""
+        """Merges the keys that the user gave into `defaults`."""
         given = {key: getattr(self, key) for key in self.model_fields_set}
         for key, value in given.items():
             if isinstance(value, dict):

@@ -185,7 +185,7 @@ def _find_header(
 
 
 def _widest_row(tops: Mapping[str, list[tuple[int, list[str]]]]) -> tuple[str, int, list[str]]:
-    """With no names to go by, the header is the first row that is as wide as the table."""
+    """If no column names are known, the header is the first row that is as wide as the table."""
 
     def separates_cells(delimiter: str) -> bool:
         split = [cells for _, cells in tops[delimiter] if len(cells) > 1]

@@ -90,7 +90,7 @@ def _wanted(error: ErrorDetails) -> str:
 
 
 def _keys(error: ErrorDetails, data: Any) -> list[Any]:
-    """The error's place, less the names that pydantic adds for the branches of a union."""
+    """The error's key path, without the names that pydantic adds for the branches of a union."""
     keys: list[Any] = []
     for step in error["loc"]:
         if isinstance(data, dict) and (key := find_name(str(step), data)) is not None:

@@ -1,4 +1,4 @@
-"""Changing a spec from outside, by dotted keys."""
+"""Applies overrides, which change a spec by dotted keys."""
 
 import copy
 import re

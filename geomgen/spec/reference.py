@@ -1,4 +1,4 @@
-"""The spec's keys as rows, read from its models: for the manual and `geomgen new`."""
+"""Lists the spec's keys from its schema, for the reference manual and `geomgen new`."""
 
 import json
 from collections.abc import Iterator, Mapping

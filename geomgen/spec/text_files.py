@@ -1,4 +1,4 @@
-"""Text files as editors and spreadsheets save them: the one place where input is decoded."""
+"""Detects the encoding of a text file. All input is decoded here."""
 
 import codecs
 import re

@@ -1,4 +1,4 @@
-"""From a spec's file, or a template's name, to plain data."""
+"""Finds a spec's file or template, and reads it as plain data."""
 
 import re
 import tomllib

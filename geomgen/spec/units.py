@@ -1,4 +1,4 @@
-"""Numbers and quantities as people type them, in English or Russian."""
+"""Parses numbers and quantities, with units in English or Russian."""
 
 import math
 import re

@@ -1,4 +1,4 @@
-"""A validated spec as rows of key, value and unit: for the report and the preview's form."""
+"""Lists a validated spec's keys, values and units, for the report and the preview's form."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ class ValueRow:
     key: tuple[str, ...]
     value: Any
     given: bool
-    """Whether the spec says it, or leaves it to its default."""
+    """Whether the spec gives the value. If not, it is the default."""
     unit: str
     description: str
     forms: list[Schema]

@@ -1,4 +1,4 @@
-"""A spec back to TOML, keeping the comments of the file that it came from."""
+"""Writes a spec as TOML, and keeps the comments of the file that it came from."""
 
 import os
 import tomllib

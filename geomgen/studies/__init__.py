@@ -1,1 +1,1 @@
-"""Work that runs a spec many times, or makes one spec from another."""
+"""Studies, which run a spec many times or derive one spec from another."""

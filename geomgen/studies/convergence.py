@@ -70,7 +70,7 @@ def _refined(job: Job, fineness: float) -> Job:
 
 
 def _finer_jobs(job: Job, levels: Sequence[Level]) -> Iterator[tuple[Job, float]]:
-    """Each is meshed, and is clearly finer than the last of `levels` as that then stands."""
+    """Yields meshed jobs, each clearly finer than the last of `levels`, which grows meanwhile."""
     limit = job.spec.mesh.over(job.design.mesh).converge_nodes
     too_many = SpecError(f"It would exceed mesh.converge_nodes, which is {limit:,}.")
     ratio = 2 if levels[0].is_frame else _RATIO

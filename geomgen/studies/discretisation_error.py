@@ -1,4 +1,4 @@
-"""The results that a convergence study follows, and the error that their changes imply."""
+"""Collects the results that a convergence study monitors, and estimates their errors."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -17,12 +17,12 @@ class Value:
     shown: float
     unit: str
     floor: float = 0.0
-    """The least reference for the relative error, which would never converge about zero."""
+    """The smallest denominator of the relative error, so that a value near zero can converge."""
 
 
 @dataclass(frozen=True, eq=False)
 class Level:
-    """What is kept of one mesh's solution."""
+    """The monitored results on one mesh."""
 
     fineness: float
     nodes: int
@@ -54,7 +54,7 @@ def estimated_errors(levels: Sequence[Level]) -> dict[str, float]:
 
 
 def refinement_ratio(levels: Sequence[Level]) -> float:
-    """The last ratio of element sizes, taken lower where the element count grew less than that."""
+    """The last ratio of element sizes, reduced if the element count grew less than it implies."""
     before, last = levels[-2:]
     growth = last.elements / before.elements
     return float(min(last.fineness / before.fineness, growth if last.is_frame else growth**0.5))

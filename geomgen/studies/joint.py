@@ -1,4 +1,4 @@
-"""From a joint of a solved frame to the spec of its ball node."""
+"""Writes the spec of a ball node for one joint of a solved frame."""
 
 import json
 from collections.abc import Iterator
@@ -94,7 +94,7 @@ def _balls(own: JointBall | None) -> Iterator[tuple[float, float]]:
 
 
 def _own_steel(own: JointBall | None, wall: float) -> Material | None:
-    """The frame's, if it has balls and their steel has a known strength as so thick a plate."""
+    """The steel of the frame's balls, if it has a known strength at this plate thickness."""
     if own is None or own.material.yield_strength is None:
         return None
     try:

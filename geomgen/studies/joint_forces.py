@@ -32,7 +32,7 @@ class Joint:
     case: str
     position: Floats
     rods: tuple[Rod, ...]
-    """Its members, and then any rods that stand for its load and reaction."""
+    """Its members, followed by any rods that represent its load and reaction."""
     absorbed: float
     """A load too small for a rod of its own, in N, which is shared among the members."""
 

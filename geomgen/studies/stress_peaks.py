@@ -69,7 +69,7 @@ def classify_peak(job: Job, levels: Sequence[Level], case: str, tolerance: float
 
 
 def _cause(model: Model, node: int) -> str | None:
-    """Where the node is, if something at it or in its elements could make the stress infinite."""
+    """Describes any feature at the node, or in its elements, that could cause a singularity."""
     around = [
         (block.part, cells)
         for block in model.blocks_of(SolidSection)
@@ -101,7 +101,7 @@ def _cause(model: Model, node: int) -> str | None:
 
 
 def _is_inside_corner(model: Model, surface: dict[str, Indices], node: int) -> bool:
-    """Two surface faces meet here at an angle, and each rises over the other's plane."""
+    """Whether two surface faces meet at this node in a re-entrant corner."""
     normals, spans = [], []
     for kind, cells in surface.items():
         cell = CELL_TYPES[kind]

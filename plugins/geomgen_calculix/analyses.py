@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from geomgen.model import CaseResult, Floats, Modes, Results
+from geomgen.model import CaseResult, Modes, Results
 from geomgen.plugin import MechanismError, Mechanisms, superpose, warn
 from geomgen_calculix.buckling import find_buckling, refuse_torsional_buckling
 from geomgen_calculix.options import CalculixOptions
 from geomgen_calculix.plan import Plan, buckling_cases, is_nonlinear, nonlinear_plans
 from geomgen_calculix.reading.shapes import read_modes
 from geomgen_calculix.running import Ccx
-from geomgen_calculix.structure import Structure
+from geomgen_calculix.structure import Statics, Structure
 
 
 def run_analyses(structure: Structure, options: CalculixOptions) -> Results:
@@ -42,9 +42,7 @@ def _solve(ccx: Ccx, structure: Structure, mechanisms: Mechanisms, mode_count: i
     return results
 
 
-def _statics(
-    ccx: Ccx, structure: Structure, plan: Plan
-) -> tuple[dict[str, CaseResult], dict[str, Floats]]:
+def _statics(ccx: Ccx, structure: Structure, plan: Plan) -> Statics:
     layout = structure.lay_out(plan)
     with ccx.run(layout, plan) as stem:
         return structure.read_statics(stem, layout, plan)

@@ -19,7 +19,7 @@ from geomgen_calculix.running import Ccx
 from geomgen_calculix.structure import Structure
 
 _SAFE_STRAIN = 1e-8
-"""A column buckles at this strain only if its slenderness is 30,000."""
+"""The strain of the first trial. A column buckles at it only if its slenderness is 30,000."""
 _GREATEST_STRAIN = 0.5
 """A factor that needs a larger strain inverts the material, and is not buckling."""
 _MARGIN = 5.0

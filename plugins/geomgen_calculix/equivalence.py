@@ -28,24 +28,22 @@ from geomgen_calculix.plan import is_nonlinear
 from geomgen_native import NativeSolver
 
 TOLERANCE = 0.03
-"""On displacements, reactions, stresses and buckling factors."""
+"""The relative error allowed in displacements, reactions, stresses and buckling factors."""
 _CORRECTED = 0.2
-"""On the stresses of a linear case. Secondary moments are more sensitive, and are corrected."""
+"""The limit for linear stresses. Secondary moments are more sensitive, and are corrected."""
 _WIDE_TOLERANCE = 0.05
-"""On frequencies, and on shear deformation, which the native solver leaves out by default."""
+"""The limit for frequencies and for shear deformation, which native beams omit by default."""
 _STEP = 0.005
-"""Members whose torsion is off by the same multiple of this share a group."""
+"""Members are grouped by their excess torsional stiffness, in relative steps of this size."""
 _FIELDS = ("displacement", "rotation", "reaction", "reaction_moment", "section_forces")
 
 
 class Equivalence:
     def __init__(self, model: Model) -> None:
-        linear = Analysis(model.analysis.modes, model.analysis.buckling)
-        self._model = replace(
-            model,
-            cases={name: replace(case, follows=None) for name, case in model.cases.items()},
-            analysis=replace(linear, buckling_cases=model.analysis.buckling_cases),
-        )
+        asked = model.analysis
+        cases = {name: replace(case, follows=None) for name, case in model.cases.items()}
+        linear = Analysis(asked.modes, asked.buckling, asked.buckling_cases)
+        self._model = replace(model, cases=cases, analysis=linear)
         self._frame = frame = model.wireframe
         self._linear = not is_nonlinear(model)
         self._excess, self._shear, self._torque = np.ones((3, len(frame.members)))
@@ -208,7 +206,7 @@ class Equivalence:
 
 
 def _native(model: Model) -> Results:
-    """In a context of its own, as its warnings are not about the results that the user gets."""
+    """Solves in a separate context, as these warnings do not concern the user's results."""
     with catch_warnings(action="ignore"):
         return Context().run(NativeSolver().solve, model)
 

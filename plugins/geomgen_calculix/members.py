@@ -8,7 +8,7 @@ from typing import Self
 
 import numpy as np
 
-from geomgen.model import Analysis, CaseResult, Floats, Model, Results
+from geomgen.model import Analysis, CaseResult, Model, Results
 from geomgen.plugin import (
     SolverError,
     SpecError,
@@ -28,7 +28,7 @@ from geomgen_calculix.plan import Plan
 from geomgen_calculix.reading.frames import FrameReader
 from geomgen_calculix.rescaling import in_millimetres, length_scale, rescaled
 from geomgen_calculix.resolution import refuse_coarse_beams
-from geomgen_calculix.structure import Structure
+from geomgen_calculix.structure import Statics, Structure
 
 _MANY_BEAMS = 5000
 
@@ -63,9 +63,7 @@ class Members(Structure):
     def lay_out(self, plan: Plan) -> FrameLayout:
         return FrameLayout(self.model, plan.nonlinear, plan.exact_torsion)
 
-    def read_statics(
-        self, stem: Path, layout: Layout, plan: Plan
-    ) -> tuple[dict[str, CaseResult], dict[str, Floats]]:
+    def read_statics(self, stem: Path, layout: Layout, plan: Plan) -> Statics:
         assert isinstance(layout, FrameLayout)
         return FrameReader(layout, plan).read(stem), {}
 

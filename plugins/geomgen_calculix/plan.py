@@ -1,4 +1,4 @@
-"""Which steps go into which deck."""
+"""Divides a model's analysis steps among decks."""
 
 from dataclasses import dataclass
 
@@ -17,7 +17,7 @@ class Plan:
     buckling: tuple[tuple[LoadCase, float], ...] = ()
     """Each case, and a factor on its loads."""
     accuracy: float = 1e-7
-    """Of buckling. With ccx's default, 0.01, it stops before the lowest mode has appeared."""
+    """The buckling tolerance. With its default, 0.01, ccx stops before finding the lowest mode."""
     exact_torsion: bool = False
     """Whether open sections are too soft in shear, and so not too stiff in torsion."""
 
@@ -38,7 +38,7 @@ def buckling_cases(model: Model) -> list[LoadCase]:
 
 
 def nonlinear_plans(model: Model) -> list[Plan]:
-    """A deck for each load path, since yielding and friction remember the steps before."""
+    """A deck for each load path, because plasticity and friction are path-dependent."""
     loadings = model.loadings()
     if model.preloads and not loadings:
         return [Plan(nonlinear=True)]

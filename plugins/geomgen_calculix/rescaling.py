@@ -57,8 +57,8 @@ def _case(case: LoadCase, scale: float) -> LoadCase:
         nodal=tuple(replace(n, values=n.values * np.repeat([1, scale], 3)) for n in case.nodal),
         member_loads=tuple(replace(load, values=load.values / scale) for load in case.member_loads),
         displacements=tuple(
-            replace(move, values=move.values * (scale if move.dof < 3 else 1))
-            for move in case.displacements
+            replace(load, values=load.values * (scale if load.dof < 3 else 1))
+            for load in case.displacements
         ),
         gravity=(x, y, z),
     )

@@ -9,7 +9,7 @@ from geomgen.plugin import UnsupportedError
 from geomgen_calculix.plan import has_large_displacement
 
 _COARSE = 2.0
-"""An element's length times the wave number. There a frequency or a factor is 3 to 4 % too high."""
+"""The limit on element length times wave number, where results are 3 to 4 % too high."""
 
 
 def refuse_coarse_beams(model: Model, results: Results, linear: Mapping[str, CaseResult]) -> None:

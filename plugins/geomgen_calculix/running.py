@@ -86,14 +86,10 @@ def _environment(plan: Plan) -> dict[str, str]:
     return environment | {"CCX_NPROC_EQUATION_SOLVER": "1" if eigenvalues else threads}
 
 
-def _case_label(name: str) -> str:
-    return f"case {name!r}"
-
-
 def _step_labels(layout: Layout, plan: Plan) -> list[str]:
     return [
         *["the bolt preload"] * bool(plan.nonlinear and layout.model.preloads),
-        *(_case_label(case.name) for case in plan.statics),
+        *(f"case {case.name!r}" for case in plan.statics),
         *["the natural modes"] * bool(plan.modes),
         *(f"the buckling of case {case.name!r}" for case, _ in plan.buckling),
     ]
@@ -125,13 +121,13 @@ class _Watch:
 def _advice(model: Model, step: str) -> str:
     softer = "lower the contact stiffness, " if model.contacts else ""
     advice = (
-        "The structure may collapse, slide or lift off there. If it should not, raise "
-        f"analysis.increments, {softer}or drive it by a displacement."
+        "The structure may collapse, slide or lift off at that load. If it should not, raise "
+        f"analysis.increments, {softer}or prescribe a displacement."
     )
-    if any(_case_label(case) == step for terms in model.combinations.values() for case in terms):
+    if any(f"case {case!r}" == step for terms in model.combinations.values() for case in terms):
         advice += (
-            " Each case of a combination is also solved alone, so give loads that stand only "
-            "together the same case."
+            " Each case of a combination is also solved alone, so if loads are in equilibrium "
+            "only together, put them in one case."
         )
     return advice
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from scipy import sparse
 
-from geomgen.model import CaseResult, Floats, Results
+from geomgen.model import CaseResult, Results
 from geomgen.plugin import Mechanisms, SpecError, UnsupportedError, project_surface, warn
 from geomgen_calculix.deck.layout import Layout
 from geomgen_calculix.deck.solids import ELEMENT_TYPES, TIE_REACH, SolidLayout, face_size
@@ -14,7 +14,7 @@ from geomgen_calculix.diagnostics import warn_of_displacements, warn_of_stresses
 from geomgen_calculix.plan import Plan
 from geomgen_calculix.reading.solids import SolidReader
 from geomgen_calculix.reading.states import TENSOR
-from geomgen_calculix.structure import Structure
+from geomgen_calculix.structure import Statics, Structure
 
 
 class Solids(Structure):
@@ -51,9 +51,7 @@ class Solids(Structure):
     def lay_out(self, plan: Plan) -> SolidLayout:
         return SolidLayout(self.model, plan.nonlinear)
 
-    def read_statics(
-        self, stem: Path, layout: Layout, plan: Plan
-    ) -> tuple[dict[str, CaseResult], dict[str, Floats]]:
+    def read_statics(self, stem: Path, layout: Layout, plan: Plan) -> Statics:
         assert isinstance(layout, SolidLayout)
         reader = SolidReader(layout, plan, self._tie_weights)
         return reader.read(stem), reader.forces

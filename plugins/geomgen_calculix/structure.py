@@ -6,14 +6,15 @@ from functools import cached_property
 from pathlib import Path
 from typing import Self
 
-import numpy as np
-
 from geomgen.model import CaseResult, Floats, Model, Results
 from geomgen.plugin import Mechanisms, SpecError, UnsupportedError, find_mechanisms, warn
 from geomgen_calculix.deck.layout import Layout
 from geomgen_calculix.deck.writer import MILLIMETRES
 from geomgen_calculix.options import CalculixOptions
 from geomgen_calculix.plan import Plan
+
+Statics = tuple[dict[str, CaseResult], dict[str, Floats]]
+"""Each case's results, and its internal nodal forces where ccx's can be relied on."""
 
 
 class Structure(ABC):
@@ -39,10 +40,7 @@ class Structure(ABC):
     def lay_out(self, plan: Plan) -> Layout: ...
 
     @abstractmethod
-    def read_statics(
-        self, stem: Path, layout: Layout, plan: Plan
-    ) -> tuple[dict[str, CaseResult], dict[str, Floats]]:
-        """Each case's results, and its internal nodal forces if ccx's can be relied on."""
+    def read_statics(self, stem: Path, layout: Layout, plan: Plan) -> Statics: ...
 
     @abstractmethod
     def peak_strains(self, static: CaseResult) -> tuple[float, float]:
@@ -76,7 +74,7 @@ class Structure(ABC):
         return find_mechanisms(self.model)
 
     def for_solving(self) -> Self:
-        """The structure as ccx is to solve it. `finished` takes the results of that."""
+        """The structure that ccx solves. `finished` converts its results back."""
         return self
 
     def check_resolution(self, results: Results, linear: Mapping[str, CaseResult]) -> None:  # noqa: B027
@@ -97,11 +95,11 @@ class Structure(ABC):
                 "CalculiX needs at least five degrees of freedom to find a natural mode. "
                 "Use --solver native."
             )
-        if not (count := min(asked, most, np.count_nonzero(free[layout.nodal_masses() != 0]))):
+        if not (count := min(asked, most, int(free[layout.nodal_masses() != 0].sum()))):
             raise SpecError("Natural modes need mass that can move. Give a density or a mass.")
         if count < asked:
             warn(
                 f"CalculiX finds only {count} natural modes of this mesh, not {asked}.",
                 "fewer-modes",
             )
-        return int(count)
+        return count

@@ -1,4 +1,4 @@
-"""What the formats share."""
+"""The base class and helpers that the mesh formats share."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -14,7 +14,7 @@ REVERSED_NODE_ORDER = {
     "hexahedron": [0, 3, 2, 1, 4, 7, 6, 5],
     "hexahedron20": [0, 3, 2, 1, 4, 7, 6, 5, 11, 10, 9, 8, 15, 14, 13, 12, 16, 19, 18, 17],
 }
-"""Each solid's nodes with its base wound the other way."""
+"""The node order of each solid cell, with the orientation of its base reversed."""
 
 
 class MeshExporter(Exporter):

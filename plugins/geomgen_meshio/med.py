@@ -79,10 +79,8 @@ def _boundaries(model: Model) -> dict[str, tuple[Indices, Sets]]:
         corners = np.sort(nodes[:, : len(CELL_TYPES[kind].corners)], axis=1)
         _, firsts, places = np.unique(corners, axis=0, return_index=True, return_inverse=True)
         ends = np.cumsum([len(cells) for cells in regions.values()])[:-1]
-        merged[kind] = (
-            nodes[firsts],
-            dict(zip(regions, np.split(places.ravel(), ends), strict=True)),
-        )
+        sets = dict(zip(regions, np.split(places.ravel(), ends), strict=True))
+        merged[kind] = nodes[firsts], sets
     return merged
 
 

@@ -25,7 +25,7 @@ class _FieldNames(SafeNames):
 
 
 class VtkOptions(Table):
-    """For the program that will read the file."""
+    """Options that adapt the file to the program that will read it."""
 
     wedge_order: Literal["vtk-9.6", "vtk-9.7"] = "vtk-9.6"
     """VTK 9.7 reversed a wedge's winding. Give "vtk-9.7" for ParaView 6.2 and later."""
@@ -60,13 +60,8 @@ class _FieldExporter(MeshExporter):
         # Up to 9.6, VTK winds both wedges the other way from ours.
         wanted = {"wedge", "wedge15"} if options.wedge_order == "vtk-9.6" else set()
         reversed_types = wanted ^ self._reversed_by_meshio
-        cells = [
-            (
-                b.type,
-                b.nodes[:, REVERSED_NODE_ORDER[b.type]] if b.type in reversed_types else b.nodes,
-            )
-            for b in model.blocks
-        ]
+        orders = {kind: REVERSED_NODE_ORDER[kind] for kind in reversed_types}
+        cells = [(b.type, b.nodes[:, orders.get(b.type, slice(None))]) for b in model.blocks]
         mesh = meshio.Mesh(model.nodes, cells, at_nodes, at_cells)
         meshio.write(path, mesh, **self._settings(path))
 

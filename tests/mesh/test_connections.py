@@ -53,7 +53,7 @@ def test_a_tie_hides_its_footprint_too_or_says_that_it_cannot():
     assert not warnings
     model, (warning,) = mesh([BASE, POST], deck, [joint("tied")], size=8, method="swept")
     assert area(model, "deck") == approx(900)
-    assert "'deck' includes the area where 'post' is tied on" in warning
+    assert warning.code == "internal-face" and "'deck'" in warning
 
 
 def test_contact_shares_no_nodes_and_finds_both_surfaces():
@@ -86,7 +86,7 @@ def test_named_surfaces_are_each_on_their_own_part():
 def test_parts_that_share_no_face_are_not_joined(corner):
     model, warnings = mesh([BASE, part("post", box((10, 10, 20), corner))], size=10)
     assert not len(shared_nodes(model, "base", "post"))
-    assert "No face joins 'post'" in warnings[0]
+    assert warnings[0].code == "unjoined-parts" and "'post'" in warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -112,7 +112,7 @@ def test_press_fit_is_allowed_with_a_warning():
     _, warnings = mesh(
         [hub, pin], fit, [joint("contact", "pin", "hub", regions=("fit", "fit"))], size=5
     )
-    assert "press fit" in warnings[0]
+    assert warnings[0].code == "overlap"
 
 
 SUNK = part("post", box((10, 10, 20), (10, 10, 5)))

@@ -94,7 +94,7 @@ def test_one_sided_support_and_hidden_modes_draw_warnings(tmp_path):
         analysis={"modes": 2},
     )
     _ = job.model
-    assert "mirror image" in job.warnings[0]
+    assert job.warnings[0].code == "asymmetry"
     assert "Antisymmetric" in job.warnings[1]
 
 
@@ -111,7 +111,7 @@ def test_a_region_with_half_on_each_side_may_still_be_lopsided():
     }
     block = part("block", box((20, 10, 10), (-10, 0, 0)))
     _, (warning,) = mesh([block], regions, size=10, symmetry=["x"])
-    assert "'diagonal' is not symmetric about x = 0" in warning
+    assert warning.code == "asymmetry" and "'diagonal'" in warning
 
 
 @pytest.mark.parametrize(("sides", "warned"), [("l", 1), ("r", 1), ("lr", 0)])
@@ -120,7 +120,7 @@ def test_a_contact_on_one_side_only_draws_a_warning(sides, warned):
     posts = [part(name, box((5, 10, 10), (x, 0, 10))) for name, x in (("l", -15), ("r", 10))]
     contacts = [{"type": "contact", "parts": (side, "base")} for side in sides]
     _, warnings = mesh([base, *posts], {}, contacts, size=10, symmetry=["x"])
-    assert ["contacts on the two sides of x = 0 differ" in w for w in warnings] == [True] * warned
+    assert [warning.code for warning in warnings] == ["asymmetry"] * warned
 
 
 def test_equipment_on_one_side_of_the_plane_is_not_doubled_in_silence(tmp_path):

@@ -8,6 +8,7 @@ from pytest import approx
 
 from geomgen import SpecError
 from tests.mesh.builders import box, mesh, part, parts_of, script_job, shared_nodes, volume
+from tests.support import codes
 
 BALL = part("ball", cq.Workplane().sphere(10))
 BALL_VOLUME = 4000 * pi / 3
@@ -32,7 +33,7 @@ def test_a_ball_in_its_seat_is_bonded_or_said_to_be_loose(make, clearance, symme
     assert volume(model) * 2 ** len(symmetry) == approx(BALL_VOLUME + seat_volume, rel=5e-3)
     bonded = make is socket and clearance <= 0
     assert bool(len(shared_nodes(model, "ball", "seat"))) == bonded
-    assert any("No face joins" in warning for warning in warnings) != bonded
+    assert ("unjoined-parts" in codes(warnings)) != bonded
 
 
 @pytest.mark.parametrize("clearance", [-0.5, -1e-3])

@@ -14,6 +14,7 @@ from geomgen.mesh.tetrahedra.sizes import choose_sizes, estimated_count
 from geomgen.model import CELL_TYPES, CellBlock, Model, Pressure, pressure_forces
 from geomgen.spec.tables.mesh import MeshTable
 from tests.mesh.builders import area, box, mesh, part, script_job, volume
+from tests.support import codes
 
 BLOCK = [part("block", box((40, 20, 10)))]
 DRILLED = [part("drilled", cq.Workplane().box(40, 20, 10).faces(">Z").workplane().hole(6))]
@@ -82,7 +83,7 @@ def test_resultant_on_a_curved_face_is_the_same_for_straight_sided_elements():
         model, warnings = mesh(half, {"round": {"faces": "%CYLINDER"}}, size=6, order=order)
         total = pressure_forces(model, Pressure("round", 1)).values[:, :3].sum(axis=0)
         assert total == approx([0, -400, 0], abs=1e-6)
-        assert any("too stiff" in warning for warning in warnings) == (order == 1)
+        assert ("first-order-elements" in codes(warnings)) == (order == 1)
 
 
 def test_same_spec_gives_the_same_mesh(drilled):
@@ -171,7 +172,7 @@ def test_coarse_thin_ball_has_no_inverted_element(wall, curvature):
     jacobians = tangents("tetra10", model.nodes[model.blocks[0].nodes], points)
     assert np.linalg.det(jacobians).min() > 0
     assert volume(model) == approx(4 / 3 * pi * (80**3 - (80 - wall) ** 3), rel=0.01)
-    assert any("multiplied by" in warning for warning in warnings) == (curvature == 0)
+    assert ("adjusted-mesh" in codes(warnings)) == (curvature == 0)
 
 
 @pytest.mark.slow
@@ -183,7 +184,7 @@ def test_hopeless_mesh_is_refused_by_name():
 def test_mesh_that_misses_the_shape_draws_a_warning():
     rod = [part("rod", cq.Solid.makeCylinder(10, 20))]
     _, warnings = mesh(rod, size=20, order=1, curvature=0)
-    assert "less volume than its shape" in warnings[-1]
+    assert warnings[-1].code == "coarse-mesh"
 
 
 @pytest.mark.parametrize("kind", [n for n, cell in CELL_TYPES.items() if cell.face_corners])

@@ -9,6 +9,7 @@ import geomgen
 from geomgen._support.events import collecting_warnings
 from geomgen.testing import export_model
 from geomgen.workflow.job import Job
+from tests.support import Notes
 
 # Typed out by hand from the format's rules. A pipe post, 3 m high, carries a 2 m rectangular arm.
 GALLOWS = """\
@@ -43,7 +44,7 @@ GALLOWS = """\
 def exported(exporter, model, folder, **options):
     """The file, and the warnings as one text."""
     with collecting_warnings() as warnings:
-        return export_model(exporter, model, folder, options), "\n".join(warnings)
+        return export_model(exporter, model, folder, options), Notes(warnings)
 
 
 def scad_job(folder, text, **spec):

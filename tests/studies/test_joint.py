@@ -12,7 +12,7 @@ from geomgen.studies.joint import write_joint
 from geomgen.studies.joint_forces import extract_joint
 from geomgen.workflow.job import Job
 from tests.families.builders import frame, grid, tower
-from tests.support import run_cli
+from tests.support import codes, run_cli
 
 ROOF = {
     "loads": [{"case": "dead", "self_weight": True}],
@@ -105,7 +105,7 @@ def test_bolts_are_sized_for_the_worst_case_whichever_is_written(tmp_path):
     light, heavy = (bolts_in(write_joint(job, tmp_path, 28, c).path) for c in ("gale", "winter"))
     assert light[2][:8] == heavy[2][:8]
     assert "M30" in light[2]
-    assert any("does not suit" in warning for warning in job.warnings)
+    assert "adjusted-geometry" in codes(job.warnings)
 
 
 def test_a_load_along_a_column_enters_by_two_bolts(tmp_path):
@@ -138,7 +138,7 @@ def test_a_ball_too_thick_for_the_frames_steel_takes_another(tmp_path):
 def test_a_force_beyond_every_bolt_is_written_with_a_warning(tmp_path):
     job = tripod(1.5e6)
     assert bolts_in(write_joint(job, tmp_path, 4, None).path)[2][-1] == "M48"
-    assert any("Its check will fail" in warning for warning in job.warnings)
+    assert "bolt-too-weak" in codes(job.warnings)
 
 
 def test_names_stay_in_the_comments(tmp_path):

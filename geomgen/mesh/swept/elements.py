@@ -115,7 +115,7 @@ class SweptSection:
         return np.vstack([np.empty((0, 2), dtype=np.int64), *pairs])
 
     def line_keys(self, trace: Trace) -> Indices:
-        """Of an edge or a point: its corner and mid-side nodes in turn."""
+        """The keys of a point, or of an edge's corner and mid-side nodes alternately."""
         start, end = 2 * self.spacing.break_steps[[trace.first, trace.first + trace.swept]]
         source = trace.source
         nodes = self.section.curves[source] if isinstance(source, Curve) else np.array([source])

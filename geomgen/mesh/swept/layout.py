@@ -1,4 +1,4 @@
-"""A section as patches that meet along whole curves."""
+"""The topology of a section, as patches that meet along whole curves."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from geomgen.errors import MeshError
 from geomgen.model import Floats
 
 CORNER = np.radians(30)
-"""An outline that turns by more than this has a corner."""
+"""The exterior angle above which an outline has a corner."""
 SAMPLES = np.linspace(0, 1, 65)
 _FORWARD = TopAbs_Orientation.TopAbs_FORWARD
 
@@ -51,7 +51,7 @@ class Curve:
 
 @dataclass(frozen=True)
 class Side:
-    """A curve as a patch runs along it, with the patch on the left."""
+    """A directed curve on the boundary of a patch, with the patch on its left."""
 
     curve: Curve
     forward: bool
@@ -167,7 +167,7 @@ def tangents(loop: Sequence[Side]) -> tuple[Floats, Floats]:
 
 
 def turning_angles(loop: Sequence[Side]) -> Floats:
-    """The angle turned at the start of each side: positive at a convex corner."""
+    """The exterior angle at the start of each side, which is positive at a convex corner."""
     return angle_between(*tangents(loop))
 
 

@@ -18,7 +18,7 @@ from geomgen.protocols.design import Part
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """A patch, curve or point of the layout, at one break or swept on to the next."""
+    """A patch, curve or point of the layout, placed at one break or swept to the next."""
 
     source: Patch | Curve | int
     first: int
@@ -63,7 +63,7 @@ def match_regions(
             if not known[piece] or abs(found - measure) > 2e-3 * measure:
                 raise MeshError(
                     f"Region {name!r} of part {part.name!r} does not follow the sweep, so a swept "
-                    'mesh cannot hold it. Use mesh.method = "tetrahedra".'
+                    'mesh cannot form it. Use mesh.method = "tetrahedra".'
                 )
         regions[name] = list(dict.fromkeys(trace for piece in pieces for trace in known[piece]))
     return regions

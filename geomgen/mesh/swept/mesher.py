@@ -1,4 +1,4 @@
-"""The steps of a swept mesh, in order."""
+"""Generates a swept mesh: recognises the sweep, chooses the spacing, and sweeps the section."""
 
 from collections.abc import Collection, Sequence
 
@@ -43,7 +43,7 @@ def mesh_parts(
     for plan, across, along in zip(plans, sections, sweeps, strict=True):
         progress(f"sweeping {plan.subject}")
         if plan.sweep.revolved and np.diff(along.stations()[::2]).max() > 1.001 * np.pi / 2:
-            raise SpecError("mesh.divisions counts elements around a full turn, so give 4 or more.")
+            raise SpecError("mesh.divisions is for a full revolution, so give 4 or more.")
         section = mesh_section(plan, across, settings.time_limit)
         assembly.add(SweptSection(plan, section, along, settings.order))
     return assembly.model(name, {part.name: part.material for part in parts})

@@ -30,9 +30,9 @@ class _Cut:
     start: Floats
     end: Floats
     miss: float
-    """How far the end was moved to meet a vertex, over the length; 1 where it meets none."""
+    """The distance that the end was snapped to a vertex, relative to the length; 1 if none."""
     single: bool
-    """Its start needs no second cut."""
+    """Whether this is the only cut that its start point needs."""
 
     def edge(self) -> cq.Edge:
         return cq.Edge.makeLine(cq.Vector(*self.start), cq.Vector(*self.end))

@@ -1,4 +1,4 @@
-"""Everything about a group of bonded parts that does not depend on the element size."""
+"""Plans the sweep of a group of bonded parts. The plan does not depend on the element size."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

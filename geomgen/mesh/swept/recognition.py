@@ -17,7 +17,7 @@ from geomgen.model import Floats
 from geomgen.protocols.design import Part
 
 _ANGULAR_TOLERANCE = 2e-5
-"""Radians by which a face may miss lying along the sweep, or across it."""
+"""The angle in radians by which a face may deviate from parallel or normal to the sweep."""
 
 
 def edge_points(shape: cq.Shape, count: int = 5) -> Floats:
@@ -52,7 +52,7 @@ class Body:
         return edge_points(self.part.shape)
 
     def ends(self, sweep: Sweep) -> Floats | None:
-        """The stations at which the section starts, stops or steps. None if it is not so swept."""
+        """The stations where the section starts, stops or steps. None if the sweep does not fit."""
         caps = []
         for face, points, normals in self.faces:
             velocity = sweep.velocity(points)
@@ -66,7 +66,7 @@ class Body:
         return distinct(np.concatenate([[], *stations]), 1e-5 if sweep.revolved else self.tolerance)
 
     def admits(self, sweep: Sweep) -> bool:
-        """Whether the part is so swept, with any given patches lying across the sweep."""
+        """Whether this sweep generates the part, with any given patches normal to it."""
         for face in self.part.section:
             points, normals = _surface_samples(face)
             misses = np.linalg.norm(np.cross(normals, sweep.velocity(points)), axis=1)

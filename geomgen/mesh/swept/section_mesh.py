@@ -22,7 +22,7 @@ class SectionMesh:
     axis_tolerance: float
     """Points with a smaller x are on the axis."""
     curves: dict[Curve, Indices] = field(default_factory=dict)
-    """Corner and mid-side nodes in turn."""
+    """The corner and mid-side nodes of each curve, alternately."""
     cells: list[tuple[Patch, Indices]] = field(default_factory=list)
     """Blocks of quad8 or triangle6 cells, anticlockwise."""
 

@@ -1,4 +1,4 @@
-"""How many elements each curve of a section gets, and where."""
+"""Chooses the number and spacing of the elements on each curve of a section."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -23,7 +23,7 @@ from geomgen.model import Floats
 from geomgen.spec.tables.mesh import MeshTable
 
 Row = dict[Curve, bool]
-"""Curves that face each other across structured patches, and whether each runs the row's way."""
+"""Opposite sides of structured patches, which need equal counts, each with its direction."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,4 @@
-"""The wanted element size: overall, along curves, and near refined regions."""
+"""The target element size: overall, along curves, and near refined regions."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -27,7 +27,7 @@ def min_layers(settings: MeshTable) -> int:
 
 
 def max_element_angle(settings: MeshTable) -> float:
-    """The angle through which one element may follow a curve."""
+    """The largest angle of a curve that one element may span."""
     return np.pi / 16 * settings.order / settings.fineness
 
 

@@ -58,7 +58,7 @@ def slabs_of(body: Body, sweep: Sweep) -> list[Slab]:
         if abs(swept - volume) <= 1e-3 * volume:
             return slabs
     raise MeshError(
-        f"The section of part {body.part.name!r} sweeps {swept:.6g} mm³, but the part holds "
+        f"The section of part {body.part.name!r} sweeps {swept:.6g} mm³, but the part has "
         f'{volume:.6g} mm³. Use mesh.method = "tetrahedra".'
     )
 

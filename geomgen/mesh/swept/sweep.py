@@ -1,4 +1,4 @@
-"""The motion that carries a plane section through a part."""
+"""The revolution or extrusion that generates a part from a plane section."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,7 @@ FULL_CIRCLE = 2 * np.pi
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
-    """A point is a place (x, y) in the section, at a station.
+    """Describes a point by its position (x, y) in the section, and its station on the sweep.
 
     Revolved: x is the radius, y runs along the axis, and the station is an angle from `across`.
     Extruded: x runs along `across`, y along axis × across, and the station along the axis.
@@ -51,7 +51,7 @@ class Sweep:
         return stations[flat[:, 0] > 100 * tolerance] if self.revolved else stations
 
     def velocity(self, points: Floats) -> Floats:
-        """How each point moves with the station."""
+        """The derivative of each point's position with respect to the station."""
         if self.revolved:
             return np.cross(self.axis, points - self.origin)
         return np.broadcast_to(self.axis, points.shape)

@@ -33,7 +33,7 @@ class SweepSpacing:
         return np.cumsum([0, *self.counts])
 
     def stations(self) -> Floats:
-        """Of the corners and the middles of the elements, in turn."""
+        """The stations of the corner and mid-side nodes, alternately."""
         intervals = zip(pairwise(self.breaks), self.counts, self.densities, strict=True)
         inner = [a + (b - a) * density.nodes(count)[1:] for (a, b), count, density in intervals]
         return np.concatenate([self.breaks[:1], *inner])

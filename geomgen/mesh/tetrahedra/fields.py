@@ -1,4 +1,4 @@
-"""Turns sizes on shapes into gmsh's size fields, which grow steadily away from finer zones."""
+"""Converts sizes on shapes to gmsh's size fields, which grow linearly away from finer zones."""
 
 from collections.abc import Mapping
 from math import ceil, log2

@@ -123,4 +123,4 @@ class _Numbering:
 def _check_regions(part: Part, own: set[Shape]) -> None:
     for region, shapes in part.regions.items():
         if not own.issuperset(shapes):
-            raise MeshError(f"Region {region!r} holds a shape that is not on part {part.name!r}.")
+            raise MeshError(f"Region {region!r} has a shape that is not on part {part.name!r}.")

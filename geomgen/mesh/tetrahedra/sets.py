@@ -1,4 +1,4 @@
-"""Numbers a raw mesh as a model, and makes node, edge and face sets of its regions."""
+"""Converts gmsh's mesh to a model, with node, edge and face sets for its regions."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The figures of one variant that go in its row."""
+"""Collects the results for one variant's row of the table."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any

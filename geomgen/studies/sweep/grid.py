@@ -1,4 +1,4 @@
-"""The values to try: lists, ranges and rows of a CSV file, crossed into a grid."""
+"""Combines lists, ranges and the rows of a CSV file into a grid of variants."""
 
 import math
 import re

@@ -1,4 +1,4 @@
-"""Where variants run. Each runner yields replies as they come, with few tasks in flight."""
+"""Runs variants locally or on a cluster. Replies are yielded as they arrive."""
 
 import os
 import threading

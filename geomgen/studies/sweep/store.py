@@ -42,7 +42,7 @@ class Store:
         write_together(files)
 
     def recall(self, identity: str) -> Reply | None:
-        """The earlier reply, if it answers all that is asked now."""
+        """The stored reply, if it has all the files and results that this run needs."""
         try:
             record = json.loads(self._record_path(identity).read_bytes())
             figures = dict(record["figures"])

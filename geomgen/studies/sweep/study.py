@@ -1,4 +1,4 @@
-"""A sweep from start to finish: plan the variants, run those that are missing, write the table."""
+"""Runs a sweep: plans the variants, runs those that are missing, and writes the table."""
 
 import hashlib
 from collections.abc import Iterator, Sequence

@@ -1,4 +1,4 @@
-"""sweep.csv and sweep.html."""
+"""Writes the results of a sweep as sweep.csv and sweep.html."""
 
 import json
 from collections.abc import Mapping, Sequence

@@ -1,4 +1,4 @@
-"""One variant as a message that needs no shared disk, and the work of running it."""
+"""Packs one variant into a message, so that no shared disk is needed, and runs it."""
 
 import os
 from collections.abc import Mapping
@@ -23,7 +23,7 @@ class Work:
     solver: str = "native"
     solve: bool = True
     keep: tuple[str, ...] = ()
-    """The word step, and the names of exporters."""
+    """The files to keep: "step", and the names of exporters."""
     time_limit: float = 3600.0
 
 
@@ -71,9 +71,8 @@ def perform(task: Task, scratch: Path) -> Reply:
         files = _kept_files(job, task.work.keep, scratch / "out")
         return Reply(task.identity, "ok", "", main_figures(job), files)
     except GeomgenError as error:
-        return Reply(
-            task.identity, "invalid" if isinstance(error, SpecError) else "failed", str(error)
-        )
+        status = "invalid" if isinstance(error, SpecError) else "failed"
+        return Reply(task.identity, status, str(error))
     except Exception as error:
         return Reply(task.identity, "failed", f"{type(error).__name__}: {error}")
 

@@ -8,7 +8,7 @@ from geomgen.model import Indices
 from geomgen.plugin import SafeNames, one_line, write_rows
 
 REAL = "%.13g"
-"""At its widest, -1.730253548547e-100."""
+"""The widest number in this format, -1.730253548547e-100, has 20 characters."""
 ALL_NODES, ALL_ELEMENTS, ALL_BARS = "NALL", "EALL", "EBARS"
 _ENTRIES = 16
 

@@ -1,4 +1,4 @@
-"""A solid: its elements, materials, ties and contact."""
+"""Writes solid elements, with their materials, ties and contact."""
 
 import numpy as np
 

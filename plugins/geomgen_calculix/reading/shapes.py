@@ -1,4 +1,4 @@
-"""Natural modes and buckling modes."""
+"""Reads natural modes and buckling modes."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""A solid's static results."""
+"""Reads the static results of solids."""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -91,7 +91,7 @@ class SolidReader:
         return loads
 
     def _reaction(self, unbalanced: Floats) -> Floats:
-        """What is left at a tied node, or at a cut, passes to the nodes that it follows."""
+        """The residual at a tied node, or at a cut, is passed to the nodes that it follows."""
         for cut in self._layout.cuts:
             unbalanced[cut.behind] += unbalanced[cut.ahead]
         restrained, unbalanced = self._layout.restrained[: self._count], unbalanced[: self._count]

@@ -1,1 +1,1 @@
-"""From a SCAD text file to a design."""
+"""Reads a SCAD text file as a design."""

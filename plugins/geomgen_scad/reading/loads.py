@@ -19,11 +19,10 @@ from geomgen.plugin import find_name, some_of, warn
 from geomgen_scad.constants import Document, LoadKind
 from geomgen_scad.reading.bars import Bars
 from geomgen_scad.reading.header import Header
-from geomgen_scad.reading.names import DistinctNames
-from geomgen_scad.reading.syntax import Record, Source
+from geomgen_scad.reading.syntax import DistinctNames, Record, Source
 
 MAX_CASES = 1000
-"""Of load cases, and of combinations."""
+"""The limit on load cases, and on combinations."""
 
 _CASE = re.compile(r"\bLoad\s*(?:=\s*)?(\S+)", re.IGNORECASE)
 _RELIABILITY = re.compile(r"\bReliabilityFactor\s*=\s*(\S+)", re.IGNORECASE)

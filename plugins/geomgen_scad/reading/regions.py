@@ -9,8 +9,7 @@ from geomgen.plugin import SupportTable, warn
 from geomgen_scad.constants import Document
 from geomgen_scad.reading.bars import Bars
 from geomgen_scad.reading.header import Header
-from geomgen_scad.reading.names import DistinctNames
-from geomgen_scad.reading.syntax import Source
+from geomgen_scad.reading.syntax import DistinctNames, Source
 
 Sets = dict[str, Indices]
 _DOFS: tuple[Literal["x", "y", "z", "rx", "ry", "rz"], ...] = ("x", "y", "z", "rx", "ry", "rz")

@@ -10,8 +10,7 @@ from geomgen.plugin import Context, SpecError, find_name, some_of, warn
 from geomgen_scad.constants import Document
 from geomgen_scad.reading.bars import Bars
 from geomgen_scad.reading.header import Header
-from geomgen_scad.reading.names import DistinctNames
-from geomgen_scad.reading.syntax import Record, Source
+from geomgen_scad.reading.syntax import DistinctNames, Record, Source
 
 _SIZE_COUNTS = {"S0": 2, "S6": 2, "S3": 6}
 _MAX_GROUPS = 10_000

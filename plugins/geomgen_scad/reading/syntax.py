@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from geomgen.model import Floats, Indices
-from geomgen.plugin import SpecError, one_line, warn
+from geomgen.plugin import SafeNames, SpecError, one_line, warn
 
 MAX_ROWS = 1_000_000
-"""Of nodes, and of elements."""
+"""The limit on nodes, and on elements."""
 MAX_LISTED = 20_000_000
-"""Numbers in all the file's lists together, once ranges are expanded."""
+"""The limit on the numbers in all of the file's lists, after ranges are expanded."""
 
 _OPENING = re.compile(r"\s*\(\s*([0-9]{1,6})\s*(?=[;/])")
 _CLOSING = re.compile(r"/\s*(\)|\(\s*[0-9]+\s*/)")
@@ -29,7 +29,7 @@ class Record:
     document: int
     position: int
     text: str
-    """Less its name."""
+    """The record's text, without its name."""
     name: str = ""
 
     def error(self, problem: str) -> SpecError:
@@ -52,6 +52,16 @@ class Record:
         if not colon:
             raise self.error("there is no colon")
         return before, after
+
+
+class DistinctNames(SafeNames):
+    """SCAD allows two cases or groups of one name. The second gets "_2"."""
+
+    def __init__(self) -> None:
+        super().__init__(max_length=500)
+
+    def spell(self, name: str) -> str:
+        return name
 
 
 class Source:

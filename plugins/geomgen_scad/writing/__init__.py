@@ -1,1 +1,1 @@
-"""From a model to a SCAD text file."""
+"""Writes a model as a SCAD text file."""

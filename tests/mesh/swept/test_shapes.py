@@ -89,7 +89,7 @@ def test_a_wall_with_no_four_sides_says_that_its_layers_are_approximate():
     blade = revolve([(50, 0), (53, 0), (50, 100)])
     with collecting_warnings() as warnings:
         model = sweep(blade, layers=2, divisions=8)
-    assert "about 2 layers" in warnings[0]
+    assert warnings[0].code == "adjusted-mesh"
     assert least_jacobian(model) > 0
 
 

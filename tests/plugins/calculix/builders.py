@@ -8,7 +8,7 @@ from geomgen.fem.surfaces import distribute
 from geomgen.model import Analysis, Displacement, LoadCase, Support
 from geomgen_calculix import CalculixExporter, CalculixSolver
 from geomgen_native import NativeSolver
-from tests.support import require_program
+from tests.support import Notes, require_program
 from verification.grids import grid, joined
 
 XYZ = (0, 1, 2)
@@ -18,7 +18,7 @@ DOWN = (0.0, 0.0, -9810.0)
 def ccx_noting(model, options=None):
     require_program("ccx")
     with collecting_warnings() as notes:
-        return CalculixSolver().solve(model, options), " ".join(notes)
+        return CalculixSolver().solve(model, options), Notes(notes)
 
 
 def ccx(model, options=None):
@@ -33,7 +33,7 @@ def native(model):
 def exported(model, folder):
     with collecting_warnings() as notes:
         CalculixExporter().export(model, folder / "model.inp")
-    return (folder / "model.inp").read_text(encoding="utf-8"), " ".join(notes)
+    return (folder / "model.inp").read_text(encoding="utf-8"), Notes(notes)
 
 
 def run_deck(path):

@@ -229,7 +229,7 @@ def test_what_ccx_would_get_wrong_is_refused_by_name(tmp_path):
     with pytest.raises(UnsupportedError, match="buckling with truss bars"):
         ccx(truss)
     deck, notes = exported(truss, tmp_path)
-    assert "*BUCKLE" not in deck and "no buckling steps" in notes
+    assert "*BUCKLE" not in deck and "feature-left-out" in notes.codes
     with pytest.raises(UnsupportedError, match="plasticity"):
         ccx(asking(loaded(beam(), gravity=DOWN), plasticity=True))
     hinged = loaded(beam(end=CLAMP, releases=releases(1, {(0, 1): "my"})), gravity=DOWN)
@@ -259,14 +259,16 @@ def test_large_displacement_of_a_shallow_truss():
 
 
 def test_exporting_a_mechanism_is_warned_of(tmp_path):
-    assert "mechanism" in exported(loaded(beam(PIN, PIN), gravity=DOWN), tmp_path)[1]
+    assert "mechanism" in exported(loaded(beam(PIN, PIN), gravity=DOWN), tmp_path)[1].codes
 
 
 def test_more_modes_than_the_mesh_has():
     weightless = asking(beam(material=WEIGHTLESS, divisions=4), modes=5)
     found, notes = ccx_noting(with_masses(weightless, {1: 10}))
     sway = (3 * STEEL.young * BAR.iz / 2000**3 / 0.01) ** 0.5 / (2 * np.pi)
-    assert "only 3" in notes and found.modes.frequencies[0] == pytest.approx(sway, rel=1e-3)
+    assert "fewer-modes" in notes.codes and found.modes.frequencies[0] == pytest.approx(
+        sway, rel=1e-3
+    )
     with pytest.raises(SpecError, match="need mass"):
         ccx(weightless)
     with pytest.raises(UnsupportedError, match="five degrees of freedom"):
@@ -285,6 +287,8 @@ def test_a_truss_is_asked_for_fewer_modes_than_its_degrees_of_freedom(tmp_path):
     dome = asking(star_dome(), modes=30)
     found, notes = ccx_noting(dome)
     lowest = native(dome).modes.frequencies[:4]
-    assert "only 4" in notes and found.modes.frequencies == pytest.approx(lowest, rel=1e-5)
+    assert "fewer-modes" in notes.codes and found.modes.frequencies == pytest.approx(
+        lowest, rel=1e-5
+    )
     exported(dome, tmp_path)
     assert "E I G E N V A L U E" in run_deck(tmp_path / "model.inp")

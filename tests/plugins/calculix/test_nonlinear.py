@@ -195,4 +195,4 @@ def test_a_case_that_fails_alone_is_told_from_its_combination():
 def test_a_mesh_too_coarse_for_its_plastic_hinge_draws_a_warning(force, warned):
     model = grid("tetra10", (4, 1, 1), (100, 10, 10), material=replace(STEEL, yield_strength=250))
     model = given(model, {"x0": XYZ}, pull(model, "x1", (0, 0, force)), plasticity=True)
-    assert ("coarse where the steel yields" in ccx_noting(model)[1]) == warned
+    assert ("coarse-mesh" in ccx_noting(model)[1].codes) == warned

@@ -124,7 +124,7 @@ def test_two_materials_are_warned_of():
     model = bonded(stack())
     model = replace(model, materials={"base": STEEL, "top": replace(STEEL, young=70e3)})
     _, notes = ccx_noting(given(model, {"base.z0": XYZ}, LoadCase("own", gravity=DOWN)))
-    assert "two materials" in notes
+    assert "interface-stress" in notes.codes
 
 
 @pytest.mark.parametrize(

@@ -71,7 +71,7 @@ def test_a_profile_with_no_shape_is_a_round_bar_of_its_area(tmp_path):
     members = [{"nodes": [1, 2], "profile": "tie", "pinned": True}]
     model = lattice([[0, 0, 0], [900, 0, 0]], members, profiles={"tie": {"area": 300}}).model
     assert rendered(model, tmp_path)[0] == pytest.approx(900 * 300, rel=3e-3)
-    assert "'tie' has no shape" in exported("openscad", model, tmp_path)[1]
+    assert "equivalent-section" in exported("openscad", model, tmp_path)[1].codes
 
 
 @pytest.mark.parametrize("cell_type", SOLID_TYPES)

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from geomgen.errors import SpecError
 from geomgen.testing import check_reader
 from tests.plugins.builders import GALLOWS, scad_job
+from tests.support import codes
 
 YOUNG = 2.1e7 * 9810 / 1e6
 # A beam of four bars, 6 m long. Element 2, its node 6 and the shell's nodes are not part of it.
@@ -123,7 +124,7 @@ def test_the_spec_adds_to_the_file(tmp_path):
     job = scad_job(tmp_path, GALLOWS, loads=loads, material={"grade": "C245"})
     assert job.results.cases["live"].applied == pytest.approx([4905, 70, -3924])
     assert job.model.cases["dead"].gravity == (0, 0, -9810)
-    assert "counted once" in warnings_of(job)
+    assert "duplicate-self-weight" in codes(job.warnings)
     material = job.model.frame.groups[0].material
     assert (material.grade, material.young) == ("C245", pytest.approx(YOUNG))
 
@@ -136,17 +137,17 @@ def test_a_rolled_section_needs_a_profile_from_the_spec(tmp_path):
     assert job.model.frame.groups[1].profile.name == "L125x8"
 
 
-def test_a_new_profile_on_a_stand_ins_material_warns(tmp_path):
+def test_a_new_profile_on_an_equivalent_sections_material_warns(tmp_path):
     text = changed("S0 2.1e+007", "S0 3e+006")
     job = scad_job(tmp_path, text, geometry={"groups": {"arm": {"profile": "L125x8"}}})
-    assert "'arm' keeps the SCAD file's material" in warnings_of(job)
+    assert "'arm'" in warnings_of(job) and "overridden-input" in codes(job.warnings)
 
 
 def test_a_combination_may_hold_earlier_ones(tmp_path):
     text = changed("1.1 1.3/", '1.1 1.3/Name="design" 1 0 2/0 0/')
     job = scad_job(tmp_path, text)
     assert job.model.combinations["design_2"] == pytest.approx({"dead": 3.2, "live": 2.6})
-    assert "'combination 3' has no factor but 0" in warnings_of(job)
+    assert "empty-combination" in codes(job.warnings)
 
 
 @pytest.mark.parametrize("encoding", ["cp1251", "utf-8", "utf-8-sig", "utf-16"])

@@ -83,14 +83,16 @@ def test_an_angle_keeps_its_stiffness_and_weight(tmp_path):
     assert young * width * depth**3 / 12 == pytest.approx(206_000 * angle.iy)
     assert young * depth * width**3 / 12 == pytest.approx(206_000 * angle.iz)
     assert float(record[8]) * width * depth == pytest.approx(7.85 * angle.area)
-    assert "L125x8 as solid rectangles" in warnings and "Torsional" in warnings
+    assert (
+        "equivalent-section" in warnings.codes and "L125x8" in warnings and "Torsional" in warnings
+    )
 
 
 def test_the_users_catalogue_reference_takes_the_sections_place(tmp_path):
     rolled = {"L125x8": ["RUSSIAN", "ce_equal", 45]}
     path, warnings = exported("scad", bar("L125x8"), tmp_path, sections=rolled)
     assert records(path, 3)[0][:5] == ["1", "STZ", "RUSSIAN", "ce_equal", "45"]
-    assert "rectangles" not in warnings and "catalogue" in warnings
+    assert "equivalent-section" not in warnings.codes and "unverified-export" in warnings.codes
     with pytest.raises(SpecError, match=r"no profile or group 'L125x8'.*L90x6"):
         exported("scad", bar("L90x6"), tmp_path, sections=rolled)
     with pytest.raises(SpecError, match=r"plugins\.scad\.sections"):
@@ -114,7 +116,7 @@ def test_a_quarter_turn_swaps_the_sides_and_other_turns_warn(rotation, sides, wa
 
 
 def test_only_a_lopsided_post_warns_of_its_axes(tmp_path):
-    assert "vertical" in exported("scad", bar(end=(0, 0, 2000)), tmp_path)[1]
+    assert "unverified-export" in exported("scad", bar(end=(0, 0, 2000)), tmp_path)[1].codes
     assert exported("scad", bar("tube 60x4", (0, 0, 2000), rotation=20), tmp_path)[1] == ""
 
 
@@ -149,7 +151,7 @@ def test_awkward_names_stay_distinct_names(tmp_path):
     path, warnings = exported("scad", sample_model("awkward-frame"), tmp_path)
     names = [re.search('"(.*)"', " ".join(record))[1] for record in records(path, 6)]
     assert len({name.casefold() for name in names}) == len(AWKWARD_NAMES)
-    assert names[0] == "Опора №1" and "spelt otherwise" in warnings
+    assert names[0] == "Опора №1" and "renamed" in warnings.codes
     lines = path.read_text("cp1251").splitlines()
     assert max(map(len, lines)) <= 80 and all(line.count('"') in (0, 2) for line in lines)
     assert list(scad_job(tmp_path, path).model.cases) == names
