@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from geomgen._support.events import collecting_warnings, warn
+from geomgen._support.events import warn
 from geomgen._support.name_matching import find_name
-from geomgen._support.wording import some_of
 from geomgen.actions.unchecked_loads import is_ultimate, note_unchecked_loads
 from geomgen.checks.deflections import movement_findings
 from geomgen.checks.foundations import foundation_findings
@@ -52,7 +51,7 @@ def check_design(
     )
     for key in sorted(misplaced):
         raise SpecError(f"checks.{key} does not apply to a {'frame' if model.frame else 'solid'}.")
-    cases, service, left_out = _chosen_cases(model, results, spec)
+    cases, service, left_out = chosen_cases(model, results, spec)
     declined = "buckling" in spec.analysis.model_fields_set and not spec.analysis.buckling
     screen, unrated = None if declined else solve, False
 
@@ -71,9 +70,6 @@ def check_design(
 
     found, basis = ultimate(cases)
     if found.tables:
-        with collecting_warnings() as doubts:
-            beyond = ultimate(left_out)[0]
-        _warn_of_left_out(left_out, beyond, any(doubt.unchecked for doubt in doubts))
         screened = [name for name in left_out if name not in service]
         note_unchecked_loads(model, spec, [*cases, *screened], service, basis)
         warn_of_slight_loads(model, spec)
@@ -87,7 +83,7 @@ def check_design(
     again = solve if all(check.passed for check in found.checks) else None
     found += movement_findings(model, results, design, table, service, cases, basis, again)
     if cases and model.frame:
-        found += foundation_findings(model, results, cases, table)
+        found += foundation_findings(model, results, cases, table, again)
     if unrated and found.checks and not design.checked_parts:
         found += Findings(unchecked=("strength",))
     if basis.unverified:
@@ -99,23 +95,10 @@ def check_design(
 
 def member_checker(model: Model, results: Results, design: Design, spec: Spec) -> MemberChecker:
     """The member checks of a frame alone, with no tables: for a search among profiles."""
-    return MemberChecker(model, results, design, spec, _chosen_cases(model, results, spec)[0])
+    return MemberChecker(model, results, design, spec, chosen_cases(model, results, spec)[0])
 
 
-def _warn_of_left_out(cases: Sequence[str], found: Findings, doubted: bool) -> None:
-    """The user may narrow the checks, but what would fail outside them is no pass."""
-    failing = dict.fromkeys(check.case for check in found.checks if not check.passed)
-    if failing or found.unchecked or doubted:
-        names = some_of(map(repr, failing or cases))
-        warn(
-            f"checks.combinations or checks.service leaves {names} out of the strength checks, "
-            "which would not pass there.",
-            "uncombined-case",
-            f"strength under {names}",
-        )
-
-
-def _chosen_cases(model: Model, results: Results, spec: Spec) -> tuple[list[str], ...]:
+def chosen_cases(model: Model, results: Results, spec: Spec) -> tuple[list[str], ...]:
     """Those for strength, those for deflections, and the ultimate ones that [checks] leaves out."""
     table = spec.checks or ChecksTable()
 

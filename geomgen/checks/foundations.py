@@ -1,11 +1,15 @@
 """The forces that a frame puts on its foundations."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from geomgen._support.events import collecting_warnings
+from geomgen.errors import GeomgenError
 from geomgen.model import Check, CheckKind, DataTable, Findings, Floats, Indices, Model, Results
 from geomgen.model.findings import Cell
+from geomgen.protocols.design import Solve
 from geomgen.spec.tables.checks import ChecksTable
 
 _EXTREMES = {"bearing": 1e3, "uplift": 1e3, "shear": 1e3, "moment": 1e6}
@@ -17,8 +21,26 @@ _COLUMNS = (
 
 
 def foundation_findings(
-    model: Model, results: Results, cases: Sequence[str], table: ChecksTable
+    model: Model, results: Results, cases: Sequence[str], table: ChecksTable, solve: Solve | None
 ) -> Findings:
+    """The reactions are those of a second-order analysis where that is what fails a check."""
+    found = _findings(model, results, cases, table)
+    if solve and found.checks and not model.analysis.second_order:
+        modes = model.analysis.modes if model.analysis.spectra else 0
+        analysis = model.analysis.only(
+            second_order=True, spectra=model.analysis.spectra, modes=modes
+        )
+        try:
+            with collecting_warnings():
+                second = _findings(model, solve(replace(model, analysis=analysis)), cases, table)
+        except GeomgenError:
+            return found + Findings(unchecked=("the foundations in second order",))
+        if any(a.passed > b.passed for a, b in zip(found.checks, second.checks, strict=True)):
+            return second + Findings(assumptions=("The foundations' forces are of second order.",))
+    return found
+
+
+def _findings(model: Model, results: Results, cases: Sequence[str], table: ChecksTable) -> Findings:
     """Each supported node is one foundation."""
     nodes = np.flatnonzero(model.held()[:, :3].any(axis=1) | model.springs()[:, :3].any(axis=1))
     if not len(nodes):

@@ -166,11 +166,13 @@ class Job:
     @cached_property
     def _review(self) -> Findings:
         from geomgen.checks.design import check_design
+        from geomgen.checks.other_combinations import screen_other_combinations
 
         model, results, design = self.model, self.results, self.design
         with self.stage("checks", "Checking"):
-            screen = self._native.solve if model.frame else self._solve_whole
-            findings = check_design(model, results, design, self.spec, screen)
+            findings = check_design(model, results, design, self.spec, self._solve_whole)
+            if assess(findings.checks, findings.unchecked, (), True).verdict is Verdict.PASS:
+                screen_other_combinations(model, results, design, self.spec, self._solve_whole)
             return (
                 findings + design.review(model, results, self.solve) if design.review else findings
             )
@@ -187,7 +189,7 @@ class Job:
             fineness = self.spec.mesh.over(self.design.mesh).fineness
             coarser = max(fineness * 0.5 ** (len(model.symmetry) / 3), 0.1)
             whole = self.variant({"mesh.symmetry": [], "mesh.fineness": coarser})
-            model = replace(whole.model, analysis=model.analysis)
+            model = replace(whole.model, analysis=model.analysis, combinations=model.combinations)
         return self._native.solve(model)
 
     def _solve_natively(self, model: Model) -> Results:

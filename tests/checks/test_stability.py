@@ -228,7 +228,7 @@ def test_sizing_takes_one_step_past_a_screen_of_second_order_forces():
     """L100x14 clears the shear screen, but not with the 5 kN of the leaning post's lean."""
     bars = [{"nodes": ends, "pinned": True, "profile": "rect 80x80"} for ends in ([3, 4], [2, 4])]
     spec = frame(
-        [[0, 0, 0], [0, 0, 40], [500, 0, 0], [500, 0, 40]],
+        [[0, 0, 0], [0, 0, 40], [500, 0, -60], [500, 0, 40]],
         [[1, 2], *bars],
         {1: "all", 3: "xyz", 4: "y"},
         "L200x12",
