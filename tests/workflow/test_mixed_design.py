@@ -11,6 +11,7 @@ import geomgen
 from geomgen.model import MemberGroup, Wireframe, default_y_axes, rectangle
 from geomgen.plugin import Design, Family, Part, Table, UnsupportedError
 from geomgen.workflow import registry
+from tests.browsing import changed
 
 HALF, SIDE, FORCE, YOUNG = 200.0, 20.0, 100.0, 200e3
 EI = YOUNG * SIDE**4 / 12
@@ -103,9 +104,11 @@ def test_its_files_and_its_report_show_both(tmp_path, visit):
     geomgen.run(SPEC, tmp_path)
     solids = cq.importers.importStep(str(tmp_path / "model.step")).solids().vals()
     assert [solid.Volume() for solid in solids] == pytest.approx([HALF * SIDE**2] * 2)
-    page = visit((tmp_path / "report.html").as_uri()).page
+    report = visit((tmp_path / "report.html").as_uri())
+    before = report.view()
     for field in ("Moment My", "Von Mises stress", "Displacement"):
-        page.select_option("#field", field)
-        page.wait_for_function("name => caption.textContent.includes(name)", arg=field)
-        kinds = page.evaluate("stage.querySelector('.js-plotly-plot')?.data ?? stage.data")
-        assert {trace["type"] for trace in kinds} == {"mesh3d", "scatter3d"}
+        after = report.choose("#field", field)
+        traces = report.page.evaluate("document.querySelector('.plot[data-draws]').data")
+        assert {trace["type"] for trace in traces} == {"mesh3d", "scatter3d"}
+        assert changed(before, after) > 100
+        before = after
