@@ -5,10 +5,10 @@ import numpy as np
 from geomgen._support.events import warn
 from geomgen._support.wording import some_of
 from geomgen.checks.members import KINDS, MemberChecker
+from geomgen.checks.screens import LimitState
 from geomgen.fem.member_results import member_forces, normal_stress
 from geomgen.model import Check, CheckKind, DataTable, Findings, Floats, Indices, Model, Results
 from geomgen.model.findings import Cell
-from geomgen_eurocode.screens import LimitState
 
 _ROUND_OFF = 1e-9
 _MOST_GROUPS = 40

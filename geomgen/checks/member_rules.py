@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from geomgen.model import Floats, MemberGroup, Profile
+from geomgen.model import strengths as steel
 from geomgen.model.sections.catalogue import RECALLED_LEGS
 from geomgen.protocols.basis import Basis
 from geomgen.spec.tables.checks import MemberChecksTable
-from geomgen_sp import steel
 
 _TALL_TOWER = 50_000.0
 _UNLOADED_LIMIT = 200.0

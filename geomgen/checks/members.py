@@ -10,16 +10,16 @@ from geomgen._support.events import warn
 from geomgen._support.name_matching import find_name
 from geomgen.actions.structure import is_tower
 from geomgen.checks.effective_lengths import UnbracedLengths, unbraced_lengths
+from geomgen.checks.elastic import Batch
 from geomgen.checks.member_rules import MemberRules, member_rules
+from geomgen.checks.screens import LimitState, Screen
 from geomgen.errors import SolverError, SpecError, suggest
 from geomgen.fem.member_results import station_forces
 from geomgen.model import Floats, Indices, LoadCase, MemberGroup, Model, Profile, Results
 from geomgen.protocols.basis import Basis
 from geomgen.protocols.design import Design
-from geomgen.protocols.member_demands import Batch
 from geomgen.spec.spec import Spec
 from geomgen.spec.tables.checks import ChecksTable, MemberChecksTable
-from geomgen_eurocode.screens import LimitState, Screen
 
 KINDS = ("strength", "buckling", "slenderness")
 

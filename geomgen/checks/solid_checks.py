@@ -24,10 +24,15 @@ from geomgen.model import (
     von_mises,
 )
 from geomgen.model.findings import Cell
+from geomgen.model.strengths import (
+    MATERIAL_FACTOR,
+    design_strength,
+    strength_caveat,
+    warn_above_yield,
+)
 from geomgen.protocols.basis import Basis
 from geomgen.protocols.design import Design, Solve
 from geomgen.spec.tables.checks import ChecksTable
-from geomgen_sp.steel import MATERIAL_FACTOR, design_strength, strength_caveat, warn_above_yield
 
 _OUT_OF_SCOPE = ("welds and fasteners that are not modelled", "fatigue", "brittle fracture")
 _VOLUME_SHARE = 0.01

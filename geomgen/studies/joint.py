@@ -15,11 +15,11 @@ from geomgen.families.ball_node.weld import best_weld_normal
 from geomgen.families.bolts import BOLTS, CLASSES, tension_capacity
 from geomgen.model import Material
 from geomgen.model.materials import steel
+from geomgen.model.strengths import design_strength
 from geomgen.model.wireframe import JointBall
 from geomgen.output.folder import file_stem, staging
 from geomgen.studies.joint_forces import Joint, Rod, extract_joint
 from geomgen.workflow.job import Job
-from geomgen_sp.steel import design_strength
 
 # The sizes that SP 16 allows in any structure.
 _BOLT_SIZES = ("M16", "M20", "M24", "M30", "M36", "M42", "M48")

@@ -12,11 +12,11 @@ from geomgen.checks.design import check_design
 from geomgen.checks.solid_buckling import safe_buckling_factor
 from geomgen.model import Analysis, CheckKind, Findings, LoadCase, Material, Pressure, Support
 from geomgen.model.materials import steel
+from geomgen.model.strengths import en_buckling_factor
 from geomgen.model.verdict import assess
 from geomgen.protocols.design import Design
 from geomgen.workflow.job import Job
 from geomgen_native.solver import NativeSolver
-from geomgen_sp.steel import en_buckling_factor
 from tests.checks.builders import column
 from verification.grids import grid
 

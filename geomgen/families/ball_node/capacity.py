@@ -26,9 +26,9 @@ from geomgen.model import (
     Model,
     Results,
 )
+from geomgen.model.strengths import design_strength, strength_caveat
 from geomgen.plugin import Solve, progress, warn
 from geomgen.spec.tables.checks import ChecksTable
-from geomgen_sp.steel import design_strength, strength_caveat
 
 _BASIS = "von Mises of membrane plus bending stress through the wall ≤ Ry·γc"
 _LOOSENING = 5.0

@@ -1,9 +1,9 @@
 """What each part of a stele is made of."""
 
 from geomgen.model import Material, steel
+from geomgen.model.strengths import design_strength
 from geomgen.plugin import Spec
 from geomgen.spec.tables.checks import ChecksTable
-from geomgen_sp.steel import design_strength
 
 _CONCRETE = Material("concrete", young=30_000.0, poisson=0.2, density=2400.0)
 

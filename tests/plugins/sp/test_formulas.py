@@ -5,17 +5,18 @@ import pytest
 
 from geomgen.actions.seismic import amplification
 from geomgen.actions.snow import snow_pressure
+from geomgen.checks.elastic import buckling_ratio
 from geomgen.errors import SpecError
 from geomgen.families import bolts
 from geomgen.model import Material
+from geomgen.model import strengths as steel
 from geomgen.model.materials import steel as grade
 from geomgen.protocols.basis import Basis
 from geomgen.protocols.load_code import Body
-from geomgen.protocols.member_demands import buckling_ratio
 from geomgen.spec.tables.site import SnowTable
 from geomgen.spec.tables.wind import WindTable
 from geomgen_eurocode.wind import En1991Wind, tower_drag
-from geomgen_sp import sp20, steel
+from geomgen_sp import sp20
 
 HEIGHTS = 1000 * np.array([5, 10, 20, 40, 60, 100, 200, 300])
 

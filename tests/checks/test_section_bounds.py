@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from geomgen.checks.section_bounds import section_bounds
 from geomgen.model import Profile
 from geomgen.model.sections.shapes import box_outline
-from geomgen_eurocode.section_bounds import section_bounds
-from tests.plugins.eurocode.plates import open_section, random_plates
+from tests.checks.plates import open_section, random_plates
 
 E, G = 210_000, 80_769
 LOADINGS = [(1, 0, 1), (1.13, 0.45, 0.53), (1.35, 0.63, 0.41)]

@@ -10,10 +10,10 @@ from functools import cached_property
 import numpy as np
 
 from geomgen.checks.member_rules import MemberRules
+from geomgen.checks.section_bounds import Plate, SectionBounds, section_bounds
 from geomgen.fem.member_results import normal_stress
 from geomgen.model import Floats
-from geomgen_eurocode.section_bounds import Plate, SectionBounds, section_bounds
-from geomgen_sp.steel import buckling_ratio, en_buckling_factor
+from geomgen.model.strengths import buckling_ratio, en_buckling_factor
 
 _THIN_TUBE = 90 * 235 / 210_000
 """D/t·fy/E above which a tube is of class 4 (EN 1993-1-1 table 5.2)."""

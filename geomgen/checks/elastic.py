@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from geomgen.checks.member_rules import MemberRules
+from geomgen.checks.screens import LimitState, Screen
 from geomgen.fem.member_results import normal_stress, section_stress
 from geomgen.model import Flags, Floats, Indices
-from geomgen_eurocode.screens import LimitState, Screen
-from geomgen_sp.steel import buckling_ratio
+from geomgen.model.strengths import buckling_ratio
 
 _NO_FORCE = 1e-5
 """Of the squash load: less is round-off."""

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from geomgen.checks.design import member_checker
+from geomgen.checks.screens import LimitState
 from geomgen.model.sections.catalogue import profile_named
 from geomgen.workflow.job import Job
-from geomgen_eurocode.screens import LimitState
 from tests.checks.builders import column, frame, load, small_tower
 
 IPE_200 = {"area": 2850, "iy": 1943e4, "iz": 142e4, "j": 7e4}
