@@ -1,7 +1,7 @@
 """The plugin protocols, and all that a plugin needs beside `geomgen.model`.
 
 A plugin is a subclass named by an entry point in one of the groups `geomgen.families`,
-`geomgen.exporters`, `geomgen.solvers` and `geomgen.readers`.
+`geomgen.exporters`, `geomgen.solvers`, `geomgen.readers` and `geomgen.codes`.
 """
 
 from typing import TYPE_CHECKING
@@ -18,52 +18,81 @@ from geomgen.errors import MechanismError, SolverError, SpecError, UnsupportedEr
 from geomgen.fem.hinges import refuse_hinge_moments
 from geomgen.fem.projection import project_surface
 from geomgen.fem.superposition import superpose
+from geomgen.protocols.basis import Basis, within_table
 from geomgen.protocols.design import Design, Part, Solve
+from geomgen.protocols.design_code import DesignCode, LimitState, MemberDemands, NotChecked, Ratios
+from geomgen.protocols.load_code import Body, IceRules, LoadCode, WindRules
 from geomgen.protocols.plugins import Context, Exporter, Family, Reader, Solver
 from geomgen.spec.base import Count, Direction, InputFile, Name, Number, Table
 from geomgen.spec.quantities import Angle, Force, Length, PositiveLength, Unit, Usual
 from geomgen.spec.spec import Spec
 from geomgen.spec.tables.analysis import AnalysisTable
+from geomgen.spec.tables.checks import ChecksTable
 from geomgen.spec.tables.interactions import InteractionTable
 from geomgen.spec.tables.loads import LoadTable, MassTable, SupportTable
 from geomgen.spec.tables.mesh import MeshTable
+from geomgen.spec.tables.site import IceTable, SeismicTable, SiteTable, SnowTable
+from geomgen.spec.tables.wind import WindTable
 from geomgen.spec.text_files import read_text
 
 if TYPE_CHECKING:
+    from geomgen.actions.combinations import with_site_cases
+    from geomgen.actions.rules import SiteRules
     from geomgen.cad.measure import measure_parts
     from geomgen.cad.script.bodies import import_script
     from geomgen.cad.step.reader import import_step
+    from geomgen.checks.elastic import ElasticCode
+    from geomgen.checks.member_rules import ElasticRules, ayrton_perry
+    from geomgen.checks.solid_buckling import safe_buckling_factor
     from geomgen.fem.mechanisms import Mechanisms, find_mechanisms
     from geomgen.fem.rigid_bodies import cross_matrices
     from geomgen.mesh.solid import mesh_solid
     from geomgen.spec.csv_tables import CsvTable, read_table
+    from geomgen.workflow.codes import site_rules
     from geomgen.workflow.readers import import_frame
 
 __all__ = [
     "AnalysisTable",
     "Angle",
+    "Basis",
+    "Body",
+    "ChecksTable",
     "Context",
     "Count",
     "CsvTable",
     "Design",
+    "DesignCode",
     "Direction",
+    "ElasticCode",
+    "ElasticRules",
     "Exporter",
     "Family",
     "Force",
+    "IceRules",
+    "IceTable",
     "InputFile",
     "InteractionTable",
     "Length",
+    "LimitState",
+    "LoadCode",
     "LoadTable",
     "MassTable",
     "MechanismError",
     "Mechanisms",
+    "MemberDemands",
     "MeshTable",
     "Name",
+    "NotChecked",
     "Number",
     "Part",
     "PositiveLength",
+    "Ratios",
     "Reader",
     "SafeNames",
+    "SeismicTable",
+    "SiteRules",
+    "SiteTable",
+    "SnowTable",
     "Solve",
     "Solver",
     "SolverError",
@@ -74,6 +103,9 @@ __all__ = [
     "Unit",
     "UnsupportedError",
     "Usual",
+    "WindRules",
+    "WindTable",
+    "ayrton_perry",
     "cross_matrices",
     "direction_text",
     "find_mechanisms",
@@ -96,10 +128,14 @@ __all__ = [
     "read_text",
     "refuse_hinge_moments",
     "run_program",
+    "safe_buckling_factor",
+    "site_rules",
     "some_of",
     "suggest",
     "superpose",
     "warn",
+    "with_site_cases",
+    "within_table",
     "write_rows",
 ]
 __getattr__ = lazy_names(__name__)

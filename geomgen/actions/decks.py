@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from geomgen.actions.solid_wind import skin_of
-from geomgen.actions.structure import UP, Structure, forces_at
+from geomgen.actions.structure import UP, Structure
 from geomgen.errors import SpecError
-from geomgen.fem.regions import region_members
-from geomgen.model import Floats, Indices, LoadCase, MemberLoad
+from geomgen.fem.regions import is_solid, region_members
+from geomgen.model import Floats, Indices, LoadCase
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,16 +43,11 @@ def vertical_case(
     structure: Structure, name: str, decks: list[Deck], pressures: list[float]
 ) -> LoadCase:
     """Positive pressures lift."""
-    nodal, spread = [], []
-    for deck, pressure in zip(decks, pressures, strict=True):
-        forces = np.outer(pressure * deck.areas, UP)
-        if deck.on_members:
-            spread.append(
-                MemberLoad(deck.targets, forces / structure.frame.lengths[deck.targets, None])
-            )
-        else:
-            nodal.append(forces_at(deck.targets, forces))
-    return LoadCase(name, tuple(nodal), tuple(spread))
+    loads = (
+        structure.load(deck.on_members, deck.targets, np.outer(pressure * deck.areas, UP))
+        for deck, pressure in zip(decks, pressures, strict=True)
+    )
+    return LoadCase.of(name, loads)
 
 
 def _deck(
@@ -66,7 +61,7 @@ def _deck(
     model = structure.model
     top = float(structure.heights[model.node_sets[region]].max())
     if area is None:
-        if model.frame:
+        if not is_solid(model, region):
             raise SpecError(f'{key}.area: give the roof\'s area in plan, such as "36 m^2".')
         skin = skin_of(model, region, key)
         areas = skin.at_nodes(np.maximum(skin.normals[:, 2:], 0))[:, 0]
@@ -77,8 +72,8 @@ def _deck(
         return Deck(
             region, slope, False, model.node_sets[region], area * shares / shares.sum(), top
         )
-    if model.frame and len(members := region_members(model, region)):
-        lengths = model.frame.lengths[members]
+    if len(members := region_members(model, region)):
+        lengths = structure.frame.lengths[members]
         return Deck(region, slope, True, members, area * lengths / lengths.sum(), top)
     nodes, spread = structure.spread(region)
     return Deck(region, slope, False, nodes, area * spread, top)

@@ -1,4 +1,4 @@
-"""The directions that wind and shaking must be tried in, where the spec gives none."""
+"""The directions of the wind and the seismic action, where the spec gives none."""
 
 from collections.abc import Iterator
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from geomgen._support.name_matching import find_name
 from geomgen.actions.structure import Structure
+from geomgen.fem.regions import supported_nodes
 from geomgen.model import Floats
 
 _WIDEST_STEP = 15.0
@@ -36,15 +37,15 @@ def frame_directions(structure: Structure) -> list[float]:
     return list(dict.fromkeys(round(float(angle), 3) for angle in angles))
 
 
-def shaking_directions(structure: Structure) -> list[float]:
-    """Shaking goes both ways, so half of the wind's directions do. x and y come first."""
+def seismic_directions(structure: Structure) -> list[float]:
+    """The ground moves both ways, so half of the wind's directions suffice. x and y come first."""
     angles = dict.fromkeys(round(angle % 180, 3) for angle in frame_directions(structure))
     return sorted(angles, key=lambda angle: angle % 90 != 0)
 
 
 def alike_all_round(structure: Structure) -> bool:
     """Whether each bay of a round structure has the same supports, masses and loads."""
-    if structure.model.frame is None:
+    if not structure.lattice:
         return structure.round
     centre = structure.frame.joints[:, :2].mean(axis=0)
     harmonics = np.arange(1, min(_bays(structure), _HARMONICS + 1))
@@ -61,18 +62,17 @@ def alike_all_round(structure: Structure) -> bool:
 
 
 def _bays(structure: Structure) -> int:
-    levels = structure.heights[structure.model.held()[:, :3].any(axis=1)]
+    levels = structure.heights[supported_nodes(structure.model)]
     return int((levels <= levels.min() + 1e-3).sum()) if len(levels) else 1
 
 
 def _attachments(structure: Structure) -> Iterator[tuple[Floats, Floats]]:
     """Places, and a vector at each, for all that the user adds and that acts with the weather."""
     model, site, frame = structure.model, structure.site, structure.frame
-    held = model.held()
     regions = [item.region for item in site.equipment] + [roof.region for roof in site.roofs]
     regions += site.snow.members if site.snow else ()
     amounts = [(added.nodes, added.masses) for added in model.masses]
-    amounts += [(nodes, np.ones(len(nodes))) for nodes in map(np.flatnonzero, held.T)]
+    amounts += [(nodes, np.ones(len(nodes))) for nodes in map(np.flatnonzero, model.held().T)]
     amounts += [structure.spread(name) for r in regions if (name := find_name(r, model.node_sets))]
     amounts += [(np.flatnonzero(k), k[k > 0] / k.max()) for k in model.springs().T if k.any()]
     for nodes, amount in amounts:

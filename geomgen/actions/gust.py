@@ -1,4 +1,4 @@
-"""How a structure's own modes answer the gusts."""
+"""The response of a structure's natural modes to gusts."""
 
 from dataclasses import dataclass, replace
 
@@ -30,24 +30,24 @@ class Vibration:
 
     def __init__(self, model: Model, solve: Solve) -> None:
         self._model, self._solve = model, solve
-        self._freedoms = int((~model.held()[:, :3]).sum())
+        self._free_dofs = int((~model.held()[:, :3]).sum())
         self._asked = 0
         self._modes = Modes(np.empty(0), np.empty(0))
-        self.masses = _lumped_masses(model)
+        self.masses = nodal_masses(model)
 
     @property
     def reach(self) -> float:
         """No mode that is still unknown lies below this frequency."""
         found = self._modes.frequencies
-        complete = len(found) < self._asked or len(found) >= self._freedoms
+        complete = len(found) < self._asked or len(found) >= self._free_dofs
         return np.inf if complete else float(found[-1])
 
     def sways(self, load: Floats, direction: Floats, limit: float) -> list[Sway]:
         """The known modes that a (node, 3) load excites, rising.
 
-        Many modes of a lattice only ripple it. More are solved until one sways, or `limit` is met.
+        Many modes of a lattice are local. More are solved until one sways, or `limit` is met.
         """
-        if not self._freedoms:
+        if not self._free_dofs:
             return []
         if not self._asked:
             self._find(max(_FEWEST_MODES, self._model.analysis.modes))
@@ -58,14 +58,9 @@ class Vibration:
             self._find(_MOST_MODES)
 
     def _find(self, count: int) -> None:
-        self._asked = min(count, self._freedoms)
-        bare = replace(
-            self._model,
-            cases={},
-            combinations={},
-            preloads=(),
-            analysis=self._model.analysis.only(modes=self._asked),
-        )
+        self._asked = min(count, self._free_dofs)
+        analysis = self._model.analysis.only(modes=self._asked)
+        bare = replace(self._model, cases={}, combinations={}, preloads=(), analysis=analysis)
         remedy = "Or give site.wind.frequency."
         try:
             modes = self._solve(bare).modes
@@ -80,7 +75,7 @@ class Vibration:
     def _split(self, load: Floats, direction: Floats) -> list[Sway]:
         """Expands the load as Σ M·y·ψ, with ψ = Σ(y·W)/Σ(M·y²) for each shape y.
 
-        Modes of one frequency are summed, so it does not matter how the solver turned them.
+        Modes of one frequency are summed, so it does not matter how the solver oriented them.
         """
         frequencies, shapes = self._modes.frequencies, self._modes.shapes
         flat = shapes.reshape(len(shapes), -1)
@@ -125,10 +120,3 @@ def onto_nodes(model: Model, per_length: Floats) -> Floats:
     halves = np.linalg.norm(model.nodes[ends[:, 1]] - model.nodes[ends[:, 0]], axis=1) / 2
     amounts = np.repeat(per_length[model.element_members] * halves[:, None], 2, axis=0)
     return np.column_stack([np.bincount(ends.ravel(), a, len(model.nodes)) for a in amounts.T])
-
-
-def _lumped_masses(model: Model) -> Floats:
-    if model.frame is None:
-        return nodal_masses(model)
-    masses = onto_nodes(model, (model.frame.masses / model.frame.lengths)[:, None])[:, 0]
-    return masses + model.point_masses()

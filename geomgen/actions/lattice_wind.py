@@ -5,11 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from geomgen.actions.structure import Section, Structure
-from geomgen.actions.wind_areas import WindArea, closed_coefficients, cylinder_coefficients
+from geomgen.actions.wind_areas import WindArea
 from geomgen.errors import SpecError
 from geomgen.model import Floats
-from geomgen.protocols.load_code import Body, WindCode
-from geomgen.spec.tables.wind import WindTable
+from geomgen.protocols.load_code import Body
 
 _DENSEST = 0.8
 _WINDWARD_DEPTH = 0.15
@@ -31,29 +30,20 @@ def frame_body(structure: Structure, direction: Floats) -> Body:
     return Body(max(width, 1.0), float(structure.heights.max()), structure.foot)
 
 
-def frame_areas(
-    structure: Structure, wind: WindTable, code: WindCode, direction: Floats, ice: Floats | float
-) -> list[WindArea]:
+def frame_areas(structure: Structure, direction: Floats, ice: Floats | float) -> list[WindArea]:
     """`ice` is the thickness of the coating on each member."""
     shown = structure.projected_widths(direction, ice) * structure.frame.lengths
-    closed = wind.outline in ("round", "solid")
+    closed = structure.rules.wind_table.outline in ("round", "solid")
     load = _closed if closed else _lattice
     return [
-        load(structure, wind, code, direction, section, shown[section.members])
+        load(structure, direction, section, shown[section.members])
         for section in structure.sections
         if shown[section.members].sum() > 1e-6
     ]
 
 
-def _lattice(
-    structure: Structure,
-    wind: WindTable,
-    code: WindCode,
-    direction: Floats,
-    section: Section,
-    shown: Floats,
-) -> WindArea:
-    basis = structure.basis
+def _lattice(structure: Structure, direction: Floats, section: Section, shown: Floats) -> WindArea:
+    basis, wind = structure.basis, structure.rules.wind_table
     outline = _outline(structure, section, direction)
     offsets, depth = _offsets(structure, section, direction)
     if section.width is not None:
@@ -73,28 +63,27 @@ def _lattice(
     face = float(shown @ windward)
     solidity = min(face / outline, 1.0) if outline else 1.0
     if wind.solidity is not None:
-        solidity = basis.value("Solidity φ", wind.solidity, solidity, "")
+        solidity = basis.given("Solidity φ", wind.solidity)
     tower = structure.tower and 0.5 <= spacing <= 2
     scale = 1.0
     if solidity > _DENSEST:
         if section.width is None:
             spacing, tower = np.inf, False
         else:
-            basis.recalled(f"the lattice formula holds up to φ = {_DENSEST} (SP 20 В.1.14)")
+            basis.unverified(f"the lattice formula holds up to φ = {_DENSEST} (SP 20 В.1.14)")
             basis.assume(
                 f"{section.name} is denser than the lattice formula allows. The formula is kept, "
                 "on no more area than the outline's; it gives more than a closed cylinder takes."
             )
             scale = min(outline / face, 1.0)
-    usual = code.lattice_drag(solidity, spacing, tower)
-    shielding = usual.shielding
+    flat, rounded, shielding = structure.rules.wind.lattice_drag(solidity, spacing, tower)
     if wind.shielding is not None:
-        shielding = basis.value("Shielding η", wind.shielding, shielding, "")
-    drag = np.where(structure.tubes[section.members], usual.round, usual.flat)
+        shielding = basis.given("Shielding η", wind.shielding)
+    drag = np.where(structure.tubes[section.members], float(rounded), float(flat))
     if wind.drag is not None:
-        drag[:] = basis.value("cx of members", wind.drag, wind.drag, "")
+        drag[:] = basis.given("cx of members", wind.drag)
     if wind.plan_factor is not None:
-        drag *= basis.value("k1", wind.plan_factor, 1.0, "")
+        drag *= basis.given("k1", wind.plan_factor)
     drag_areas = scale * drag * shown * (windward + shielding * (1 - windward))
     return replace(
         _area(structure, section, np.outer(drag_areas, direction), scale * face, outline),
@@ -104,30 +93,24 @@ def _lattice(
     )
 
 
-def _closed(
-    structure: Structure,
-    wind: WindTable,
-    code: WindCode,
-    direction: Floats,
-    section: Section,
-    shown: Floats,
-) -> WindArea:
+def _closed(structure: Structure, direction: Floats, section: Section, shown: Floats) -> WindArea:
+    rules, wind = structure.rules, structure.rules.wind_table
     outline = _silhouette(structure, section, direction, shown)
     if not outline:
         raise SpecError(
             f"site.wind.outline: {section.name} encloses no area as the wind sees it. "
             'Use "lattice", or choose another direction.'
         )
-    sides = closed_coefficients(wind, structure.basis)
+    sides = rules.face_coefficients()
     if sides is None:
         if wind.outline == "round":
             bare = outline == shown.sum()
             length = structure.frame.lengths[section.members].sum()
             diameter = outline / (length if bare else section.top - section.bottom)
             body = frame_body(structure, direction)
-            drag, _ = cylinder_coefficients(wind, code, structure.basis, diameter, body)
+            drag, _ = rules.cylinder_coefficients(diameter, body)
         elif wind.drag is not None:
-            drag = structure.basis.value("cx", wind.drag, wind.drag, "")
+            drag = structure.basis.given("cx", wind.drag)
         else:
             raise SpecError('site.wind.outline = "solid" needs drag, or windward and leeward.')
         sides = drag / 2, drag / 2

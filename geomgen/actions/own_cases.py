@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from geomgen._support.events import warn
 from geomgen._support.name_matching import find_name
-from geomgen.errors import SpecError
+from geomgen.errors import SpecError, suggest
 from geomgen.model import LoadCase, Model
 from geomgen.model.loads import combine
 
@@ -53,3 +53,17 @@ def joined_cases(
             "your own wind loads from the other directions",
         )
     return cases | {name: case for name, case in own.items() if name not in cases}
+
+
+def included_cases(model: Model, include: Mapping[str, float]) -> dict[str, float]:
+    found = {}
+    for typed, factor in include.items():
+        name = find_name(typed, model.cases)
+        if name is None:
+            raise SpecError(f"site.include.{typed}: no such case. {suggest(typed, model.cases)}")
+        if name in JOINED:
+            raise SpecError(f"site.include.{typed}: it is already combined. See [site.factors].")
+        if any(model.cases[name].gravity):
+            raise SpecError(f"site.include.{typed}: it contains self weight, and so does 'dead'.")
+        found[name] = factor
+    return found

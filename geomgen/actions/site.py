@@ -6,70 +6,61 @@ from typing import Any
 
 import numpy as np
 
-from geomgen._support.name_matching import find_name
-from geomgen.actions.combinations import with_combinations
+from geomgen.actions.combinations import with_site_cases
 from geomgen.actions.decks import decks_of
 from geomgen.actions.ice import ice_loads
-from geomgen.actions.own_cases import JOINED, joined_cases, respelt
+from geomgen.actions.own_cases import JOINED, respelt
+from geomgen.actions.rules import SiteRules
 from geomgen.actions.seismic import spectra_of
 from geomgen.actions.site_wind import wind_cases
 from geomgen.actions.snow import snow_loads
 from geomgen.actions.structure import UP, Structure, forces_at
-from geomgen.actions.unchecked_loads import warn_of_loose_cases, warn_of_massless_weights
-from geomgen.actions.unused_options import warn_of_idle_keys
-from geomgen.errors import SpecError, suggest
-from geomgen.model import GRAVITY, DataTable, Findings, LoadCase, Model, PointMasses
-from geomgen.protocols.basis import Basis
-from geomgen.protocols.design import Design, Solve
+from geomgen.actions.unchecked_loads import warn_of_massless_weights
+from geomgen.actions.unused_options import warn_of_unused_keys
+from geomgen.errors import SpecError
+from geomgen.model import GRAVITY, DataTable, Exposure, Findings, LoadCase, Model, PointMasses
+from geomgen.protocols.design import Solve
 from geomgen.spec.spec import Spec
 
 
-def apply_site(model: Model, design: Design, spec: Spec, solve: Solve) -> tuple[Model, Findings]:
-    """The cases hold characteristic values, and the combinations hold the factors."""
-    site = spec.site
-    if site is None or design.exposure.family_loads:
-        return model, Findings()
-    basis = Basis()
-    structure = _with_equipment(Structure(respelt(model), design.exposure, site, basis))
-    model = structure.model
+def apply_site(
+    model: Model, exposure: Exposure, spec: Spec, rules: SiteRules, solve: Solve
+) -> tuple[Model, Findings]:
+    """The cases have characteristic values, and the combinations have the factors."""
+    site, basis = rules.table, rules.basis
+    structure = _with_equipment(Structure(respelt(model), exposure, rules))
+    own = structure.model
     _check_placement(structure)
-    warn_of_idle_keys(structure)
-    made, sheet, directions = _weights(structure), Findings(), [""] * ("wind" in model.cases)
-    decks, coating, winds = decks_of(structure), None, ["wind", "gust"]
-    if site.ice is not None:
-        iced = ice_loads(structure, site.ice)
-        coating = iced.coating
+    warn_of_unused_keys(structure)
+    made, sheet, directions, decks = _weights(structure), Findings(), None, decks_of(structure)
+    iced = ice_loads(structure) if site.ice else None
     if site.wind is not None:
-        blown, directions, sheet = wind_cases(structure, site.wind, solve, decks, coating)
-        made += blown
-        winds = [case.name for case in blown]
+        coating = iced.coating if iced and site.ice and site.ice.widens else None
+        winds, directions, sheet = wind_cases(structure, solve, decks, coating)
+        made += winds
     if site.snow is not None and (snow := snow_loads(structure, site.snow, decks)):
         made.append(snow[0])
         sheet += Findings(tables=(snow[1],), out_of_scope=("snow drifts and partial snow",))
-    if site.ice is not None:
+    if iced:
         made.append(iced.case)
         sheet += Findings(tables=(iced.sheet,))
     if site.seismic is not None:
         spectra, chart = spectra_of(structure, site.seismic)
-        model = replace(model, analysis=replace(model.analysis, spectra=spectra))
+        own = replace(own, analysis=replace(own.analysis, spectra=spectra))
         sheet += Findings(charts=(chart,))
 
-    included = included_cases(model, site.include)
-    shaken, own = [spectrum.name for spectrum in model.analysis.spectra], model
-    model = replace(model, cases=joined_cases(model.cases, made, directions))
-    model = with_combinations(model, site, basis, directions, included, not structure.round)
+    model = with_site_cases(own, spec, rules, made, directions, not structure.round)
     weights = [name for name in own.cases if name not in JOINED or name == "dead"]
-    if shaken:
-        warn_of_massless_weights(model, ["dead", *weights, "snow"], "the earthquake's forces")
+    if model.analysis.spectra:
+        warn_of_massless_weights(model, ["dead", *weights, "snow"], "the seismic forces")
     if "sway_frequency" in sheet.summary:
         warn_of_massless_weights(own, weights, "the gusts")
-    warn_of_loose_cases(model, spec, own.cases, [*winds, *shaken])
     combinations = model.combinations
     summary: dict[str, Any] = {
-        "code": site.code,
+        "code": rules.code.name,
         **sheet.summary,
         "combinations": combinations,
-        "unverified": list(basis.unverified),
+        "unverified": list(basis.flagged),
     }
     findings = (
         replace(sheet, summary={"site": summary})
@@ -118,24 +109,10 @@ def _weights(structure: Structure) -> list[LoadCase]:
     return cases
 
 
-def included_cases(model: Model, include: Mapping[str, float]) -> dict[str, float]:
-    found = {}
-    for typed, factor in include.items():
-        name = find_name(typed, model.cases)
-        if name is None:
-            raise SpecError(f"site.include.{typed}: no such case. {suggest(typed, model.cases)}")
-        if name in JOINED:
-            raise SpecError(f"site.include.{typed}: it is already combined. See [site.factors].")
-        if any(model.cases[name].gravity):
-            raise SpecError(f"site.include.{typed}: it holds self weight, and so does 'dead'.")
-        found[name] = factor
-    return found
-
-
 def _combination_table(combinations: Mapping[str, Mapping[str, float]]) -> DataTable:
     rows = [
         (name, " + ".join(f"{f:.4g} {case}" for case, f in terms.items()).replace("+ -", "− "))
         for name, terms in combinations.items()
     ]
-    note = "Each factor is γn·γf·ψ (SP 20 section 6; EN 1990 6.10). Sway and sag are unfactored."
+    note = "Each factor is γn·γf·ψ. The combinations sway and sag are unfactored."
     return DataTable("Combinations", ("Name", "Loads"), rows, note)

@@ -10,29 +10,25 @@ from geomgen.actions.unused_options import refuse_keys_of_other_outlines
 from geomgen.actions.wind import MODE_COLUMNS, SHEET_COLUMNS, WindLoads, directions_of, wind_loads
 from geomgen.model import DataTable, Findings, Floats, LoadCase
 from geomgen.protocols.design import Solve
-from geomgen.protocols.load_code import WindCode, wind_code
-from geomgen.spec.tables.wind import WindTable
 
 
 def wind_cases(
-    structure: Structure, wind: WindTable, solve: Solve, decks: list[Deck], coating: Floats | None
+    structure: Structure, solve: Solve, decks: list[Deck], coating: Floats | None
 ) -> tuple[list[LoadCase], list[str], Findings]:
     """The cases, the suffix of each direction, and the load sheet."""
-    basis = structure.basis
-    code = wind_code(structure.site.code, wind, basis)
+    structure.refuse_mixed("wind")
+    basis, wind, code = structure.basis, structure.rules.wind_table, structure.rules.wind
     refuse_keys_of_other_outlines(structure, wind)
     if not wind.gust:
         basis.assume("The gusts are left out, though the code asks for them.")
     vibration = Vibration(structure.model, solve)
     angles = directions_of(structure, wind)
     suffixes = ["", *(f"-{angle:g}" for angle in angles[1:])]
-    blown: list[WindLoads] = []
+    winds: list[WindLoads] = []
     for angle, suffix in zip(angles, suffixes, strict=True):
-        blown.append(wind_loads(structure, wind, code, vibration, angle, suffix))
+        winds.append(wind_loads(structure, vibration, angle, suffix))
         if coating is not None:
-            blown.append(
-                wind_loads(structure, wind, code, vibration, angle, f"-iced{suffix}", coating)
-            )
+            winds.append(wind_loads(structure, vibration, angle, f"-iced{suffix}", coating))
     listed = ", ".join(f"{angle:g}°" for angle in angles)
     basis.assume(f"The wind blows toward {listed}, from +x toward +y.")
     if structure.round and wind.direction is None and alike_all_round(structure):
@@ -40,36 +36,39 @@ def wind_cases(
             "The structure is round, so the worst member of a group, and the worst foundation, "
             "stand for all the others."
         )
-    cases = [case for loads in blown for case in (loads.mean, loads.gust) if case]
-    rows = [row for loads in blown for row in loads.rows]
+    cases = [case for loads in winds for case in (loads.mean, loads.gust) if case]
+    rows = [row for loads in winds for row in loads.rows]
     note = f"{code.formulas} z and k are means by area. No load factor is included."
     tables = [DataTable("Load sheet: wind", SHEET_COLUMNS, rows, note, "wind.csv")]
-    if rows := [row for loads in blown for row in loads.mode_rows]:
+    if rows := [row for loads in winds for row in loads.mode_rows]:
         note = "The modes that sway with the wind. Modes of one frequency count as one."
         tables.append(DataTable("Load sheet: gust modes", MODE_COLUMNS, rows, note))
-    if decks and (lifted := _suction(structure, wind, code, blown, decks)):
+    if decks and (lifted := _suction(structure, winds, decks)):
         cases.append(lifted[0])
         tables.append(lifted[1])
     summary: dict[str, Any] = {"wind_directions": angles}
-    if blown[0].mode_rows:
-        summary["sway_frequency"] = blown[0].frequency
-        summary["limit_frequency"] = code.limit_frequency(blown[0].body) or None
+    if winds[0].mode_rows:
+        summary["sway_frequency"] = winds[0].frequency
+        summary["limit_frequency"] = code.limit_frequency(winds[0].body) or None
     if wind.gust:
-        summary["dynamic_factor"] = code.dynamic_factor(blown[0].body, blown[0].frequency)
+        summary["dynamic_factor"] = code.dynamic_factor(winds[0].body, winds[0].frequency)
     beyond = ("vortex shedding and galloping",)
     return cases, suffixes, Findings(tables=tuple(tables), summary=summary, out_of_scope=beyond)
 
 
 def _suction(
-    structure: Structure, wind: WindTable, code: WindCode, blown: list[WindLoads], decks: list[Deck]
+    structure: Structure, winds: list[WindLoads], decks: list[Deck]
 ) -> tuple[LoadCase, DataTable] | None:
+    wind, code = structure.rules.wind_table, structure.rules.wind
     if wind.roof_suction == 0 or (wind.roof_suction is None and structure.round):
         return None
     source = "the middle of a flat roof, SP 20 В.1.2"
-    lift = structure.basis.value("Suction on roofs", wind.roof_suction, 0.7, source, recalled=True)
+    lift = structure.basis.value(
+        "Suction on roofs", wind.roof_suction, 0.7, source, unverified=True
+    )
     pressures, rows = [], []
     for deck in decks:
-        ratios = (float(code.gust_ratio(deck.top, w.body, w.frequency)) for w in blown if w.gust)
+        ratios = (float(code.gust_ratio(deck.top, w.body, w.frequency)) for w in winds if w.gust)
         mean, ratio = float(code.mean_pressure(deck.top)), max(ratios, default=0.0)
         pressures.append(lift * mean * (1 + ratio))
         area, k = deck.areas.sum(), mean / code.reference_pressure

@@ -3,17 +3,17 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from geomgen.actions.structure import Structure
-from geomgen.actions.wind_areas import WindArea, closed_coefficients, cylinder_coefficients
+from geomgen.actions.wind_areas import WindArea
 from geomgen.errors import SpecError
 from geomgen.fem.cells import CELL_TYPES
 from geomgen.fem.quadrature import quadrature_rule, tangents
 from geomgen.fem.surfaces import face_cells
 from geomgen.model import Floats, Indices, Model
-from geomgen.protocols.load_code import Body, WindCode
+from geomgen.protocols.load_code import Body
 from geomgen.spec.tables.wind import WindTable
-from geomgen_sp import sp20
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,9 +51,8 @@ def skin_of(model: Model, region: str, key: str) -> Skin:
     )
 
 
-def solid_areas(
-    structure: Structure, wind: WindTable, code: WindCode, direction: Floats
-) -> tuple[list[WindArea], Body]:
+def solid_areas(structure: Structure, direction: Floats) -> tuple[list[WindArea], Body]:
+    wind = structure.rules.wind_table
     if wind.outline == "lattice":
         raise SpecError('site.wind.outline = "lattice" is for frames. Choose "round" or "solid".')
     for plane in structure.model.symmetry:
@@ -69,7 +68,7 @@ def solid_areas(
     areas = []
     for name, skin, bottom, top, outline in storeys:
         diameter = outline / structure.modelled_share / (top - bottom)
-        pressures = _pressures(structure, wind, code, direction, skin, outline, diameter, body)
+        pressures = _pressures(structure, direction, skin, outline, diameter, body)
         heights = structure.read_at(structure.heights[skin.nodes], bottom, top)
         drag_areas = skin.at_nodes(-pressures[:, None] * skin.normals)
         areas.append(
@@ -90,7 +89,7 @@ def _storeys(
         heights = structure.heights[skin.nodes]
         if min(front, back) < 0.9 * max(front, back) or front < 1e-9 or np.ptp(heights) < 1e-9:
             raise SpecError(
-                f"site.wind.surface: region {region!r} must hold the outer faces all round, "
+                f"site.wind.surface: region {region!r} must contain the outer faces all round, "
                 "windward and leeward."
             )
         return [(region, skin, heights.min(), heights.max(), float(front))]
@@ -112,28 +111,21 @@ def _storeys(
 
 
 def _pressures(
-    structure: Structure,
-    wind: WindTable,
-    code: WindCode,
-    direction: Floats,
-    skin: Skin,
-    outline: float,
-    diameter: float,
-    body: Body,
+    structure: Structure, direction: Floats, skin: Skin, outline: float, diameter: float, body: Body
 ) -> Floats:
     """Coefficients at the skin's points, which give the outline's drag exactly on any mesh."""
-    basis = structure.basis
+    rules, basis, wind = structure.rules, structure.basis, structure.rules.wind_table
     facing = -skin.normals @ direction
     cosine = facing / np.linalg.norm(skin.normals, axis=1)
-    sides = closed_coefficients(wind, basis)
+    sides = rules.face_coefficients()
     if sides is None and wind.outline != "solid" and (structure.round or wind.outline == "round"):
-        drag, ends = cylinder_coefficients(wind, code, basis, diameter, body)
-        basis.recalled("the pressure round a cylinder (SP 20 В.1.12), adjusted to give its drag")
+        drag, ends = rules.cylinder_coefficients(diameter, body)
+        basis.unverified("the pressure round a cylinder (SP 20 В.1.12), adjusted to give its drag")
         sideways = skin.normals @ np.array([-direction[1], direction[0], 0.0])
         angles = np.degrees(np.arctan2(sideways, facing))
         upright = np.hypot(sideways, facing) / np.linalg.norm(skin.normals, axis=1)
-        reynolds = code.reynolds(diameter, body.height)
-        usual = upright * sp20.cylinder_pressure(angles, reynolds, ends)
+        reynolds = rules.wind.reynolds(diameter, body.height)
+        usual = upright * cylinder_pressure(angles, reynolds, ends)
         return np.asarray(usual + cosine * (drag * outline - usual @ facing) / (cosine @ facing))
     if sides is None:
         if wind.drag is None:
@@ -141,8 +133,20 @@ def _pressures(
                 "site.wind: the drag of this shape is not known. Give drag, or windward and "
                 'leeward, or outline = "round" for a cylinder.'
             )
-        sides = basis.value("cx", wind.drag, wind.drag, ""), 0.0
+        sides = basis.given("cx", wind.drag), 0.0
     basis.assume("Faces that lie along the wind take no suction.")
     front, back = cosine > 1e-6, cosine < -1e-6
     shares = sides[0] * front / facing[front].sum() + sides[1] * back / facing[back].sum()
     return np.asarray(outline * shares)
+
+
+def cylinder_pressure(angle: ArrayLike, reynolds_number: float, ends: float = 1.0) -> Floats:
+    """cβ at `angle` degrees from the windward line; `ends` is kλ. Unverified (SP 20 В.1.12)."""
+    at = np.log10(reynolds_number), np.log10([5e5, 2e6, 1e7])
+    peak_angle, peak = np.interp(*at, (85, 80, 75)), np.interp(*at, (-2.2, -1.9, -1.5))
+    wake_angle, wake = np.interp(*at, (135, 120, 105)), np.interp(*at, (-0.4, -0.7, -0.8))
+    beta = np.abs(np.asarray(angle, dtype=float))
+    front = 1 + (peak - 1) * np.sin(np.pi / 2 * beta / peak_angle) ** 2
+    behind = np.interp(beta, (peak_angle, wake_angle), (peak, wake))
+    value = np.where(beta < peak_angle, front, behind)
+    return np.asarray(np.where(value < 0, ends * value, value))

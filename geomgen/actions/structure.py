@@ -1,4 +1,4 @@
-"""A model as the weather finds it: heights above the ground, sections, member widths."""
+"""A model as the actions see it: heights above the ground, storeys and member widths."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,9 +6,23 @@ from functools import cached_property
 import numpy as np
 
 from geomgen._support.name_matching import find_name, fold_designation
+from geomgen.actions.rules import SiteRules
 from geomgen.errors import SpecError, suggest
 from geomgen.fem.regions import check_mirrored_region, spread
-from geomgen.model import Flags, Floats, Indices, Model, NodalLoad, Profile, Wireframe
+from geomgen.model import (
+    BeamSection,
+    Flags,
+    Floats,
+    Indices,
+    Load,
+    MemberLoad,
+    Model,
+    NodalLoad,
+    Profile,
+    SolidSection,
+    SpringSection,
+    Wireframe,
+)
 from geomgen.model.exposure import Exposure
 from geomgen.protocols.basis import Basis
 from geomgen.spec.tables.site import SiteTable
@@ -38,8 +52,28 @@ def is_tower(model: Model, exposure: Exposure) -> bool:
 class Structure:
     model: Model
     exposure: Exposure
-    site: SiteTable
-    basis: Basis
+    rules: SiteRules
+
+    @property
+    def site(self) -> SiteTable:
+        return self.rules.table
+
+    @property
+    def basis(self) -> Basis:
+        return self.rules.basis
+
+    @property
+    def lattice(self) -> bool:
+        return self.model.has(BeamSection)
+
+    def refuse_mixed(self, key: str) -> None:
+        """The keys that say how members are loaded mean something else for a solid's faces."""
+        kinds = {type(block.section) for block in self.model.blocks} - {SpringSection}
+        if kinds not in ({BeamSection}, {SolidSection}):
+            raise SpecError(
+                f"site.{key} is worked out for members alone or solids alone, and this model has "
+                f"shells, or both. Give the {key} as [[loads]] in the case {key!r}."
+            )
 
     @cached_property
     def ground(self) -> float:
@@ -59,8 +93,7 @@ class Structure:
 
     @property
     def frame(self) -> Wireframe:
-        assert self.model.frame is not None
-        return self.model.frame
+        return self.model.wireframe
 
     @property
     def round(self) -> bool:
@@ -140,11 +173,6 @@ class Structure:
     def perimeters(self) -> Floats:
         return self._sizes[:, 3]
 
-    @property
-    def diameters(self) -> Floats:
-        """Meaningful for `tubes`."""
-        return self._sizes[:, 0]
-
     def projected_widths(self, direction: Floats, coating: Floats | float = 0.0) -> Floats:
         """The area that each member shows along `direction`, per unit of its length."""
         _, along_y, along_z = np.abs(self.frame.axes @ direction).T
@@ -164,6 +192,12 @@ class Structure:
         """A region's nodes, and the share of the whole structure's total that each takes."""
         nodes, shares = spread(self.model, region)
         return nodes, shares * self.model.region_shares.get(region, 1.0)
+
+    def load(self, on_members: bool, targets: Indices, forces: Floats) -> Load:
+        """From the (target, 3) total force on each member, or on each node."""
+        if on_members:
+            return MemberLoad(targets, forces / self.frame.lengths[targets, None])
+        return forces_at(targets, forces)
 
 
 def forces_at(nodes: Indices, forces: Floats) -> NodalLoad:

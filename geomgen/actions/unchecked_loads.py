@@ -40,7 +40,7 @@ def is_ultimate(model: Model, name: str) -> bool:
     return CombinationKind.ULTIMATE in model.combination_kinds.get(name, CombinationKind.ULTIMATE)
 
 
-def warn_of_loose_cases(
+def warn_of_uncombined_cases(
     model: Model, spec: Spec, own: Collection[str], actions: Sequence[str]
 ) -> None:
     """Each `own` case must meet the site's weights, and every wind and spectrum in `actions`."""
@@ -75,9 +75,11 @@ def note_unchecked_loads(
     model: Model, spec: Spec, strength: Sequence[str], service: Sequence[str], basis: Basis
 ) -> None:
     """`strength` and `service` are the cases and combinations that are checked, or screened."""
-    loose = [name for name in strength if name not in model.combinations]
-    if loose:
-        basis.assume(f"Checked with no load factor, being in no combination: {', '.join(loose)}.")
+    uncombined = [name for name in strength if name not in model.combinations]
+    if uncombined:
+        basis.assume(
+            f"Checked with no load factor, being in no combination: {', '.join(uncombined)}."
+        )
     terms = (model.combinations.get(name, {name: 1.0}).items() for name in strength)
     reached = {case for each in terms for case, factor in each if factor}
     if not any(any(case.gravity) for name, case in model.cases.items() if name in reached):
@@ -88,16 +90,16 @@ def note_unchecked_loads(
                 "mass-without-weight",
                 "the weight of the masses",
             )
-    if model.combinations and not spec.site and (alone := some_of(map(repr, loose))):
+    if model.combinations and not spec.site and (alone := some_of(map(repr, uncombined))):
         warn(
-            f"No combination holds {alone}. Such a case is checked alone, with no load factor, "
+            f"No combination contains {alone}. Such a case is checked alone, with no load factor, "
             "and never acts with the other loads.",
             "uncombined-case",
             f"{alone} together with the other loads",
         )
     if missed := some_of(repr(name) for name in model.cases if name not in {*reached, *service}):
         warn(
-            f"Strength is not checked under {missed}, which no ultimate combination holds.",
+            f"Strength is not checked under {missed}, which no ultimate combination contains.",
             "uncombined-case",
             f"strength under {missed}",
         )

@@ -9,14 +9,14 @@ from geomgen.spec.tables.wind import WindTable
 
 
 def refuse_keys_of_other_outlines(structure: Structure, wind: WindTable) -> None:
-    frame = structure.model.frame is not None
+    frame = structure.lattice
     outline = wind.outline or ("lattice" if frame else "round" if structure.round else "solid")
-    idle = {
+    unused = {
         "lattice": ["windward", "roughness", "end_factor"],
         "round": ["solidity", "shielding", "plan_factor"],
         "solid": ["solidity", "shielding", "plan_factor", "roughness", "end_factor"],
     }[outline]
-    for key in idle + ["surface"] * frame:
+    for key in unused + ["surface"] * frame:
         if getattr(wind, key) is not None:
             raise SpecError(
                 f"site.wind.{key} has no effect on a {'frame' if frame else 'solid'} with "
@@ -24,15 +24,15 @@ def refuse_keys_of_other_outlines(structure: Structure, wind: WindTable) -> None
             )
 
 
-def warn_of_idle_keys(structure: Structure) -> None:
-    for key, reason in _idle_keys(structure):
+def warn_of_unused_keys(structure: Structure) -> None:
+    for key, reason in _unused_keys(structure):
         lost = "roof suction" if key == "wind.roof_suction" else ""
         warn(f"site.{key} adds nothing to the loads: {reason}.", "unused-option", lost)
 
 
-def _idle_keys(structure: Structure) -> Iterator[tuple[str, str]]:
+def _unused_keys(structure: Structure) -> Iterator[tuple[str, str]]:
     site = structure.site
-    if site.widths and structure.model.frame is None:
+    if site.widths and not structure.lattice:
         yield "widths", "a solid's own faces are measured"
     if site.snow and site.snow.member_width and not site.snow.members:
         yield "snow.member_width", "site.snow.members names no members"

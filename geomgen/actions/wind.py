@@ -10,9 +10,9 @@ from geomgen.actions.lattice_wind import frame_areas, frame_body
 from geomgen.actions.solid_wind import solid_areas
 from geomgen.actions.structure import Structure, forces_at
 from geomgen.actions.wind_areas import WindArea, equipment_areas
-from geomgen.model import Floats, LoadCase, MemberLoad
+from geomgen.model import Floats, LoadCase
 from geomgen.model.findings import Cell
-from geomgen.protocols.load_code import Body, WindCode
+from geomgen.protocols.load_code import Body, WindRules
 from geomgen.spec.tables.wind import WindTable
 
 SHEET_COLUMNS = (
@@ -51,26 +51,21 @@ def directions_of(structure: Structure, wind: WindTable) -> list[float]:
     """In degrees. A solid takes one."""
     if wind.direction is not None:
         return list(dict.fromkeys(round(angle % 360, 3) % 360 for angle in wind.direction))
-    if structure.model.frame is None:
+    if not structure.lattice:
         return [90.0 if any(plane.axis == 0 for plane in structure.model.symmetry) else 0.0]
     return frame_directions(structure)
 
 
 def wind_loads(
-    structure: Structure,
-    wind: WindTable,
-    code: WindCode,
-    vibration: Vibration,
-    angle: float,
-    suffix: str,
-    ice: Floats | float = 0.0,
+    structure: Structure, vibration: Vibration, angle: float, suffix: str, ice: Floats | float = 0.0
 ) -> WindLoads:
     direction = np.round([np.cos(np.radians(angle)), np.sin(np.radians(angle)), 0.0], 15)
-    if structure.model.frame:
-        areas = frame_areas(structure, wind, code, direction, ice)
+    wind, code = structure.rules.wind_table, structure.rules.wind
+    if structure.lattice:
+        areas = frame_areas(structure, direction, ice)
         body = frame_body(structure, direction)
     else:
-        areas, body = solid_areas(structure, wind, code, direction)
+        areas, body = solid_areas(structure, direction)
     areas += equipment_areas(structure, direction)
     code.mean_pressure(body.height)  # Refuses a top beyond the table, which mid-heights may miss.
     means = [code.mean_pressure(area.heights) for area in areas]
@@ -82,7 +77,7 @@ def wind_loads(
         from_modes = wind.frequency is None and wind.dynamic_factor is None
         if from_modes:
             frequency, modal, found = _modal_response(
-                structure, code, vibration, body, direction, areas, means
+                structure, vibration, body, direction, areas, means
             )
             mode_rows = [(f"gust{suffix}", *row) for row in found]
         gusts = [
@@ -115,7 +110,6 @@ def wind_loads(
 
 def _modal_response(
     structure: Structure,
-    code: WindCode,
     vibration: Vibration,
     body: Body,
     direction: Floats,
@@ -123,6 +117,7 @@ def _modal_response(
     means: list[Floats],
 ) -> tuple[float, Floats, list[tuple[Cell, ...]]]:
     """The first frequency that sways; each mode's dynamic forces, if several count; their rows."""
+    code = structure.rules.wind
     limit = code.limit_frequency(body)
     steady = [
         mean * code.quasi_static(area.heights, body)
@@ -144,7 +139,7 @@ def _modal_response(
         )
     if not low or (len(low) == 1 and reach >= limit):
         return frequency, np.empty((0, 0)), rows
-    structure.basis.recalled(
+    structure.basis.unverified(
         "with several modes below f_lim, each takes the gust force m·ξ·ψ·y, and they add as a "
         "root sum of squares (SNiP 2.01.07-85)"
     )
@@ -161,15 +156,11 @@ def _modal_response(
 def _case(
     structure: Structure, name: str, areas: list[WindArea], pressures: list[Floats]
 ) -> LoadCase:
-    nodal, spread = [], []
-    for area, pressure in zip(areas, pressures, strict=True):
-        forces = area.drag_areas * pressure[:, None]
-        if area.on_members:
-            lengths = structure.frame.lengths[area.targets, None]
-            spread.append(MemberLoad(area.targets, forces / lengths))
-        else:
-            nodal.append(forces_at(area.targets, forces))
-    return LoadCase(name, tuple(nodal), tuple(spread))
+    loads = (
+        structure.load(area.on_members, area.targets, area.drag_areas * pressure[:, None])
+        for area, pressure in zip(areas, pressures, strict=True)
+    )
+    return LoadCase.of(name, loads)
 
 
 def _nodal(structure: Structure, case: LoadCase) -> Floats:
@@ -185,7 +176,7 @@ def _nodal(structure: Structure, case: LoadCase) -> Floats:
 
 
 def _row(
-    case: str, code: WindCode, direction: Floats, area: WindArea, mean: Floats, gust: Floats
+    case: str, code: WindRules, direction: Floats, area: WindArea, mean: Floats, gust: Floats
 ) -> tuple[Cell, ...]:
     """k and z are means by area, so that the sheet's formula gives the load exactly."""
     weights = area.drag_areas @ direction

@@ -1,4 +1,4 @@
-"""Which joints of a frame are braced: those that could not move if every joint were a pin.
+"""Which joints of a frame are braced: those that could not translate if every joint were a pin.
 
 A member has two ends, numbered 2·member and 2·member + 1.
 """
@@ -20,7 +20,7 @@ _STILL = 1e-5
 _CONTINUES, _STRAIGHT, _RING_CORNER = np.cos(np.radians([29.0, 2.0, 61.0]))
 _ACROSS = 0.2
 _TOO_FLAT = 0.005
-"""Bars within about 3° of a plane do not hold their joint out of that plane."""
+"""Bars within about 3° of a plane do not brace their joint out of that plane."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +36,9 @@ class Walk:
 class Bracing:
     frame: Wireframe
     held: Flags
-    """(joint, 6): the supports."""
+    """(joint, 6): the rigid supports."""
+    springs: Floats
+    """(joint, 3): the stiffness of rotational springs about the global axes."""
 
     @cached_property
     def joint(self) -> Indices:
@@ -185,3 +187,9 @@ def still(motions: Floats, directions: Floats) -> Flags:
     """Whether (n, 3, sample) motions have no part along (n, 3) directions."""
     along = np.linalg.norm(np.einsum("ijk,ij->ik", motions, directions), axis=1)
     return np.asarray(along <= 0.01 * np.linalg.norm(motions, axis=(1, 2)) + _STILL)
+
+
+def flexural_rigidity(frame: Wireframe) -> Floats:
+    """(member, 2): EIy and EIz."""
+    by_group = [np.multiply(g.material.young, (g.profile.iy, g.profile.iz)) for g in frame.groups]
+    return np.asarray(np.array(by_group)[frame.group_index])

@@ -1,14 +1,16 @@
 """Whether a deflection limit still holds with what linear beam theory leaves out."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from geomgen._support.events import collecting_warnings, warn
+from geomgen.checks.bracing import flexural_rigidity
+from geomgen.checks.members import transverse_loads
+from geomgen.checks.reanalysis import element_lengths, end_forces, loaded
 from geomgen.errors import GeomgenError
 from geomgen.fem.member_results import member_maximum, mid_moments
-from geomgen.model import CaseResult, Check, Flags, Floats, LoadCase, Model, NodalLoad
+from geomgen.model import BeamSection, CaseResult, Check, Flags, Floats, LoadCase, Model, NodalLoad
 from geomgen.protocols.design import Solve
 
 _SHEAR_AREAS = {"rect": 5 / 6, "tube": 1 / 2, "angle": 1 / 3, "general": 1 / 10}
@@ -24,12 +26,11 @@ def screen_deflection(
     """`watched` is (node, 3): the displacements that `check` limits."""
     loadings = model.loadings()
     cases = [name for name in cases if name in loadings]
-    if not (model.frame and cases and check.passed):
+    if not (model.has(BeamSection) and cases and check.passed):
         return
-    loaded = replace(model, cases={n: loadings[n] for n in cases}, combinations={})
     try:
         with collecting_warnings():
-            growth = _growth(loaded, watched, solve)
+            growth = _growth(model, [loadings[name] for name in cases], watched, solve)
     except GeomgenError as error:
         reason = f"cannot be confirmed. {error}"
     else:
@@ -42,23 +43,20 @@ def screen_deflection(
     warn(f"{check.name} {reason}", "deflection-screen", f"the full {check.name.lower()}")
 
 
-def _growth(model: Model, watched: Flags, solve: Solve) -> float:
+def _growth(model: Model, cases: list[LoadCase], watched: Flags, solve: Solve) -> float:
     """Of the greatest displacement, in mm."""
 
     def sizes(case: CaseResult) -> Floats:
         return np.asarray(np.linalg.norm(case.displacement * watched, axis=1))
 
-    counted, model = model.analysis.second_order, replace(model, analysis=model.analysis.only())
+    counted, model = model.analysis.second_order, loaded(model, cases)
     linear = solve(model).cases
     peaks = {name: sizes(case).max() for name, case in linear.items()}
     full = []
     for name, case in linear.items():
         if peaks[name] < max(peaks.values()) / 2:
             continue
-        alone = replace(model, cases={name: model.cases[name]})
-        second = sizes(
-            solve(replace(alone, analysis=model.analysis.only(second_order=True))).cases[name]
-        )
+        second = sizes(solve(loaded(model, [model.cases[name]], second_order=True)).cases[name])
         moved = sizes(case) + _shear_displacement(model, case, watched, solve)
         if second.max() > _NOTABLE_GAIN * peaks[name] and not counted:
             moved += second - sizes(case)
@@ -68,21 +66,22 @@ def _growth(model: Model, watched: Flags, solve: Solve) -> float:
 
 
 def _shear_flexibility(model: Model) -> Floats:
-    """(element,): L/(G·As)."""
-    frame = model.frame
-    assert frame is not None
-    rigidity = [
-        g.material.shear_modulus * g.profile.area * _SHEAR_AREAS[g.profile.shape]
+    """(element,): L/(G·As), and 0 where the analysis has included it."""
+    frame, timoshenko = model.wireframe, model.analysis.shear_deformation
+    flexibility = [
+        0.0
+        if timoshenko and g.profile.shear_areas
+        else 1 / (g.material.shear_modulus * g.profile.area * _SHEAR_AREAS[g.profile.shape])
         for g in frame.groups
     ]
-    lengths = np.linalg.norm(np.diff(model.nodes[model.blocks[0].nodes], axis=1)[:, 0], axis=1)
-    return np.asarray(lengths / np.array(rigidity)[frame.group_index[model.element_members]])
+    return element_lengths(model) * np.array(flexibility)[frame.group_index[model.element_members]]
 
 
 def _shear_displacement(model: Model, case: CaseResult, watched: Flags, solve: Solve) -> Floats:
     """(node,): by virtual work, at the node that moves most on each of the likeliest members."""
-    assert case.section_forces is not None
-    slips = case.section_forces[:, :, 1:3].mean(axis=1) * _shear_flexibility(model)[:, None]
+    slips = end_forces(case)[:, :, 1:3].mean(axis=1) * _shear_flexibility(model)[:, None]
+    if not slips.any():
+        return np.zeros(len(model.nodes))
     moved, lines, owner = case.displacement * watched, model.blocks[0].nodes, model.element_members
     sizes = np.linalg.norm(moved, axis=1)
     peaks = member_maximum(model, sizes[lines])
@@ -94,9 +93,9 @@ def _shear_displacement(model: Model, case: CaseResult, watched: Flags, solve: S
             force = np.r_[moved[node] / sizes[node], 0, 0, 0]
             units[node] = LoadCase(str(node), (NodalLoad(np.array([node]), force[None]),))
     added = np.zeros(len(sizes))
-    solved = solve(replace(model, cases={u.name: u for u in units.values()})).cases if units else {}
+    solved = solve(loaded(model, units.values())).cases if units else {}
     for node, unit in zip(units, solved.values(), strict=True):
-        added[node] = np.vdot(np.asarray(unit.section_forces)[:, 0, 1:3], slips)
+        added[node] = np.vdot(end_forces(unit)[:, 0, 1:3], slips)
     return added
 
 
@@ -105,23 +104,16 @@ def _within_elements(model: Model, loads: LoadCase, case: CaseResult) -> Floats:
 
     That is a beam's shear, a pinned bar's bending, and the growth of any bow under compression.
     """
-    frame = model.frame
-    assert frame is not None and case.section_forces is not None
-    change = np.linalg.norm(np.diff(case.section_forces[:, :, 1:3], axis=1)[:, 0], axis=1)
-    spread = np.outer(1e-3 * frame.masses / frame.lengths, loads.gravity)
-    for load in loads.member_loads:
-        np.add.at(spread, load.members, load.values)
-    rigidity = np.array([[g.profile.iz, g.profile.iy] for g in frame.groups])
-    rigidity *= np.array([[g.material.young] for g in frame.groups])
-    rigidity = np.where(rigidity > 0, rigidity, np.inf)[frame.group_index]
-    across = np.einsum("ijk,ik->ij", frame.axes[:, 1:], spread) / rigidity
+    frame, rigidity = model.wireframe, flexural_rigidity(model.wireframe)[:, ::-1]
+    change = np.linalg.norm(np.diff(end_forces(case)[:, :, 1:3], axis=1)[:, 0], axis=1)
+    rigidity = np.where(rigidity > 0, rigidity, np.inf)
+    across = transverse_loads(model, loads) / rigidity
     bars = 5 / 384 * frame.lengths**4 * np.abs((across * frame.axes[:, 1:, 2]).sum(axis=1))
     owner = model.element_members
     bars = (bars * frame.pinned)[owner]
-    squares = (np.diff(model.nodes[model.blocks[0].nodes], axis=1) ** 2).sum(axis=(1, 2))
-    flexibility = squares[:, None] / rigidity[owner]
-    moments = case.section_forces[:, :, 4:].sum(axis=1) + 10 * mid_moments(model, case)
+    flexibility = element_lengths(model)[:, None] ** 2 / rigidity[owner]
+    moments = end_forces(case)[:, :, 4:].sum(axis=1) + 10 * mid_moments(model, case)
     bow = bars + np.abs(moments[:, ::-1] * flexibility * frame.axes[owner, 1:, 2]).sum(axis=1) / 96
-    critical = -case.section_forces[:, :, 0].min(axis=1) * flexibility.max(axis=1) / np.pi**2
+    critical = -end_forces(case)[:, :, 0].min(axis=1) * flexibility.max(axis=1) / np.pi**2
     gain = 1 / (1 - np.clip(critical, 0, 0.99))
     return np.asarray(change * _shear_flexibility(model) / 8 + bars + (gain - 1) * bow)

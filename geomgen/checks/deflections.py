@@ -1,4 +1,4 @@
-"""Checks of sway and sag."""
+"""Checks of horizontal and vertical deflection."""
 
 from collections.abc import Sequence
 
@@ -14,7 +14,7 @@ from geomgen.protocols.design import Design, Solve
 from geomgen.spec.tables.checks import ChecksTable
 
 
-def movement_findings(
+def deflection_findings(
     model: Model,
     results: Results,
     design: Design,
@@ -31,8 +31,8 @@ def movement_findings(
     levels = model.nodes[:, 2]
     height = float(np.ptp(levels))
     top = levels >= levels.max() - 1e-3 * height
-    moves = {name: results.cases[name].displacement for name in cases}
-    sways = {name: float(np.hypot(*move[top, :2].T).max()) for name, move in moves.items()}
+    displacements = {name: results.cases[name].displacement for name in cases}
+    sways = {name: float(np.hypot(*u[top, :2].T).max()) for name, u in displacements.items()}
     sags = {name: peak_displacement(model, results.cases[name], (2,)) for name in cases}
     swaying, sagging = max(sways, key=lambda n: sways[n]), max(sags, key=lambda n: sags[n])
     checks = []
@@ -48,10 +48,10 @@ def movement_findings(
     if table.sway_limit or is_tower(model, design.exposure):
         source = "SP 16, towers and masts"
         ratio = basis.value("Height over the sway allowed", table.sway_limit, 100, source, True)
-        rule = f"The top's horizontal movement ≤ height/{ratio:g}"
+        rule = f"The top's horizontal displacement ≤ height/{ratio:g}"
         add("Top sway", sways[swaying], height / ratio, swaying, rule, np.outer(top, ~upward))
         # The eaves of a gable spread while its ridge stays in place.
-        lower = {name: float(np.hypot(*move[:, :2].T).max()) for name, move in moves.items()}
+        lower = {name: float(np.hypot(*u[:, :2].T).max()) for name, u in displacements.items()}
         case = max(lower, key=lambda name: lower[name])
         if lower[case] > max(1.001 * sways[swaying], height / ratio / 2):
             rule, watched = (
@@ -62,10 +62,10 @@ def movement_findings(
     else:
         basis.assume("Sway is not checked unless checks.sway_limit is given.")
     if table.sag_limit:
-        rule = "The largest vertical movement ≤ checks.sag_limit"
+        rule = "The largest vertical displacement ≤ checks.sag_limit"
         add("Sag", sags[sagging], table.sag_limit, sagging, rule, np.tile(upward, (len(top), 1)))
     elif not is_tower(model, design.exposure):
-        basis.assume("Sag is not checked unless checks.sag_limit is given.")
+        basis.assume("Vertical deflection is not checked unless checks.sag_limit is given.")
     summary = {
         "top_sway": {"value": sways[swaying], "combination": swaying},
         "sag": {"value": sags[sagging], "combination": sagging},

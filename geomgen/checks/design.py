@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from geomgen._support.events import warn
 from geomgen._support.name_matching import find_name
+from geomgen._support.wording import some_of
 from geomgen.actions.unchecked_loads import is_ultimate, note_unchecked_loads
-from geomgen.checks.deflections import movement_findings
+from geomgen.checks.deflections import deflection_findings
 from geomgen.checks.foundations import foundation_findings
 from geomgen.checks.member_report import member_findings, unchecked_groups, warn_of_unknown_fibres
 from geomgen.checks.members import MemberChecker
@@ -14,10 +15,12 @@ from geomgen.checks.solid_checks import failed_buckling, solid_findings
 from geomgen.checks.stability import stability_findings
 from geomgen.checks.unit_slips import warn_of_slight_loads
 from geomgen.errors import SpecError, suggest
-from geomgen.model import Findings, Model, Results, SolidSection
+from geomgen.model import BeamSection, Findings, Model, Results, SolidSection, SpringSection
 from geomgen.model.loads import CombinationKind
 from geomgen.protocols.basis import Basis
+from geomgen.protocols.codes import ChosenCode
 from geomgen.protocols.design import Design, Solve
+from geomgen.protocols.design_code import DesignCode
 from geomgen.spec.spec import Spec
 from geomgen.spec.tables.checks import ChecksTable
 
@@ -35,22 +38,25 @@ _FOR_SOLIDS = {
 
 
 def check_design(
-    model: Model, results: Results, design: Design, spec: Spec, solve: Solve | None = None
+    model: Model,
+    results: Results,
+    design: Design,
+    spec: Spec,
+    code: ChosenCode[DesignCode],
+    solve: Solve | None = None,
 ) -> Findings:
     """`solve` runs the further analyses that stability needs."""
     table = spec.checks or ChecksTable()
-    if model.frame:
+    members, solids = model.has(BeamSection), model.has(SolidSection)
+    if members:
         warn_of_unknown_fibres(model, results)
     if not table.enabled:
         return Findings(assumptions=("The design-code checks are turned off.",))
-    if model.frame is None and design.checked_parts == "all" and spec.checks is None:
+    if not members and design.checked_parts == "all" and spec.checks is None:
         return failed_buckling(results, list(results.cases), table, Basis())
-    solid, given = model.has(SolidSection), table.model_fields_set
-    misplaced = (
-        given - _FOR_SOLIDS if model.frame is None else set() if solid else given & {"probes"}
-    )
-    for key in sorted(misplaced):
-        raise SpecError(f"checks.{key} does not apply to a {'frame' if model.frame else 'solid'}.")
+    for key in sorted(table.model_fields_set):
+        if not (solids if key == "probes" else members or key in _FOR_SOLIDS):
+            raise SpecError(f"checks.{key} does not apply to a {'frame' if members else 'solid'}.")
     cases, service, left_out = chosen_cases(model, results, spec)
     declined = "buckling" in spec.analysis.model_fields_set and not spec.analysis.buckling
     screen, unrated = None if declined else solve, False
@@ -59,12 +65,14 @@ def check_design(
         if not names:
             return Findings(), Basis()
         found, basis = Findings(), Basis()
-        if model.frame:
-            checker = MemberChecker(model, results, design, spec, names)
-            if any(checker.rules):
-                found = member_findings(checker) + stability_findings(checker, screen)
+        if members:
+            checker = MemberChecker(model, results, design, spec, code, names)
+            if checker.batches:
+                found = member_findings(checker)
+            if found.checks:
+                found += stability_findings(checker, screen)
             found, basis = found + Findings(unchecked=unchecked_groups(checker)), checker.basis
-        if solid:
+        if solids:
             found += solid_findings(model, results, design, names, table, basis, screen)
         return found, basis
 
@@ -81,21 +89,25 @@ def check_design(
         else:
             basis.assume(f"Strength is not checked: {reason}.")
     again = solve if all(check.passed for check in found.checks) else None
-    found += movement_findings(model, results, design, table, service, cases, basis, again)
-    if cases and model.frame:
+    found += deflection_findings(model, results, design, table, service, cases, basis, again)
+    if cases and members:
         found += foundation_findings(model, results, cases, table, again)
+    known = BeamSection | SolidSection | SpringSection
+    rest = sorted({block.part for block in model.blocks if not isinstance(block.section, known)})
+    if found.checks and rest:
+        found += Findings(unchecked=(f"the strength of {some_of(map(repr, rest))}",))
     if unrated and found.checks and not design.checked_parts:
         found += Findings(unchecked=("strength",))
-    if basis.unverified:
-        found = replace(
-            found, summary={**found.summary, "unverified_checks": list(basis.unverified)}
-        )
+    if basis.flagged:
+        found = replace(found, summary={**found.summary, "unverified_checks": list(basis.flagged)})
     return found + basis.findings("Checks: coefficients")
 
 
-def member_checker(model: Model, results: Results, design: Design, spec: Spec) -> MemberChecker:
+def member_checker(
+    model: Model, results: Results, design: Design, spec: Spec, code: ChosenCode[DesignCode]
+) -> MemberChecker:
     """The member checks of a frame alone, with no tables: for a search among profiles."""
-    return MemberChecker(model, results, design, spec, chosen_cases(model, results, spec)[0])
+    return MemberChecker(model, results, design, spec, code, chosen_cases(model, results, spec)[0])
 
 
 def chosen_cases(model: Model, results: Results, spec: Spec) -> tuple[list[str], ...]:

@@ -9,12 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geomgen.checks.bracing import Bracing, Walk, still
+from geomgen.checks.bracing import Bracing, Walk, flexural_rigidity, still
 from geomgen.checks.restraint import end_restraints
 from geomgen.model import Flags, Floats, Indices, Model, Wireframe
 
 _HINGE = 1e9
-"""The G of an end that nothing keeps from turning."""
+"""The G of an end that nothing restrains against rotation."""
 _ACROSS = np.cos(np.radians(15.0))
 
 
@@ -22,21 +22,21 @@ _ACROSS = np.cos(np.radians(15.0))
 class UnbracedLengths:
     lengths: Floats
     """(member, 2) in mm, for buckling about local y and z."""
-    spans: Indices
+    segments: Indices
     """Members that buckle together have one number."""
-    leaning: Flags
-    """Its length rests on other members' bending, so the frame may buckle as a whole first."""
     rings: int
     twist_lengths: Floats
     """As `lengths`, but longer where the joints that brace it do not keep it from twisting."""
-    clamped: Flags
-    """Its own two joints keep it from twisting."""
+    twist_restrained: Flags
+    """Its own two joints restrain it against twisting."""
+    twist_unknown: Flags
+    """Only springs or couplings restrain it against twisting, so `twist_lengths` is no bound."""
 
 
 def unbraced_lengths(model: Model) -> UnbracedLengths:
-    frame = model.frame
-    assert frame is not None
-    bracing = Bracing(frame, model.held()[: len(frame.joints)])
+    """Springs and couplings brace nothing. A rotational spring counts by its stiffness."""
+    frame, springs = model.wireframe, model.springs()
+    bracing = Bracing(frame, model.held()[: len(frame.joints)], springs[: len(frame.joints), 3:])
     rows = np.arange(2 * len(frame.members))
     directions = frame.axes[:, [2, 1]].reshape(-1, 3)
     lengths, braced = np.zeros(len(rows)), np.zeros(len(rows), dtype=bool)
@@ -53,44 +53,46 @@ def unbraced_lengths(model: Model) -> UnbracedLengths:
     _credit_angles(bracing, lengths, braced)
 
     # A line whose two ends move as one is braced wherever else it moves with them.
-    loose = rows[~braced]
-    whole = _both_ways(bracing, loose, np.zeros(len(rows), dtype=bool))
+    free = rows[~braced]
+    whole = _both_ways(bracing, free, np.zeros(len(rows), dtype=bool))
     first, last = (bracing.motions[bracing.joint[walk.end]] for walk in whole)
-    carried = still(first - last, directions[loose])
-    record(loose[carried], _between_braces(bracing, loose[carried], directions, first[carried]))
-    braced[loose[carried]] = True
+    carried = still(first - last, directions[free])
+    record(free[carried], _between_braces(bracing, free[carried], directions, first[carried]))
+    braced[free[carried]] = True
 
-    leaning = np.zeros(len(rows), dtype=bool)
-    if len(loose := rows[~braced]):
-        longest = np.zeros(len(loose))
+    if len(free := rows[~braced]):
+        longest = np.zeros(len(free))
         for restraint in end_restraints(bracing, braced, directions, *_bending(frame)):
-            walks, factors, leans = _sway(bracing, loose, directions, lengths, braced, restraint)
-            record(loose, walks)
-            longest = np.maximum(longest, factors * lengths[loose])
-            leaning[loose] |= leans
-        lengths[loose] = longest
+            walks, factors = _sway(bracing, free, directions, lengths, braced, restraint)
+            record(free, walks)
+            longest = np.maximum(longest, factors * lengths[free])
+        lengths[free] = longest
     found = lengths.reshape(-1, 2)
     if frame.releases is not None:
         sliding = frame.releases[:, :, [2, 1]].any(axis=1)
         found = np.where(sliding, np.maximum(found, 2 * frame.lengths[:, None]), found)
-    holds, reach, flexibility = _twist_restraint(bracing)
-    # A beam that runs on over n supports tips over as a whole, at 1/n of the moment.
+    restrained, reach, flexibility, unknown = _twist_restraint(bracing)
+    unknown &= bool(springs.any() or model.constraints)
+    # A beam that is continuous over n supports buckles laterally as a whole, at 1/n of the moment.
     twist = np.maximum(found, reach[:, None] * np.minimum(found / found[:, ::-1], 1))
     twist *= _elastic_forks(frame, reach, flexibility)[:, None]
     if frame.buckling_lengths is not None:
         given = np.isfinite(frame.buckling_lengths)
-        found, leaning = np.where(given, frame.buckling_lengths, found), leaning & ~given.ravel()
+        found, unknown = (
+            np.where(given, frame.buckling_lengths, found),
+            unknown & ~given.any(axis=1),
+        )
         twist = np.where(given, found, twist)
-    spans = bracing.runs(np.where(passed, bracing.partner, -1))
-    leaning, clamped = leaning[::2] | leaning[1::2], holds[::2] & holds[1::2]
-    return UnbracedLengths(found, spans, leaning, len(bracing.rings), twist, clamped)
+    segments = bracing.runs(np.where(passed, bracing.partner, -1))
+    both_ends = restrained[::2] & restrained[1::2]
+    return UnbracedLengths(found, segments, len(bracing.rings), twist, both_ends, unknown)
 
 
-def _twist_restraint(bracing: Bracing) -> tuple[Flags, Floats, Floats]:
+def _twist_restraint(bracing: Bracing) -> tuple[Flags, Floats, Floats, Flags]:
     """The ends that cannot twist; each member's length between two such, or twice it with one;
-    and the rotation per unit torque of the softer of the two.
+    the rotation per unit torque of the softer of the two; and the members that have none.
 
-    A support holds an end, and so does a beam across it that leads somewhere. A pin is a fork.
+    A support restrains an end, and so does a cross beam that is itself supported. A pin is a fork.
     """
     frame, joint, (end, other) = bracing.frame, bracing.joint, bracing.pairs
     pinned = np.repeat(frame.pinned, 2)
@@ -106,19 +108,21 @@ def _twist_restraint(bracing: Bracing) -> tuple[Flags, Floats, Floats]:
     bays = bracing.runs(np.where(tied, -1, bracing.partner))
     beam = other // 2
     cosines = np.einsum("ijk,ik->ij", frame.axes[beam, 1:], bracing.outward[end]) ** 2
-    compliance = (cosines / np.maximum(_bending(frame)[0].reshape(-1, 2)[beam], 1e-30)).sum(axis=1)
+    compliance = (cosines / np.maximum(flexural_rigidity(frame)[beam], 1e-30)).sum(axis=1)
     compliance *= np.bincount(bays, frame.lengths)[bays[beam]] * (1 + (bracing.partner[end] >= 0))
     springs = across * stiff[other] * cosines.sum(axis=1) ** 2 / np.maximum(compliance, 1e-300)
     springs = np.bincount(end, springs, len(joint))
     supported = (bracing.held[joint, 3:] * np.abs(bracing.outward)).max(axis=1) > 0.5
-    holds = pinned | (supported | (springs > 0)) & ~released[:, 0]
-    passes = ~holds & ~released[:, 0] & (bracing.partner >= 0)
+    restrained = pinned | (supported | (springs > 0)) & ~released[:, 0]
+    passes = ~restrained & ~released[:, 0] & (bracing.partner >= 0)
     passes &= passes[bracing.partner]
     runs = bracing.runs(np.where(passes, bracing.partner, -1))
-    loose = np.bincount(np.repeat(runs, 2), ~holds & ~passes) > 0
-    flexibility, elastic = np.zeros(len(loose)), np.flatnonzero(holds & ~supported & ~pinned)
+    free = np.bincount(np.repeat(runs, 2), ~restrained & ~passes) > 0
+    flexibility, elastic = np.zeros(len(free)), np.flatnonzero(restrained & ~supported & ~pinned)
     np.maximum.at(flexibility, runs[elastic // 2], 1 / springs[elastic])
-    return holds, ((1 + loose) * np.bincount(runs, frame.lengths))[runs], flexibility[runs]
+    reach = (1 + free) * np.bincount(runs, frame.lengths)
+    none = np.bincount(np.repeat(runs, 2), restrained) == 0
+    return restrained, reach[runs], flexibility[runs], none[runs]
 
 
 def _elastic_forks(frame: Wireframe, lengths: Floats, flexibility: Floats) -> Floats:
@@ -132,7 +136,7 @@ def _elastic_forks(frame: Wireframe, lengths: Floats, flexibility: Floats) -> Fl
         for g in frame.groups
     ]
     GJ, EA = np.array(sections)[frame.group_index].T
-    EIz, EIy = np.sort(_bending(frame)[0].reshape(-1, 2)).T
+    EIz, EIy = np.sort(flexural_rigidity(frame)).T
     depth = np.sqrt(12 * EIy / EA)
     M0 = np.pi / lengths * np.sqrt(EIz * (GJ + EIz * (np.pi * depth / 2 / lengths) ** 2))
     rolling = np.sqrt(flexibility * lengths / np.maximum(2 * EIz, 1e-30))
@@ -186,7 +190,7 @@ def _credit_angles(bracing: Bracing, lengths: Floats, braced: Flags) -> None:
         return
     stiffest = ratios[members].copy()
 
-    def held_across(walks: Indices, ends: Indices) -> tuple[Flags, Flags]:
+    def braced_across(walks: Indices, ends: Indices) -> tuple[Flags, Flags]:
         """In some direction across the member, and in its weak one."""
         motions, axes = bracing.motions[bracing.joint[ends]], frame.axes[members[walks], 1:]
         across = axes @ motions
@@ -199,20 +203,18 @@ def _credit_angles(bracing: Bracing, lengths: Floats, braced: Flags) -> None:
 
     short = frame.lengths[members].copy()
     for side in (0, 1):
-        short += bracing.walk(2 * members + side, lambda *at: held_across(*at)[0]).length
-        bracing.walk(2 * members + side, lambda *at: held_across(*at)[1])
+        short += bracing.walk(2 * members + side, lambda *at: braced_across(*at)[0]).length
+        bracing.walk(2 * members + side, lambda *at: braced_across(*at)[1])
     whole = lengths[2 * members + 1]
     lengths[2 * members + 1] = np.minimum(((whole**2 / stiffest) ** 3 + short**6) ** (1 / 6), whole)
 
 
 def _bending(frame: Wireframe) -> tuple[Floats, Flags]:
     """EI of each row, and (end, axis): where a moment is not passed on."""
-    rigidity = np.array([[g.profile.iy, g.profile.iz] for g in frame.groups])
-    rigidity *= np.array([[g.material.young] for g in frame.groups])
     hinged = np.repeat(frame.pinned, 4).reshape(-1, 2)
     if frame.releases is not None:
         hinged |= frame.releases[:, :, 4:].reshape(-1, 2)
-    return rigidity[frame.group_index].ravel(), hinged
+    return flexural_rigidity(frame).ravel(), hinged
 
 
 def _sway(
@@ -222,8 +224,8 @@ def _sway(
     lengths: Floats,
     braced: Flags,
     restraint: Floats,
-) -> tuple[tuple[Walk, Walk], Floats, Flags]:
-    """Each row's storey, its μ, and whether it is anything but a plain cantilever."""
+) -> tuple[tuple[Walk, Walk], Floats]:
+    """Each row's storey, and its μ."""
     frame = bracing.frame
     rigidity, hinged = _bending(frame)
 
@@ -263,4 +265,4 @@ def _sway(
     level = still(first - last, directions[rows])
     propped = level | (np.minimum(*ratios) >= _HINGE)
     factors = np.where(propped, 1.0 + tip, sway_factor(*ratios))
-    return walks, factors, ~(tip & (np.minimum(*ratios) < 1e-6))
+    return walks, factors

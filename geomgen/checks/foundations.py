@@ -7,6 +7,7 @@ import numpy as np
 
 from geomgen._support.events import collecting_warnings
 from geomgen.errors import GeomgenError
+from geomgen.fem.regions import solid_nodes, supported_nodes
 from geomgen.model import Check, CheckKind, DataTable, Findings, Floats, Indices, Model, Results
 from geomgen.model.findings import Cell
 from geomgen.protocols.design import Solve
@@ -41,11 +42,15 @@ def foundation_findings(
 
 
 def _findings(model: Model, results: Results, cases: Sequence[str], table: ChecksTable) -> Findings:
-    """Each supported node is one foundation."""
-    nodes = np.flatnonzero(model.held()[:, :3].any(axis=1) | model.springs()[:, :3].any(axis=1))
+    """Each node of a member that has a restraint or a spring is one foundation."""
+    supported, solid = supported_nodes(model), solid_nodes(model)
+    nodes = np.flatnonzero(supported & ~solid)
+    capacities = {"bearing": table.foundation_bearing, "uplift": table.foundation_uplift}
+    missed = any(capacities.values()) and (supported & solid).any()
+    unchecked = ("the foundations under solid parts",) if missed else ()
     if not len(nodes):
-        return Findings()
-    places = model.nodes[nodes]
+        return Findings(unchecked=unchecked)
+    places = model.nodes[supported]
     arms = places - [*places[:, :2].mean(axis=0), places[:, 2].min()]
     values = np.empty((len(_EXTREMES), len(cases), len(nodes)))
     totals: list[tuple[Cell, ...]] = []
@@ -55,14 +60,13 @@ def _findings(model: Model, results: Results, cases: Sequence[str], table: Check
         moment = 0 * force if case.reaction_moment is None else case.reaction_moment[nodes]
         level = np.hstack([force[:, :2], moment[:, :2]])
         if case.enveloped and name in model.combinations:
-            level = _against_the_shaking(level, results, model.combinations[name], nodes)
+            level = _with_worse_seismic_sign(level, results, model.combinations[name], nodes)
         shear, bending = np.hypot(*level.T[:2]), np.hypot(*level.T[2:])
         values[:, index] = force[:, 2], -force[:, 2], shear, bending
         if not case.enveloped:
-            total, turning = force.sum(axis=0), (np.cross(arms, force) + moment).sum(axis=0)
-            totals.append(
-                (name, total[2] / 1e3, np.hypot(*total[:2]) / 1e3, np.hypot(*turning[:2]) / 1e6)
-            )
+            total = case.reaction[supported].sum(axis=0) / 1e3
+            overturning = np.cross(arms, case.reaction[supported]).sum(axis=0) + moment.sum(axis=0)
+            totals.append((name, total[2], np.hypot(*total[:2]), np.hypot(*overturning[:2]) / 1e6))
     peaks, governing = values.max(axis=1), values.argmax(axis=1)
     peaks[peaks < 1e-9 * np.abs(values[:3]).max()] = 0.0
     rows = []
@@ -73,7 +77,6 @@ def _findings(model: Model, results: Results, cases: Sequence[str], table: Check
             row += [peak / scale, cases[governing[kind, place]] if peak else ""]
         rows.append(row)
     summary, checks = {}, []
-    capacities = {"bearing": table.foundation_bearing, "uplift": table.foundation_uplift}
     for kind, name in enumerate(_EXTREMES):
         place = int(peaks[kind].argmax())
         peak, node = float(peaks[kind, place]), int(nodes[place]) + 1
@@ -81,24 +84,15 @@ def _findings(model: Model, results: Results, cases: Sequence[str], table: Check
         summary[name] = {"value": peak, "node": node, "combination": where}
         if capacity := capacities.get(name):
             basis = f"Node {node}, against checks.foundation_{name}"
-            checks.append(
-                Check(
-                    f"Foundation {name}",
-                    peak,
-                    capacity,
-                    "N",
-                    where,
-                    basis,
-                    kind=CheckKind.FOUNDATION,
-                )
-            )
-    note = "The largest of each on its own. Bearing pushes the foundation down; uplift pulls it up."
+            title, check_kind = f"Foundation {name}", CheckKind.FOUNDATION
+            checks.append(Check(title, peak, capacity, "N", where, basis, check_kind))
+    note = "The largest of each on its own. Bearing is compression, and uplift is tension."
     about = "Moments are about the supports' centre, at the lowest one's level."
     whole = ("Combination", "Down, kN", "Shear, kN", "Overturning, kN·m")
     notes = []
     if summary["uplift"]["value"] and not table.foundation_uplift:
         notes.append(
-            f"A foundation is pulled up by {peaks[1].max() / 1000:.4g} kN. Its anchorage is not "
+            f"A foundation has an uplift of {peaks[1].max() / 1000:.4g} kN. Its anchorage is not "
             "checked unless checks.foundation_uplift is given."
         )
     return Findings(
@@ -109,13 +103,14 @@ def _findings(model: Model, results: Results, cases: Sequence[str], table: Check
         ),
         assumptions=tuple(notes),
         summary={"foundations": summary},
+        unchecked=unchecked,
     )
 
 
-def _against_the_shaking(
+def _with_worse_seismic_sign(
     level: Floats, results: Results, factors: Mapping[str, float], nodes: Indices
 ) -> Floats:
-    """(node, 4): Fx, Fy, Mx and My, each with the shaking in whichever sense makes it larger.
+    """(node, 4): Fx, Fy, Mx and My, each with the seismic part in whichever sense makes it larger.
 
     A combination gives all of them the one sense, which may add to Fx and take from Fy.
     """

@@ -4,10 +4,11 @@ An imperfection here moves the joints only. A member's bow between them is in it
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
+from geomgen.checks.reanalysis import element_lengths, end_forces, loaded
 from geomgen.model import (
     Buckling,
     CaseResult,
@@ -19,7 +20,7 @@ from geomgen.model import (
 )
 from geomgen.protocols.design import Solve
 
-LEAN = 1 / 200
+SWAY = 1 / 200
 """The sway imperfection φ0, with no reduction for height or for many columns."""
 SLOPE = np.pi / 500
 """The greatest slope of a bow of L/500, which is that of built-up members (6.4.1)."""
@@ -44,12 +45,9 @@ class Imperfection:
 def imperfections(
     model: Model, case: CaseResult, buckling: Buckling, solve: Solve
 ) -> list[Imperfection]:
-    """A lean along x and along y, the deflected shape, and each buckling mode."""
-    frame, lines = model.frame, model.blocks[0].nodes
-    assert frame is not None and case.section_forces is not None
-    owner = model.element_members
-    axial = case.section_forces[:, :, 0].mean(axis=1)
-    lengths = np.linalg.norm(np.diff(model.nodes[lines], axis=1)[:, 0], axis=1)
+    """A sway imperfection along x and along y, the deflected shape, and each buckling mode."""
+    frame, owner, lengths = model.wireframe, model.element_members, element_lengths(model)
+    axial = end_forces(case)[:, :, 0].mean(axis=1)
     mean_axial = np.bincount(owner, axial * lengths) / frame.lengths
     loads: dict[str, NodalLoad] = {}
     factors = []
@@ -59,14 +57,10 @@ def imperfections(
         np.add.at(values[:, :3], frame.members, forces)
         loads[f"imperfection {len(loads) + 1}"] = NodalLoad(np.arange(len(values)), values)
         factors.append(factor)
-    cases = {name: LoadCase(name, (load,)) for name, load in loads.items()}
-    solved = solve(
-        replace(model, cases=cases, combinations={}, analysis=model.analysis.only())
-    ).cases
+    solved = solve(loaded(model, (LoadCase(name, (load,)) for name, load in loads.items()))).cases
     deflected, found = element_slopes(model, case.displacement), []
     for (name, load), factor in zip(loads.items(), factors, strict=True):
-        moved, added = solved[name].displacement, solved[name].section_forces
-        assert added is not None
+        moved, added = solved[name].displacement, end_forces(solved[name])
         if (work := np.vdot(load.values[:, :3], moved[load.nodes])) <= 0:
             continue
         # Rayleigh's quotients of the geometric and the initial-displacement stiffness.
@@ -95,10 +89,9 @@ def _joint_slopes(
     model: Model, case: CaseResult, buckling: Buckling
 ) -> Iterator[tuple[Floats, float]]:
     """Each imperfection's (member, 3) slopes, and its buckling factor where that is known."""
-    assert model.frame is not None
-    members = model.frame.members
+    members = model.wireframe.members
     for direction in np.eye(3)[:2]:
-        yield _slopes(model.nodes, members, LEAN * np.outer(model.nodes[:, 2], direction)), np.inf
+        yield _slopes(model.nodes, members, SWAY * np.outer(model.nodes[:, 2], direction)), np.inf
     shapes = [(case.displacement, np.inf), *zip(buckling.shapes, buckling.factors, strict=True)]
     for shape, factor in shapes:
         steepest = np.linalg.norm(element_slopes(model, shape), axis=1).max()

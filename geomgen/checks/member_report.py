@@ -1,30 +1,34 @@
 """The member checks as findings: a check for each group, the worst members, and the envelopes."""
 
+from collections.abc import Iterator
+from itertools import compress
+
 import numpy as np
 
 from geomgen._support.events import warn
 from geomgen._support.wording import some_of
-from geomgen.checks.members import KINDS, MemberChecker
-from geomgen.checks.screens import LimitState
+from geomgen.checks.member_ratios import KINDS
+from geomgen.checks.members import MemberChecker
+from geomgen.checks.screens import SCREENED
 from geomgen.fem.member_results import member_forces, normal_stress
-from geomgen.model import Check, CheckKind, DataTable, Findings, Floats, Indices, Model, Results
+from geomgen.model import (
+    Check,
+    DataTable,
+    Findings,
+    Floats,
+    Indices,
+    MemberGroup,
+    Model,
+    Profile,
+    Results,
+)
 from geomgen.model.findings import Cell
+from geomgen.model.sections.catalogue import RECALLED_LEGS
+from geomgen.protocols.design_code import LimitState, MemberDemands, Ratios
 
 _ROUND_OFF = 1e-9
 _MOST_GROUPS = 40
 _WORST = 20
-_FORMULAS = {
-    "SP16": (
-        "σ ≤ Ry·γc, elastic, with bending and shear (SP 16 7.1.1, 9.1.1)",
-        "N/(φ·A·Ry·γc) + σM/(Ry·(1 − N/Ncr)) ≤ 1 (φ: SP 16 7.1.3)",
-        "l/i ≤ λu (SP 16 tables 32 and 33)",
-    ),
-    "EN1993": (
-        "σ ≤ fy/γM0, elastic, with bending and shear (EN 1993-1-1 6.2.1)",
-        "N/(χ·A·fy) + σM/(fy·(1 − N/Ncr)) ≤ 1 (χ: EN 1993-1-1 6.3.1)",
-        "l/i ≤ the limit given",
-    ),
-}
 _REMEDIES = {
     LimitState.LATERAL_TORSIONAL: " If a deck or ties restrain it, give its buckling_length.",
     LimitState.ECCENTRIC: " If the fixing allows it, give the group's service_factor.",
@@ -51,20 +55,15 @@ _COLUMNS = (
 
 
 def member_findings(checker: MemberChecker) -> Findings:
-    frame, result, basis = checker.frame, checker.result, checker.basis
+    frame, result = checker.frame, checker.result
     _state_limits(checker)
-    groups = [
-        (group.name, members)
-        for group, members, rules in zip(
-            frame.groups, frame.group_members, checker.rules, strict=True
-        )
-        if rules is not None and len(members)
-    ]
+    groups = [(group.name, members) for group, members, rated in _groups(checker) if rated]
     listed = (
         groups if len(groups) <= _MOST_GROUPS else [("all members", np.arange(len(frame.members)))]
     )
-    checks = [_check(checker, kind, *group) for group in listed for kind in range(len(KINDS))]
-    checked = np.flatnonzero(np.isfinite(result.utilisation))
+    checked = np.flatnonzero(~np.isnan(result.utilisation))
+    if not len(checked):
+        return Findings(unchecked=(f"the members, as {checker.code.name} made no check",))
     worst = checked[np.argsort(-result.utilisation[checked].round(9), kind="stable")][:_WORST]
     by_group = np.array([members[np.argmax(result.utilisation[members])] for _, members in groups])
     note = "Forces are envelopes over the checked combinations; tension is positive."
@@ -76,7 +75,7 @@ def member_findings(checker: MemberChecker) -> Findings:
         _screens(checker, groups),
     )
     summary = {
-        "code": checker.code,
+        "code": checker.code.name,
         "combinations": checker.cases,
         "checked": len(checked),
         "unchecked": len(frame.members) - len(checked),
@@ -84,9 +83,8 @@ def member_findings(checker: MemberChecker) -> Findings:
         "utilisation": result.utilisation[worst[0]],
         "worst": [_governing(checker, int(member)) for member in worst],
     }
-    basis.recalled("the strength formula (SP 16 7.1.1 and 9.1.1; EN 1993-1-1 6.2.1)")
     return Findings(
-        tuple(check for check in checks if check),
+        tuple(_checks(checker, listed)),
         tables,
         summary={"member_checks": summary},
         utilisation=dict(zip(checker.cases, result.by_case, strict=True)),
@@ -96,26 +94,33 @@ def member_findings(checker: MemberChecker) -> Findings:
 
 def unchecked_groups(checker: MemberChecker) -> tuple[str, ...]:
     """A model in which no steel has a strength asks for no member check, and so misses none."""
-    frame = checker.frame
-    materials = [*checker.model.materials.values(), *(g.material for g in frame.groups)]
-    if not any(checker.rules) and not any(each.yield_strength for each in materials):
+    materials = [*checker.model.materials.values(), *(g.material for g in checker.frame.groups)]
+    if not checker.batches and not any(each.yield_strength for each in materials):
         return ()
-    axial = checker.result.axial
-    pushed = (axial[0] < -_ROUND_OFF * np.abs(axial).max()).any(axis=0)
     missed = []
-    for group, rules, members in zip(frame.groups, checker.rules, frame.group_members, strict=True):
-        if rules is None and len(members):
+    for group, members, rated in _groups(checker):
+        if not rated:
             missed.append(f"members of {group.name}")
-        elif not (group.profile.iy and group.profile.iz) and pushed[members].any():
-            missed.append(f"buckling of {group.name}")
+            continue
+        unanswered = checker.result.unanswered[:, members].any(axis=1)
+        missed += [f"{state} of {group.name}" for state in compress(LimitState, unanswered)]
     return tuple(missed)
+
+
+def _groups(checker: MemberChecker) -> Iterator[tuple[MemberGroup, Indices, bool]]:
+    """Each group that has members, with those members and whether the code takes them."""
+    frame, rated = checker.frame, np.zeros(len(checker.frame.members), dtype=bool)
+    for demands, _ in checker.batches:
+        rated[demands.members] = True
+    for group, members in zip(frame.groups, frame.group_members, strict=True):
+        if len(members):
+            yield group, members, bool(rated[members[0]])
 
 
 def warn_of_unknown_fibres(model: Model, results: Results) -> None:
     """Whether or not it is checked, a bent member's stress is reported, and rests on its shape."""
-    assert model.frame is not None
-    vague = []
-    for group, members in zip(model.frame.groups, model.frame.group_members, strict=True):
+    frame, vague = model.wireframe, []
+    for group, members in zip(frame.groups, frame.group_members, strict=True):
         profile = group.profile
         if profile.outline or not (profile.iy and len(members) and results.cases):
             continue
@@ -131,18 +136,23 @@ def warn_of_unknown_fibres(model: Model, results: Results) -> None:
 
 
 def _state_limits(checker: MemberChecker) -> None:
-    groups = list(zip(checker.frame.groups, checker.rules, strict=True))
-    if weak := [g.name for g, rules in groups if rules is None and not g.material.yield_strength]:
+    groups = [(group, rated) for group, _, rated in _groups(checker)]
+    if weak := [g.name for g, rated in groups if not (rated or g.material.yield_strength)]:
         warn(f"Not checked, as their material has no strength: {some_of(weak)}.", "no-strength")
-    if bare := [g.name for g, rules in groups if rules and not (g.profile.iy and g.profile.iz)]:
+    if bare := [g.name for g, rated in groups if rated and not (g.profile.iy and g.profile.iz)]:
         warn(
-            f"Buckling and slenderness are not checked, for want of iy and iz: {some_of(bare)}.",
+            f"Buckling and slenderness are not checked without iy and iz: {some_of(bare)}.",
             "unknown-section",
         )
-    checker.basis.assume(
-        "Buckling with bending adds the largest bending stress of the unbraced length, magnified "
-        "by 1/(1 − N/Ncr). It stands in for SP 16's φe tables and for EN 1993-1-1 6.3.3."
-    )
+    for demands, _ in checker.batches:
+        profile, chord = demands.group.profile, demands.group.role == "chord"
+        if profile.shape == "angle" and profile.dimensions[0] in RECALLED_LEGS:
+            checker.basis.unverified(f"the thickness and fillets of {profile.name} (GOST 8509)")
+        if profile.shape == "angle" and chord and demands.settings.service_factor is None:
+            checker.basis.assume(
+                'Angles that are chords are taken to be loaded centrally. Give role = "web" to '
+                "those that are fixed by one leg."
+            )
     if checker.unbraced.rings:
         checker.basis.assume(
             "Rings are taken to keep their shape, and so to brace what they meet. Only a buckling "
@@ -150,13 +160,14 @@ def _state_limits(checker: MemberChecker) -> None:
         )
 
 
-def warn_of_screens(checker: MemberChecker, doubts: Floats, when: str = "") -> None:
-    """`doubts` is (limit state, member): the screens, and 0 for a member that fails."""
-    frame = checker.frame
-    # Each later screen holds the bending stress, and the last holds the other buckling modes.
-    doubts[1:] *= doubts[0] <= 1
-    doubts[-1] *= (doubts[:-1] <= 1).all(axis=0)
-    for state, ratios in zip(LimitState, doubts, strict=True):
+def warn_of_bounds(checker: MemberChecker, bounds: Floats, when: str = "") -> None:
+    """`bounds` is (limit state, member), and 0 for a member that fails."""
+    frame, bending = checker.frame, tuple(LimitState).index(LimitState.BENDING)
+    # Each later bound includes the bending stress, and the last includes the other buckling modes.
+    later = bounds[bending + 1 :]
+    later[np.isfinite(later) & (bounds[bending] > 1 + _ROUND_OFF)] = 0
+    later[-1, np.isfinite(later[-1]) & (bounds[:-1] > 1 + _ROUND_OFF).any(axis=0)] = 0
+    for state, ratios in zip(LimitState, bounds, strict=True):
         if (ratio := ratios.max()) <= 1 + _ROUND_OFF:
             continue
         member = int(ratios.argmax())
@@ -166,9 +177,10 @@ def warn_of_screens(checker: MemberChecker, doubts: Floats, when: str = "") -> N
             remedy += f" Give the iy, iz, width and depth of {profile.name}."
         groups = np.unique(frame.group_index[ratios > 1 + _ROUND_OFF])
         names = some_of(frame.groups[group].name for group in groups)
+        size = f", whose utilisation may be as high as {ratio:.3g}" * bool(np.isfinite(ratio))
         warn(
-            f"Member {member + 1} passes its checks, but they leave out {state}, whose "
-            f"utilisation may be as high as {ratio:.3g}{when}.{remedy}",
+            f"Member {member + 1} passes its checks, but they leave out {state}{size}{when}."
+            f"{remedy}",
             "unchecked-limit-state",
             f"{state} of {names}",
         )
@@ -176,7 +188,13 @@ def warn_of_screens(checker: MemberChecker, doubts: Floats, when: str = "") -> N
 
 def _screens(checker: MemberChecker, groups: list[tuple[str, Indices]]) -> DataTable:
     frame, result = checker.frame, checker.result
-    warn_of_screens(checker, np.where(result.utilisation <= 1, result.screens, 0.0))
+    bounds = np.where(result.utilisation <= 1, result.bounds, 0.0)
+    # No length is known for a beam that only springs or couplings restrain against twisting.
+    prone = np.array([_can_buckle_laterally(group.profile) for group in frame.groups])
+    bent = result.moment.max(axis=0) > _ROUND_OFF * np.abs(result.axial).max() * frame.lengths
+    unknown = checker.unbraced.twist_unknown & prone[frame.group_index] & bent
+    bounds[tuple(LimitState).index(LimitState.LATERAL_TORSIONAL), unknown] = np.inf
+    warn_of_bounds(checker, bounds)
     caps = np.array([group.force_cap or np.inf for group in frame.groups])[frame.group_index]
     yielding = np.abs(result.axial).max(axis=(0, 1)) >= 0.999 * caps
     if names := some_of(name for name, members in groups if yielding[members].any()):
@@ -186,40 +204,56 @@ def _screens(checker: MemberChecker, groups: list[tuple[str, Indices]]) -> DataT
             "unchecked-limit-state",
             f"yielding of {names} at the force cap",
         )
-    if result.screens.any():
-        checker.basis.recalled("the screens' formulas (EN 1993-1-1, 1-5 and 1-6)")
-    rows = [(name, *result.screens[:, members].max(axis=1).round(4)) for name, members in groups]
-    note = "Upper bounds on the utilisation. One above 1 leaves a passing member unproven."
-    return DataTable("Screens", ("Group", *map(str.capitalize, LimitState)), rows, note)
+    worst = np.array([result.bounds[:, members].max(axis=1).round(4) for _, members in groups])
+    shown = worst.any(axis=0) | np.isin(list(LimitState), SCREENED)
+    cells = np.where(np.isinf(worst), None, worst)[:, shown].tolist()  # type: ignore[call-overload]
+    rows = [(name, *row) for (name, _), row in zip(groups, cells, strict=True)]
+    columns = ("Group", *map(str.capitalize, compress(LimitState, shown)))
+    note = "Upper bounds on the utilisation. A blank, or one above 1, leaves a member unproven."
+    return DataTable("Screens", columns, rows, note)
 
 
-def _check(checker: MemberChecker, kind: int, name: str, members: Indices) -> Check | None:
-    ratios = np.nan_to_num(checker.result.ratios[kind][:, members], nan=-1)
-    case, place = np.unravel_index(np.argmax(ratios), ratios.shape)
-    member, ratio = int(members[place]), float(ratios[case, place])
-    rules = checker.rules[checker.frame.group_index[member]]
-    if rules is None or ratio < 0 or (kind and not ratio):
-        return None
-    slenderness = float(checker.result.slenderness[member])
-    capacity = (rules.allowed, rules.allowed_buckling)[kind] if kind < 2 else slenderness / ratio
-    return Check(
-        f"{KINDS[kind].capitalize()} of {name}",
-        ratio * capacity,
-        capacity,
-        "MPa" if kind < 2 else "",
-        checker.cases[case],
-        f"Member {member + 1}: {_FORMULAS[checker.code][kind]}",
-        kind=CheckKind(KINDS[kind]),
-    )
+def _can_buckle_laterally(profile: Profile) -> bool:
+    return profile.shape not in ("tube", "rect") or not np.isclose(profile.iy, profile.iz)
+
+
+def _checks(checker: MemberChecker, groups: list[tuple[str, Indices]]) -> Iterator[Check]:
+    """The worst of each limit state in each group: in its first case, at its first member."""
+    worst = {state: _worst(checker, found) for state, found in checker.result.checks.items()}
+    for name, members in groups:
+        for state, (ratios, sources) in worst.items():
+            case, place = np.unravel_index(ratios[:, members].argmax(), ratios[:, members].shape)
+            member = int(members[place])
+            if (ratio := ratios[case, member]) < 0 or (not ratio and state != LimitState.STRENGTH):
+                continue
+            _, demands, found = checker.result.checks[state][sources[case, member]]
+            capacities = np.broadcast_to(found.capacity, demands.members.shape)
+            capacity = float(capacities[np.searchsorted(demands.members, member)])
+            title, rule = f"{state.capitalize()} of {name}", f"Member {member + 1}: {found.rule}"
+            demand = float(ratio) * capacity
+            yield Check(title, demand, capacity, found.unit, checker.cases[case], rule, state.kind)
+
+
+def _worst(
+    checker: MemberChecker, checks: list[tuple[int, MemberDemands, Ratios]]
+) -> tuple[Floats, Indices]:
+    """(case, member): the largest ratio, or −1, and which of `checks` gives it."""
+    ratios = np.full(checker.result.moment.shape, -1.0)
+    sources = np.zeros(ratios.shape, dtype=np.int64)
+    for index, (case, demands, found) in enumerate(checks):
+        worse = found.values > ratios[case, demands.members]
+        ratios[case, demands.members[worse]] = found.values[worse]
+        sources[case, demands.members[worse]] = index
+    return ratios, sources
 
 
 def _governing(checker: MemberChecker, member: int) -> dict[str, Cell]:
-    ratios = np.nan_to_num(checker.result.ratios[:, :, member], nan=-1)
+    ratios = np.nan_to_num(checker.result.by_kind[:, :, member], nan=-1)
     kind, case = np.unravel_index(np.argmax(ratios), ratios.shape)
     return {
         "member": member + 1,
         "group": checker.frame.groups[checker.frame.group_index[member]].name,
-        "check": KINDS[kind],
+        "check": KINDS[kind].value,
         "combination": checker.cases[case],
         "utilisation": float(ratios[kind, case]),
     }
@@ -227,18 +261,17 @@ def _governing(checker: MemberChecker, member: int) -> dict[str, Cell]:
 
 def _rows(checker: MemberChecker, members: Indices) -> list[tuple[Cell, ...]]:
     frame, result = checker.frame, checker.result
-    factors = np.array([rules.length_factor if rules else 1.0 for rules in checker.rules])
     numbers: Floats = np.column_stack(
         [
             frame.joints[frame.members[members], 2].mean(axis=1) / 1000,
             frame.lengths[members],
-            checker.unbraced.lengths[members] * factors[frame.group_index[members], None],
+            (checker.unbraced.lengths * checker.length_factors)[members],
             result.slenderness[members],
-            result.buckling_factors[members],
+            result.reduction[members],
             result.axial[0][:, members].min(axis=0) / 1000,
             result.axial[1][:, members].max(axis=0) / 1000,
             result.moment[:, members].max(axis=0) / 1e6,
-            np.fmax.reduce(result.ratios[:, :, members], axis=1).T,
+            np.fmax.reduce(result.by_kind[:, :, members], axis=1).T,
             result.utilisation[members],
         ]
     ).round(4)
@@ -246,7 +279,7 @@ def _rows(checker: MemberChecker, members: Indices) -> list[tuple[Cell, ...]]:
     cells[np.isnan(numbers)] = None
     names = [(group.name, group.profile.name) for group in frame.groups]
     # Slenderness ties across cases, so the forces break the tie.
-    ranking = np.nan_to_num(result.by_case[:, members]) + 1e-9 * result.ratios[0][:, members]
+    ranking = np.nan_to_num(result.by_case[:, members]) + 1e-9 * result.by_kind[0][:, members]
     return [
         (member + 1, *names[group], *row, checker.cases[case])
         for member, group, row, case in zip(

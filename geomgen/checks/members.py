@@ -1,7 +1,7 @@
-"""Checks each member of a solved frame, in each case."""
+"""Gives a design code the demands on each member of a solved model, and gathers its answers."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -10,129 +10,149 @@ from geomgen._support.events import warn
 from geomgen._support.name_matching import find_name
 from geomgen.actions.structure import is_tower
 from geomgen.checks.effective_lengths import UnbracedLengths, unbraced_lengths
-from geomgen.checks.elastic import Batch
-from geomgen.checks.member_rules import MemberRules, member_rules
-from geomgen.checks.screens import LimitState, Screen
+from geomgen.checks.member_ratios import MemberRatios
 from geomgen.errors import SolverError, SpecError, suggest
 from geomgen.fem.member_results import station_forces
-from geomgen.model import Floats, Indices, LoadCase, MemberGroup, Model, Profile, Results
+from geomgen.model import (
+    CaseResult,
+    Floats,
+    Indices,
+    LoadCase,
+    MemberGroup,
+    Model,
+    Profile,
+    Results,
+)
+from geomgen.model.strengths import warn_above_yield
 from geomgen.protocols.basis import Basis
+from geomgen.protocols.codes import ChosenCode
 from geomgen.protocols.design import Design
+from geomgen.protocols.design_code import DesignCode, MemberDemands, NotChecked, Ratios
 from geomgen.spec.spec import Spec
 from geomgen.spec.tables.checks import ChecksTable, MemberChecksTable
 
-KINDS = ("strength", "buckling", "slenderness")
-
-
-@dataclass(frozen=True, eq=False)
-class MemberRatios:
-    """Arrays are (case, member) but where noted, and NaN where nothing was checked."""
-
-    ratios: Floats
-    """(kind, case, member), in the order of `KINDS`."""
-    slenderness: Floats
-    """(member,): l/i."""
-    buckling_factors: Floats
-    """(member,): φ or χ."""
-    axial: Floats
-    """(2, case, member): the least and the greatest N."""
-    moment: Floats
-    screens: Floats
-    """(limit state, member), in the order of `LimitState`: the worst of the cases."""
-
-    @cached_property
-    def by_case(self) -> Floats:
-        return np.asarray(np.fmax.reduce(self.ratios, axis=0))
-
-    @cached_property
-    def utilisation(self) -> Floats:
-        """(member,)."""
-        return np.asarray(np.fmax.reduce(self.by_case, axis=0))
+Batch = tuple[MemberDemands, Indices]
+"""Members that the code takes together, still without their forces, and their elements."""
 
 
 class MemberChecker:
-    """Checks a frame under `cases`. `recheck` tries another profile on the same forces."""
+    """Checks the members under `cases`. `recheck` tries another profile on the same forces."""
 
     def __init__(
-        self, model: Model, results: Results, design: Design, spec: Spec, cases: Sequence[str]
+        self,
+        model: Model,
+        results: Results,
+        design: Design,
+        spec: Spec,
+        code: ChosenCode[DesignCode],
+        cases: Sequence[str],
     ) -> None:
-        assert model.frame is not None
-        self.model, self.frame, self.cases, self.basis = model, model.frame, list(cases), Basis()
+        self.model, self.frame, self.results = model, model.wireframe, results
+        self.code, self.cases, self.basis = code, list(cases), Basis()
         self.table = spec.checks or ChecksTable()
-        european = spec.site is not None and spec.site.code == "EN1991"
-        self.code = self.table.code or ("EN1993" if european else "SP16")
-        self.results = results
+        self._asked = bool(spec.site or spec.checks)
         tower = is_tower(model, design.exposure)
         self._tower_height = float(np.ptp(model.nodes[:, 2])) if tower else 0.0
-        self._given = self._group_tables()
-        self.rules = [self._own_rules(g, bool(spec.site or spec.checks)) for g in self.frame.groups]
+        self.settings = self._group_settings()
+        factors = np.array([each.length_factor or 1.0 for each in self.settings])
+        self.length_factors: Floats = factors[self.frame.group_index, None]
 
     @cached_property
     def unbraced(self) -> UnbracedLengths:
         return unbraced_lengths(self.model)
 
     @cached_property
+    def batches(self) -> list[Batch]:
+        """Of the members whose material has a strength, and which the code accepts."""
+        alike: dict[object, list[int]] = {}
+        for index, (group, given) in enumerate(zip(self.frame.groups, self.settings, strict=True)):
+            if given.design_strength:
+                warn_above_yield(group.material, given.design_strength)
+            if given.design_strength or group.material.yield_strength:
+                key = group.profile, group.material, group.role, *(value for _, value in given)
+                alike.setdefault(key, []).append(index)
+        batches = []
+        for groups in alike.values():
+            members = np.sort(np.concatenate([self.frame.group_members[i] for i in groups]))
+            group = self.frame.groups[groups[0]]
+            if len(members) and self._accepts(batch := self._batch(group, members, self.unbraced)):
+                batches.append(batch)
+        return batches
+
+    @cached_property
     def result(self) -> MemberRatios:
-        count, cases = len(self.frame.members), len(self.cases)
-        shapes = (3, cases, count), (count,), (count,), (2, cases, count), (cases, count)
-        blank = [np.full(shape, np.nan) for shape in shapes]
-        found = MemberRatios(*[*blank, np.zeros((len(LimitState), count))])
-        alike: dict[MemberRules, list[Indices]] = {}
-        for rules, members in zip(self.rules, self.frame.group_members, strict=True):
-            if rules is not None and len(members):
-                alike.setdefault(rules, []).append(members)
-        batches = [self._batch(rules, np.sort(np.concatenate(m))) for rules, m in alike.items()]
-        for batch in batches:
-            found.slenderness[batch.members] = batch.slenderness
-            found.buckling_factors[batch.members] = batch.factors
-        for index, case in enumerate(self.cases):
-            forces, any_sign = self._forces(case), self.results.cases[case].enveloped
-            starts = forces.shape[1] * np.searchsorted(self.model.element_members, np.arange(count))
-            axial, moment = forces[..., 0].ravel(), np.hypot(forces[..., 4], forces[..., 5]).ravel()
-            found.axial[0, index] = np.minimum.reduceat(axial, starts)
-            found.axial[1, index] = np.maximum.reduceat(axial, starts)
-            found.moment[index] = np.maximum.reduceat(moment, starts)
-            for batch in batches:
-                checks, screens = np.split(batch.ratios(forces, any_sign), [len(KINDS)])
-                found.ratios[:, index, batch.members] = checks
-                found.screens[:, batch.members] = np.fmax(found.screens[:, batch.members], screens)
+        return self.check([(name, self.results.cases[name]) for name in self.cases])
+
+    def check(
+        self, states: Sequence[tuple[str, CaseResult]], unbraced: UnbracedLengths | None = None
+    ) -> MemberRatios:
+        """Under these results of the named cases, and with other buckling lengths if given."""
+        batches = self.batches
+        if unbraced is not None:
+            batches = [self._batch(each.group, each.members, unbraced) for each, _ in batches]
+        found = MemberRatios(len(states), len(self.frame.members))
+        for index, (name, state) in enumerate(states):
+            forces = self._forces(name, state)
+            found.add_forces(index, self.model, forces)
+            for blank, elements in batches:
+                demands = replace(blank, forces=forces[elements], any_sign=state.enveloped)
+                found.add(index, demands, self._answers(demands))
         return found
 
     def recheck(self, group: int, profile: Profile, give_up_above: float = np.inf) -> Floats:
-        """The worst check or screen of `frame.group_members[group]`, were this their profile.
+        """The worst check or bound of `frame.group_members[group]`, were this their profile.
 
-        Forces and buckling lengths stay. A profile outside the steel's table is refused. The worst
+        Forces and buckling lengths stay. A profile outside the code's tables is refused. The worst
         cases come first, and once a member passes `give_up_above` the rest are left out.
         """
-        rules = self._rules(replace(self.frame.groups[group], profile=profile), Basis())
-        members = self.frame.group_members[group]
-        batch, worst = self._batch(rules, members), np.full(len(members), np.nan)
+        members, changed = self.frame.group_members[group], self.frame.groups[group]
+        blank, elements = self._batch(replace(changed, profile=profile), members, self.unbraced)
+        blank, worst = replace(blank, basis=Basis()), np.full(len(members), np.nan)
         for index in np.argsort(-np.fmax.reduce(self.result.by_case[:, members], axis=1)):
             any_sign = self.results.cases[self.cases[index]].enveloped
-            ratios = batch.ratios(self._kept_forces[index], any_sign, give_up_above)
-            worst = np.fmax(worst, np.fmax.reduce(ratios))
-            if (worst > give_up_above).any():
-                break
+            demands = replace(blank, forces=self._kept_forces[index][elements], any_sign=any_sign)
+            for each in self._answers(demands):
+                worst = np.fmax(worst, each.values if isinstance(each, Ratios) else each.bound)
+                if (worst > give_up_above).any():
+                    return worst
         return worst
+
+    def _answers(self, demands: MemberDemands) -> Iterator[Ratios | NotChecked]:
+        with self.code.blamed():
+            for each in self.code.plugin.check_members(demands, self.code.options):
+                if isinstance(each, Ratios) and np.shape(each.values) != demands.members.shape:
+                    raise ValueError(
+                        f"its ratios of {each.limit_state} are not one for each member"
+                    )
+                yield each
+
+    def _accepts(self, batch: Batch) -> bool:
+        demands, elements = batch
+        try:
+            list(self._answers(replace(demands, forces=np.zeros((len(elements), 5, 6)))))
+        except SpecError as error:
+            name = demands.group.profile.name
+            if self._asked:
+                raise SpecError(f"Profile {name!r}: {error}") from error
+            warn(f"Members of {name!r} are not checked. {error}", "no-strength")
+            return False
+        return True
 
     @cached_property
     def _kept_forces(self) -> list[Floats]:
-        return [self._forces(case) for case in self.cases]
+        return [self._forces(name, self.results.cases[name]) for name in self.cases]
 
-    def _forces(self, name: str) -> Floats:
+    def _forces(self, name: str, state: CaseResult) -> Floats:
         """At the stations of each element. A truss bar gains the bending of its own load."""
-        forces = station_forces(self.model, self.results.cases[name])
+        forces = station_forces(self.model, state)
         if not np.isfinite(forces).all():
             raise SolverError(
                 f"The member forces of {name!r} are not finite, so cannot be checked."
             )
         frame, case = self.frame, self._loadings.get(name)
         if case is not None and frame.pinned.any():
-            loads = np.outer(1e-3 * frame.masses / frame.lengths, case.gravity)
-            for spread in case.member_loads:
-                np.add.at(loads, spread.members, spread.values)
             bars, lengths = frame.pinned[self.model.element_members], frame.lengths[frame.pinned]
-            across = np.einsum("ijk,ik->ij", frame.axes[:, 1:], loads)[frame.pinned]
+            across = transverse_loads(self.model, case)[frame.pinned]
             forces[bars, 0, 1:3] = across * lengths[:, None] / 2
             forces[bars, 2, 1:3] = -forces[bars, 0, 1:3]
             forces[bars, 1, 4:] = across[:, ::-1] * lengths[:, None] ** 2 / [8, -8]
@@ -142,46 +162,44 @@ class MemberChecker:
     def _loadings(self) -> dict[str, LoadCase]:
         return self.model.loadings()
 
-    def _batch(self, rules: MemberRules, members: Indices) -> Batch:
-        elements = np.flatnonzero(np.isin(self.model.element_members, members))
-        starts = np.searchsorted(self.model.element_members[elements], members)
-        profile = rules.profile
-        slenderness = np.full(len(members), np.nan)
-        lengths = rules.length_factor * self.unbraced.lengths[members]
-        if profile.iy and profile.iz:
-            radii = np.sqrt(np.array([profile.iy, profile.iz]) / profile.area)
-            slenderness = (lengths / radii).max(axis=1)
-        keys = self.unbraced.spans[members] * len(self.rules) + self.frame.group_index[members]
-        spans = np.unique(keys, return_inverse=True)[1]
-        bars = self.frame.pinned[members]
-        factors = rules.buckling_factor(slenderness)
-        screen = Screen(rules, lengths, rules.length_factor * self.unbraced.twist_lengths[members])
-        clamped = self.unbraced.clamped[members]
-        return Batch(
-            rules, members, elements, starts, spans, bars, slenderness, factors, screen, clamped
+    def _batch(self, group: MemberGroup, members: Indices, unbraced: UnbracedLengths) -> Batch:
+        owners, groups = self.model.element_members, self.frame.group_index[members]
+        elements, factors = np.flatnonzero(np.isin(owners, members)), self.length_factors[members]
+        keys = unbraced.segments[members] * len(self.settings) + groups
+        demands = MemberDemands(
+            group,
+            self.settings[groups[0]],
+            self.basis,
+            self._tower_height,
+            members,
+            pinned=self.frame.pinned[members],
+            buckling_lengths=factors * unbraced.lengths[members],
+            twist_lengths=factors * unbraced.twist_lengths[members],
+            twist_restrained=unbraced.twist_restrained[members],
+            segments=np.unique(keys, return_inverse=True)[1],
+            starts=np.searchsorted(owners[elements], members),
+            forces=np.empty(0),
         )
+        return demands, elements
 
-    def _group_tables(self) -> dict[str, MemberChecksTable]:
+    def _group_settings(self) -> list[MemberChecksTable]:
         keys = self.table.model_fields_set & MemberChecksTable.model_fields.keys()
         common = MemberChecksTable.model_construct(**{k: getattr(self.table, k) for k in keys})
+        self.code.refuse_unread(keys - {"length_factor"}, "checks")
         given = {group.name: common for group in self.frame.groups}
         for typed, table in self.table.groups.items():
-            name = find_name(typed, given)
+            name, key = find_name(typed, given), f"checks.groups.{typed}"
             if name is None:
-                raise SpecError(f"checks.groups.{typed}: no such group. {suggest(typed, given)}")
+                raise SpecError(f"{key}: no such group. {suggest(typed, given)}")
+            self.code.refuse_unread(table.model_fields_set - {"length_factor"}, key)
             given[name] = table.over(common)
-        return given
+        return [given[group.name] for group in self.frame.groups]
 
-    def _rules(self, group: MemberGroup, basis: Basis) -> MemberRules:
-        return member_rules(group, self._given[group.name], self.code, self._tower_height, basis)
 
-    def _own_rules(self, group: MemberGroup, asked: bool) -> MemberRules | None:
-        if group.material.yield_strength is None and not self._given[group.name].design_strength:
-            return None
-        try:
-            return self._rules(group, self.basis)
-        except SpecError as error:
-            if asked:
-                raise SpecError(f"Profile {group.profile.name!r}: {error}") from None
-            warn(f"Members of {group.profile.name!r} are not checked. {error}", "no-strength")
-            return None
+def transverse_loads(model: Model, case: LoadCase) -> Floats:
+    """(member, 2): the load on a unit length along local y and z, self weight included."""
+    frame = model.wireframe
+    loads = np.outer(1e-3 * frame.masses / frame.lengths, case.gravity)
+    for spread in case.lowered(model).member_loads:
+        np.add.at(loads, spread.members, spread.values)
+    return np.asarray(np.einsum("ijk,ik->ij", frame.axes[:, 1:], loads))

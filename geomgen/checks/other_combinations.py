@@ -4,21 +4,22 @@ They are screened with the same checks. If one would not pass, the verdict is in
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
 
 from geomgen._support.events import collecting_warnings, warn
 from geomgen._support.name_matching import find_name
-from geomgen.actions.factors import load_factor
+from geomgen.actions.rules import SiteRules
 from geomgen.checks.design import check_design, chosen_cases, member_checker
 from geomgen.errors import GeomgenError
 from geomgen.fem.superposition import superpose
 from geomgen.model import GRAVITY, Findings, LoadCase, Model, Results, SolidSection
 from geomgen.model.loads import CombinationKind
-from geomgen.protocols.basis import Basis
+from geomgen.protocols.codes import ChosenCode
 from geomgen.protocols.design import Design, Solve
+from geomgen.protocols.design_code import DesignCode
 from geomgen.spec.spec import Spec
 
 Factors = Mapping[str, float]
@@ -30,19 +31,25 @@ _OF_THE_SELECTION = ("uncombined-case", "mass-without-weight")
 
 
 def screen_other_combinations(
-    model: Model, results: Results, design: Design, spec: Spec, solve: Solve
+    model: Model,
+    results: Results,
+    design: Design,
+    spec: Spec,
+    code: ChosenCode[DesignCode],
+    solve: Solve,
+    site: SiteRules | None,
 ) -> None:
     """Call once the design has passed the combinations that were asked for."""
     strength, service, left_out = (
         [_factors(model, name) for name in names] for names in chosen_cases(model, results, spec)
     )
-    ultimate = _new([*left_out, *_ultimate(model, design, spec, strength)], strength)
+    ultimate = _new([*left_out, *_ultimate(model, design, spec, site, strength)], strength)
     unfactored = _new(_serviceability(model, spec, service), service)
     try:
         if ultimate or unfactored:
-            screen = _Screen(model, results, design, spec, solve)
+            screen = _Screen(model, results, design, _selecting_all(spec), code, solve)
             screen.run(ultimate, unfactored + service)
-        _screen_self_weight(model, design, spec, strength, solve)
+        _screen_self_weight(model, design, spec, code, strength, solve)
     except GeomgenError as error:
         message = f"The other combinations of the load cases could not be screened. {error}"
         warn(message, "uncombined-case", "the other combinations of the load cases")
@@ -73,10 +80,10 @@ def _without_included(spec: Spec, factors: Factors) -> Iterator[Factors]:
 
 
 def _ultimate(
-    model: Model, design: Design, spec: Spec, checked: Sequence[Factors]
+    model: Model, design: Design, spec: Spec, site: SiteRules | None, checked: Sequence[Factors]
 ) -> Iterator[Factors]:
-    if spec.site and not design.exposure.family_loads:
-        favourable = load_factor(spec.site, "favourable", Basis())
+    if site and not design.exposure.family_loads:
+        favourable = site.factor("favourable")
         for factors in checked:
             lighter = {c: min(f, favourable) if c == "dead" else f for c, f in factors.items()}
             lighter.pop("equipment", None)
@@ -113,12 +120,14 @@ def _selecting_all(spec: Spec) -> Spec:
     return spec.model_copy(update={"checks": unnamed})
 
 
+@dataclass(frozen=True)
 class _Screen:
-    def __init__(
-        self, model: Model, results: Results, design: Design, spec: Spec, solve: Solve
-    ) -> None:
-        self._model, self._results, self._design, self._solve = model, results, design, solve
-        self._spec = _selecting_all(spec)
+    _model: Model
+    _results: Results
+    _design: Design
+    _spec: Spec
+    _code: ChosenCode[DesignCode]
+    _solve: Solve
 
     def run(self, ultimate: Sequence[Factors], service: Sequence[Factors]) -> None:
         """Members are checked in first order under all, and for stability under the worst."""
@@ -142,7 +151,7 @@ class _Screen:
         with collecting_warnings():
             results = self._solved(model)
         with collecting_warnings() as warnings:
-            found = check_design(model, results, self._design, self._spec, solve)
+            found = check_design(model, results, self._design, self._spec, self._code, solve)
         doubts = [w.unchecked for w in warnings if w.unchecked and w.code not in _OF_THE_SELECTION]
         doubts += found.unchecked if solve and ultimate else ()
         worst = max(found.checks, key=lambda check: check.utilisation, default=None)
@@ -177,7 +186,12 @@ class _Screen:
 
 
 def _screen_self_weight(
-    model: Model, design: Design, spec: Spec, checked: Sequence[Factors], solve: Solve
+    model: Model,
+    design: Design,
+    spec: Spec,
+    code: ChosenCode[DesignCode],
+    checked: Sequence[Factors],
+    solve: Solve,
 ) -> None:
     """A frame whose spec does not mention its weight must be able to carry it."""
     mentioned = any("self_weight" in load.model_fields_set for load in spec.loads)
@@ -188,8 +202,8 @@ def _screen_self_weight(
     sums = {_name(factors): {**factors, _WEIGHT: 1.0} for factors in checked}
     model = replace(model, cases=cases, combinations=sums, analysis=model.analysis.only())
     with collecting_warnings():
-        checker = member_checker(model, solve(model), design, _selecting_all(spec))
-        worst = np.nan_to_num(checker.result.ratios[:2]).max()
+        checker = member_checker(model, solve(model), design, _selecting_all(spec), code)
+        worst = np.nan_to_num(checker.result.by_kind[:2]).max()
     if worst > _WEIGHT_MARGIN:
         warn(
             f"No load has self_weight = true, and with its weight the frame reaches {worst:.3g}. "

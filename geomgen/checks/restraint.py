@@ -1,4 +1,4 @@
-"""How stiffly beams keep the ends of a swaying column from turning."""
+"""The rotational restraint that beams and supports give the ends of a sway column."""
 
 import numpy as np
 
@@ -16,7 +16,7 @@ def end_restraints(
 ) -> list[Floats]:
     """(end, axis): ΣEI/L of the beams in the plane of buckling; huge at a clamped support.
 
-    A beam that is askew to a column's axes seems to hold it about both, though the column can
+    A beam that is askew to a column's axes seems to restrain it about both, though the column can
     still sway across that beam. There a second array gives the restraint in the weakest direction.
     """
     first, second = bracing.pairs
@@ -37,10 +37,14 @@ def end_restraints(
     weakest = plain.copy()
     weakest[free] = np.minimum(plain[free], np.where(abs(axes[:, :, 1]) > _IN_LINE, np.inf, least))
 
-    turning = np.repeat(bracing.frame.axes[:, 1:], 2, axis=0)
-    clamped = (turning**2 * bracing.held[bracing.joint, None, 3:]).sum(axis=2) > 0.99
+    shares, held = np.repeat(bracing.frame.axes[:, 1:], 2, axis=0) ** 2, bracing.held[:, 3:]
+    clamped = (shares * held[bracing.joint, None]).sum(axis=2) > 0.99
+    # A spring k is a beam with 6·EI/L = k. About a skew axis the springs' flexibilities add.
+    flexibility = np.where(held, 0.0, 1 / np.maximum(bracing.springs, 1e-30))[bracing.joint, None]
+    flexibility = (shares * (shares > 1e-12) * flexibility).sum(axis=2)
+    elastic = (flexibility < 1e15) / (6 * np.maximum(flexibility, 1e-30))
     found = [plain] if np.allclose(plain, weakest) else [plain, weakest]
-    return [(restraint + 1e30 * clamped) * ~hinged for restraint in found]
+    return [(restraint + np.where(clamped, 1e30, elastic)) * ~hinged for restraint in found]
 
 
 def _springs(

@@ -3,55 +3,66 @@
 At 1 or less the limit state cannot govern. Above 1 it may, and the member is not proven.
 """
 
-from dataclasses import dataclass
-from enum import StrEnum
 from functools import cached_property
 
 import numpy as np
 
-from geomgen.checks.member_rules import MemberRules
+from geomgen.checks.member_rules import ElasticRules, ayrton_perry, buckling_ratio
 from geomgen.checks.section_bounds import Plate, SectionBounds, section_bounds
 from geomgen.fem.member_results import normal_stress
 from geomgen.model import Floats
-from geomgen.model.strengths import buckling_ratio, en_buckling_factor
+from geomgen.protocols.design_code import LimitState, MemberDemands
 
 _THIN_TUBE = 90 * 235 / 210_000
 """D/t·fy/E above which a tube is of class 4 (EN 1993-1-1 table 5.2)."""
 _NEGLIGIBLE_MOMENT = 0.16
 """M/Mcr below which EN 1993-1-1 6.3.2.2(4) ignores lateral-torsional buckling."""
 
-
-class LimitState(StrEnum):
-    BENDING = "bending stress"
-    SHEAR = "web shear"
-    TORSION = "torsion"
-    LOCAL = "local buckling"
-    TORSIONAL = "torsional or flexural-torsional buckling"
-    LATERAL_TORSIONAL = "lateral-torsional buckling"
-    ECCENTRIC = "eccentric compression"
-    INTERACTION = "interaction of buckling modes"
+_CURVE_D = 0.76
+SCREENED = tuple(LimitState)[3:]
 
 
-@dataclass(frozen=True, eq=False)
 class Screen:
-    """For members that share their rules. Lengths are (member, 2), about y and z."""
+    """For members that share their rules, in any load case."""
 
-    rules: MemberRules
-    lengths: Floats
-    """For flexural buckling."""
-    twist_lengths: Floats
-    """For the modes that twist."""
+    def __init__(self, rules: ElasticRules, demands: MemberDemands) -> None:
+        self.rules, self.profile, self.material = (
+            rules,
+            demands.group.profile,
+            demands.group.material,
+        )
+        self.lengths, self.twist_lengths = demands.buckling_lengths, demands.twist_lengths
+        self.net_area = demands.settings.net_area or 1.0
+        self.euler = np.pi**2 * self.material.young
+        self._strain = rules.strength / self.material.young
 
     @cached_property
     def bounds(self) -> SectionBounds:
-        return section_bounds(self.rules.profile, self.rules.code)
+        return section_bounds(self.profile, self.rules.leg_from_fillet)
+
+    def reduction(self, slenderness: Floats) -> Floats:
+        """φ or χ, for l/i."""
+        return self.rules.buckling_curve(slenderness * self._strain**0.5 / np.pi)
+
+    def ratios(
+        self, demands: MemberDemands, compression: Floats, flexure: Floats, normal: Floats
+    ) -> list[Floats]:
+        """For each of `SCREENED`, from the members' axial stress and the stations' stresses."""
+        forces, starts, unbraced = demands.forces, demands.starts, demands.largest_unbraced
+        counts = np.diff(starts, append=len(forces))
+        ends = forces[starts, 0, 2:0:-1] + forces[starts + counts - 1, 2, 2:0:-1]
+        steady = np.repeat(ends / 2 * demands.twist_restrained[:, None], counts, axis=0)[:, None]
+        *section, warping = self._section_ratios(forces, normal, steady)
+        moments = np.column_stack([unbraced(np.abs(forces[..., axis])) for axis in (4, 5)])
+        member = self._member_ratios(compression, unbraced(flexure), moments, unbraced(warping))
+        return [*map(demands.largest, section), *member]
 
     @property
     def needed(self) -> bool:
         """A stocky tube has no limit state but those that are checked."""
-        return self.rules.profile.shape != "tube" or self._tube_factors[0] < 1
+        return self.profile.shape != "tube" or self._tube_factors[0] < 1
 
-    def section_ratios(self, forces: Floats, normal: Floats, steady: Floats) -> tuple[Floats, ...]:
+    def _section_ratios(self, forces: Floats, normal: Floats, steady: Floats) -> tuple[Floats, ...]:
         """Bending, shear and torsion, then the warping stress, for forces (…, 6) and their σ.
 
         Loads act at the centroid, and so twist a section about its shear centre. But the joints
@@ -63,13 +74,13 @@ class Screen:
         per_shear, per_torque = self._shear_stresses
         warping, twist = torque * bounds.warping_stress, 3**0.5 * torque * per_torque
         shear = (3**0.5 * (np.abs(shears) @ per_shear) + twist) / rules.allowed
-        bending = normal / (rules.net_area * rules.allowed)
+        bending = normal / (self.net_area * rules.allowed)
         with_shear = bending + np.clip(2 * shear - 1, 0, 1) ** 2  # EN 1993-1-1 6.2.8
         torsion = np.hypot(bending + warping / rules.allowed, twist / rules.allowed)
         web = np.clip(with_shear, shear, np.hypot(bending, shear))  # Von Mises bounds it too.
         return bending, web, torsion, warping
 
-    def member_ratios(
+    def _member_ratios(
         self, compression: Floats, bending: Floats, moments: Floats, warping: Floats
     ) -> list[Floats]:
         """The buckling check with each further mode alone, and then with them all.
@@ -78,7 +89,7 @@ class Screen:
         largest of the unbraced length.
         """
         rules = self.rules
-        if not (rules.profile.iy and rules.profile.iz):
+        if not (self.profile.iy and self.profile.iz):
             return [0 * compression] * 5
         local = self._local_factors
         flexural, torsional = self._slenderness
@@ -92,11 +103,11 @@ class Screen:
             centric: float = 1.0,
             added: Floats | float = 0.0,
         ) -> Floats:
-            factor = area * centric * rules.buckling_factor(area**0.5 * slenderness)
+            factor = area * centric * self.reduction(area**0.5 * slenderness)
             return buckling_ratio(
                 compression / (factor * rules.allowed_buckling),
                 (bending + added + (stresses * (1 / moduli - 1)).sum(axis=1)) / rules.allowed,
-                compression * slenderness**2 / (np.pi**2 * rules.young),
+                compression * slenderness**2 / self.euler,
             )
 
         area, moduli = local[0], local[1:]
@@ -111,13 +122,13 @@ class Screen:
     @cached_property
     def critical_moments(self) -> Floats:
         """(member, 2): Mcr about y and z by the three-factor formula, with C1 = 1."""
-        rules, bounds, profile = self.rules, self.bounds, self.bounds.profile
+        bounds, profile = self.bounds, self.bounds.profile
         own = np.array([profile.iy, profile.iz])
         other, heights = own[::-1], np.array(bounds.heights)
-        euler = np.pi**2 * rules.young * other / self.twist_lengths[:, ::-1] ** 2
-        twisting = bounds.warping / other + rules.shear_modulus * profile.j / euler
+        euler = self.euler * other / self.twist_lengths[:, ::-1] ** 2
+        twisting = bounds.warping / other + self.material.shear_modulus * profile.j / euler
         critical = euler * twisting / (np.sqrt(twisting + heights**2) + heights)
-        if bounds.symmetric:  # Its curvature in the plane of bending steadies it.
+        if bounds.symmetric:  # Its curvature in the plane of bending stabilises it.
             critical /= np.sqrt(np.maximum(1 - other / own, 1e-12))
         return np.asarray(critical)
 
@@ -131,17 +142,17 @@ class Screen:
         reserve = self.bounds.shape_factor
         moments = reserve * self.rules.strength / self._stress_per_moment
         curve = (0.4, 0.75) if self.bounds.warping else ()
-        factors = en_buckling_factor(np.sqrt(moments / self.critical_moments), "d", *curve)
+        factors = ayrton_perry(np.sqrt(moments / self.critical_moments), _CURVE_D, *curve)
         return np.minimum(reserve * factors, 1.0)
 
     @cached_property
     def _slenderness(self) -> tuple[Floats, Floats]:
         """l/i in flexure, and the l/i whose Euler stress is the lowest with twisting too."""
-        rules, bounds, profile = self.rules, self.bounds, self.bounds.profile
+        bounds, profile = self.bounds, self.bounds.profile
         squares = self.lengths**2 * profile.area / [profile.iy, profile.iz]
         offsets = np.square(bounds.offsets)
         polar = profile.iy + profile.iz + profile.area * offsets.sum()
-        rigidity = rules.shear_modulus * profile.j / (np.pi**2 * rules.young)
+        rigidity = self.material.shear_modulus * profile.j / self.euler
         twist = polar / (rigidity + bounds.warping / self.twist_lengths.max(axis=1) ** 2)
         coupled, centred = (squares * (offsets > 0)).max(axis=1), (profile.iy + profile.iz) / polar
         total = twist + coupled
@@ -151,11 +162,10 @@ class Screen:
     @cached_property
     def _local_factors(self) -> Floats:
         """Effective over gross: the area, and the moduli for My and Mz."""
-        strain = self.rules.strength / self.rules.young
 
         def effective(plates: tuple[Plate, ...]) -> float:
             slenderness, constants, shares = np.reshape(plates, (-1, 3)).T
-            reduced = np.maximum(1.053 * slenderness * strain**0.5, 0.5)
+            reduced = np.maximum(1.053 * slenderness * self._strain**0.5, 0.5)
             kept = np.minimum((reduced - constants) / reduced**2, 1.0)
             return float(max(1 - shares @ (1 - kept), kept.min(initial=1.0)))
 
@@ -164,12 +174,12 @@ class Screen:
     @cached_property
     def _shear_stresses(self) -> tuple[Floats, float]:
         """Under unit shears and a unit torque, raised for shear buckling (EN 1993-1-5 5.3)."""
-        profile, bounds = self.rules.profile, self.bounds
+        profile, bounds = self.profile, self.bounds
         if profile.shape == "tube":
             factor = self._tube_factors[1]
             torsion = profile.dimensions[0] / (2 * profile.j * factor)
             return np.full(2, 2 / (profile.area * factor)), torsion
-        reduced = 0.346 * np.array(bounds.webs) * (self.rules.strength / self.rules.young) ** 0.5
+        reduced = 0.346 * np.array(bounds.webs) * self._strain**0.5
         buckling = np.maximum(reduced / 0.83, 1.0)
         closed = bounds.symmetric and not bounds.warping
         return bounds.shear * buckling, bounds.torsion * (buckling.max() if closed else 1.0)
@@ -177,7 +187,7 @@ class Screen:
     @cached_property
     def _tube_factors(self) -> tuple[float, float]:
         """χ/γM1 in compression and in shear: a long cylinder of EN 1993-1-6's lowest quality."""
-        profile, strain = self.rules.profile, self.rules.strength / self.rules.young
+        profile, strain = self.profile, self._strain
         if profile.shape != "tube":
             return 1.0, 1.0
         diameter, wall = profile.dimensions

@@ -1,19 +1,21 @@
 """The members of an imperfect frame under second-order forces (EN 1993-1-1 5.2.2).
 
-The analysis holds all that follows from the joints' displacements, so here each member buckles
+The analysis includes all that follows from the joints' displacements, so here each member buckles
 between its own two ends. Its ordinary check, with its whole buckling length, stands beside this.
 """
 
 from collections.abc import Sequence
-from copy import copy
 from dataclasses import replace
 
 import numpy as np
 
+from geomgen.checks.bracing import flexural_rigidity
 from geomgen.checks.imperfections import Imperfection
-from geomgen.checks.members import KINDS, MemberChecker
+from geomgen.checks.member_ratios import KINDS
+from geomgen.checks.members import MemberChecker
+from geomgen.checks.reanalysis import end_forces
 from geomgen.fem.member_results import member_maximum, mid_moments, normal_stress
-from geomgen.model import CaseResult, Floats, Model, Results
+from geomgen.model import CaseResult, CheckKind, Floats, Model
 
 _COVERED = 1.1
 """A member whose buckling length gives a mode's factor to within this has that mode in its φ."""
@@ -31,14 +33,14 @@ def imperfect_forces(
 ) -> list[CaseResult]:
     """With the imperfections that add most compression, and with those that add most tension."""
     model, given = checker.model, checker.results.cases[name]
-    first = _forces(linear)
-    change = _between_joints(model, _forces(second) - first)
+    first = end_forces(linear)
+    change = _between_joints(model, end_forces(second) - first)
     forces, middle = first + change, mid_moments(model, linear) + change[..., 4:].mean(axis=1)
     if given.enveloped:
         # A spectrum is linear, so its share grows as the softest sway does.
         gain = _gain(min((each.factor for each in imperfections), default=np.inf))
-        seismic = _forces(given) - first, mid_moments(model, given) - mid_moments(model, linear)
-        forces = _forces(given) + change + (gain - 1) * seismic[0]
+        seismic = end_forces(given) - first, mid_moments(model, given) - mid_moments(model, linear)
+        forces = end_forces(given) + change + (gain - 1) * seismic[0]
         middle += gain * seismic[1]
     added, euler = np.zeros_like(forces), _euler_factors(checker, first)
     for each in imperfections:
@@ -54,17 +56,13 @@ def imperfect_forces(
 def member_utilisation(
     checker: MemberChecker, name: str, states: Sequence[CaseResult]
 ) -> tuple[Floats, Floats]:
-    """The worst check of each member, and its screens, in the states that case `name` may take."""
+    """The worst check of each member, and its bounds, in the states that case `name` may take."""
     lengths = np.minimum(checker.unbraced.lengths, checker.frame.lengths[:, None])
-    unbraced = replace(checker.unbraced, lengths=lengths, spans=np.arange(len(lengths)))
-    ratios, screens = [], []
-    for state in states:
-        trial = copy(checker)
-        trial.cases, trial.results, trial.unbraced = [name], Results({name: state}), unbraced
-        del trial.result
-        ratios += list(np.delete(trial.result.ratios[:, 0], KINDS.index("slenderness"), axis=0))
-        screens.append(trial.result.screens)
-    return np.fmax.reduce(ratios), np.max(screens, axis=0)
+    unbraced = replace(checker.unbraced, lengths=lengths, segments=np.arange(len(lengths)))
+    found = checker.check([(name, state) for state in states], unbraced)
+    ratios = np.delete(found.by_kind, KINDS.index(CheckKind.SLENDERNESS), axis=0)
+    bounds = np.where(found.unanswered & ~checker.result.unanswered, np.inf, found.bounds)
+    return np.fmax.reduce(ratios, axis=(0, 1)), bounds
 
 
 def _curve_scale(checker: MemberChecker, forces: Floats, shape: Imperfection) -> float:
@@ -72,19 +70,17 @@ def _curve_scale(checker: MemberChecker, forces: Floats, shape: Imperfection) ->
 
     That bow adds η·N/A at the critical section, for the slenderness that the mode's factor implies.
     """
-    groups = checker.frame.group_index[checker.model.element_members]
-    weight, scale = 0.0, 1.0
-    for index, rules in enumerate(checker.rules):
-        if rules is None or not shape.is_mode or not (own := groups == index).any():
-            continue
-        stress = -forces[own, :, 0].ravel() / rules.profile.area
-        added = normal_stress(rules.profile, shape.forces[own]).ravel()
+    code, weight, scale = checker.code, 0.0, 1.0
+    for demands, own in checker.batches if shape.is_mode else ():
+        profile = demands.group.profile
+        stress = -forces[own, :, 0].ravel() / profile.area
+        added = normal_stress(profile, shape.forces[own]).ravel()
         at = (stress * added).argmax()
         if stress[at] * added[at] > weight:
-            weight, critical = stress[at] * added[at], shape.factor * stress[at]
-            chi = float(rules.buckling_factor(np.pi * np.sqrt(rules.young / critical)))
-            eta = (1 / chi - 1) * (1 - chi * rules.strength / critical)
-            axial = abs(shape.forces[own, :, 0].ravel()[at]) / rules.profile.area
+            weight = stress[at] * added[at]
+            with code.blamed():
+                eta = code.plugin.imperfection(demands, shape.factor * stress[at], code.options)
+            axial = abs(shape.forces[own, :, 0].ravel()[at]) / profile.area
             needed = np.clip(eta * stress[at] / added[at], 1, _MOST_SCALE)
             scale = 1 + (needed - 1) * (1 - axial / added[at])
     return scale
@@ -94,15 +90,9 @@ def _gain(factor: float) -> float:
     return 1 / (1 - 1 / max(factor, _LEAST_FACTOR))
 
 
-def _forces(case: CaseResult) -> Floats:
-    assert case.section_forces is not None
-    return case.section_forces
-
-
 def _between_joints(model: Model, forces: Floats) -> Floats:
     """Straight from end to end of each member, as its own check magnifies the bending within."""
-    frame, owner = model.frame, model.element_members
-    assert frame is not None
+    frame, owner = model.wireframe, model.element_members
     start = forces[np.searchsorted(owner, owner), :1]
     end = forces[np.searchsorted(owner, owner, "right") - 1, 1:]
     offsets = model.nodes[model.blocks[0].nodes] - frame.joints[frame.members[owner, :1]]
@@ -112,13 +102,7 @@ def _between_joints(model: Model, forces: Floats) -> Floats:
 
 def _euler_factors(checker: MemberChecker, forces: Floats) -> Floats:
     """(element, 2): Ncr/N about y and z, as its member's ordinary check takes them."""
-    frame = checker.frame
-    rigidity = [
-        np.array([g.profile.iy, g.profile.iz]) * g.material.young / r.length_factor**2
-        if r
-        else [np.inf] * 2
-        for g, r in zip(frame.groups, checker.rules, strict=True)
-    ]
-    critical = np.pi**2 * np.array(rigidity)[frame.group_index] / checker.unbraced.lengths**2
+    lengths = checker.unbraced.lengths * checker.length_factors
+    critical = np.pi**2 * flexural_rigidity(checker.frame) / lengths**2
     compression = np.maximum(member_maximum(checker.model, -forces[..., 0]), 1e-9)
     return np.asarray((critical / compression[:, None])[checker.model.element_members])

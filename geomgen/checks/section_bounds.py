@@ -1,7 +1,7 @@
 """The worst that a cross-section can be in the limit states that its member checks leave out.
 
 A profile that is given by its properties may be any section of flat plates that has them, provided
-that each plate holds an eighth of the area and none is under a third as thick as another. Where
+that each plate has an eighth of the area and none is under a third as thick as another. Where
 the properties are those of an I or a box, the bounds are closer. They still allow for unequal
 flanges, which can give the very same properties as equal ones.
 """
@@ -54,7 +54,7 @@ class SectionBounds:
 
 
 @lru_cache(maxsize=1024)
-def section_bounds(profile: Profile, code: str) -> SectionBounds:
+def section_bounds(profile: Profile, leg_from_fillet: bool = False) -> SectionBounds:
     if profile.shape == "general":
         return _fitted(profile) or _unknown(profile)
     if profile.shape == "tube":
@@ -64,8 +64,7 @@ def section_bounds(profile: Profile, code: str) -> SectionBounds:
     if profile.shape == "rect":
         return solid
     leg, thickness = profile.dimensions
-    # SP 16 measures a leg from the root fillet, and EN 1993 from the heel.
-    slenderness = leg / thickness - 2 * (code == "SP16")
+    slenderness = leg / thickness - 2 * leg_from_fillet
     bent = (_outstand(slenderness, 0.57),)
     return replace(
         solid,

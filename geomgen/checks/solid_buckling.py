@@ -28,7 +28,7 @@ def buckling_checks(
     lowest = {c: float(found[c].factors[0]) for c in cases if c in found and len(found[c].factors)}
     if not lowest:
         return ()
-    needed = basis.value("Stability factor γs", given, 1.3, "SP 16 4.3.2", recalled=True)
+    needed = basis.value("Stability factor γs", given, 1.3, "SP 16 4.3.2", unverified=True)
     case = min(lowest, key=lowest.__getitem__)
     return (Check("Buckling", needed, lowest[case], "", case, _RULE, CheckKind.GLOBAL_BUCKLING),)
 

@@ -13,6 +13,7 @@ from geomgen.fem.cells import CELL_TYPES
 from geomgen.fem.point_location import interpolate
 from geomgen.fem.quadrature import point_measures, quadrature_rule
 from geomgen.model import (
+    BeamSection,
     Check,
     CheckKind,
     DataTable,
@@ -24,12 +25,7 @@ from geomgen.model import (
     von_mises,
 )
 from geomgen.model.findings import Cell
-from geomgen.model.strengths import (
-    MATERIAL_FACTOR,
-    design_strength,
-    strength_caveat,
-    warn_above_yield,
-)
+from geomgen.model.strengths import MATERIAL_FACTOR, steel_strength, warn_above_yield
 from geomgen.protocols.basis import Basis
 from geomgen.protocols.design import Design, Solve
 from geomgen.spec.tables.checks import ChecksTable
@@ -89,7 +85,7 @@ def _stress_findings(
     """With each case's peak over the strength. The family's own parts can only fail here."""
     strengths = {part: _strength(model, part, table, basis) for part in model.materials}
     # Beside members, which may be checked, a solid of unknown strength is listed as unchecked.
-    if not stresses or not (any(strengths.values()) or model.frame):
+    if not stresses or not (any(strengths.values()) or model.has(BeamSection)):
         return Findings(), {}
     checks = _probe_checks(model, stresses, table, strengths)
     rows: list[tuple[Cell, ...]] = []
@@ -141,9 +137,9 @@ def _strength(model: Model, part: str, table: ChecksTable, basis: Basis) -> floa
         return None
     if table.design_strength is not None:
         warn_above_yield(material, table.design_strength)
-    elif caveat := strength_caveat(material):
-        basis.recalled(caveat)
-    usual = table.design_strength or design_strength(material, None)
+    elif caveat := steel_strength(material).caveat:
+        basis.unverified(caveat)
+    usual = table.design_strength or steel_strength(material).design
     source = f"the grade's thickest plate, or yield / {MATERIAL_FACTOR}"
     return basis.value(name, table.design_strength, usual, source) * (table.service_factor or 1)
 

@@ -6,12 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from geomgen._support.events import collecting_warnings, warn
+from geomgen.checks.bracing import flexural_rigidity
 from geomgen.checks.imperfections import element_slopes, imperfections
-from geomgen.checks.member_report import warn_of_screens
+from geomgen.checks.member_report import warn_of_bounds
 from geomgen.checks.members import MemberChecker
+from geomgen.checks.reanalysis import element_lengths, end_forces, loaded
 from geomgen.checks.second_order import imperfect_forces, member_utilisation
 from geomgen.errors import GeomgenError
-from geomgen.model import Analysis, CaseResult, Check, CheckKind, Findings, Floats, Model, Results
+from geomgen.model import CaseResult, Check, CheckKind, Findings, Floats, Model, Results
 from geomgen.protocols.design import Solve
 
 _STABILITY = "Stability of the whole frame"
@@ -41,7 +43,7 @@ _MODE_BUDGET, _MOST_MODES = 50_000, 25
 def stability_findings(checker: MemberChecker, solve: Solve | None) -> Findings:
     """`solve` analyses every case, whichever the spec asked buckling factors for."""
     found = Findings(_lowest(checker, _factors(checker.results, checker.cases), _STABILITY))
-    compressed = np.nan_to_num(checker.result.ratios[1], nan=1.0) * (checker.result.axial[0] < 0)
+    compressed = np.nan_to_num(checker.result.by_kind[1], nan=1.0) * (checker.result.axial[0] < 0)
     loadings = checker.model.loadings()
     order = np.argsort(-compressed.max(axis=1), kind="stable")
     cases = [checker.cases[i] for i in order if compressed[i].any()]
@@ -58,7 +60,7 @@ def stability_findings(checker: MemberChecker, solve: Solve | None) -> Findings:
         if frame.large and (failed or frame.failed) and (done or found.checks):
             break
         try:
-            # The solver's cautions repeat those of the main run and of the member checks.
+            # The solver's diagnostics repeat those of the main run and of the member checks.
             with collecting_warnings():
                 frame.analyse(name, further=not (frame.large and failed))
         except GeomgenError as error:
@@ -76,14 +78,14 @@ class _WholeFrame:
     def __init__(self, checker: MemberChecker, solve: Solve, cases: list[str]) -> None:
         self.checker, self._solve = checker, solve
         self._loadings = checker.model.loadings()
-        size = checker.model.element_count * len(cases)
+        size = len(checker.model.element_members) * len(cases)
         self.large = size > _LARGE_FRAME
         self._modes = int(np.clip(_MODE_BUDGET // size, 1, _MOST_MODES))
         self.factors: dict[str, float] = {}
         self.limits: dict[str, float] = {}
         self.utilisation: dict[str, Floats] = {}
         self.unchecked: dict[str, None] = {}
-        self._screens = np.zeros_like(checker.result.screens)
+        self._bounds = np.zeros_like(checker.result.bounds)
 
     @property
     def failed(self) -> bool:
@@ -91,7 +93,7 @@ class _WholeFrame:
 
     def analyse(self, name: str, further: bool) -> None:
         checker, model = self.checker, self.checker.model
-        results = self._run(name, model.analysis.only(buckling=1))
+        results = self._run(name, buckling=1)
         self.factors |= _factors(results, [name])
         factor, linear = self.factors.get(name, np.inf), results.cases[name]
         if not further or factor <= 1:
@@ -99,7 +101,7 @@ class _WholeFrame:
         modes, count = results.buckling[name], 1
         while len(modes.factors) == count < self._modes and modes.factors[-1] < _SOFT_MODE:
             count = min(5 * count, self._modes)
-            modes = self._run(name, model.analysis.only(buckling=count)).buckling[name]
+            modes = self._run(name, buckling=count).buckling[name]
         modes = replace(modes, factors=modes.factors / _mesh_error(model, linear, factor))
         shapes = imperfections(model, linear, modes, self._solve)
         if snaps := [s.limit for s in shapes if s.limit < _FLATTENED * min(s.factor, _STIFF)]:
@@ -108,13 +110,13 @@ class _WholeFrame:
                 return
         second = linear
         if factor < _RIGID:
-            second = self._run(name, model.analysis.only(second_order=True)).cases[name]
+            second = self._run(name, second_order=True).cases[name]
         slopes = np.linalg.norm(element_slopes(model, second.displacement), axis=1)
         if slopes.max() > _LARGE_ROTATION:
             self.unchecked["the effects of large displacements"] = None
         states = imperfect_forces(checker, name, linear, second, shapes)
-        self.utilisation[name], screens = member_utilisation(checker, name, states)
-        self._screens = np.maximum(self._screens, screens)
+        self.utilisation[name], bounds = member_utilisation(checker, name, states)
+        self._bounds = np.maximum(self._bounds, bounds)
         # The buckling modes are those of the elastic frame, which a yielded member outdates.
         if any(_reaches_cap(model, state) for state in (checker.results.cases[name], *states)):
             self.unchecked["the whole frame's stability once members reach their force cap"] = None
@@ -128,8 +130,8 @@ class _WholeFrame:
                 f"{self.factors[case]:.3g}, under {case}."
             )
         first = checker.result
-        clear = np.fmax.reduce([first.utilisation, *first.screens, *self.utilisation.values()]) <= 1
-        warn_of_screens(checker, self._screens * clear, " in second order")
+        clear = np.fmax.reduce([first.utilisation, *first.bounds, *self.utilisation.values()]) <= 1
+        warn_of_bounds(checker, np.where(clear, self._bounds, 0.0), " in second order")
         checks = tuple(self._checks())
         lowest = min([*self.factors.values(), *self.limits.values()], default=np.inf)
         if (checker.table.stability_factor or np.inf) <= lowest <= 1:
@@ -156,28 +158,24 @@ class _WholeFrame:
                 name, rule = "Members in second order", f"Member {member + 1}: {_SECOND_ORDER_RULE}"
                 yield Check(name, ratio, 1.0, "", case, rule, CheckKind.SECOND_ORDER)
 
-    def _run(self, name: str, analysis: Analysis) -> Results:
-        cases = {name: self._loadings[name]}
-        model = replace(self.checker.model, cases=cases, combinations={}, analysis=analysis)
-        return self._solve(model)
+    def _run(self, name: str, buckling: int = 0, second_order: bool = False) -> Results:
+        case = replace(self._loadings[name], name=name)
+        return self._solve(loaded(self.checker.model, [case], buckling, second_order))
 
 
 def _mesh_error(model: Model, case: CaseResult, factor: float) -> float:
     """Cubic elements overrate a buckling load by up to (k·L)⁴/660, and by 22 % at most."""
-    frame = model.frame
-    assert frame is not None and case.section_forces is not None
-    weakest = np.array([g.material.young * min(g.profile.iy, g.profile.iz) for g in frame.groups])
-    rigidity = np.where(frame.pinned, np.inf, weakest[frame.group_index])[model.element_members]
-    squares = (np.diff(model.nodes[model.blocks[0].nodes], axis=1) ** 2).sum(axis=(1, 2))
-    waves = (-case.section_forces[..., 0].min(axis=1) * squares / rigidity).max()
+    frame = model.wireframe
+    rigidity = np.where(frame.pinned, np.inf, flexural_rigidity(frame).min(axis=1))
+    compression = -end_forces(case)[..., 0].min(axis=1)
+    waves = (compression * element_lengths(model) ** 2 / rigidity[model.element_members]).max()
     return float(1 + min(factor * waves, 12) ** 2 / 660) if waves > 0 else 1.0
 
 
 def _reaches_cap(model: Model, case: CaseResult) -> bool:
-    assert model.frame is not None and case.section_forces is not None
-    caps = np.array([group.force_cap or np.inf for group in model.frame.groups])
-    caps = caps[model.frame.group_index[model.element_members], None]
-    return bool((np.abs(case.section_forces[..., 0]) >= 0.999 * caps).any())
+    frame = model.wireframe
+    caps = np.array([group.force_cap or np.inf for group in frame.groups])[frame.group_index]
+    return bool((0.999 * caps[model.element_members] <= np.abs(end_forces(case)[..., 0]).T).any())
 
 
 def _factors(results: Results, cases: Iterable[str]) -> dict[str, float]:
@@ -191,6 +189,6 @@ def _lowest(
     if not factors:
         return ()
     given = checker.table.stability_factor
-    needed = checker.basis.value("Stability factor γs", given, 1.3, "SP 16 4.3.2", recalled=True)
+    needed = checker.basis.value("Stability factor γs", given, 1.3, "SP 16 4.3.2", unverified=True)
     case = min(factors, key=factors.__getitem__)
     return (Check(name, needed, factors[case], "", case, rule, CheckKind.GLOBAL_BUCKLING),)

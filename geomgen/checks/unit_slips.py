@@ -8,7 +8,7 @@ import numpy as np
 from geomgen._support.events import warn
 from geomgen._support.name_matching import find_name
 from geomgen.fem.resultants import total_mass
-from geomgen.model import GRAVITY, Model
+from geomgen.model import GRAVITY, BeamSection, Model
 from geomgen.spec.spec import Spec
 
 _SLIGHT = 0.05
@@ -18,7 +18,7 @@ _LARGEST_SLIP = 1000.0
 
 def warn_of_slight_loads(model: Model, spec: Spec) -> None:
     """Only where every force, or every moment, is both bare and slight."""
-    if model.frame is None or spec.analysis.buckling:  # A unit load is usual for buckling.
+    if not model.has(BeamSection) or spec.analysis.buckling:  # Buckling often has a unit load.
         return
     size = float(np.ptp(model.nodes, axis=0).max())
     typed = _at(spec.source.data, "loads") or ()

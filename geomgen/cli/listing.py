@@ -11,7 +11,7 @@ from geomgen.cli.terminal import print_table
 
 
 def list_available() -> None:
-    """List templates, families, exporters and solvers."""
+    """List templates, families, exporters, solvers, readers and codes."""
     from geomgen.spec.templates import template_description, template_paths
     from geomgen.workflow import registry
 

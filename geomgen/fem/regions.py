@@ -29,6 +29,11 @@ def solid_nodes(model: Model) -> Flags:
     return found
 
 
+def supported_nodes(model: Model) -> Flags:
+    """(node,): where a restraint or a spring takes a force."""
+    return np.asarray((model.held()[:, :3] | (model.springs()[:, :3] > 0)).any(axis=1))
+
+
 def solids_alone(model: Model) -> Model:
     """For questions about nodes and points. The elements are numbered anew, so sets are void."""
     return replace(model, blocks=tuple(model.blocks_of(SolidSection)))

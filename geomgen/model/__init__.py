@@ -41,6 +41,7 @@ from geomgen.model.results import (
 from geomgen.model.sections.profiles import Profile
 from geomgen.model.sections.shapes import rectangle, tube
 from geomgen.model.steps import Buckle, Modal, Spectral, Static
+from geomgen.model.strengths import steel_strength
 from geomgen.model.supports import Constraint, PointMasses, Support
 from geomgen.model.wireframe import (
     JointBall,
@@ -142,6 +143,7 @@ __all__ = [
     "rectangle",
     "rotated_y_axes",
     "steel",
+    "steel_strength",
     "tube",
     "von_mises",
 ]

@@ -1,13 +1,10 @@
-"""Design strengths of steel, and the buckling curves of SP 16.13330.2017 and EN 1993-1-1."""
+"""The strength of each steel grade by product and thickness."""
 
-from typing import Literal
-
-import numpy as np
-from numpy.typing import ArrayLike
+from typing import Literal, NamedTuple
 
 from geomgen._support.events import warn
 from geomgen.errors import SpecError
-from geomgen.model import Floats, Material
+from geomgen.model.materials import Material
 
 Product = Literal["shape", "plate", "tube"]
 _Rows = tuple[tuple[float, float, float], ...]
@@ -28,26 +25,32 @@ _PLATES: dict[str, tuple[float, _Rows]] = {
     "C255": (4, _C245),
     "C345": (2, _C345),
 }
-# EN 1993-1-1 table 3.1, from memory: fy up to 40 mm, and 20 MPa less up to 80 mm.
+# EN 1993-1-1 table 3.1, unverified: fy up to 40 mm, and 20 MPa less up to 80 mm.
 _EUROPEAN = ("S235", "S275", "S355")
 _EQUIVALENT = {"09G2S": "C345"}
 
-_SP16_CURVES = {"a": (0.03, 0.06, 3.8), "b": (0.04, 0.09, 4.4), "c": (0.04, 0.14, 5.8)}
-_EN_CURVES = {"a0": 0.13, "a": 0.21, "b": 0.34, "c": 0.49, "d": 0.76}
+
+class Strength(NamedTuple):
+    characteristic: float
+    """Ryn, or fy."""
+    design: float
+    """Ry: from SP 16's table for its grades, and yield / 1.05 for any other steel."""
+    caveat: str | None
+    """What is unverified about these, for the report."""
 
 
-def yield_strength(
-    material: Material, thickness: float | None, product: Product = "plate"
-) -> float:
-    """Ryn, or fy, in MPa. With no thickness (mm) it is that of the grade's thickest product."""
-    return _strengths(material, thickness, product)[0]
-
-
-def design_strength(
-    material: Material, thickness: float | None, product: Product = "plate"
-) -> float:
-    """Ry in MPa, from SP 16's table for its grades; for any other steel, yield / 1.05."""
-    return _strengths(material, thickness, product)[1]
+def steel_strength(
+    material: Material, thickness: float | None = None, product: Product = "plate"
+) -> Strength:
+    """In MPa. With no thickness, in mm, it is that of the grade's thickest product."""
+    caveat = None
+    if material.grade in _EQUIVALENT:
+        caveat = f"{material.grade} takes the strengths of {_EQUIVALENT[material.grade]}"
+    elif material.grade in _EUROPEAN:
+        caveat = f"the yield strength of {material.grade} by thickness"
+    elif material.grade and material.grade not in _SHAPES:
+        caveat = f"{material.grade} is in no table of SP 16, and takes its nominal yield strength"
+    return Strength(*_strengths(material, thickness, product), caveat)
 
 
 def warn_above_yield(material: Material, given: float) -> None:
@@ -59,17 +62,6 @@ def warn_above_yield(material: Material, given: float) -> None:
             "doubtful-unit",
             f"strength at the yield strength of {material.name}",
         )
-
-
-def strength_caveat(material: Material) -> str | None:
-    """What is unverified about this material's strengths, for the report."""
-    if material.grade in _EQUIVALENT:
-        return f"{material.grade} takes the strengths of {_EQUIVALENT[material.grade]}"
-    if material.grade and material.grade not in _SHAPES and material.grade not in _EUROPEAN:
-        return f"{material.grade} is in no table of SP 16, and takes its nominal yield strength"
-    if material.grade in _EUROPEAN:
-        return f"the yield strength of {material.grade} by thickness"
-    return None
 
 
 def _strengths(
@@ -99,38 +91,3 @@ def _strengths(
         f"which runs from {thinnest:g} to {rows[-1][0]:g} mm. "
         "Choose another grade, or give the material's yield_strength."
     )
-
-
-def sp16_buckling_factor(slenderness: ArrayLike, curve: str) -> Floats:
-    """φ of SP 16 clause 7.1.3, for λ̄ = (l/i)·√(Ry/E) and curve a, b or c."""
-    if curve not in _SP16_CURVES:
-        raise SpecError(f"SP 16 has no buckling curve {curve!r}. Choose a, b or c.")
-    alpha, beta, elastic_from = _SP16_CURVES[curve]
-    reduced = np.asarray(slenderness, dtype=float)
-    delta = 9.87 * (1 - alpha + beta * reduced) + reduced**2
-    # The code's 0.5·(δ − √…)/λ̄², in the form that stays exact as λ̄ goes to zero.
-    factor = np.minimum(19.74 / (delta + np.sqrt(delta**2 - 39.48 * reduced**2)), 1.0)
-    cap = 7.6 / np.maximum(reduced, elastic_from) ** 2
-    factor = np.where(reduced > elastic_from, np.minimum(factor, cap), factor)
-    return np.where((reduced < 0.6) & (curve != "c"), 1.0, factor)
-
-
-def en_buckling_factor(
-    slenderness: ArrayLike, curve: str, plateau: float = 0.2, beta: float = 1.0
-) -> Floats:
-    """χ of EN 1993-1-1 clause 6.3.1.2, for λ̄ = √(A·fy/Ncr) and curve a0, a, b, c or d."""
-    reduced = np.asarray(slenderness, dtype=float)
-    phi = 0.5 * (1 + _EN_CURVES[curve] * (reduced - plateau) + beta * reduced**2)
-    return np.asarray(
-        1 / np.maximum(phi + np.sqrt(phi**2 - beta * reduced**2), np.maximum(reduced**2, 1))
-    )
-
-
-def buckling_ratio(axial: Floats, bending: Floats, euler: Floats) -> Floats:
-    """The u by which the loads must be divided for axial + bending/(1 − euler) to be 1.
-
-    The terms are N/(φ·A·R), σ/R for the largest bending stress σ, and N/Ncr. Like the code's
-    N/(φe·A·R), u grows in step with the loads, and it is N/(φ·A·R) with no bending.
-    """
-    total = axial + bending + euler
-    return np.asarray((total + np.sqrt(np.maximum(total**2 - 4 * axial * euler, 0))) / 2)

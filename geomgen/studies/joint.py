@@ -13,9 +13,8 @@ from geomgen.families.ball_node.catalogue import BALLS
 from geomgen.families.ball_node.parameters import MAX_BOLTS, BallNodeParameters
 from geomgen.families.ball_node.weld import best_weld_normal
 from geomgen.families.bolts import BOLTS, CLASSES, tension_capacity
-from geomgen.model import Material
+from geomgen.model import Material, steel_strength
 from geomgen.model.materials import steel
-from geomgen.model.strengths import design_strength
 from geomgen.model.wireframe import JointBall
 from geomgen.output.folder import file_stem, staging
 from geomgen.studies.joint_forces import Joint, Rod, extract_joint
@@ -98,7 +97,7 @@ def _own_steel(own: JointBall | None, wall: float) -> Material | None:
     if own is None or own.material.yield_strength is None:
         return None
     try:
-        design_strength(own.material, wall, "plate")
+        steel_strength(own.material, wall, "plate")
     except SpecError:
         return None
     return own.material

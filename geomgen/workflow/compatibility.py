@@ -21,6 +21,7 @@ RESERVED_NAMES = {
     "exporter": {"calculix", "med", "openscad", "scad", "vtk", "vtu", "xdmf"},
     "solver": {"calculix", "native"},
     "reader": {"scad"},
+    "code": {"EN1991", "EN1993", "SP16", "SP20"},
 }
 """Any other name was free for others to take, so it stays theirs."""
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from geomgen._support.events import Diagnostic, collecting_warnings, progress
 from geomgen.errors import SpecError, suggest
@@ -18,8 +18,12 @@ from geomgen.output.summary import geometry_summary, whole_summary
 from geomgen.protocols.design import Design
 from geomgen.spec.overrides import Overrides
 from geomgen.workflow import registry
+from geomgen.workflow.codes import design_code, site_rules
 from geomgen.workflow.loading import SpecSource, load_spec
 from geomgen.workflow.plugin_calls import ChosenSolver, choose_solver
+
+if TYPE_CHECKING:
+    from geomgen.checks.members import MemberChecker
 
 DEFAULT_SOLVER = "native"
 
@@ -101,10 +105,12 @@ class Job:
             model = apply_conditions(model, design, self.spec)
             if design.prepare:
                 model = design.prepare(model)
-            if self.spec.site is not None:
+            if not design.exposure.family_loads and (rules := site_rules(self.spec)):
                 from geomgen.actions.site import apply_site
 
-                model, findings = apply_site(model, design, self.spec, self._solve_natively)
+                model, findings = apply_site(
+                    model, design.exposure, self.spec, rules, self._solve_natively
+                )
                 self.add_findings(findings)
             return complete_cases(model)
 
@@ -148,6 +154,13 @@ class Job:
         with self.stage("solve", "Solving"):
             return self.solver.solve(model)
 
+    def member_checker(self) -> "MemberChecker":
+        """The member checks alone, with no tables: for a search among profiles."""
+        from geomgen.checks.design import member_checker
+
+        code = design_code(self.spec)
+        return member_checker(self.model, self.results, self.design, self.spec, code)
+
     def summary(self) -> dict[str, Any]:
         """The content of summary.json, for the stages that have run."""
         solved = self.reached("results")
@@ -170,9 +183,10 @@ class Job:
 
         model, results, design = self.model, self.results, self.design
         with self.stage("checks", "Checking"):
-            findings = check_design(model, results, design, self.spec, self._solve_whole)
+            solved = model, results, design, self.spec, design_code(self.spec), self._solve_whole
+            findings = check_design(*solved)
             if assess(findings.checks, findings.unchecked, (), True).verdict is Verdict.PASS:
-                screen_other_combinations(model, results, design, self.spec, self._solve_whole)
+                screen_other_combinations(*solved, site_rules(self.spec))
             return (
                 findings + design.review(model, results, self.solve) if design.review else findings
             )

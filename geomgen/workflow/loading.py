@@ -12,6 +12,7 @@ from geomgen.spec.overrides import Overrides, apply_overrides
 from geomgen.spec.spec import Source, Spec
 from geomgen.spec.toml_files import locate_spec, read_toml
 from geomgen.workflow import registry
+from geomgen.workflow.codes import design_code, site_rules
 
 SpecSource = str | Path | Mapping[str, Any] | Spec
 FORMAT = 1
@@ -59,6 +60,9 @@ def spec_from_data(
     _check_plugin_names(spec)
     spec = spec.model_copy(update={"geometry": parameters})
     spec._source = Source(family, changed, path, folder, tuple(dict.fromkeys(files)), tuple(found))
+    if spec.site or spec.checks:  # An unknown code is refused before anything is built.
+        site_rules(spec)
+        design_code(spec)
     return spec
 
 
@@ -75,7 +79,7 @@ def _split_family(geometry: Any) -> tuple[str, dict[str, Any]]:
 
 
 def _check_plugin_names(spec: Spec) -> None:
-    known = {name for kind in ("exporter", "solver", "reader") for name in registry.names(kind)}
+    known = {name for kind in registry.KINDS.keys() - {"family"} for name in registry.names(kind)}
     for name in spec.plugins.keys() - known:
         raise SpecError(f"plugins.{name}: no such plugin is installed. {suggest(name, known)}")
 

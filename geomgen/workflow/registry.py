@@ -10,6 +10,8 @@ from geomgen._support.events import warn
 from geomgen._support.name_matching import find_name, fold_name
 from geomgen.errors import SpecError, suggest
 from geomgen.model import Feature
+from geomgen.protocols.codes import Code
+from geomgen.protocols.load_code import LoadCode
 from geomgen.protocols.plugins import (
     API_VERSION,
     Exporter,
@@ -27,12 +29,14 @@ KINDS: dict[str, type[Plugin]] = {
     "exporter": Exporter,
     "solver": Solver,
     "reader": Reader,
+    "code": Code,
 }
 _GROUPS = {
     "family": "geomgen.families",
     "exporter": "geomgen.exporters",
     "solver": "geomgen.solvers",
     "reader": "geomgen.readers",
+    "code": "geomgen.codes",
 }
 _SUFFIX = re.compile(r"[-._][-.\w]*\w")
 
@@ -60,6 +64,10 @@ def solver(name: str) -> Solver:
 
 def reader(name: str) -> Reader:
     return cast(Reader, load("reader", name))
+
+
+def code(name: str) -> Code:
+    return cast(Code, load("code", name))
 
 
 def working(kind: str) -> list[str]:
@@ -105,10 +113,13 @@ def load(kind: str, name: str) -> Plugin:
 def declaration_fault(kind: str, plugin: object) -> str:
     """What is wrong with a plugin's class attributes; empty where nothing is."""
     if not isinstance(plugin, KINDS[kind]):
-        return f"it is not an instance of a subclass of geomgen.plugin.{KINDS[kind].__name__}"
+        base = "DesignCode or LoadCode" if kind == "code" else KINDS[kind].__name__
+        return f"it is not an instance of a subclass of geomgen.plugin.{base}"
+    if isinstance(plugin, LoadCode) and not isinstance(getattr(plugin, "design_code", None), str):
+        return "its `design_code` is not the name of a design code"
     if not isinstance(plugin.description, str):
         return "its `description` is not text"
-    if isinstance(plugin, Family | ModelPlugin):
+    if isinstance(plugin, Family | ModelPlugin | Code):
         key = "Parameters" if isinstance(plugin, Family) else "Options"
         table = getattr(plugin, key, None)
         if not (isinstance(table, type) and issubclass(table, Table)):

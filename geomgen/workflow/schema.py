@@ -13,6 +13,7 @@ def spec_schema() -> dict[str, Any]:
     families = {name: registry.family(name).Parameters for name in registry.working("family")}
     options = {name: registry.exporter(name).Options for name in registry.working("exporter")}
     options |= {name: registry.solver(name).Options for name in registry.working("solver")}
+    options |= {name: registry.code(name).Options for name in registry.working("code")}
     tables: list[type[BaseModel]] = [Spec, *families.values(), *options.values()]
     references, document = models_json_schema([(table, "validation") for table in tables])
     definitions = document["$defs"]

@@ -3,12 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geomgen.actions.tables import within
-from geomgen.errors import SpecError
 from geomgen.model import Floats
-from geomgen.protocols.basis import Basis
-from geomgen.protocols.load_code import Body, LatticeDrag
-from geomgen.spec.tables.wind import WindTable
+from geomgen.plugin import Basis, Body, SpecError, WindRules, WindTable, within_table
 
 TERRAINS = {"0": (0.003, 1), "I": (0.01, 1), "II": (0.05, 2), "III": (0.3, 5), "IV": (1.0, 10)}
 """z0 and zmin in m, table 4.1."""
@@ -23,7 +19,7 @@ def tower_drag(solidity: float) -> tuple[float, float]:
     return flat, c1 * (1 - c2 * solidity) + (c1 + 0.875) * solidity**2
 
 
-class En1991Wind:
+class En1991Wind(WindRules):
     formulas = (
         "EN 1991-1-4 section 4. Mean = qb·k·cx·(A + η·A′), with k = (kr·co·ln(z/z0))². "
         "Gust = mean·(cscd·(1 + 7·Iv) − 1), so that the two add up to cscd·qp·cf·A (5.3). "
@@ -32,8 +28,8 @@ class En1991Wind:
     )
 
     def __init__(self, wind: WindTable, basis: Basis) -> None:
-        if wind.terrain not in TERRAINS:
-            raise SpecError(f"site.wind.terrain = {wind.terrain!r}: EN 1991 has 0, I, II, III, IV.")
+        if wind.terrain is None or wind.terrain not in TERRAINS:
+            raise SpecError("site.wind.terrain: EN 1991 has 0, I, II, III and IV. Give one.")
         if (wind.speed is None) == (wind.pressure is None):
             raise SpecError('site.wind: give the speed, such as "26 m/s", or else the pressure qb.')
         self._wind, self._basis = wind, basis
@@ -68,12 +64,9 @@ class En1991Wind:
             self._wind.dynamic_factor,
             self.dynamic_factor(body, frequency),
             f"EN 1991-1-4 6.3.1 and annex B, at {frequency:.3g} Hz",
-            recalled=True,
+            unverified=True,
         )
         return np.maximum(structural * self._peak_factor(height) - 1, 0)
-
-    def limit_frequency(self, body: Body) -> float:
-        return 0.0
 
     def dynamic_factor(self, body: Body, frequency: float) -> float:
         """cscd = (1 + 2·kp·Iv·√(B² + R²))/(1 + 7·Iv) at 0.6 of the height, and at least 0.85."""
@@ -98,18 +91,18 @@ class En1991Wind:
         response = 1 + 2 * peak * intensity * np.sqrt(background + resonant)
         return max(float(response / self._peak_factor(level)), 0.85)
 
-    def lattice_drag(self, solidity: float, spacing: float, tower: bool) -> LatticeDrag:
+    def lattice_drag(self, solidity: float, spacing: float, tower: bool) -> tuple[float, ...]:
         flagged = self._wind.drag is None
         if not tower:
             if flagged:
-                self._basis.recalled(
+                self._basis.unverified(
                     "cf of unshielded members: 2 flat, 1.2 round (EN 1991-1-4 7.7)"
                 )
-            return LatticeDrag(2.0, 1.2, 1.0)
+            return 2.0, 1.2, 1.0
         if flagged:
-            self._basis.recalled("the constant C2 in a tower's cf (EN 1993-3-1 B.2.2.2)")
+            self._basis.unverified("the constant C2 in a tower's cf (EN 1993-3-1 B.2.2.2)")
         flat, rounded = tower_drag(solidity)
-        return LatticeDrag(flat / 2, rounded / 2, 1.0)
+        return flat / 2, rounded / 2, 1.0
 
     def reynolds(self, diameter: float, height: float) -> float:
         peak = self.mean_pressure(height) * self._peak_factor(height)
@@ -117,7 +110,7 @@ class En1991Wind:
 
     def cylinder_drag(self, reynolds: float, relative_roughness: float) -> float:
         table, remedy = "EN 1991-1-4 figure 7.28", "Give site.wind.drag."
-        within(reynolds, 0, 1e7, "A Reynolds number of {}", table, remedy)
+        within_table(reynolds, 0, 1e7, "A Reynolds number of {}", table, remedy)
         drag = 1.2
         if reynolds > 1.8e5:
             rough = 1.2 + 0.18 * np.log10(10 * relative_roughness) / (
@@ -129,7 +122,7 @@ class En1991Wind:
     def _profile(self, height: ArrayLike) -> Floats:
         """co·ln(z/z0)."""
         metres = np.maximum(np.asarray(height, dtype=float) / 1000, self._lowest)
-        metres = within(metres, 0, 200, "A height of {} m", "the wind profile of EN 1991-1-4")
+        metres = within_table(metres, 0, 200, "A height of {} m", "the wind profile of EN 1991-1-4")
         return np.asarray(self._orography * np.log(metres / self._z0))
 
     def _peak_factor(self, height: ArrayLike) -> Floats:

@@ -1,15 +1,17 @@
 """The formulas and tables of SP 20.13330.2016, in mm, N, MPa and Hz.
 
-The figures come from secondary sources. Those recalled from memory say so.
+The figures come from secondary sources. Those not verified against any say so.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geomgen.actions.tables import bilinear, within
 from geomgen.model import GRAVITY, Floats
+from geomgen.plugin import within_table
 
 _NUMERALS = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII")
 WIND_PRESSURE = {
@@ -99,7 +101,9 @@ def pulsation(height: ArrayLike, terrain: Terrain) -> Floats:
 
 def _by_height(height: ArrayLike, at_5: float, at_10: float, exponent: float) -> Floats:
     metres = np.maximum(np.asarray(height, dtype=float) / 1000, 0)
-    metres = within(metres, 0, 300, "A height of {} m", "the wind profile of SP 20 (table 11.2)")
+    metres = within_table(
+        metres, 0, 300, "A height of {} m", "the wind profile of SP 20 (table 11.2)"
+    )
     power_law = at_10 * (np.maximum(metres, 10) / 10) ** exponent
     return np.where(metres < 10, np.interp(metres, (5, 10), (at_5, at_10)), power_law)
 
@@ -107,9 +111,9 @@ def _by_height(height: ArrayLike, at_5: float, at_10: float, exponent: float) ->
 def correlation(width: float, height: float) -> float:
     """ν of table 11.6 for a windward face. One below the table's range takes its edge."""
     table, remedy = "SP 20 table 11.6", "Give site.wind.correlation."
-    within(width / 1000, 0, 160, "A width of {} m", table, remedy)
-    within(height / 1000, 0, 350, "A height of {} m", table, remedy)
-    return bilinear(width / 1000, height / 1000, *_CORRELATION)
+    within_table(width / 1000, 0, 160, "A width of {} m", table, remedy)
+    within_table(height / 1000, 0, 350, "A height of {} m", table, remedy)
+    return _bilinear(width / 1000, height / 1000, _CORRELATION)
 
 
 def gust_period(pressure: float, frequency: float) -> float:
@@ -120,7 +124,7 @@ def gust_period(pressure: float, frequency: float) -> float:
 def limit_frequency(pressure: float, decrement: float = 0.15) -> float:
     """f_lim, above which inertia is ignored. `pressure` is as for `gust_period`."""
     remedy = "Give site.wind.limit_frequency as well."
-    within(decrement, 0.15, 0.3, "A decrement of {}", "SP 20 table 11.5", remedy)
+    within_table(decrement, 0.15, 0.3, "A decrement of {}", "SP 20 table 11.5", remedy)
     return gust_period(pressure, 1.0) / float(np.interp(decrement, *_LIMIT_PERIODS))
 
 
@@ -128,10 +132,10 @@ def dynamic_factor(period: float, decrement: float = 0.15) -> float:
     """ξ of figure 11.1 for Tg = `period`, as an oscillator's response to Davenport's spectrum.
 
     ξ² = ⅔ ∫ x^(11/3) / {(1 + x²)^(4/3)·[x⁴ − 2(1 − γ²/2)·T²x² + T⁴]} dx, with γ = δ/π.
-    The integral is from memory; it follows the figure within 1 %.
+    The integral is unverified, but follows the figure within 1 %.
     """
     remedy = "The structure is too flexible for this method; give site.wind.dynamic_factor."
-    within(period, 0, 0.3, "A gust period Tg of {}", "SP 20 figure 11.1", remedy)
+    within_table(period, 0, 0.3, "A gust period Tg of {}", "SP 20 figure 11.1", remedy)
     damping = decrement / np.pi
     step = min(damping / 8, 0.05)
     x = np.exp(np.arange(np.log(1e-6), np.log(1e9), step))
@@ -142,9 +146,9 @@ def dynamic_factor(period: float, decrement: float = 0.15) -> float:
 def shielding(solidity: float, spacing: float = 1.0) -> float:
     """η of annex В.1.14, for trusses `spacing` = b/h apart; 1 beyond the table's 6.
 
-    Only the column for b/h = 1 is confirmed; the others are from memory.
+    Only the column for b/h = 1 is confirmed; the others are unverified.
     """
-    return 1.0 if spacing > 6 else bilinear(solidity, spacing, *_SHIELDING)
+    return 1.0 if spacing > 6 else _bilinear(solidity, spacing, _SHIELDING)
 
 
 def reynolds(diameter: float, pressure: float) -> float:
@@ -155,27 +159,9 @@ def reynolds(diameter: float, pressure: float) -> float:
 def cylinder_drag(reynolds_number: float, relative_roughness: float) -> float:
     """cx∞ of figure В.17, for a roughness of Δ/d."""
     remedy = "Give site.wind.drag."
-    within(reynolds_number, 0, 1e7, "A Reynolds number of {}", "SP 20 figure В.17", remedy)
+    within_table(reynolds_number, 0, 1e7, "A Reynolds number of {}", "SP 20 figure В.17", remedy)
     row, column = np.log10(np.maximum([relative_roughness, reynolds_number], 1e-9))
-    return bilinear(row, column, *_CYLINDER_DRAG)
-
-
-def end_factor(slenderness: float) -> float:
-    """kλ of a solid body, by its effective slenderness (annex В.1.15)."""
-    steps = np.log10([1, 10, 100, 200])
-    return float(np.interp(np.log10(max(slenderness, 1)), steps, (0.6, 0.7, 0.95, 1.0)))
-
-
-def cylinder_pressure(angle: ArrayLike, reynolds_number: float, ends: float = 1.0) -> Floats:
-    """cβ at `angle` degrees from the windward line; `ends` is kλ. From memory (annex В.1.12)."""
-    at = np.log10(reynolds_number), np.log10([5e5, 2e6, 1e7])
-    peak_angle, peak = np.interp(*at, (85, 80, 75)), np.interp(*at, (-2.2, -1.9, -1.5))
-    wake_angle, wake = np.interp(*at, (135, 120, 105)), np.interp(*at, (-0.4, -0.7, -0.8))
-    beta = np.abs(np.asarray(angle, dtype=float))
-    front = 1 + (peak - 1) * np.sin(np.pi / 2 * beta / peak_angle) ** 2
-    behind = np.interp(beta, (peak_angle, wake_angle), (peak, wake))
-    value = np.where(beta < peak_angle, front, behind)
-    return np.asarray(np.where(value < 0, ends * value, value))
+    return _bilinear(row, column, _CYLINDER_DRAG)
 
 
 def snow_shape(slope: float) -> float:
@@ -189,7 +175,9 @@ def ice_height_factor(height: ArrayLike, thickness: float) -> Floats:
     Between 100 and 200 m one source alone gives the rule: e^(0.007·h), up to the wall at 200 m.
     """
     metres = np.maximum(np.asarray(height, dtype=float) / 1000, 0)
-    metres = within(metres, 0, 400, "A height of {} m", "the ice tables of SP 20 (12.2, 12.3)")
+    metres = within_table(
+        metres, 0, 400, "A height of {} m", "the ice tables of SP 20 (12.2, 12.3)"
+    )
     high = np.maximum(np.interp(metres, *_HIGH_ICE) / thickness, 2.0)
     high = np.where(metres < 200, np.minimum(np.exp(0.007 * metres), high), high)
     return np.where(metres <= 100, np.interp(metres, *_ICE_HEIGHTS), high)
@@ -198,7 +186,9 @@ def ice_height_factor(height: ArrayLike, thickness: float) -> Floats:
 def rod_ice_factor(diameter: ArrayLike) -> Floats:
     """μ1 of table 12.4."""
     remedy = "Give site.ice.rod_factor."
-    known = within(diameter, 5, THICKEST_ROD, "A diameter of {} mm", "SP 20 table 12.4", remedy)
+    known = within_table(
+        diameter, 5, THICKEST_ROD, "A diameter of {} mm", "SP 20 table 12.4", remedy
+    )
     return np.asarray(np.interp(known, *_ROD_FACTORS))
 
 
@@ -210,3 +200,9 @@ def ice_on_rod(wall: ArrayLike, diameter: ArrayLike, density: float = 900.0) -> 
 def ice_on_surface(wall: ArrayLike, share: float = 0.6, density: float = 900.0) -> Floats:
     """i′ = b·k·μ2·ρ·g (12.2) in MPa of the whole surface, with `wall` = b·k and `share` = μ2."""
     return np.asarray(np.multiply(wall, share * density * 1e-12 * GRAVITY), dtype=float)
+
+
+def _bilinear(row: float, column: float, table: Sequence[Any]) -> float:
+    """`table` is its rows' headings, its columns' and its cells. Beyond them the edge is taken."""
+    rows, columns, cells = table
+    return float(np.interp(row, rows, [np.interp(column, columns, line) for line in cells]))

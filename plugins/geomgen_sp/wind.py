@@ -4,15 +4,12 @@ from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
-from geomgen.errors import SpecError
 from geomgen.model import Floats
-from geomgen.protocols.basis import Basis
-from geomgen.protocols.load_code import Body, LatticeDrag
-from geomgen.spec.tables.wind import WindTable
+from geomgen.plugin import Basis, Body, SpecError, WindRules, WindTable
 from geomgen_sp import sp20
 
 
-class Sp20Wind:
+class Sp20Wind(WindRules):
     formulas = (
         "SP 20: mean = w0·k·cx·(A + η·A′) (11.2, В.1.14), with k = k10·(z/10 m)^2α (11.4). "
         "Gust = mean·ζ·ν·ξ (clause 11.1.8), with ζ = ζ10·(z/10 m)^−α (11.6). "
@@ -20,8 +17,8 @@ class Sp20Wind:
     )
 
     def __init__(self, wind: WindTable, basis: Basis) -> None:
-        if wind.terrain not in sp20.TERRAINS:
-            raise SpecError(f"site.wind.terrain = {wind.terrain!r}: SP 20 has A, B and C.")
+        if wind.terrain is None or wind.terrain not in sp20.TERRAINS:
+            raise SpecError("site.wind.terrain: SP 20 has A, B and C. Give one of them.")
         if wind.region is None and wind.pressure is None:
             raise SpecError('site.wind: give the region, such as "II", or the pressure w0.')
         self._wind, self._basis = wind, basis
@@ -43,7 +40,7 @@ class Sp20Wind:
             zeta10=zeta10,
             zeta5=usual.zeta5 * zeta10 / usual.zeta10,
         )
-        basis.recalled("the equivalent height ze is the height z, up to 300 m (SP 20 11.1.5)")
+        basis.unverified("the equivalent height ze is the height z, up to 300 m (SP 20 11.1.5)")
 
     def mean_pressure(self, height: ArrayLike) -> Floats:
         return self.reference_pressure * sp20.height_factor(height, self._terrain)
@@ -75,17 +72,17 @@ class Sp20Wind:
             return self._wind.dynamic_factor
         if frequency >= self.limit_frequency(body):
             return 1.0
-        self._basis.recalled("ξ as an integral, which follows SP 20 figure 11.1 within 1 %")
+        self._basis.unverified("ξ as an integral, which follows SP 20 figure 11.1 within 1 %")
         period = sp20.gust_period(self._design_pressure(body), frequency)
         return sp20.dynamic_factor(period, self._decrement)
 
-    def lattice_drag(self, solidity: float, spacing: float, tower: bool) -> LatticeDrag:
+    def lattice_drag(self, solidity: float, spacing: float, tower: bool) -> tuple[float, ...]:
         if self._wind.drag is None:
             self._basis.value("cx of flat members", None, 1.4, "SP 20 В.1.13")
             self._basis.value("cx of round members", None, 1.2, "SP 20 В.1.13, at any Re")
         if self._wind.shielding is None and spacing != 1 and spacing <= 6:
-            self._basis.recalled("shielding η where b/h is not 1 (SP 20 В.1.14)")
-        return LatticeDrag(1.4, 1.2, sp20.shielding(solidity, spacing))
+            self._basis.unverified("shielding η where b/h is not 1 (SP 20 В.1.14)")
+        return 1.4, 1.2, sp20.shielding(solidity, spacing)
 
     def reynolds(self, diameter: float, height: float) -> float:
         return sp20.reynolds(diameter, float(self.mean_pressure(0.8 * height)))

@@ -183,7 +183,7 @@ def test_eurocode_wind_through_the_same_table():
     assert job.findings.summary["member_checks"]["code"] == "EN1993"
 
 
-def test_a_value_from_memory_is_flagged_until_the_user_gives_it():
+def test_an_unverified_value_is_flagged_until_the_user_gives_it():
     def flags(**site):
         return [a for a in loaded(pole(**site)).findings_so_far().assumptions if "Unverified" in a]
 
@@ -210,8 +210,8 @@ def test_likely_mistakes_are_warned_of():
         (pole(wind={"region": "VIII", "terrain": "A"}), "site.wind.region"),
         (pole(wind={"terrain": "A"}), "give the region"),
         (pole(wind={"region": "II", "terrain": "III"}), "SP 20 has A, B and C"),
-        (pole(wind=WIND, code="EN1991"), "region belongs to SP20"),
-        (pole(wind=WIND | {"speed": 30}), "speed belongs to EN1991"),
+        (pole(wind=WIND, code="EN1991"), "site.wind.region.*EN1991"),
+        (pole(wind=WIND | {"speed": 30}), "site.wind.speed.*SP20"),
         (pole(310_000, wind=STEADY), "height of 310 m"),
         (pole(wind=STEADY, ground="20 m"), "Nothing stands above the ground"),
         (pole(wind=STEADY | {"windward": 0.8, "leeward": 0.5}), "suction"),

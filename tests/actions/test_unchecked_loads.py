@@ -38,7 +38,7 @@ def test_a_weight_given_as_a_force_does_not_sway(force, warned):
 def test_a_case_that_no_combination_holds():
     assert not warnings_of(beam(["live", "snow"]))
     job = beam(["live", "snow"], combinations={"design": {"live": 1.5}})
-    assert job.verdict == "incomplete" and "No combination holds 'snow'" in warnings_of(job)
+    assert job.verdict == "incomplete" and [w.code for w in job.warnings] == ["uncombined-case"]
 
 
 def test_a_case_that_only_a_service_combination_holds():

@@ -18,7 +18,7 @@ def strut(profile, grade="C245", force=1000, **tables):
         ("L200x14", "C245", "GOST 8509", False),
         ("L200x14", "Steel20", "nominal yield", True),
         ("L200x14", "C345", "nominal yield", False),
-        ("L200x14", "C245", "N/(An·Ry·γc)", True),
+        ("L200x14", "C245", "the strength formula", True),
     ],
 )
 def test_recalled_values_of_the_checks_are_flagged(profile, grade, word, flagged):

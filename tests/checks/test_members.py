@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 
-from geomgen.checks.design import member_checker
 from geomgen.errors import SpecError
 from geomgen.model.sections.catalogue import profile_named
 from geomgen.workflow.job import Job
@@ -177,7 +176,7 @@ def test_bad_checks_are_refused_by_name(tables, message):
 
 def test_rechecking_a_profile_matches_solving_with_it():
     job = Job(strut(-200e3, 3))
-    checker = member_checker(job.model, job.results, job.design, job.spec)
+    checker = job.member_checker()
     assert checker.recheck(0, profile_named("tube 114x5")) == pytest.approx(
         checker.result.utilisation
     )

@@ -3,9 +3,8 @@
 import numpy as np
 import pytest
 
-from geomgen.checks.design import member_checker
-from geomgen.checks.screens import LimitState
 from geomgen.model.sections.catalogue import profile_named
+from geomgen.plugin import LimitState
 from geomgen.workflow.job import Job
 from tests.checks.builders import column, frame, load, small_tower
 
@@ -46,8 +45,8 @@ def twisted(profile, torque):
 
 
 def screens(job):
-    checker = member_checker(job.model, job.results, job.design, job.spec)
-    return dict(zip(LimitState, checker.result.screens.max(axis=1), strict=True))
+    checker = job.member_checker()
+    return dict(zip(LimitState, checker.result.bounds.max(axis=1), strict=True))
 
 
 @pytest.mark.parametrize(
@@ -195,7 +194,7 @@ def test_a_member_that_yields_at_its_cap_is_no_pass():
 
 def test_sizing_sees_the_screens():
     job = Job(strut("L200x20", 0.8 * 4710 * 355))
-    checker = member_checker(job.model, job.results, job.design, job.spec)
+    checker = job.member_checker()
     assert checker.recheck(0, profile_named("L200x12")) > 1 > checker.result.utilisation
 
 

@@ -39,7 +39,7 @@ def test_no_open_section_is_worse_than_its_bounds(left_out):
             continue
         real = open_section(plates)
         given = real.profile
-        bounds = section_bounds(replace(given, **left_out), "EN1993")
+        bounds = section_bounds(replace(given, **left_out))
         tried, fitted = tried + 1, fitted + bounds.symmetric
         assert (np.max(bounds.profile.outline, axis=0)[::-1] >= real.fibres).all()
         assert max(bounds.plates[0])[0] >= real.slenderness
@@ -64,7 +64,7 @@ def test_a_channel_with_narrow_flanges_is_not_taken_for_an_i():
     real = open_section(
         [((0, 0), top, 5.5, 4), ((0, 0), (37, 0), *flange), (top, (37, 200), *flange)]
     )
-    assert section_bounds(real.profile, "EN1993").offsets[0] > real.offsets[0] > 10
+    assert section_bounds(real.profile).offsets[0] > real.offsets[0] > 10
 
 
 @pytest.mark.parametrize("sizes", [True, False])
@@ -86,7 +86,7 @@ def test_no_box_is_worse_than_its_bounds(sizes):
         sides = (inner + np.array([b, h])) / 2
         j = 4 * sides.prod() ** 2 / (sides[[1, 1, 0, 0]] / walls).sum()
         outline = box_outline(*[b, h] + 2 * np.abs(centroid)) * sizes
-        bounds = section_bounds(Profile("box", area, iy, iz, j, outline=outline), "EN1993")
+        bounds = section_bounds(Profile("box", area, iy, iz, j, outline=outline))
         assert max(bounds.plates[0])[0] >= (inner[[1, 1, 0, 0]] / walls).max() / 2
         assert bounds.torsion >= 1 / (2 * sides.prod() * walls.min())
         assert bounds.shear[0] >= (b * h**2 - inner[0] * inner[1] ** 2) / (8 * iy * (left + right))
@@ -111,6 +111,6 @@ def test_rolled_sections_are_recognised_either_way_round(properties, width, dept
     upright = Profile("upright", area, iy, iz, j, outline=box_outline(width, depth))
     flat = Profile("flat", area, iz, iy, j, outline=box_outline(depth, width))
     for axis, profile in enumerate([upright, flat]):
-        bounds = section_bounds(profile, "EN1993")
+        bounds = section_bounds(profile)
         assert 0.2 * warping <= bounds.warping <= warping
         assert 0.5 * web < depth / bounds.webs[axis] < web

@@ -12,9 +12,10 @@ from geomgen.checks.design import check_design
 from geomgen.checks.solid_buckling import safe_buckling_factor
 from geomgen.model import Analysis, CheckKind, Findings, LoadCase, Material, Pressure, Support
 from geomgen.model.materials import steel
-from geomgen.model.strengths import en_buckling_factor
 from geomgen.model.verdict import assess
+from geomgen.plugin import ayrton_perry
 from geomgen.protocols.design import Design
+from geomgen.workflow.codes import design_code
 from geomgen.workflow.job import Job
 from geomgen_native.solver import NativeSolver
 from tests.checks.builders import column
@@ -40,7 +41,9 @@ def post(length, stress, material=STEEL):
 def judged(model, design=None, **tables):
     solve, spec = NativeSolver().solve, load_spec(column(1000, **tables))
     with collecting_warnings():
-        found = check_design(model, solve(model), design or Design(), spec, solve)
+        found = check_design(
+            model, solve(model), design or Design(), spec, design_code(spec), solve
+        )
     return assess(found.checks, found.unchecked, (), solved=True)
 
 
@@ -73,7 +76,7 @@ def test_a_factor_that_was_asked_for_is_checked_with_no_strength(factor, verdict
 def test_the_safe_factor_satisfies_the_curves_of_struts_and_shells():
     used = np.linspace(0.01, 1, 100)
     slenderness = (used * safe_buckling_factor(used)) ** -0.5
-    assert (used <= en_buckling_factor(slenderness, "d") + 1e-9).all()
+    assert (used <= ayrton_perry(slenderness, 0.76) + 1e-9).all()
     # EN 1993-1-6 8.5.2, with α = 0.1, β = 0.6 and η = 1.
     shell = np.where(slenderness < 0.5, 1 - 2 * (slenderness - 0.2), 0.1 / slenderness**2)
     assert (used <= shell + 1e-9).all()

@@ -14,6 +14,7 @@ from geomgen.model import CaseResult, Results, Support, SymmetryPlane, applied_t
 from geomgen.model.exposure import Exposure, Panel
 from geomgen.model.materials import steel
 from geomgen.protocols.design import Design
+from geomgen.workflow.codes import design_code, site_rules
 from geomgen_native.solver import NativeSolver
 from tests.checks.builders import WIND, column
 from verification.grids import grid
@@ -46,8 +47,10 @@ def chimney(around, turn=2 * np.pi):
 
 
 def totals(model, site, exposure=None):
-    design = Design(exposure=exposure or Exposure())
-    model, _ = apply_site(model, design, spec_with(site=site), NativeSolver().solve)
+    spec = spec_with(site=site)
+    model, _ = apply_site(
+        model, exposure or Exposure(), spec, site_rules(spec), NativeSolver().solve
+    )
     return {name: applied_total(model, case) for name, case in model.cases.items()}
 
 
@@ -96,7 +99,8 @@ def checked(model, axial_stress, **tables):
         {"load": CaseResult(0 * model.nodes, 0 * model.nodes, np.zeros(3), stress=stress)}
     )
     with collecting_warnings() as warnings:
-        return check_design(model, results, Design(), spec_with(**tables)), warnings
+        spec = spec_with(**tables)
+        return check_design(model, results, Design(), spec, design_code(spec)), warnings
 
 
 def test_a_lone_peak_is_warned_of_but_neither_passes_nor_fails():

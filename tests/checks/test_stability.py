@@ -10,6 +10,7 @@ from geomgen.checks.design import check_design
 from geomgen.errors import SolverError
 from geomgen.model import Analysis, CheckKind, Spectrum
 from geomgen.studies.sizing.members import size_members
+from geomgen.workflow.codes import design_code
 from geomgen.workflow.job import Job
 from tests.checks.builders import check, column, frame, load, small_tower
 
@@ -182,7 +183,7 @@ def test_an_analysis_that_gives_no_answer_leaves_the_verdict_incomplete():
 
     job = Job(leaning(1000, 100))
     with collecting_warnings() as warnings:
-        check_design(job.model, job.results, job.design, job.spec, refuse)
+        check_design(job.model, job.results, job.design, job.spec, design_code(job.spec), refuse)
     assert [w.code for w in warnings if w.unchecked] == ["global-stability"]
 
 

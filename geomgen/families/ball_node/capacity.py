@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from geomgen.checks.solid_buckling import safe_buckling_factor
 from geomgen.families.ball_node.loading import (
     BALANCE,
     CASE,
@@ -25,10 +24,9 @@ from geomgen.model import (
     Findings,
     Model,
     Results,
+    steel_strength,
 )
-from geomgen.model.strengths import design_strength, strength_caveat
-from geomgen.plugin import Solve, progress, warn
-from geomgen.spec.tables.checks import ChecksTable
+from geomgen.plugin import ChecksTable, Solve, progress, safe_buckling_factor, warn
 
 _BASIS = "von Mises of membrane plus bending stress through the wall ≤ Ry·γc"
 _LOOSENING = 5.0
@@ -55,7 +53,7 @@ def rate(
         progress("Solving again without yielding, for the elastic capacity")
         results = solve(replace(model, analysis=Analysis()))
     _warn_of_coarse_mesh(node, model)
-    strength = table.design_strength or design_strength(material, node.wall)
+    strength = table.design_strength or steel_strength(material, node.wall).design
     strength *= _service_factor(node, table)
     lines = WallLines(node, model, survey_directions(node, model))
     stresses = {name: c.stress for name, c in results.cases.items() if c.stress is not None}
@@ -257,7 +255,8 @@ def _assumptions(node: Node, model: Model) -> tuple[str, ...]:
         "With loose washers the edge of a hole may yield at a third of this Fmax: "
         "check with --solver calculix."
     )
-    caveat = strength_caveat(model.materials["ball"])
+    steel = model.materials["ball"]
+    caveat = steel.yield_strength and steel_strength(steel).caveat
     return (
         joint,
         "The weld is as strong as the plate. The backing ring and the nuts add no stiffness.",

@@ -14,8 +14,17 @@ from geomgen.families.ball_node.parameters import BallNodeParameters
 from geomgen.families.ball_node.size_series import size_series
 from geomgen.families.ball_node.weld import warn_of_weld
 from geomgen.model import Feature, Findings, Material, Model, Results, steel
-from geomgen.plugin import Context, Design, Family, Part, Solve, SpecError, UnsupportedError, warn
-from geomgen.spec.tables.checks import ChecksTable
+from geomgen.plugin import (
+    ChecksTable,
+    Context,
+    Design,
+    Family,
+    Part,
+    Solve,
+    SpecError,
+    UnsupportedError,
+    warn,
+)
 
 
 class BallNodeFamily(Family):

@@ -1,9 +1,7 @@
 """What each part of a stele is made of."""
 
-from geomgen.model import Material, steel
-from geomgen.model.strengths import design_strength
-from geomgen.plugin import Spec
-from geomgen.spec.tables.checks import ChecksTable
+from geomgen.model import Material, steel, steel_strength
+from geomgen.plugin import ChecksTable, Spec
 
 _CONCRETE = Material("concrete", young=30_000.0, poisson=0.2, density=2400.0)
 
@@ -21,4 +19,5 @@ def strength_of(spec: Spec, part: str) -> float | None:
     table, material = spec.checks or ChecksTable(), material_of(spec, part)
     if table.design_strength is None and material.yield_strength is None:
         return None
-    return (table.design_strength or design_strength(material, None)) * (table.service_factor or 1)
+    strength = table.design_strength or steel_strength(material).design
+    return strength * (table.service_factor or 1)

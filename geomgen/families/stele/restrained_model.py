@@ -1,14 +1,23 @@
 """The linear finite-element model of the stele: its moving body, restrained at the seat."""
 
-from dataclasses import dataclass, field
-from functools import cache
+from dataclasses import dataclass
+from functools import cache, cached_property
 
 from geomgen.families.stele.materials import strength_of
 from geomgen.families.stele.site_cases import with_site
 from geomgen.families.stele.stele import Stele
 from geomgen.model import Check, CheckKind, Findings, Model, Results, von_mises
-from geomgen.plugin import Design, LoadTable, MeshTable, Part, Solve, SupportTable, warn
-from geomgen.protocols.basis import Basis
+from geomgen.plugin import (
+    Design,
+    LoadTable,
+    MeshTable,
+    Part,
+    SiteRules,
+    Solve,
+    SupportTable,
+    site_rules,
+    warn,
+)
 
 RESTRAINED = (
     "The finite-element stele is restrained at its seat, so it cannot rock. Its displacements are "
@@ -19,7 +28,10 @@ RESTRAINED = (
 @dataclass(frozen=True, eq=False)
 class RestrainedModel:
     stele: Stele
-    _factors: Basis = field(default_factory=Basis)
+
+    @cached_property
+    def _rules(self) -> SiteRules | None:
+        return site_rules(self.stele.spec)
 
     def design(self) -> Design:
         scale = self.stele.layout.radius
@@ -46,7 +58,8 @@ class RestrainedModel:
 
     def _prepare(self, model: Model) -> Model:
         warn(RESTRAINED, "restrained-seat")
-        return with_site(model, self.stele.spec, self.stele.weather, self._factors)
+        stele, rules = self.stele, self._rules
+        return with_site(model, stele.spec, stele.weather, rules) if rules else model
 
     def _review(self, model: Model, results: Results, solve: Solve) -> Findings:
         """The hand checks cover the lower cap, whose stresses here are distorted by the seat."""
@@ -62,5 +75,6 @@ class RestrainedModel:
                 basis, kind = "peak von Mises stress ≤ Ry·γc", CheckKind.STRENGTH
                 checks.append(Check(name, stress, strength, "MPa", worst, basis, kind))
         bonded = "In the mesh the flanges and the ballast are bonded, and the bolts are left out."
-        factors = self._factors.findings("Load sheet: factors of the combinations")
+        title = "Load sheet: factors of the combinations"
+        factors = self._rules.basis.findings(title) if self._rules else Findings()
         return Findings(tuple(checks), assumptions=(RESTRAINED, bonded)) + factors

@@ -4,10 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from geomgen.actions.combinations import with_combinations
-from geomgen.actions.own_cases import respelt
-from geomgen.actions.site import included_cases
-from geomgen.actions.unchecked_loads import warn_of_loose_cases
 from geomgen.families.stele.weather import Weather, Wind
 from geomgen.model import (
     CELL_TYPES,
@@ -20,17 +16,13 @@ from geomgen.model import (
     distribute,
     pressure_forces,
 )
-from geomgen.plugin import Spec, SpecError
-from geomgen.protocols.basis import Basis
+from geomgen.plugin import SiteRules, Spec, SpecError, with_site_cases
 
 STRIP = "wind_strip"
 
 
-def with_site(model: Model, spec: Spec, weather: Weather, basis: Basis) -> Model:
+def with_site(model: Model, spec: Spec, weather: Weather, rules: SiteRules) -> Model:
     """A case of the user's that has one of the site's names is added to."""
-    if spec.site is None:
-        return model
-    model = respelt(model)
     share, loads = 0.5 ** len(model.symmetry), {}
     if wind := weather.wind:
         if any(plane.axis == 0 for plane in model.symmetry):
@@ -42,15 +34,8 @@ def with_site(model: Model, spec: Spec, weather: Weather, basis: Basis) -> Model
     for name, region, weight in (("snow", "flat", weather.snow), ("ice", "skin", weather.ice)):
         if weight:
             loads[name] = distribute(model, region, (0.0, 0.0, -weight * share))
-    cases = dict(model.cases)
-    for name, load in loads.items():
-        case = cases.get(name, LoadCase(name))
-        cases[name] = replace(case, nodal=(*case.nodal, load))
-    directions, included = [""] * ("wind" in cases), included_cases(model, spec.site.include)
-    combined = replace(model, cases=cases)
-    combined = with_combinations(combined, spec.site, basis, directions, included, False)
-    warn_of_loose_cases(combined, spec, model.cases, {"wind": ["wind"]})
-    return combined
+    cases = [LoadCase("dead"), *(LoadCase(name, (load,)) for name, load in loads.items())]
+    return with_site_cases(model, spec, rules, cases)
 
 
 def _strip_load(model: Model, wind: Wind) -> tuple[Model, NodalLoad]:

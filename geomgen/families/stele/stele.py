@@ -16,7 +16,7 @@ from geomgen.families.stele.rocking.track import Obstacle
 from geomgen.families.stele.stability import Body, limit_height, rolling_frequency
 from geomgen.families.stele.weather import Weather, weather_on
 from geomgen.model import Material
-from geomgen.plugin import Part, Spec, SpecError
+from geomgen.plugin import Part, Spec, SpecError, site_rules
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +62,7 @@ class Stele:
 
     @cached_property
     def weather(self) -> Weather:
-        return weather_on(self.layout, self.spec.site, self.frequency)
+        return weather_on(self.layout, site_rules(self.spec), self.frequency)
 
     def rocker(self, load_height: float) -> Rocker:
         layout, body = self.layout, self.body

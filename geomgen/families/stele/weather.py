@@ -1,21 +1,13 @@
-"""The site's wind, snow and ice on a stele, as totals, by the formulas of `geomgen.codes`."""
+"""The site's wind, snow and ice on a stele, as totals, by the rules of its load code."""
 
 from dataclasses import dataclass, field
 from math import pi, radians, sin
 
 import numpy as np
 
-from geomgen.actions.factors import load_factor
-from geomgen.actions.ice import Glaze
-from geomgen.actions.snow import snow_pressure
-from geomgen.actions.wind_areas import closed_coefficients, cylinder_coefficients
 from geomgen.families.stele.layout import Layout
 from geomgen.model import Floats
-from geomgen.plugin import SpecError, warn
-from geomgen.protocols.basis import Basis
-from geomgen.protocols.load_code import Body, wind_code
-from geomgen.spec.tables.site import SiteTable
-from geomgen.spec.tables.wind import WindTable
+from geomgen.plugin import Basis, Body, SiteRules, SiteTable, SpecError, warn
 
 LOWEST_FREQUENCY = 0.12
 """Hz. SP 20's chart of the dynamic factor reaches this low in every region."""
@@ -84,42 +76,37 @@ def check_site(site: SiteTable, layout: Layout) -> None:
             )
 
 
-def weather_on(layout: Layout, site: SiteTable | None, frequency: float | None) -> Weather:
+def weather_on(layout: Layout, rules: SiteRules | None, frequency: float | None) -> Weather:
     """`frequency` is that of rocking, which is far below the casing's own."""
-    if site is None:
+    if rules is None:
         return Weather()
-    basis, ground = Basis(), -layout.slab_depth if site.ground is None else site.ground
-    importance = load_factor(site, "importance", basis)
+    site, basis = rules.table, rules.basis
+    ground = -layout.slab_depth if site.ground is None else site.ground
+    importance = rules.factor("importance")
     wind = None
     snow = ice = design_snow = design_ice = 0.0
     if site.wind:
-        wind = _wind(layout, site, site.wind, ground, frequency, basis)
+        wind = _wind(layout, rules, ground, frequency)
     if site.snow:
-        snow = snow_pressure(site.snow, site.code, 0.0, basis) * pi * layout.flat_radius**2
-        design_snow = snow * importance * load_factor(site, "snow", basis)
+        snow = rules.snow_pressure(0.0) * pi * layout.flat_radius**2
+        design_snow = snow * importance * rules.factor("snow")
         basis.assume("Snow lies on the flat alone.")
     if site.ice:
-        weight = float(Glaze(site.ice, basis).on_surface(layout.height - ground))
+        weight = float(rules.ice.on_surface(layout.height - ground))
         ice = weight * pi * layout.radius * (2 * layout.height + layout.radius)
-        design_ice = ice * importance * load_factor(site, "ice", basis)
+        design_ice = ice * importance * rules.factor("ice")
         basis.assume("Ice adds its weight to the casing, and neither widens it nor locks the cup.")
     return Weather(wind, snow, design_snow, ice, design_ice, basis)
 
 
-def _wind(
-    layout: Layout,
-    site: SiteTable,
-    wind: WindTable,
-    ground: float,
-    frequency: float | None,
-    basis: Basis,
-) -> Wind:
-    code, strip = wind_code(site.code, wind, basis), layout.given.wind_strip
+def _wind(layout: Layout, rules: SiteRules, ground: float, frequency: float | None) -> Wind:
+    site, wind, code, basis = rules.table, rules.wind_table, rules.wind, rules.basis
+    strip = layout.given.wind_strip
     body = Body(2 * layout.radius, layout.height - ground)
     if body.height <= 0:
         raise SpecError(f"site.ground: nothing stands above the ground, at z = {ground:g}.")
-    sides = closed_coefficients(wind, basis)
-    drag = sum(sides) if sides else cylinder_coefficients(wind, code, basis, body.width, body)[0]
+    sides = rules.face_coefficients()
+    drag = sum(sides) if sides else rules.cylinder_coefficients(body.width, body)[0]
     levels, areas, top = _slices(layout)
     heights = np.maximum(levels - ground, 0.0)
     if site.reference_height != "local":
@@ -137,7 +124,7 @@ def _wind(
         mean=float(mean.sum()),
         gust=float(gust.sum()),
         plain_gust=float(plain.sum()),
-        factor=load_factor(site, "importance", basis) * load_factor(site, "wind", basis),
+        factor=rules.factor("importance") * rules.factor("wind"),
         area=float(areas.sum()),
         height=float(np.average(levels, weights=mean + gust)),
         top=top,

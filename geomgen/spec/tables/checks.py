@@ -37,28 +37,28 @@ class ChecksTable(MemberChecksTable):
     enabled: bool = True
     """False turns these checks off."""
     code: Annotated[
-        Literal["SP16", "EN1993"] | None,
+        Literal["SP16", "EN1993"] | Name | None,
         spelled(
             dict.fromkeys(("SP", "SP16", "SP16.13330", "SP16.13330.2017", "СП16"), "SP16")
             | dict.fromkeys(("EN", "EN1993", "EN1993-1-1", "Eurocode"), "EN1993")
         ),
     ] = None
-    """Default: EN1993 where the site's code is EN1991, and otherwise SP16."""
+    """Or an installed design code. Default: the one that goes with `site.code`, or SP16."""
     combinations: Annotated[tuple[Name, ...], Field(min_length=1)] | None = None
     """What to check strength under. Default: each combination, and each case that is in none."""
     service: Annotated[tuple[Name, ...], Field(min_length=1)] | None = None
-    """What to check movements under, and not strength. Default: the site's sway and sag."""
+    """What to check deflections under, and not strength. Default: the site's sway and sag."""
     groups: dict[Name, MemberChecksTable] = Field(default={})
     """The member keys above, for one group."""
     sway_limit: _Limit | None = None
     """The top may sway by the height over this. Default: 100, for a tower with a site."""
     sag_limit: PositiveLength | None = None
-    """The largest vertical movement. Default: not checked."""
+    """The largest vertical displacement. Default: not checked."""
     stability_factor: Coefficient | None = None
     """The least load factor of buckling or snap-through. Default: 1.3, but a solid needs more."""
     foundation_uplift: _Capacity | None = None
-    """The pull that one support can take. Default: reported, and not checked."""
+    """The tension that one support can take. Default: reported, and not checked."""
     foundation_bearing: _Capacity | None = None
-    """The push that one support can take. Default: reported, and not checked."""
+    """The compression that one support can take. Default: reported, and not checked."""
     probes: tuple[Name, ...] = ()
     """Of a solid: the [probes] at which stress is checked. Keep them off sharp inside corners."""

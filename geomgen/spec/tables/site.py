@@ -133,7 +133,7 @@ class SeismicTable(Table):
     spectrum_file: InputFile | None = None
     """The same as a CSV file, with the columns `period` and `acceleration`."""
     directions: Annotated[tuple[Direction, ...], Field(min_length=1, max_length=8)] | None = None
-    """Of the shaking, each taken alone. Default: the level ones that the wind takes by default."""
+    """Each acts alone. Default: the horizontal ones that the wind takes by default."""
 
     @model_validator(mode="after")
     def _has_one_spectrum(self) -> Self:
@@ -151,7 +151,7 @@ class FactorsTable(Table):
     equipment: Coefficient | None = None
     """On the weight of equipment and other masses. Default: as `dead`."""
     favourable: Coefficient | None = None
-    """On weight that holds the structure down: 0.9."""
+    """On weight that resists uplift: 0.9."""
     wind: Coefficient | None = None
     """1.4 (1.5)."""
     snow: Coefficient | None = None
@@ -174,13 +174,13 @@ class SiteTable(Table):
     """Where the structure stands, for design-code loads. What is left out does not act."""
 
     code: Annotated[
-        Literal["SP20", "EN1991"],
+        Literal["SP20", "EN1991"] | Name,
         spelled(
             dict.fromkeys(("SP", "SP20", "SP20.13330", "SP20.13330.2016", "СП20"), "SP20")
             | dict.fromkeys(("EN", "EN1991", "EN1991-1-4", "Eurocode"), "EN1991")
         ),
     ] = "SP20"
-    """SP 20.13330.2016, or EN 1991-1-4 with the factors of EN 1990."""
+    """SP 20.13330.2016, EN 1991 with the factors of EN 1990, or an installed load code."""
     ground: Length | None = None
     """The z of the ground. Default: 0, or the structure's lowest point if that is lower."""
     reference_height: Literal["local", "middle", "top"] = "local"

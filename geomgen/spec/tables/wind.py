@@ -44,7 +44,7 @@ class WindTable(Table):
         None
     )
     """The wind region of SP 20."""
-    terrain: Annotated[Literal["A", "B", "C", "0", "I", "II", "III", "IV"], Numeral]
+    terrain: Annotated[Literal["A", "B", "C", "0", "I", "II", "III", "IV"] | None, Numeral] = None
     """SP 20: A open land, B towns and forest, C dense city. EN 1991: category 0 to IV."""
     speed: Annotated[float, Field(gt=0, le=150), Unit("m/s")] | None = None
     """EN 1991: the basic velocity vb. A bare number is in m/s."""

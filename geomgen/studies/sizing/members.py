@@ -11,7 +11,6 @@ from functools import cached_property
 import numpy as np
 
 from geomgen._support.events import collecting_warnings, progress, warn
-from geomgen.checks.design import member_checker
 from geomgen.errors import SolverError, SpecError
 from geomgen.model import Floats, Profile
 from geomgen.model.sections.catalogue import ANGLES, TUBES, profile_named
@@ -42,7 +41,7 @@ class _Solved:
         self.trial = Trial(changes, base.variant(changes))
         job = self.trial.job
         with job.stage("checks", "Checking"):
-            self._checker = member_checker(job.model, job.results, job.design, job.spec)
+            self._checker = job.member_checker()
         self._ratios: dict[tuple[int, Profile], float] = {}
 
     def ratio(self, place: int, profile: Profile) -> float:
@@ -59,7 +58,7 @@ class _Solved:
 
     def screen(self, place: int) -> float:
         members = self._checker.frame.group_members[self.groups[place]]
-        return float(self._checker.result.screens[:, members].max())
+        return float(self._checker.result.bounds[:, members].max())
 
     def mass_share(self, place: int) -> float:
         frame = self.trial.job.model.wireframe

@@ -11,7 +11,7 @@ from geomgen.families.stele.parameters import SteleParameters
 from geomgen.families.stele.settings import RockingTable
 from geomgen.families.stele.weather import weather_on
 from geomgen.model import Material
-from geomgen.plugin import SpecError
+from geomgen.plugin import SpecError, site_rules
 from geomgen_sp import sp20
 from tests.families.builders import codes
 from tests.families.stele.builders import SQUAT, described, job, stele
@@ -131,7 +131,7 @@ def test_a_bare_family_is_the_template_with_no_weather():
 
 
 def test_with_no_strip_the_wind_meets_the_whole_outline():
-    site = load_spec("stele", {"site.wind.drag": 0.7}).site
+    site = site_rules(load_spec("stele", {"site.wind.drag": 0.7}))
     wind = weather_on(template({"geometry": {"family": "stele"}}).layout, site, 0.4).wind
     dome = 445**2 * 0.8310 + 300 * 328.67
     assert wind.area == pytest.approx(pi * 445**2 / 2 + 890 * 2026 + dome, rel=1e-3)
@@ -141,7 +141,7 @@ def test_with_no_strip_the_wind_meets_the_whole_outline():
 def test_a_strip_that_a_taller_stele_has_outgrown_draws_a_warning():
     taller = template({"geometry.adapters.1.height": 2000})
     with collecting_warnings() as warnings:
-        weather_on(taller.layout, taller.spec.site, 0.4)
+        weather_on(taller.layout, site_rules(taller.spec), 0.4)
     assert codes(warnings) == ["doubtful-input"] and warnings[0].unchecked
 
 

@@ -3,20 +3,19 @@
 import numpy as np
 import pytest
 
-from geomgen.actions.seismic import amplification
-from geomgen.actions.snow import snow_pressure
-from geomgen.checks.elastic import buckling_ratio
+from geomgen import load_spec
+from geomgen.actions.solid_wind import cylinder_pressure
+from geomgen.checks.member_rules import buckling_ratio
 from geomgen.errors import SpecError
 from geomgen.families import bolts
-from geomgen.model import Material
-from geomgen.model import strengths as steel
+from geomgen.model import Material, steel_strength
 from geomgen.model.materials import steel as grade
-from geomgen.protocols.basis import Basis
-from geomgen.protocols.load_code import Body
-from geomgen.spec.tables.site import SnowTable
-from geomgen.spec.tables.wind import WindTable
+from geomgen.plugin import Basis, Body, WindTable, ayrton_perry, site_rules
+from geomgen_eurocode.steel import CURVES
 from geomgen_eurocode.wind import En1991Wind, tower_drag
-from geomgen_sp import sp20
+from geomgen_sp import sp20, steel
+from geomgen_sp.sp14 import amplification
+from tests.checks.builders import WIND, pole
 
 HEIGHTS = 1000 * np.array([5, 10, 20, 40, 60, 100, 200, 300])
 
@@ -64,15 +63,17 @@ def test_tables_are_read_between_their_entries():
     assert sp20.shielding(0.4, 7) == 1
     assert sp20.cylinder_drag(1e6, 1e-3) == pytest.approx(0.85)
     assert sp20.cylinder_drag(1e4, 1e-6) == pytest.approx(1.2)
-    assert sp20.end_factor(10) == pytest.approx(0.7)
+    rules = site_rules(load_spec(pole(wind=WIND)))
+    assert rules.cylinder_coefficients(1000, Body(1000, 5000))[1] == pytest.approx(0.7)
     assert sp20.reynolds(890, 150e-6) == pytest.approx(0.88e5 * 0.89 * 210**0.5)
-    assert sp20.cylinder_pressure([0, 80, -150], 2e6) == pytest.approx([1, -1.9, -0.7])
+    assert cylinder_pressure([0, 80, -150], 2e6) == pytest.approx([1, -1.9, -0.7])
 
 
 def test_snow_and_ice_by_hand():
-    snow = SnowTable(region="III", exposure_factor=0.8, thermal_factor=0.9)
-    assert snow_pressure(snow, "SP20", 45, Basis()) == pytest.approx(0.8 * 0.9 * 0.5 * 1.5e-3)
-    assert snow_pressure(snow, "SP20", 60, Basis()) == 0
+    snow = {"region": "III", "exposure_factor": 0.8, "thermal_factor": 0.9}
+    rules = site_rules(load_spec(pole(snow=snow)))
+    assert rules.snow_pressure(45) == pytest.approx(0.8 * 0.9 * 0.5 * 1.5e-3)
+    assert rules.snow_pressure(60) == 0
     found = sp20.ice_height_factor([2_000, 25_000, 150_000, 300_000], 5)
     assert found == pytest.approx([0.8, 1.3, np.exp(1.05), 9])
     # A 20 mm rod at 30 m in region III: t = 10·1.4·0.9 = 12.6 mm, and π·12.6·32.6·0.9·9.81 mN/m.
@@ -91,10 +92,10 @@ def test_snow_and_ice_by_hand():
         (lambda: sp20.limit_frequency(3e-4, 0.05), "decrement of 0.05"),
         (lambda: sp20.rod_ice_factor(3), "diameter of 3 mm"),
         (lambda: sp20.cylinder_drag(2e7, 1e-3), "Reynolds number"),
-        (lambda: steel.design_strength(grade("C245"), 26), "26 mm thick.*C245"),
-        (lambda: steel.design_strength(grade("C255"), 3, "tube"), "3 mm thick.*C255"),
-        (lambda: steel.design_strength(Material(), 10), "no strength"),
-        (lambda: steel.sp16_buckling_factor(1, "d"), "no buckling curve 'd'"),
+        (lambda: steel_strength(grade("C245"), 26), "26 mm thick.*C245"),
+        (lambda: steel_strength(grade("C255"), 3, "tube"), "3 mm thick.*C255"),
+        (lambda: steel_strength(Material(), 10), "no strength"),
+        (lambda: steel.buckling_factor(1, "d"), "no buckling curve 'd'"),
         (lambda: bolts.bolt_named("M25"), "M25.*M24, M27"),
         (lambda: bolts.bolt_named("M24x2"), "coarse thread"),
         (lambda: bolts.bolt_class("9.9"), "not a known bolt class"),
@@ -119,7 +120,7 @@ def test_what_lies_outside_a_table_is_refused_by_name(call, message):
     ],
 )
 def test_design_strength(name, thickness, product, strength):
-    assert steel.design_strength(grade(name), thickness, product) == pytest.approx(strength)
+    assert steel_strength(grade(name), thickness, product).design == pytest.approx(strength)
 
 
 @pytest.mark.parametrize(
@@ -131,14 +132,14 @@ def test_design_strength(name, thickness, product, strength):
     ],
 )
 def test_sp16_buckling_curves(curve, expected):
-    found = 1000 * steel.sp16_buckling_factor([0, 1, 2, 3, 4, 5], curve)
+    found = 1000 * steel.buckling_factor([0, 1, 2, 3, 4, 5], curve)
     assert found == pytest.approx([1000, *expected], abs=0.6)
 
 
 def test_en_buckling_curves_at_unit_slenderness():
-    found = [steel.en_buckling_factor(1.0, curve) for curve in ("a0", "a", "b", "c", "d")]
+    found = [ayrton_perry(1.0, CURVES[curve]) for curve in ("a0", "a", "b", "c", "d")]
     assert found == pytest.approx([0.7253, 0.6656, 0.5970, 0.5399, 0.4671], abs=1e-4)
-    assert steel.en_buckling_factor(0.1, "d") == 1
+    assert ayrton_perry(0.1, CURVES["d"]) == 1
 
 
 def test_the_buckling_ratio_is_the_factor_that_exhausts_the_interaction():
