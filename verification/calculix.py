@@ -164,7 +164,7 @@ def _tower() -> list[str]:
         f"{gap(member_stress(model, found), member_stress(model, native)):.1%} in stress. "
         "The native solver supplies the correction for the angles' torsion, so this checks "
         "everything else. Most of the gap in stress comes from shear deformation, which the "
-        "native beams lack."
+        "native beams leave out by default."
     ]
 
 

@@ -75,7 +75,7 @@ def _lowest(structure: Structure, Kg: Matrix, count: int, ceiling: float) -> Buc
     factors, q = lowest_factors(K.equations, K.pencil(B), shifted, count, ceiling)
     u = structure.dofs.expand(q)
     if structure.exact and len(factors):
-        factors = column_dots(u, structure.elastic_forces(u)) / column_dots(q, B(q))
+        factors = structure.modal_stiffness(u) / column_dots(q, B(q))
     order = np.argsort(factors, kind="stable")
     return Buckling(factors[order], structure.unit_shapes(u.T[order]))
 

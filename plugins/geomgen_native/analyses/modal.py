@@ -59,9 +59,7 @@ def find_modes(structure: Structure, count: int) -> ModalBasis:
         found, q = lowest_modes(K.equations, lambda: K.pencil(B), count - len(squares))
         u = dofs.expand(q)
         if structure.exact:
-            # Rayleigh's quotient, from the strains, is free of the factor's round-off.
-            rough, found = found, np.array([x @ structure.elastic_forces(x[:, None]) for x in u.T])
-            found = found.ravel()
+            rough, found = found, structure.modal_stiffness(u)
             if (np.abs(found / rough - 1) > 0.02).any():
                 raise structure.ill_conditioned()
         if rigid.size:

@@ -7,7 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from geomgen.model import Feature, Field, Floats, Gravity, Load, MemberLoad, Model, features_of
+from geomgen.model import Feature, Field, Floats, Load, Model, features_of
 from geomgen_native.elements import planar
 from geomgen_native.elements.base import Response, State
 from geomgen_native.elements.members import Member, section_field
@@ -21,7 +21,6 @@ class Beam(Member):
 
     theory: ClassVar[type[planar.EulerBernoulli]] = planar.EulerBernoulli
     dofs = 6
-    carries = (MemberLoad, Gravity)
 
     def __init__(self, model: Model) -> None:
         self.cells = np.flatnonzero(~model.wireframe.pinned[model.element_members])

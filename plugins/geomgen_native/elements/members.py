@@ -61,6 +61,7 @@ class Sections:
 class Member(Element):
     """A straight element between two nodes."""
 
+    carries = (MemberLoad, Gravity)
     sections: Sections
     lengths: Floats
     end_stiffness: Floats

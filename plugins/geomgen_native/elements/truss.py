@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from geomgen.model import Field, Floats, Gravity, Load, MemberLoad, Model
+from geomgen.model import Field, Floats, Load, Model
 from geomgen_native.elements.base import Response, State
 from geomgen_native.elements.members import Member, Sections, refuse_zero_length, section_field
 from geomgen_native.elements.planar import BAR, BAR_MASS
@@ -12,8 +12,6 @@ from geomgen_native.elements.planar import BAR, BAR_MASS
 
 class Truss(Member):
     """`State.load` is (bar, end): the axial share of the nodal forces for loads along it."""
-
-    carries = (MemberLoad, Gravity)
 
     def __init__(self, model: Model) -> None:
         frame = model.wireframe

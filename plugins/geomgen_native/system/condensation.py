@@ -41,8 +41,8 @@ class Partitioned:
         return Partitioned(self.owner, ends, band, factor * other.coupling)
 
     def times(self, ends: Floats, internal: Floats) -> tuple[Floats, Floats]:
-        A_ee, A_ii, A_ie = self._operators
-        on_ends, on_internal = A_ee @ ends, A_ii @ internal
+        A_ee, A_ie = self._operators
+        on_ends, on_internal = A_ee @ ends, self.internal @ internal
         if A_ie is not None:
             on_ends += A_ie.T @ internal
             on_internal += A_ie @ ends
@@ -57,12 +57,15 @@ class Partitioned:
         return matrix
 
     @cached_property
-    def _operators(self) -> tuple[Sparse, Sparse, Sparse | None]:
+    def internal(self) -> Sparse:
         shape = (self.band.shape[1],) * 2
         lower = sparse.dia_array((self.band[1:], [-1, -2, -3]), shape=shape).tocsr()
-        A_ii = lower + lower.T + sparse.dia_array((self.band[:1], [0]), shape=shape).tocsr()
+        return lower + lower.T + sparse.dia_array((self.band[:1], [0]), shape=shape).tocsr()
+
+    @cached_property
+    def _operators(self) -> tuple[Sparse, Sparse | None]:
         A_ie = None if self.coupling is None else self.by_group(self.coupling, self.owner.group_of)
-        return self.by_group(self.ends, np.arange(self.ends.size // 4) // 4), A_ii, A_ie
+        return self.by_group(self.ends, np.arange(self.ends.size // 4) // 4), A_ie
 
 
 class Condensation:

@@ -19,7 +19,7 @@ from geomgen_native.elements.members import Member
 from geomgen_native.elements.solid import Solid
 from geomgen_native.linalg.eigen import basis_gigabytes
 from geomgen_native.linalg.equations import Equations, SingularError
-from geomgen_native.linalg.matrices import Sparse
+from geomgen_native.linalg.matrices import Sparse, column_dots
 from geomgen_native.linalg.options import NativeOptions
 from geomgen_native.linalg.threads import in_parallel
 from geomgen_native.linalg.workload import Workload
@@ -95,11 +95,10 @@ class Structure:
         return Factorisation(A, self.inverse.equations.refactorised)
 
     def elastic_forces(self, u: Floats) -> Floats:
-        """K·u for (row, column), from the elements' strains: accurate where K's terms cancel."""
+        """K·u for (retained row, column), from the strains: accurate where K's terms cancel."""
 
         def respond(element: Element) -> tuple[Indices, list[Floats | None]]:
-            rows = self.dofs.of[element]
-            rows = rows[: len(rows) - element.internal * (len(u) < self.dofs.size)]
+            rows = self.dofs.of[element][: element.nodes.size * element.dofs]
             own = (column[rows] for column in columns)
             return rows, [element.respond(x, State()).force if x.any() else None for x in own]
 
@@ -110,6 +109,14 @@ class Structure:
                 if force is not None:
                     np.add.at(total, rows, force)
         return totals.T
+
+    def modal_stiffness(self, u: Floats) -> Floats:
+        """uᵀ·K·u for each column, free of the factor's round-off."""
+        retained, internal = u[: self.dofs.retained], u[self.dofs.retained :]
+        work = column_dots(retained, self.elastic_forces(retained))
+        if part := self.stiffness.part:
+            work += column_dots(internal, part.internal @ internal)
+        return work
 
     def displacements(self, u: Floats) -> Floats:
         """(node, 6), condensed nodes included."""
