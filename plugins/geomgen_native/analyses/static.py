@@ -27,7 +27,8 @@ class LinearStatics:
 
     def __init__(self, structure: Structure, steps: Sequence[Static], direct: bool) -> None:
         self._structure, self._steps = structure, {step.name: step for step in steps}
-        loadings = [loading_of(structure, s.case) for s in steps if direct or not s.terms]
+        cases = [replace(s.case, name=s.name) for s in steps if direct or not s.terms]
+        loadings = [loading_of(structure, case) for case in cases]
         self._solved = {each.loading.name: each for each in solve_linear(structure, loadings)}
         self._results: dict[str, CaseResult] = {}
 

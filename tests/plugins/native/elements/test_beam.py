@@ -228,6 +228,12 @@ def test_a_beam_needs_its_inertias():
         solve(loaded(beam(profile=Profile("wire", 5.0)), {1: [1, 0, 0]}))
 
 
+def test_a_result_is_named_by_its_key_among_the_cases():
+    model = loaded(beam(), {1: [EA / L, 0, 0]}, name="other")
+    case = result(replace(model, cases={"load": model.cases["other"]}))
+    assert case.displacement[1] == approx([1, 0, 0])
+
+
 def test_a_load_must_be_finite():
     with pytest.raises(SpecError, match="not a finite number"):
         solve(loaded(beam(), {1: [np.nan, 0, 0]}))
