@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import geomgen
-from geomgen.model import MemberGroup, Wireframe, default_y_axes, rectangle
+from geomgen.model import GRAVITY, MemberGroup, Wireframe, default_y_axes, rectangle
 from geomgen.plugin import Design, Family, Part, Table, UnsupportedError
 from geomgen.workflow import registry
 from tests.browsing import changed
@@ -112,3 +112,47 @@ def test_its_files_and_its_report_show_both(tmp_path, visit):
         assert {trace["type"] for trace in traces} == {"mesh3d", "scatter3d"}
         assert changed(before, after) > 100
         before = after
+
+
+@pytest.mark.parametrize("bare", ["arm", "stub"])
+def test_a_half_with_no_strength_is_no_pass(bare, tmp_path):
+    tables = {"materials": {"bare": {"young": YOUNG}}, "parts": {bare: {"material": "bare"}}}
+    summary = geomgen.solve(SPEC | tables, tmp_path).summary
+    assert summary["verdict"] == "incomplete" and any(bare in each for each in summary["unchecked"])
+
+
+def test_a_support_on_the_solid_is_not_checked_as_a_foundation(tmp_path):
+    summary = geomgen.solve(SPEC | {"checks": {"foundation_bearing": 1}}, tmp_path).summary
+    assert "the foundations under solid parts" in summary["unchecked"]
+
+
+def test_a_coupling_is_no_clamp_for_a_strut(tmp_path):
+    """Clamped at the joint, the arm alone would take four times the whole cantilever's load."""
+    critical = np.pi**2 * EI / (4 * HALF) ** 2
+    tables = {"loads": [{"region": "tip", "force": [-1.05 * critical, 0, 0]}]}
+    assert geomgen.solve(SPEC | tables, tmp_path).verdict == "fail"
+
+
+@pytest.mark.parametrize(
+    ("action", "table"),
+    [
+        ("wind", {"region": "II", "terrain": "A"}),
+        ("ice", {"region": "II"}),
+        ("seismic", {"intensity": 8}),
+    ],
+)
+def test_an_action_that_would_miss_a_half_is_refused(action, table, tmp_path):
+    with pytest.raises(geomgen.SpecError, match=f"site.{action}"):
+        geomgen.solve(SPEC | {"site": {action: table}}, tmp_path)
+
+
+def test_snow_and_weight_reach_both_halves(tmp_path):
+    site = {
+        "snow": {"weight": "2 kPa", "members": ["arm"]},
+        "roofs": [{"region": "top"}],
+    }
+    tables = {"site": site, "regions": SPEC["regions"] | {"top": {"faces": ">Z"}}}
+    cases = geomgen.solve(SPEC | tables, tmp_path).summary["cases"]
+    assert cases["snow"]["supports"]["root"][2] == pytest.approx(2e-3 * SIDE * 2 * HALF)
+    weight = 8e-6 * SIDE**2 * 2 * HALF * GRAVITY / 1000
+    assert cases["dead"]["supports"]["root"][2] == pytest.approx(weight)
