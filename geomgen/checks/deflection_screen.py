@@ -74,7 +74,8 @@ def _shear_flexibility(model: Model) -> Floats:
         else 1 / (g.material.shear_modulus * g.profile.area * _SHEAR_AREAS[g.profile.shape])
         for g in frame.groups
     ]
-    return element_lengths(model) * np.array(flexibility)[frame.group_index[model.element_members]]
+    groups = frame.group_index[model.element_members]
+    return np.asarray(element_lengths(model) * np.array(flexibility)[groups])
 
 
 def _shear_displacement(model: Model, case: CaseResult, watched: Flags, solve: Solve) -> Floats:

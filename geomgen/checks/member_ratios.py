@@ -71,10 +71,10 @@ class MemberRatios:
 
     def _possible(self, demands: MemberDemands) -> Flags:
         """(limit state, member): those that these forces can cause in this section."""
-        group, acting = demands.group, np.abs(demands.forces) > self._noise
+        group, acting = demands.group, np.abs(demands.forces) - self._noise
         compressed = demands.largest(-demands.forces[..., 0]) > self._noise[0]
         sheared, twisted, bent = (
-            demands.largest(acting[..., columns].any(axis=2)) for columns in ([1, 2], [3], [4, 5])
+            demands.largest(acting[..., each].max(axis=2)) > 0 for each in ([1, 2], [3], [4, 5])
         )
         shape, never = group.profile.shape, np.zeros_like(compressed)
         possible = {

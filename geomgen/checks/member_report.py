@@ -21,6 +21,7 @@ from geomgen.model import (
     Model,
     Profile,
     Results,
+    Wireframe,
 )
 from geomgen.model.findings import Cell
 from geomgen.model.sections.catalogue import RECALLED_LEGS
@@ -102,7 +103,7 @@ def unchecked_groups(checker: MemberChecker) -> tuple[str, ...]:
         if not rated:
             missed.append(f"members of {group.name}")
             continue
-        unanswered = checker.result.unanswered[:, members].any(axis=1)
+        unanswered = np.asarray(checker.result.unanswered[:, members].any(axis=1))
         missed += [f"{state} of {group.name}" for state in compress(LimitState, unanswered)]
     return tuple(missed)
 
@@ -195,8 +196,7 @@ def _screens(checker: MemberChecker, groups: list[tuple[str, Indices]]) -> DataT
     unknown = checker.unbraced.twist_unknown & prone[frame.group_index] & bent
     bounds[tuple(LimitState).index(LimitState.LATERAL_TORSIONAL), unknown] = np.inf
     warn_of_bounds(checker, bounds)
-    caps = np.array([group.force_cap or np.inf for group in frame.groups])[frame.group_index]
-    yielding = np.abs(result.axial).max(axis=(0, 1)) >= 0.999 * caps
+    yielding = np.abs(result.axial).max(axis=(0, 1)) >= yield_forces(frame)
     if names := some_of(name for name, members in groups if yielding[members].any()):
         warn(
             f"Members of {names} reach their force cap. Whether they can yield so far, and still "
@@ -211,6 +211,11 @@ def _screens(checker: MemberChecker, groups: list[tuple[str, Indices]]) -> DataT
     columns = ("Group", *map(str.capitalize, compress(LimitState, shown)))
     note = "Upper bounds on the utilisation. A blank, or one above 1, leaves a member unproven."
     return DataTable("Screens", columns, rows, note)
+
+
+def yield_forces(frame: Wireframe) -> Floats:
+    """(member,): the axial force from which it counts as having reached its force cap."""
+    return 0.999 * np.array([g.force_cap or np.inf for g in frame.groups])[frame.group_index]
 
 
 def _can_buckle_laterally(profile: Profile) -> bool:

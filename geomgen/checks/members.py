@@ -107,12 +107,13 @@ class MemberChecker:
         """
         members, changed = self.frame.group_members[group], self.frame.groups[group]
         blank, elements = self._batch(replace(changed, profile=profile), members, self.unbraced)
-        blank, worst = replace(blank, basis=Basis()), np.full(len(members), np.nan)
+        blank = replace(blank, basis=Basis())
+        worst: Floats = np.full(len(members), np.nan)
         for index in np.argsort(-np.fmax.reduce(self.result.by_case[:, members], axis=1)):
             any_sign = self.results.cases[self.cases[index]].enveloped
             demands = replace(blank, forces=self._kept_forces[index][elements], any_sign=any_sign)
             for each in self._answers(demands):
-                worst = np.fmax(worst, each.values if isinstance(each, Ratios) else each.bound)
+                np.fmax(worst, each.values if isinstance(each, Ratios) else each.bound, out=worst)
                 if (worst > give_up_above).any():
                     return worst
         return worst

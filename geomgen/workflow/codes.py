@@ -19,11 +19,12 @@ _DEFAULT_DESIGN_CODE = "SP16"
 
 def site_rules(spec: Spec) -> SiteRules | None:
     """The spec's [site] under its load code, with an empty `basis`. None without a site."""
-    return spec.site and SiteRules(spec.site, partial(_choose, LoadCode, "site.code", spec))
+    choose = partial(_choose, LoadCode, "site.code", spec)  # type: ignore[type-abstract]
+    return SiteRules(spec.site, choose) if spec.site else None
 
 
 def design_code(spec: Spec) -> ChosenCode[DesignCode]:
-    name = spec.checks and spec.checks.code
+    name = spec.checks.code if spec.checks else None
     if name is None:
         rules = site_rules(spec)
         name = rules.code.plugin.design_code if rules else _DEFAULT_DESIGN_CODE

@@ -40,7 +40,7 @@ def test_a_soft_spring_does_not_brace_a_column():
     """The column leans over as a rigid body at P = k·L, far below its Euler load."""
     spec = column(HEIGHT, loads=[load(2, [0, 0, -10e3])], checks=NO_LIMIT)
     assert Job(spec).verdict == "pass"
-    assert Job(sprung(spec, 2, [], x=3.0, y=3.0)).verdict == "fail"
+    assert Job(sprung(spec, 2, ["y"], x=3.0)).verdict == "fail"
 
 
 def test_a_spring_is_a_foundation():

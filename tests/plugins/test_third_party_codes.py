@@ -1,6 +1,7 @@
 """Codes from another package, found through real distribution metadata."""
 
 import json
+import re
 import shutil
 import sys
 from math import pi
@@ -15,6 +16,7 @@ from geomgen.model import tube
 from geomgen.plugin import SpecError
 from geomgen.workflow import registry
 from tests.checks.builders import column, load, pole
+from tests.support import ROOT
 
 TUBE = tube(114, 5)
 WIND = {"pressure": "1 kPa", "direction": 0}
@@ -119,3 +121,13 @@ def test_the_command_line_lists_it_and_the_schema_has_its_options():
     assert all(name in listed for name in ("acme-steel", "acme-loads", "SP16", "EN1991"))
     schema = json.loads(CliRunner().invoke(app, ["schema"]).output)
     assert "acme-steel" in schema["properties"]["plugins"]["properties"]
+
+
+@pytest.mark.parametrize(("force", "verdict"), [(-50e3, "pass"), (50e3, "incomplete")])
+def test_the_manuals_code_passes_a_tie_and_no_strut(force, verdict, tmp_path):
+    page = (ROOT / "docs/plugins.md").read_text(encoding="utf-8")
+    source = re.search(r"## A design code.*?```python\n(.*?)```", page, re.DOTALL)[1]
+    (tmp_path / "site/acme_codes.py").write_text(f"{source}\nSteel = TieCode", encoding="utf-8")
+    spec = strut(force, {"net_area": 0.8})
+    spec["geometry"]["members"][0]["profile"] = "rect 40x40"
+    assert solved(spec)["verdict"] == verdict
