@@ -24,7 +24,7 @@ from geomgen.model import (
     Wireframe,
 )
 from geomgen.model.findings import Cell
-from geomgen.model.sections.catalogue import RECALLED_LEGS
+from geomgen.model.sections.catalogue import UNVERIFIED_LEGS
 from geomgen.protocols.design_code import LimitState, MemberDemands, Ratios
 
 _ROUND_OFF = 1e-9
@@ -147,7 +147,7 @@ def _state_limits(checker: MemberChecker) -> None:
         )
     for demands, _ in checker.batches:
         profile, chord = demands.group.profile, demands.group.role == "chord"
-        if profile.shape == "angle" and profile.dimensions[0] in RECALLED_LEGS:
+        if profile.shape == "angle" and profile.dimensions[0] in UNVERIFIED_LEGS:
             checker.basis.unverified(f"the thickness and fillets of {profile.name} (GOST 8509)")
         if profile.shape == "angle" and chord and demands.settings.service_factor is None:
             checker.basis.assume(

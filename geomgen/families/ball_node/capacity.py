@@ -1,5 +1,6 @@
 """The node's elastic capacity, and the checks of its wall and its bolts."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -30,15 +31,14 @@ from geomgen.plugin import ChecksTable, Solve, progress, safe_buckling_factor, w
 
 _BASIS = "von Mises of membrane plus bending stress through the wall ≤ Ry·γc"
 _LOOSENING = 5.0
-"""The most that loose washers are taken to multiply the stress by. It is an assumed margin."""
+"""The assumed upper bound on the factor by which loose washers raise the stress."""
 _OUT_OF_SCOPE = ("washers, nuts, plugs and tubes", "flaws in the weld", "fatigue")
 
 
 def rate(
     node: Node, model: Model, results: Results, solve: Solve, free: bool, table: ChecksTable
 ) -> Findings:
-    hardware = _bolt_checks(node, model) + _balance_check(node, free)
-    findings = Findings(hardware, out_of_scope=_OUT_OF_SCOPE)
+    findings = Findings(tuple(_rod_checks(node, model, free)), out_of_scope=_OUT_OF_SCOPE)
     warn_of_reactions(node, model, results)
     material = model.materials["ball"]
     if material.yield_strength is None and table.design_strength is None:
@@ -58,17 +58,10 @@ def rate(
     lines = WallLines(node, model, survey_directions(node, model))
     stresses = {name: c.stress for name, c in results.cases.items() if c.stress is not None}
     walls = {name: lines.linearise(stress) for name, stress in stresses.items()}
+    peaks = {case: float(wall.largest.max()) for case, wall in walls.items()}
     checks = tuple(
-        Check(
-            "Ball wall",
-            float(wall.largest.max()),
-            strength,
-            "MPa",
-            name,
-            _BASIS,
-            kind=CheckKind.STRENGTH,
-        )
-        for name, wall in walls.items()
+        Check("Ball wall", peak, strength, "MPa", case, _BASIS, CheckKind.STRENGTH)
+        for case, peak in peaks.items()
     )
     used = max((check.utilisation for check in checks), default=0.0)
     if used <= 1:
@@ -139,10 +132,8 @@ def _capacity(node: Node, wall: WallStress, where: list[str], strength: float) -
 
 
 def _bolt_capacity(node: Node, bolt: Bolt) -> float:
-    parameters = node.parameters
-    return tension_capacity(
-        BOLTS[bolt.size], CLASSES[parameters.bolt_class], parameters.bolt_factor
-    )
+    bolt_class = CLASSES[node.parameters.bolt_class]
+    return tension_capacity(BOLTS[bolt.size], bolt_class, node.parameters.bolt_factor)
 
 
 def _heaviest_case(model: Model) -> tuple[str, float]:
@@ -150,34 +141,20 @@ def _heaviest_case(model: Model) -> tuple[str, float]:
     return max({CASE: 1.0, **factors}.items(), key=lambda item: item[1])
 
 
-def _bolt_checks(node: Node, model: Model) -> tuple[Check, ...]:
-    """Compression passes along the thread too, from the power nut to the plug."""
+def _rod_checks(node: Node, model: Model, free: bool) -> Iterator[Check]:
+    """A bolt's thread also carries compression, from the power nut to the plug."""
     case, factor = _heaviest_case(model)
-    return tuple(
-        Check(
-            f"Bolt {bolt.number}, {bolt.size} in {'tension' if bolt.force > 0 else 'compression'}",
-            factor * abs(bolt.force),
-            _bolt_capacity(node, bolt),
-            "N",
-            case,
-            f"|N| ≤ Rbt·Abn·γb, class {node.parameters.bolt_class}, SP 16.13330",
-            kind=CheckKind.BOLT,
-        )
-        for bolt in node.bolts
-        if bolt.force
-    )
-
-
-def _balance_check(node: Node, free: bool) -> tuple[Check, ...]:
-    if not free or is_balanced(node):
-        return ()
-    left, allowed = float(np.linalg.norm(resultant(node))), BALANCE * abs(node.most_loaded.force)
-    basis = f"resultant ≤ {BALANCE:.0%} of the largest force"
-    return (
-        Check(
-            "Balance of the rod forces", left, allowed, "N", CASE, basis, kind=CheckKind.EQUILIBRIUM
-        ),
-    )
+    basis = f"|N| ≤ Rbt·Abn·γb, class {node.parameters.bolt_class}, SP 16.13330"
+    for bolt in (bolt for bolt in node.bolts if bolt.force):
+        sense = "tension" if bolt.force > 0 else "compression"
+        name = f"Bolt {bolt.number}, {bolt.size} in {sense}"
+        force, capacity = factor * abs(bolt.force), _bolt_capacity(node, bolt)
+        yield Check(name, force, capacity, "N", case, basis, CheckKind.BOLT)
+    if free and not is_balanced(node):
+        name, force = "Balance of the rod forces", float(np.linalg.norm(resultant(node)))
+        allowed = BALANCE * abs(node.most_loaded.force)
+        basis = f"resultant ≤ {BALANCE:.0%} of the largest force"
+        yield Check(name, force, allowed, "N", CASE, basis, CheckKind.EQUILIBRIUM)
 
 
 def _chart_check(node: Node, model: Model, strength: float) -> Findings:
@@ -186,19 +163,8 @@ def _chart_check(node: Node, model: Model, strength: float) -> Findings:
         return Findings()
     case, factor = _heaviest_case(model)
     force, basis = factor * abs(node.most_loaded.force), "F ≤ γ·Ry·γc/k, with your γ and k"
-    return Findings(
-        (
-            Check(
-                "Ball, by the chart",
-                force,
-                gamma * strength / k,
-                "N",
-                case,
-                basis,
-                kind=CheckKind.STRENGTH,
-            ),
-        )
-    )
+    name, capacity = "Ball, by the chart", gamma * strength / k
+    return Findings((Check(name, force, capacity, "N", case, basis, CheckKind.STRENGTH),))
 
 
 def _warn_of_coarse_mesh(node: Node, model: Model) -> None:
@@ -208,24 +174,20 @@ def _warn_of_coarse_mesh(node: Node, model: Model) -> None:
         ends = model.nodes[block.nodes[:, np.array(cell.edges)]]
         sides = np.linalg.norm(ends[:, :, 1] - ends[:, :, 0], axis=2)
         at_rims = sides[np.isin(block.nodes, rims).any(axis=1)]
-        if cell.order == 1:  # These have a warning of their own.
+        if cell.order == 1:  # First-order elements have a warning of their own.
             continue
         if at_rims.size and np.median(at_rims) > 0.8 * node.wall:
-            warn(
-                "The mesh is too coarse at the washers for Fmax to hold. Reduce mesh.size.",
-                "coarse-mesh",
-                unchecked="the ball's wall on a fine enough mesh",
-            )
+            problem, remedy = "The mesh is too coarse at the washers", "Reduce mesh.size"
         elif block.type == "hexahedron20" and sides.max() > 0.42 * node.radius:
-            warn(
-                "The bricks are too long for Fmax to hold. Make mesh.divisions 16 or more.",
-                "coarse-mesh",
-                unchecked="the ball's wall on a fine enough mesh",
-            )
+            problem, remedy = "The hexahedra are too long", "Make mesh.divisions 16 or more"
+        else:
+            continue
+        unchecked = "the ball's wall on a fine enough mesh"
+        warn(f"{problem} for Fmax to be reliable. {remedy}.", "coarse-mesh", unchecked)
 
 
 def _warn_of_buckling(node: Node, young: float, stress: float, used: float) -> None:
-    """The greatest stress anywhere is set against a sphere's classical buckling stress."""
+    """Compare the greatest stress anywhere with the classical buckling stress of a sphere."""
     if stress * safe_buckling_factor(used) > 0.605 * young * node.wall / node.radius:
         warn(
             "The ball's wall is too thin for buckling to be ruled out. Thicken it.",
@@ -235,7 +197,7 @@ def _warn_of_buckling(node: Node, young: float, stress: float, used: float) -> N
 
 
 def _warn_of_bonding(node: Node, model: Model, used: float) -> None:
-    """Only where the user did not choose bonding, and the verdict may hang on it."""
+    """Warn only if the user did not choose bonding, and the verdict may depend on it."""
     bonded = node.bolts and node.parameters.washers == "auto" and not model.contacts
     if bonded and used * _LOOSENING > 1:
         warn(
@@ -249,7 +211,7 @@ def _warn_of_bonding(node: Node, model: Model, used: float) -> None:
 
 def _assumptions(node: Node, model: Model) -> tuple[str, ...]:
     joint = (
-        "Each loaded washer is in frictional contact with the ball, and the other lies loose."
+        "Each loaded washer is in frictional contact with the ball, and the other is loose."
         if model.contacts
         else "Both washers of each bolt are bonded to the ball, which they stiffen. "
         "With loose washers the edge of a hole may yield at a third of this Fmax: "

@@ -3,7 +3,6 @@
 from functools import partial
 
 from geomgen.families.stele import hand_formulas as formulas
-from geomgen.families.stele.materials import strength_of
 from geomgen.families.stele.stele import Stele
 from geomgen.families.stele.weather import Weather
 from geomgen.model import Check, CheckKind, DataTable, Findings
@@ -28,7 +27,7 @@ def hand_checks(stele: Stele, weather: Weather, rolling_force: float) -> Finding
     strength_check = partial(Check, kind=CheckKind.STRENGTH)
     checks, unchecked = [], []
     for name, key, parts, formula in stress_checks:
-        if strength := min(strength_of(stele.spec, part) or 0.0 for part in parts):
+        if strength := min(stele.strength_of(part) or 0.0 for part in parts):
             basis = f"{formula} ≤ Ry·γc"
             checks.append(strength_check(name, values[key], strength, "MPa", basis=basis))
         else:

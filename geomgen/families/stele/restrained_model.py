@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from functools import cache, cached_property
 
-from geomgen.families.stele.materials import strength_of
 from geomgen.families.stele.site_cases import with_site
 from geomgen.families.stele.stele import Stele
 from geomgen.model import Check, CheckKind, Findings, Model, Results, von_mises
@@ -68,7 +67,7 @@ class RestrainedModel:
         stresses = {name: von_mises(c.stress) for name, c in cases.items() if c.stress is not None}
         checks = []
         for part in (p for p in model.materials if p.startswith(("adapter_", "top_cap"))):
-            if stresses and (strength := strength_of(self.stele.spec, part)):
+            if stresses and (strength := self.stele.strength_of(part)):
                 peaks = {name: at[model.node_sets[part]].max() for name, at in stresses.items()}
                 worst = max(peaks, key=peaks.__getitem__)
                 name, stress = f"stress in {part}", float(peaks[worst])

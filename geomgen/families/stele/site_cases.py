@@ -1,4 +1,4 @@
-"""Puts the site's loads on the stele's mesh, with the code's combinations of them."""
+"""Applies the site's loads to the stele's mesh, with the code's combinations of them."""
 
 from dataclasses import replace
 
@@ -22,7 +22,7 @@ STRIP = "wind_strip"
 
 
 def with_site(model: Model, spec: Spec, weather: Weather, rules: SiteRules) -> Model:
-    """A case of the user's that has one of the site's names is added to."""
+    """If the user has a case with the same name as a site's case, the two are added."""
     share, loads = 0.5 ** len(model.symmetry), {}
     if wind := weather.wind:
         if any(plane.axis == 0 for plane in model.symmetry):
@@ -47,7 +47,7 @@ def _strip_load(model: Model, wind: Wind) -> tuple[Model, NodalLoad]:
     faces = skin[windward & (z <= max(wind.top, z.min() + 1e-3))]
     model = replace(model, face_sets={**model.face_sets, STRIP: faces})
     load = pressure_forces(model, Pressure(STRIP, 1.0))
-    # Whole faces only come near the strip, so grade the pressure to get its resultant exactly.
+    # Whole faces only approximate the strip, so the pressure is graded to give the exact resultant.
     x, _, z = model.nodes[load.nodes].T
     grades = np.array([np.ones_like(z), z - wind.height])
     effects = np.array([load.values[:, 0], z * load.values[:, 0] - x * load.values[:, 2]])

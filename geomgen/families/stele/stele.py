@@ -8,15 +8,16 @@ from math import inf, pi, radians
 import numpy as np
 
 from geomgen.families.stele.layout import Layout
-from geomgen.families.stele.materials import material_of
 from geomgen.families.stele.parameters import SteleParameters
 from geomgen.families.stele.rocking.restraints import Cable, Pin
 from geomgen.families.stele.rocking.rocker import Rocker
 from geomgen.families.stele.rocking.track import Obstacle
 from geomgen.families.stele.stability import Body, limit_height, rolling_frequency
 from geomgen.families.stele.weather import Weather, weather_on
-from geomgen.model import Material
-from geomgen.plugin import Part, Spec, SpecError, site_rules
+from geomgen.model import Material, steel, steel_strength
+from geomgen.plugin import ChecksTable, Part, Spec, SpecError, site_rules
+
+_CONCRETE = Material("concrete", young=30_000.0, poisson=0.2, density=2400.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +30,19 @@ class Stele:
         return Layout(self.given)
 
     def material_of(self, part: str) -> Material:
-        return material_of(self.spec, part)
+        """[material] is for the structural steel. Only [parts] changes the pin and the slab."""
+        own = {"pin": steel("40Kh"), "slab": _CONCRETE}
+        if part in own and part not in self.spec.parts:
+            return own[part]
+        return self.spec.material_of(part, steel("Steel20"))
+
+    def strength_of(self, part: str) -> float | None:
+        """Ry·γc, where [checks] may give either factor. None if the strength is not known."""
+        table, material = self.spec.checks or ChecksTable(), self.material_of(part)
+        if table.design_strength is None and material.yield_strength is None:
+            return None
+        strength = table.design_strength or steel_strength(material).design
+        return strength * (table.service_factor or 1)
 
     @cached_property
     def moving_parts(self) -> Sequence[Part]:

@@ -3,7 +3,6 @@
 from math import pi, sqrt
 
 from geomgen.families.stele.hand_formulas import ring_stress, wall_bending
-from geomgen.families.stele.materials import strength_of
 from geomgen.families.stele.stele import Stele
 from geomgen.plugin import warn
 
@@ -34,7 +33,7 @@ def screen_walls(stele: Stele, force: float) -> None:
             axial / (_AXIAL_KNOCK_DOWN * 0.605 * young * t_over_r)
             + hoop / (_KNOCK_DOWN * 0.92 * young * t_over_r / spread)
             + shear / (_KNOCK_DOWN * 0.75 * young * t_over_r / sqrt(spread))
-            + axial / (strength_of(stele.spec, part) or float("inf"))
+            + axial / (stele.strength_of(part) or float("inf"))
         )
         if share > 1:
             warn(
@@ -49,7 +48,7 @@ def screen_flat(stele: Stele) -> None:
     """Check the flat top as a simply supported disc under snow, which the contact model omits."""
     part, _, wall = stele.layout.walls[-1]
     stress = 3 * (3 + stele.material_of(part).poisson) / (8 * pi) * stele.weather.design_snow
-    if stress / wall**2 > (strength_of(stele.spec, part) or float("inf")):
+    if stress / wall**2 > (stele.strength_of(part) or float("inf")):
         warn(
             "Snow may overstress the flat, and the contact model carries none. To check it, set "
             "geometry.contact.enabled = false.",

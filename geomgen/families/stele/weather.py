@@ -27,7 +27,7 @@ class Wind:
     mean: float
     gust: float
     plain_gust: float
-    """Without the dynamic factor."""
+    """The gust force without the dynamic factor."""
     factor: float
     area: float
     height: float
@@ -40,7 +40,7 @@ class Wind:
 
     @property
     def pulse(self) -> float:
-        """For a time history, which adds the dynamics itself."""
+        """The design force for a time history, which includes the dynamic response itself."""
         return self.factor * (self.mean + self.plain_gust)
 
 
@@ -66,7 +66,7 @@ def check_site(site: SiteTable, layout: Layout) -> None:
         for key in ("roughness", "end_factor"):
             if getattr(wind, key) and (wind.drag or wind.windward is not None):
                 warn(
-                    f"site.wind.{key} adds nothing to the loads, as you give the coefficients.",
+                    f"site.wind.{key} has no effect, because you give the coefficients.",
                     "unused-option",
                 )
         if layout.given.wind_strip and wind.drag is None and wind.windward is None:
@@ -90,7 +90,7 @@ def weather_on(layout: Layout, rules: SiteRules | None, frequency: float | None)
     if site.snow:
         snow = rules.snow_pressure(0.0) * pi * layout.flat_radius**2
         design_snow = snow * importance * rules.factor("snow")
-        basis.assume("Snow lies on the flat alone.")
+        basis.assume("Snow lies only on the flat top.")
     if site.ice:
         weight = float(rules.ice.on_surface(layout.height - ground))
         ice = weight * pi * layout.radius * (2 * layout.height + layout.radius)
@@ -116,10 +116,10 @@ def _wind(layout: Layout, rules: SiteRules, ground: float, frequency: float | No
     if wind.gust:
         swing = wind.frequency or max(frequency or 0.0, LOWEST_FREQUENCY)
         if not wind.frequency and swing != frequency:
-            basis.assume(f"The stele is unstable, or nearly so. Its gusts take {swing:g} Hz.")
+            basis.assume(f"The stele is unstable, or nearly so. Gusts use {swing:g} Hz.")
         gust = mean * code.gust_ratio(heights, body, swing)
         plain = mean * code.quasi_static(heights, body)
-    basis.assume("The wind is an even pressure on the windward side; suction is part of its drag.")
+    basis.assume("The wind is a uniform windward pressure, and its drag includes suction.")
     return Wind(
         mean=float(mean.sum()),
         gust=float(gust.sum()),
@@ -133,7 +133,7 @@ def _wind(layout: Layout, rules: SiteRules, ground: float, frequency: float | No
 
 
 def _slices(layout: Layout) -> tuple[Floats, Floats, float]:
-    """The height and the area facing the wind of thin slices, and the top of the last."""
+    """The height and the projected area of each thin slice, and the top of the last one."""
     radius, strip, last_joint = layout.radius, layout.given.wind_strip, layout.joints[-1].height
     bottom = radius if strip else 0.0
     top = min(layout.height, radius + strip.height) if strip and strip.height else layout.height

@@ -17,7 +17,7 @@ def _sizes(file: str) -> Any:
 
 
 _ANGLE_SIZES = {row["leg"]: row for row in _sizes("angles.toml")}
-RECALLED_LEGS = tuple(leg for leg, row in _ANGLE_SIZES.items() if not row.get("verified", True))
+UNVERIFIED_LEGS = tuple(leg for leg, row in _ANGLE_SIZES.items() if not row.get("verified", True))
 """The legs whose rows are not verified against the standard. The report says so."""
 ANGLES = tuple(
     f"L{leg:g}x{thickness:g}"
