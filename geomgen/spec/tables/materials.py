@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Annotated
 
+import numpy as np
 from pydantic import Field, field_validator
 
 from geomgen._support.events import warn
@@ -56,7 +57,25 @@ class MaterialTable(Table):
                 )
         if self.yield_strength is not None:
             given["grade"] = None
-        return replace(base, **given)
+        material = replace(base, **given)
+        _warn_of_two_yield_points(name, material)
+        return material
+
+
+def _warn_of_two_yield_points(name: str, material: Material) -> None:
+    """The curve is read at 0.2 % plastic strain, as a rounded one starts below its proof stress."""
+    if not (material.hardening and (stated := material.yield_strength)):
+        return
+    stresses, strains = zip(*material.hardening, strict=True)
+    proof = float(np.interp(0.002, strains, stresses))
+    if abs(proof / stated - 1) > 0.05:
+        warn(
+            f"Material {name!r} yields at {proof:.4g} MPa by its hardening, which a plastic "
+            f"analysis follows, but the checks take {stated:g} MPa. Make yield_strength and "
+            "hardening agree.",
+            "doubtful-input",
+            f"strength at the yield point of the hardening of {name!r}" * (proof < stated),
+        )
 
 
 class PartTable(Table):
