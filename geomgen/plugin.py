@@ -44,6 +44,7 @@ if TYPE_CHECKING:
     from geomgen.checks.elastic import ElasticCode
     from geomgen.checks.member_rules import ElasticRules, ayrton_perry
     from geomgen.checks.solid_buckling import safe_buckling_factor
+    from geomgen.checks.solid_mesh import screen_stresses
     from geomgen.fem.mechanisms import Mechanisms, find_mechanisms
     from geomgen.fem.rigid_bodies import cross_matrices
     from geomgen.mesh.solid import mesh_solid
@@ -129,6 +130,7 @@ __all__ = [
     "refuse_hinge_moments",
     "run_program",
     "safe_buckling_factor",
+    "screen_stresses",
     "site_rules",
     "some_of",
     "suggest",

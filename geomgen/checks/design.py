@@ -11,7 +11,9 @@ from geomgen.checks.deflections import deflection_findings
 from geomgen.checks.foundations import foundation_findings
 from geomgen.checks.member_report import member_findings, unchecked_groups, warn_of_unknown_fibres
 from geomgen.checks.members import MemberChecker
+from geomgen.checks.solid_buckling import Whole
 from geomgen.checks.solid_checks import failed_buckling, solid_findings
+from geomgen.checks.solid_mesh import screen_deflections
 from geomgen.checks.stability import stability_findings
 from geomgen.checks.unit_slips import warn_of_slight_loads
 from geomgen.errors import SpecError, suggest
@@ -44,6 +46,7 @@ def check_design(
     spec: Spec,
     code: ChosenCode[DesignCode],
     solve: Solve | None = None,
+    whole: Whole | None = None,
 ) -> Findings:
     """`solve` runs the further analyses that stability needs."""
     table = spec.checks or ChecksTable()
@@ -73,7 +76,7 @@ def check_design(
                 found += stability_findings(checker, screen)
             found, basis = found + Findings(unchecked=unchecked_groups(checker)), checker.basis
         if solids:
-            found += solid_findings(model, results, design, names, table, basis, screen)
+            found += solid_findings(model, results, design, names, table, basis, screen, whole)
         return found, basis
 
     found, basis = ultimate(cases)
@@ -90,6 +93,8 @@ def check_design(
             basis.assume(f"Strength is not checked: {reason}.")
     again = solve if all(check.passed for check in found.checks) else None
     found += deflection_findings(model, results, design, table, service, cases, basis, again)
+    if solids:
+        screen_deflections(model, results, service or cases, found.checks)
     if cases and members:
         found += foundation_findings(model, results, cases, table, again)
     known = BeamSection | SolidSection | SpringSection

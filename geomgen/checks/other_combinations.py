@@ -9,10 +9,12 @@ from itertools import combinations
 
 import numpy as np
 
-from geomgen._support.events import collecting_warnings, warn
+from geomgen._support.events import collecting_warnings, relay, warn
 from geomgen._support.name_matching import find_name
 from geomgen.actions.rules import SiteRules
 from geomgen.checks.design import check_design, chosen_cases, member_checker
+from geomgen.checks.solid_buckling import Whole
+from geomgen.checks.solid_mesh import UNRESOLVED
 from geomgen.errors import GeomgenError
 from geomgen.fem.superposition import superpose
 from geomgen.model import GRAVITY, Findings, LoadCase, Model, Results, SolidSection
@@ -38,6 +40,7 @@ def screen_other_combinations(
     code: ChosenCode[DesignCode],
     solve: Solve,
     site: SiteRules | None,
+    whole: Whole | None = None,
 ) -> None:
     """Call once the design has passed the combinations that were asked for."""
     strength, service, left_out = (
@@ -47,7 +50,7 @@ def screen_other_combinations(
     unfactored = _new(_serviceability(model, spec, service), service)
     try:
         if ultimate or unfactored:
-            screen = _Screen(model, results, design, _selecting_all(spec), code, solve)
+            screen = _Screen(model, results, design, _selecting_all(spec), code, solve, whole)
             screen.run(ultimate, unfactored + service)
         _screen_self_weight(model, design, spec, code, strength, solve)
     except GeomgenError as error:
@@ -128,6 +131,7 @@ class _Screen:
     _spec: Spec
     _code: ChosenCode[DesignCode]
     _solve: Solve
+    _whole: Whole | None
 
     def run(self, ultimate: Sequence[Factors], service: Sequence[Factors]) -> None:
         """Members are checked in first order under all, and for stability under the worst."""
@@ -151,7 +155,11 @@ class _Screen:
         with collecting_warnings():
             results = self._solved(model)
         with collecting_warnings() as warnings:
-            found = check_design(model, results, self._design, self._spec, self._code, solve)
+            found = check_design(
+                model, results, self._design, self._spec, self._code, solve, self._whole
+            )
+        relay(w for w in warnings if w.unchecked == UNRESOLVED)
+        warnings = [w for w in warnings if w.unchecked != UNRESOLVED]
         doubts = [w.unchecked for w in warnings if w.unchecked and w.code not in _OF_THE_SELECTION]
         doubts += found.unchecked if solve and ultimate else ()
         worst = max(found.checks, key=lambda check: check.utilisation, default=None)

@@ -1,14 +1,17 @@
 """The buckling of a solid, which its stresses do not show."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from geomgen._support.events import collecting_warnings, warn
+from geomgen.checks.solid_mesh import buckling_bound, warn_of_mesh
 from geomgen.errors import GeomgenError
 from geomgen.model import Buckling, Check, CheckKind, Findings, Model, Results
 from geomgen.protocols.basis import Basis
 from geomgen.protocols.design import Solve
 
+Whole = Callable[[], Model]
+"""Makes the model with no symmetry, as a cut hides buckling modes."""
 _RULE = "γs ≤ the lowest elastic buckling factor (SP 16 4.3.2)"
 
 
@@ -40,39 +43,63 @@ def screened_buckling(
     given: float | None,
     basis: Basis,
     solve: Solve | None,
+    whole: Whole | None,
 ) -> Findings:
-    """For each case that has a utilisation. `solve` finds the factors that the results lack.
-
-    Those of a model cut by symmetry do not count, so `solve` must take the whole.
-    """
-    found = {} if model.symmetry else dict(results.buckling)
-    if missing := tuple(case for case in utilisations if case not in found):
-        found |= _solved(model, missing, solve)
-    checks = buckling_checks(found, list(utilisations), given, basis)
-    unchecked = ["buckling"] * any(case not in found for case in utilisations)
-    factors = {c: found[c].factors[0] for c in utilisations if c in found and len(found[c].factors)}
-    low = [c for c, factor in factors.items() if factor < safe_buckling_factor(utilisations[c])]
-    if low and given is None and checks[0].passed:
-        case = min(low, key=factors.__getitem__)
-        warn(
-            f"Under {case!r} the solid buckles at {factors[case]:.3g} times its load. Below "
-            f"{safe_buckling_factor(utilisations[case]):.0f}, imperfections may govern. Stiffen "
-            "it, or give the least factor that your code allows as checks.stability_factor.",
-            "global-stability",
-        )
-        unchecked.append(f"buckling with imperfections under {case!r}")
+    """For each case that has a utilisation. `solve` finds the factors that the results lack."""
+    solved = {} if model.symmetry else dict.fromkeys(results.buckling, (model, results))
+    missing = tuple(case for case in utilisations if case not in solved)
+    if missing and solve and (further := _solved(model, missing, solve, whole)):
+        solved |= dict.fromkeys(further[1].buckling, further)
+    found = {case: solved[case][1].buckling[case] for case in utilisations if case in solved}
+    checks = buckling_checks(found, list(found), given, basis)
+    unchecked = ["buckling"] * (len(found) < len(utilisations))
+    factors = {case: each.factors[0] for case, each in found.items() if len(each.factors)}
+    for case in sorted(factors, key=factors.__getitem__) if checks and checks[0].passed else ():
+        used, factor = utilisations[case], factors[case]
+        if doubt := _imperfection_doubt(factor, used, given):
+            message = f"Under {case!r} the solid buckles at {factor:.3g} times its load. {doubt}"
+            warn(message, "global-stability")
+            unchecked.append(f"buckling with imperfections under {case!r}")
+            break
+        least = buckling_bound(*solved[case], case)
+        if least < checks[0].demand or _imperfection_doubt(least, used, given):
+            warn_of_mesh(
+                f"the buckling factor of {factor:.3g} under {case!r}, which may be as low as "
+                f"{least:.3g}"
+            )
     return Findings(checks, unchecked=tuple(unchecked))
 
 
-def _solved(model: Model, cases: tuple[str, ...], solve: Solve | None) -> Mapping[str, Buckling]:
-    if solve is None:
-        return {}
+def _imperfection_doubt(factor: float, utilisation: float, given: float | None) -> str | None:
+    """A user's least factor answers for a shell's imperfections, but not for yield in a strut."""
+    if given is None and factor < (safe := safe_buckling_factor(utilisation)):
+        return (
+            f"Below {safe:.0f}, imperfections may govern. Stiffen it, or give the least factor "
+            "that your code allows an imperfect structure as checks.stability_factor."
+        )
+    # Curve d of EN 1993-1-1 6.3.1.2, at λ̄² = αult/αcr as in the general method of 6.3.4.
+    squared = 1 / max(utilisation * factor, 1e-12)
+    phi = (1 + 0.76 * max(squared**0.5 - 0.2, 0) + squared) / 2
+    reduction = 1 / (phi + (phi**2 - squared) ** 0.5)
+    if utilisation <= round(reduction, 9):
+        return None
+    return (
+        f"Yield and buckling then interact: a strut would reach {reduction:.2f} of its strength, "
+        f"and the peak stress is {utilisation:.2f} of it. Stiffen it, or check it as a member."
+    )
+
+
+def _solved(
+    model: Model, cases: tuple[str, ...], solve: Solve, whole: Whole | None
+) -> tuple[Model, Results] | None:
     try:
         # Its warnings repeat those of the main run.
         with collecting_warnings():
             analysis = model.analysis.only(buckling=1, buckling_cases=cases)
-            return solve(replace(model, analysis=analysis)).buckling
+            uncut = whole() if whole and model.symmetry else model
+            uncut = replace(uncut, analysis=analysis, combinations=model.combinations)
+            return uncut, solve(uncut)
     except GeomgenError as error:
         reason = "It is not linear." if model.contacts or model.preloads else error
         warn(f"The solid could not be screened for buckling. {reason}", "global-stability")
-        return {}
+        return None

@@ -7,7 +7,8 @@ import numpy as np
 from geomgen._support.events import warn
 from geomgen._support.name_matching import find_name
 from geomgen._support.wording import some_of
-from geomgen.checks.solid_buckling import buckling_checks, screened_buckling
+from geomgen.checks.solid_buckling import Whole, buckling_checks, screened_buckling
+from geomgen.checks.solid_mesh import screen_stresses
 from geomgen.errors import SpecError, suggest
 from geomgen.fem.cells import CELL_TYPES
 from geomgen.fem.point_location import interpolate
@@ -40,10 +41,12 @@ _COLUMNS = (
     "Peak, MPa",
     "Exceeded in 1 % of the volume, MPa",
     "Volume above the strength, %",
+    "Peak with the mesh's error, MPa",
 )
 _NOTE = (
     "Von Mises stress. The peak grows without limit at a sharp corner, a point load or a clamp's "
-    "edge; the other two figures converge. A part passes by the first, and fails by the second."
+    "edge; the next two figures converge. A part fails by the stress exceeded in 1 % of its "
+    "volume, and passes by its peak with an allowance for the error of the mesh."
 )
 
 
@@ -55,15 +58,15 @@ def solid_findings(
     table: ChecksTable,
     basis: Basis,
     solve: Solve | None,
+    whole: Whole | None,
 ) -> Findings:
     """`solve` screens the buckling of a solid that would otherwise pass."""
     claimed, blocks = design.checked_parts, model.blocks_of(SolidSection)
     parts = [] if claimed == "all" else [b.part for b in blocks if b.part not in claimed]
-    stresses = {name: s for name in cases if (s := results.cases[name].stress) is not None}
-    found, utilisations = _stress_findings(model, stresses, parts, table, basis)
+    found, utilisations = _stress_findings(model, results, cases, parts, table, basis)
     if utilisations and not found.unchecked and all(check.passed for check in found.checks):
         given = table.stability_factor
-        return found + screened_buckling(model, results, utilisations, given, basis, solve)
+        return found + screened_buckling(model, results, utilisations, given, basis, solve, whole)
     return found + failed_buckling(results, cases, table, basis)
 
 
@@ -77,12 +80,17 @@ def failed_buckling(
 
 def _stress_findings(
     model: Model,
-    stresses: dict[str, Floats],
+    results: Results,
+    cases: Sequence[str],
     parts: Collection[str],
     table: ChecksTable,
     basis: Basis,
 ) -> tuple[Findings, dict[str, float]]:
-    """With each case's peak over the strength. The family's own parts can only fail here."""
+    """With each case's peak over the strength, if the mesh proves it.
+
+    The family's own parts can only fail here.
+    """
+    stresses = {name: s for name in cases if (s := results.cases[name].stress) is not None}
     strengths = {part: _strength(model, part, table, basis) for part in model.materials}
     # Beside members, which may be checked, a solid of unknown strength is listed as unchecked.
     if not stresses or not (any(strengths.values()) or model.has(BeamSection)):
@@ -91,6 +99,7 @@ def _stress_findings(
     rows: list[tuple[Cell, ...]] = []
     unrated, unchecked = [], []
     utilisations: dict[str, float] = {}
+    passing: dict[str, float] = {}
     for part in dict.fromkeys(block.part for block in model.blocks_of(SolidSection)):
         if not (strength := strengths[part]):
             unrated += [part] * (part in parts)
@@ -114,10 +123,16 @@ def _stress_findings(
         elif part in parts:
             rule = "Peak von Mises stress ≤ Ry·γc"
             checks.append(_check(f"Peak stress in {part}", peak, strength, peak_case, rule))
+            passing[part] = strength
             for name, spread in spreads.items():
                 utilisations[name] = max(utilisations.get(name, 0.0), spread[0] / strength)
     if unrated:
         unchecked.append(f"the strength of {some_of(map(repr, unrated))}, which is not given")
+    bounds = screen_stresses(model, results, stresses, passing) if passing else {}
+    if any(bounds[part] > strength for part, strength in passing.items()):
+        utilisations = {}
+    finite = {part: bound for part, bound in bounds.items() if bound < np.inf}
+    rows = [(*row, finite.get(str(row[0]))) for row in rows]
     found = Findings(
         tuple(checks),
         (DataTable("Stress against strength", _COLUMNS, rows, _NOTE),),

@@ -66,7 +66,7 @@ def _refined(job: Job, fineness: float) -> Job:
     if not job.model.has(SolidSection):
         divisions = int(np.bincount(job.model.element_members).max())
         return job.variant({"mesh.divisions": round(divisions * fineness)})
-    return job.variant({"mesh.fineness": job.spec.mesh.over(job.design.mesh).fineness * fineness})
+    return job.scaled(fineness)
 
 
 def _finer_jobs(job: Job, levels: Sequence[Level]) -> Iterator[tuple[Job, float]]:

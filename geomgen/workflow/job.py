@@ -4,12 +4,11 @@ import re
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from geomgen._support.events import Diagnostic, collecting_warnings, progress
-from geomgen.errors import SpecError, suggest
+from geomgen._support.events import Diagnostic, collecting_warnings, progress, warn
+from geomgen.errors import GeomgenError, SpecError, suggest
 from geomgen.loads.applying import apply_conditions, complete_cases
 from geomgen.model import Findings, Model, Results
 from geomgen.model.verdict import Assessment, Verdict, assess
@@ -38,9 +37,16 @@ class Job:
         self.timings: dict[str, float] = {}
         self._added = Findings()
         self._accounted = 0.0
+        self._is_last = False
+        """It is the finer mesh of another job, and tries none of its own."""
 
     def variant(self, overrides: Overrides) -> "Job":
         return Job(load_spec(self.spec, overrides), self.solver_name)
+
+    def scaled(self, ratio: float) -> "Job":
+        """The same job with the sizes of its solids' mesh divided by `ratio`."""
+        fineness = self.spec.mesh.over(self.design.mesh).fineness * ratio
+        return self.variant({"mesh.fineness": min(max(fineness, 0.1), 100)})
 
     def add_findings(self, findings: Findings) -> None:
         self._added += findings
@@ -141,8 +147,7 @@ class Job:
     def assessment(self) -> Assessment:
         """The verdict on the stages that have run."""
         found = self.findings_so_far()
-        from_warnings = [warning.unchecked for warning in self.warnings if warning.unchecked]
-        return assess(found.checks, found.unchecked, from_warnings, self.reached("results"))
+        return assess(found.checks, found.unchecked, self._doubts(), self.reached("results"))
 
     @property
     def verdict(self) -> Verdict:
@@ -183,13 +188,44 @@ class Job:
 
         model, results, design = self.model, self.results, self.design
         with self.stage("checks", "Checking"):
-            solved = model, results, design, self.spec, design_code(self.spec), self._solve_whole
-            findings = check_design(*solved)
-            if assess(findings.checks, findings.unchecked, (), True).verdict is Verdict.PASS:
-                screen_other_combinations(*solved, site_rules(self.spec))
-            return (
-                findings + design.review(model, results, self.solve) if design.review else findings
-            )
+            solved = model, results, design, self.spec, design_code(self.spec), self._native.solve
+            found = check_design(*solved, self._whole)
+            if assess(found.checks, found.unchecked, (), True).verdict is Verdict.PASS:
+                screen_other_combinations(*solved, site_rules(self.spec), self._whole)
+            if design.review:
+                found += design.review(model, results, self.solve)
+            return found + self._on_finer_mesh(found)
+
+    def _on_finer_mesh(self, found: Findings) -> Findings:
+        """Where only the mesh is in doubt, a pass on one finer mesh removes that doubt."""
+        from geomgen.checks.solid_mesh import UNRESOLVED, finer_ratio
+
+        ratio = finer_ratio(self.model, self.spec.mesh.over(self.design.mesh).converge_nodes)
+        doubts = assess(found.checks, found.unchecked, self._doubts(), solved=True)
+        only_doubt = doubts.verdict is Verdict.INCOMPLETE and doubts.unchecked == (UNRESOLVED,)
+        if self._is_last or not (ratio and only_doubt):
+            return Findings()
+        progress("Checking on a finer mesh")
+        try:
+            finer = self.scaled(ratio)
+            finer._is_last = True
+            verdict = finer.verdict
+        except GeomgenError as error:
+            warn(f"A finer mesh could not be used. {error}", "coarse-mesh")
+            return Findings()
+        checks, made = finer.assessment().checks, {check.name for check in found.checks}
+        outcome = f"On a finer mesh of {len(finer.model.nodes):,} nodes the verdict is {verdict}"
+        if verdict is not Verdict.PASS:
+            warn(f"{outcome}.", "coarse-mesh")
+            return Findings(tuple(check for check in checks if not check.passed))
+        self.warnings[:] = [each for each in self.warnings if each.unchecked != UNRESOLVED]
+        note = (
+            f"{outcome}, at a utilisation of {checks[0].utilisation:.2f}. The pass rests on that."
+        )
+        return Findings(tuple(c for c in checks if c.name not in made), assumptions=(note,))
+
+    def _doubts(self) -> list[str]:
+        return [warning.unchecked for warning in self.warnings if warning.unchecked]
 
     @cached_property
     def _native(self) -> ChosenSolver:
@@ -197,14 +233,10 @@ class Job:
         own = self.solver_name == DEFAULT_SOLVER
         return self.solver if own else choose_solver(DEFAULT_SOLVER, self.spec)
 
-    def _solve_whole(self, model: Model) -> Results:
-        """Symmetry hides buckling modes, so this takes the whole, in about as many elements."""
-        if model.symmetry:
-            fineness = self.spec.mesh.over(self.design.mesh).fineness
-            coarser = max(fineness * 0.5 ** (len(model.symmetry) / 3), 0.1)
-            whole = self.variant({"mesh.symmetry": [], "mesh.fineness": coarser})
-            model = replace(whole.model, analysis=model.analysis, combinations=model.combinations)
-        return self._native.solve(model)
+    def _whole(self) -> Model:
+        """The model with no symmetry, in about as many elements."""
+        coarser = self.scaled(0.5 ** (len(self.model.symmetry) / 3))
+        return coarser.variant({"mesh.symmetry": []}).model
 
     def _solve_natively(self, model: Model) -> Results:
         with self.stage("solve", "Solving"):

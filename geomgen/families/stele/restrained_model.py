@@ -14,6 +14,7 @@ from geomgen.plugin import (
     SiteRules,
     Solve,
     SupportTable,
+    screen_stresses,
     site_rules,
     warn,
 )
@@ -65,7 +66,7 @@ class RestrainedModel:
         combined = {case for factors in model.combinations.values() for case in factors}
         cases = {name: case for name, case in results.cases.items() if name not in combined}
         stresses = {name: von_mises(c.stress) for name, c in cases.items() if c.stress is not None}
-        checks = []
+        checks, passing = [], {}
         for part in (p for p in model.materials if p.startswith(("adapter_", "top_cap"))):
             if stresses and (strength := self.stele.strength_of(part)):
                 peaks = {name: at[model.node_sets[part]].max() for name, at in stresses.items()}
@@ -73,6 +74,9 @@ class RestrainedModel:
                 name, stress = f"stress in {part}", float(peaks[worst])
                 basis, kind = "peak von Mises stress ≤ Ry·γc", CheckKind.STRENGTH
                 checks.append(Check(name, stress, strength, "MPa", worst, basis, kind))
+                passing |= {part: strength} if checks[-1].passed else {}
+        if passing:
+            screen_stresses(model, results, stresses, passing)
         bonded = "In the mesh the flanges and the ballast are bonded, and the bolts are left out."
         title = "Load sheet: factors of the combinations"
         factors = self._rules.basis.findings(title) if self._rules else Findings()

@@ -1,0 +1,138 @@
+"""The discretisation error of solid elements, estimated from any solver's displacements.
+
+Exact stresses are continuous, and balance the loads on the surface. The estimate is what each
+element's own stress misses of both. Its factors are calibrated by `verification/coarse_meshes.py`.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from geomgen.fem.cells import CELL_TYPES
+from geomgen.fem.quadrature import point_measures, quadrature_rule
+from geomgen.fem.solid_skin import Skin, skin_patches
+from geomgen.model import CellBlock, Floats, LoadCase, Model, SolidSection, von_mises
+
+_SHEAR_FACTOR, _NORMAL_FACTOR, _ENERGY_FACTOR = 3.0, 3.0, 1.5
+_LEAST_COMPLIANCE = 1.01
+_COMPACT = 2.5
+"""The slenderness up to which an element cannot lock in bending."""
+_COMPONENTS = ..., [0, 1, 2, 0, 1, 2], [0, 1, 2, 1, 2, 0]
+
+
+@dataclass(frozen=True, eq=False)
+class Errors:
+    stress: Floats
+    """(element,): the allowance on von Mises stress, in MPa."""
+    compliance: float
+    """The factor by which the structure as a whole may be more flexible in this shape."""
+    displacement: float
+    """What may be missing within one element, in mm."""
+
+
+class ErrorEstimator:
+    """Arrays run over all the model's elements, and are zero for those that are not solid."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.solids = {
+            block: slice(start, start + len(block.nodes))
+            for block, start in zip(model.blocks, model.block_starts, strict=False)
+            if isinstance(block.section, SolidSection)
+        }
+        self.volumes, self.young, self.slenderness = np.zeros((3, model.element_count))
+        for block, rows in self.solids.items():
+            self.volumes[rows] = np.concatenate(
+                [
+                    point_measures(block.type, model.nodes[cells]).sum(axis=1)
+                    for cells in np.array_split(block.nodes, len(block.nodes) // 4096 + 1)
+                ]
+            )
+            self.young[rows] = model.materials[block.part].young
+        self._skin = list(skin_patches(model, self.volumes))
+        for skin in self._skin:
+            np.maximum.at(self.slenderness, skin.elements, skin.slenderness)
+
+    def peaks(self, nodal: Floats) -> Floats:
+        """(element,): the greatest of a (node,) field."""
+        peaks = np.zeros(self.model.element_count)
+        for block, rows in self.solids.items():
+            peaks[rows] = nodal[block.nodes].max(axis=1)
+        return peaks
+
+    def errors(self, displacement: Floats, loads: LoadCase | None = None) -> Errors:
+        """With no `loads` the displacement is a mode, of any scale."""
+        finite = loads is not None and self.model.analysis.large_displacement
+        own = {block: self._corner_stresses(block, displacement, finite) for block in self.solids}
+        jump, shear, normal, level, peak, sag = np.zeros((6, self.model.element_count))
+        for block, smooth in self._smoothed(own).items():
+            rows, equivalent = self.solids[block], von_mises(smooth)
+            jump[rows] = _rms(von_mises(own[block][_COMPONENTS] - smooth))
+            level[rows], peak[rows] = _rms(equivalent), equivalent.max(axis=1)
+        compact = self.slenderness <= _COMPACT
+        for skin in self._skin:
+            along, across = self._residuals(skin, own[skin.block], loads)
+            # Shear that is left on a face bends the wall over the element's length.
+            np.maximum.at(shear, skin.elements, along * skin.slenderness)
+            np.maximum.at(normal, skin.elements, across)
+            np.maximum.at(sag, skin.elements, along * skin.slenderness**2 * skin.lengths)
+            compact[skin.elements[skin.concave]] = False
+        stress = jump + _SHEAR_FACTOR * shear + _NORMAL_FACTOR * normal
+        # At a sharp corner or a clamp the residuals never shrink, and there is no peak to reach.
+        limit = peak * (0.25 + 0.07 * self.slenderness**2)
+        stress[compact] = np.minimum(stress, limit)[compact]
+        for skin in self._skin:
+            stress[skin.elements[skin.immobile]] = np.inf
+        flexibility = 1 / np.where(self.young > 0, self.young, np.inf)
+        missed, energy = np.array([jump**2 + shear**2, level**2]) @ (self.volumes * flexibility)
+        if np.isinf(stress).any():
+            return Errors(stress, np.inf, np.inf)
+        growth = _ENERGY_FACTOR * missed / max(energy, 1e-300)
+        return Errors(stress, _LEAST_COMPLIANCE + growth, float((sag * flexibility).max()) / 8)
+
+    def _corner_stresses(self, block: CellBlock, displacement: Floats, finite: bool) -> Floats:
+        """(element, corner, 3, 3), by Hooke's law at the Barlow points and a linear fit."""
+        points, material = quadrature_rule(block.type, 2)[0], self.model.materials[block.part]
+        dN = CELL_TYPES[block.type].gradient(points).swapaxes(1, 2)
+        x, u = self.model.nodes[block.nodes][:, None], displacement[block.nodes][:, None]
+        H = np.linalg.solve(dN @ x, dN @ u)
+        strain = (H + H.swapaxes(2, 3) + (H @ H.swapaxes(2, 3) if finite else 0)) / 2
+        dilatation = np.trace(strain, axis1=2, axis2=3)[..., None, None] * np.eye(3)
+        strain += material.poisson / (1 - 2 * material.poisson) * dilatation
+        fit = np.linalg.inv(CELL_TYPES[block.type.rstrip("0123456789")].shape(points))
+        return np.asarray(2 * material.shear_modulus * np.einsum("cp,epij->ecij", fit, strain))
+
+    def _smoothed(self, own: dict[CellBlock, Floats]) -> dict[CellBlock, Floats]:
+        """(element, corner, 6): the mean over the elements of one material."""
+        corners = {block: block.nodes[:, : stress.shape[1]] for block, stress in own.items()}
+        materials, count = self.model.materials, len(self.model.nodes)
+        totals = {materials[block.part]: np.zeros((count, 7)) for block in own}
+        for block, stress in own.items():
+            terms = np.dstack([stress[_COMPONENTS], np.ones(stress.shape[:2])])
+            np.add.at(totals[materials[block.part]], corners[block], terms)
+        sums = {block: totals[materials[block.part]][corners[block]] for block in own}
+        return {block: total[..., :6] / total[..., 6:] for block, total in sums.items()}
+
+    def _residuals(self, skin: Skin, stress: Floats, loads: LoadCase | None) -> Floats:
+        """(2, face): the tangential and the normal traction that no load explains."""
+        stress = stress[skin.elements - self.solids[skin.block].start][:, skin.corners]
+        traction = np.einsum("fcij,fcj->fci", stress, skin.normals)
+        for pressure in loads.pressures if loads else ():
+            elements, sides = self.model.face_sets[pressure.region].T
+            loaded = np.isin(skin.elements, elements[sides == skin.side])
+            traction[loaded] += pressure.value * skin.normals[loaded]
+        traction *= skin.free[:, None]
+        along = np.linalg.norm(np.cross(traction, skin.normals), axis=2)
+        across = np.abs((traction * skin.normals).sum(axis=2))
+        # Nodal forces give a face's traction only roughly, so their magnitude is let off.
+        applied = np.zeros(len(along))
+        for load in loads.nodal if loads else ():
+            forces = np.zeros((len(self.model.nodes), 3))
+            np.add.at(forces, load.nodes, load.values[:, :3])
+            loaded = np.isin(skin.nodes, load.nodes).all(axis=1)
+            applied += loaded * np.linalg.norm(forces[skin.nodes].sum(axis=1), axis=1) / skin.areas
+        return _rms(np.maximum(np.array([along, across]) - applied[:, None], 0))
+
+
+def _rms(values: Floats) -> Floats:
+    return np.asarray(np.sqrt((values**2).mean(axis=-1)))
