@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from geomgen._support.events import collecting_warnings, warn
+from geomgen.checks.member_rules import ayrton_perry
 from geomgen.checks.solid_mesh import buckling_bound, warn_of_mesh
 from geomgen.errors import GeomgenError
 from geomgen.model import Buckling, Check, CheckKind, Findings, Model, Results
@@ -78,10 +79,8 @@ def _imperfection_doubt(factor: float, utilisation: float, given: float | None) 
             "that your code allows an imperfect structure as checks.stability_factor."
         )
     # Curve d of EN 1993-1-1 6.3.1.2, at λ̄² = αult/αcr as in the general method of 6.3.4.
-    squared = 1 / max(utilisation * factor, 1e-12)
-    phi = (1 + 0.76 * max(squared**0.5 - 0.2, 0) + squared) / 2
-    reduction = 1 / (phi + (phi**2 - squared) ** 0.5)
-    if utilisation <= round(reduction, 9):
+    reduction = float(ayrton_perry(max(utilisation * factor, 1e-12) ** -0.5, 0.76))
+    if utilisation <= reduction:
         return None
     return (
         f"Yield and buckling then interact: a strut would reach {reduction:.2f} of its strength, "

@@ -74,7 +74,7 @@ def buckling_bound(model: Model, results: Results, case: str) -> float:
 
 def finer_ratio(model: Model, most_nodes: int) -> float | None:
     """By how much to divide the element sizes: more where that is cheap. None if too costly."""
-    ratio = min(max((_CHEAP_NODES / len(model.nodes)) ** (1 / 3), 1.5), 4)
+    ratio = min(max((_CHEAP_NODES / len(model.nodes)) ** (1 / 3), 1.5), 5)
     return float(ratio) if len(model.nodes) * ratio**3 <= most_nodes else None
 
 

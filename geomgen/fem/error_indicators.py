@@ -15,7 +15,7 @@ from geomgen.model import CellBlock, Floats, LoadCase, Model, SolidSection, von_
 
 _SHEAR_FACTOR, _NORMAL_FACTOR, _ENERGY_FACTOR = 3.0, 3.0, 1.5
 _LEAST_COMPLIANCE = 1.01
-_COMPACT = 2.5
+_COMPACT_TETRAHEDRON, _COMPACT_PRISM = 4.0, 2.5
 """The slenderness up to which an element cannot lock in bending."""
 _COMPONENTS = ..., [0, 1, 2, 0, 1, 2], [0, 1, 2, 1, 2, 0]
 
@@ -65,11 +65,13 @@ class ErrorEstimator:
         finite = loads is not None and self.model.analysis.large_displacement
         own = {block: self._corner_stresses(block, displacement, finite) for block in self.solids}
         jump, shear, normal, level, peak, sag = np.zeros((6, self.model.element_count))
+        compact = np.zeros(len(jump), dtype=bool)
         for block, smooth in self._smoothed(own).items():
             rows, equivalent = self.solids[block], von_mises(smooth)
             jump[rows] = _rms(von_mises(own[block][_COMPONENTS] - smooth))
             level[rows], peak[rows] = _rms(equivalent), equivalent.max(axis=1)
-        compact = self.slenderness <= _COMPACT
+            most = _COMPACT_TETRAHEDRON if block.type.startswith("tetra") else _COMPACT_PRISM
+            compact[rows] = self.slenderness[rows] <= most
         for skin in self._skin:
             along, across = self._residuals(skin, own[skin.block], loads)
             # Shear that is left on a face bends the wall over the element's length.

@@ -12,6 +12,8 @@ from geomgen.model import CellBlock, Flags, Floats, Indices, Model, SpringSectio
 
 _OPPOSITE_SIDES = {4: (-1,) * 6, 6: (1, 0, -1, -1, -1, -1), 8: (1, 0, 4, 5, 2, 3)}
 """By a cell's number of corners."""
+_TAPERS = {(4, 3): 3, (6, 4): 2}
+"""Height × area / volume, by the corners of a cell and of a face from which it tapers."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +88,7 @@ def _wall_thicknesses(model: Model, volumes: Floats) -> Floats:
         cell, rows = CELL_TYPES[block.type], slice(start, start + len(block.nodes))
         for side, corners in enumerate(cell.face_corners):
             prisms = volumes[rows] / _areas(model.nodes[block.nodes[:, corners]])
-            heights[rows, side] = prisms * (3 if len(cell.corners) == 4 else 1)
+            heights[rows, side] = prisms * _TAPERS.get((len(cell.corners), len(corners)), 1)
             opposite[rows, side] = _OPPOSITE_SIDES[len(cell.corners)][side]
             young[rows] = model.materials[block.part].young
     outer = at = slots[across[slots] < 0]
