@@ -24,13 +24,14 @@ class Deck:
 
 
 def decks_of(structure: Structure) -> list[Deck]:
-    given = {}
+    given, tributary = {}, {roof.region: roof.shares for roof in structure.exposure.roofs}
     for index, table in enumerate(structure.site.roofs):
         key = f"site.roofs.{index}"
         region = structure.region(table.region, f"{key}.region")
         if region in given:
             raise SpecError(f"{key}: region {region!r} already has a roof. Give their sum.")
-        given[region] = _deck(structure, region, table.area, table.slope, None, key)
+        shares = tributary.get(region)
+        given[region] = _deck(structure, region, table.area, table.slope, shares, key)
     own = [
         _deck(structure, roof.region, roof.area, roof.slope, roof.shares, "The family's roof")
         for roof in structure.exposure.roofs
@@ -74,6 +75,8 @@ def _deck(
         )
     if len(members := region_members(model, region)):
         lengths = structure.frame.lengths[members]
+        in_plan = lengths * np.linalg.norm(structure.frame.axes[members, 0, :2], axis=1)
+        lengths = in_plan if in_plan.sum() > 1e-6 * lengths.sum() else lengths
         return Deck(region, slope, True, members, area * lengths / lengths.sum(), top)
     nodes, spread = structure.spread(region)
     return Deck(region, slope, False, nodes, area * spread, top)

@@ -2,14 +2,19 @@
 
 from typing import Any
 
+from geomgen._support.events import warn
 from geomgen.actions.decks import Deck, vertical_case
 from geomgen.actions.directions import alike_all_round
 from geomgen.actions.gust import Vibration
 from geomgen.actions.structure import Structure
 from geomgen.actions.unused_options import refuse_keys_of_other_outlines
 from geomgen.actions.wind import MODE_COLUMNS, SHEET_COLUMNS, WindLoads, directions_of, wind_loads
+from geomgen.fem.regions import is_solid
 from geomgen.model import DataTable, Findings, Floats, LoadCase
 from geomgen.protocols.design import Solve
+
+_FLAT = 5.0
+"""The steepest flat roof, in degrees (EN 1991-1-4 7.2.3)."""
 
 
 def wind_cases(
@@ -43,6 +48,7 @@ def wind_cases(
     if rows := [row for loads in winds for row in loads.mode_rows]:
         note = "The modes that sway with the wind. Modes of one frequency count as one."
         tables.append(DataTable("Load sheet: gust modes", MODE_COLUMNS, rows, note))
+    _warn_of_pitched_roofs(structure, decks)
     if decks and (lifted := _suction(structure, winds, decks)):
         cases.append(lifted[0])
         tables.append(lifted[1])
@@ -54,6 +60,20 @@ def wind_cases(
         summary["dynamic_factor"] = code.dynamic_factor(winds[0].body, winds[0].frequency)
     beyond = ("vortex shedding and galloping",)
     return cases, suffixes, Findings(tables=tuple(tables), summary=summary, out_of_scope=beyond)
+
+
+def _warn_of_pitched_roofs(structure: Structure, decks: list[Deck]) -> None:
+    """A solid's own faces take the wind. A roof that is only an area has no side to show it."""
+    if any(item.wind_area for item in structure.site.equipment):
+        return
+    for deck in decks:
+        if deck.slope > _FLAT and not is_solid(structure.model, deck.name):
+            warn(
+                f"The roof on {deck.name!r} slopes by {deck.slope:g}°, but takes no horizontal "
+                "wind. Give the area that it shows to the wind as site.equipment, with wind_area.",
+                "assumed-input",
+                f"horizontal wind on the roof {deck.name!r}",
+            )
 
 
 def _suction(

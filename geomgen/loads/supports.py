@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
+from geomgen._support.events import warn
 from geomgen.errors import SpecError
 from geomgen.fem.surfaces import node_weights
 from geomgen.loads.solid_regions import check_one_kind, check_rotations
@@ -23,7 +25,27 @@ def with_supports(
     placed[:0] = [(Target.named(model, "the family's support", t.region), t) for t in kept]
     supports = (_restraint(target, table) for target, table in placed)
     springs = (_springs(target, table.stiffness) for target, table in placed if table.stiffness)
-    return replace(model, supports=(*model.supports, *supports), blocks=(*model.blocks, *springs))
+    model = replace(model, supports=(*model.supports, *supports), blocks=(*model.blocks, *springs))
+    for target, table in placed[len(kept) :]:
+        _warn_if_overridden(model, target, table, placed[: len(kept)])
+    return model
+
+
+def _warn_if_overridden(
+    model: Model, target: Target, table: SupportTable, own: Sequence[tuple[Target, SupportTable]]
+) -> None:
+    """A spring or a hinge does nothing on nodes that another support fixes."""
+    sprung = {name for name, stiffness in table.stiffness or () if stiffness}
+    fixed = set(compress(DOFS, model.held()[target.nodes].all(axis=0)))
+    problem = "another support fixes its nodes in the direction of a spring" * bool(sprung & fixed)
+    for other, clamp in own:
+        shared = np.isin(target.nodes, other.nodes)
+        hinged = shared.all() and set(table.fixed) < set(clamp.fixed) and not target.solid
+        if hinged or (shared.any() and sprung & set(clamp.fixed)):
+            problem = f"the family's support on {other.region!r} stays. Name that region instead"
+    if problem:
+        message = f"{target.key} does not act as written: {problem}."
+        warn(message, "overridden-input", f"the support on region {target.region!r}")
 
 
 def _restraint(target: Target, table: SupportTable) -> Support:

@@ -47,6 +47,8 @@ def write_joint(job: Job, folder: Path, node: int | None, case: str | None) -> B
     with job.stage("checks", "Fitting a ball to the joint"):
         joint = extract_joint(model, results, node, case)
         parameters = _fit_ball(joint, frame.ball)
+    if left_out := [w.unchecked for w in job.warnings if w.code == "joint-forces" and w.unchecked]:
+        parameters = parameters.model_copy(update={"unchecked": tuple(left_out)})
     material = _own_steel(frame.ball, parameters.size[1])
     name = f"{file_stem(job.spec.name)}.joint-{joint.number}"
     with staging(folder, job.spec.source.inputs) as aside:

@@ -73,6 +73,7 @@ def extract_joint(model: Model, results: Results, node: int | None, case: str | 
         warn(
             f"{chosen!r} is a load case, not a combination, so its forces have no load factors.",
             "joint-forces",
+            "the frame's other load cases" if len(model.cases) > 1 else "",
         )
     if not case and peaks.max() > (1 + _NEGLIGIBLE) * largest:
         warn(
@@ -80,6 +81,7 @@ def extract_joint(model: Model, results: Results, node: int | None, case: str | 
             "bolts are sized for it, but it is not a state of equilibrium, so the ball is "
             "not checked.",
             "joint-forces",
+            "the ball in an earthquake",
         )
     _warn_of_bending(index + 1, forces[chosen][members, ends], rods, largest)
     rods, absorbed = _balance(rods, largest)
@@ -137,6 +139,7 @@ def _warn_of_bending(number: int, forces: Floats, rods: list[Rod], largest: floa
             f"The members at node {number} also carry shear of up to {shear:,.0f} N and moments of "
             f"up to {moment:,.0f} N·mm. A bolted ball is a pin, so its bolts are given neither.",
             "joint-forces",
+            "the shear and bending of the members",
         )
 
 

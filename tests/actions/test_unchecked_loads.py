@@ -169,3 +169,36 @@ def test_sway_counts_the_included_cases():
     added = 5000 * 10_000**3 / (3 * 206_000 * np.pi / 64 * (325**4 - 305**4))
     sways = [check(Job(spec), "Top sway").demand for spec in (blown, pulled)]
     assert sways[1] - sways[0] == pytest.approx(added, rel=1e-6)
+
+
+def mansard(roof, **site):
+    """Two legs 1 m wide in plan and 4 m high, and a level beam of 6 m."""
+    nodes = [[0, 0, 0], [1000, 0, 4000], [7000, 0, 4000], [8000, 0, 0]]
+    site["roofs"] = [{"region": "roof", "area": "32 m^2", **roof}]
+    regions, supports = {"roof": {"members": [1, 2, 3]}}, {1: "all", 4: "all"}
+    return loaded(frame(nodes, [[1, 2], [2, 3], [3, 4]], supports, regions=regions, site=site))
+
+
+def test_snow_lies_on_members_by_their_length_in_plan():
+    (snow,) = mansard({}, snow={"weight": "2 kPa"}).model.cases["snow"].member_loads
+    assert snow.values[:, 2] == pytest.approx([-8 / 17**0.5, -8, -8 / 17**0.5])
+
+
+def test_a_pitched_roof_needs_a_wind_area():
+    wind, cladding = WIND | {"gust": False}, [{"region": "roof", "wind_area": "16 m^2"}]
+    assert doubts(mansard({"slope": 30}, wind=wind)) == ["assumed-input"]
+    assert not doubts(mansard({"slope": 30}, wind=wind, equipment=cladding))
+    assert not doubts(mansard({"slope": 3}, wind=wind))
+
+
+def test_a_restated_roof_keeps_the_familys_tributary_areas():
+    def snow(**site):
+        geometry = {"family": "space-grid", "span": "12 m"}
+        job = loaded({"geometry": geometry, "site": {"snow": {"region": "II"}, **site}})
+        return job.model.cases["snow"].nodal[0].values
+
+    assert snow(roofs=[{"region": "roof", "area": "144 m^2", "slope": 3}]) == pytest.approx(snow())
+
+
+def test_a_service_factor_that_was_meant_as_a_safety_factor():
+    assert beam(["live"], checks={"service_factor": 1.5}).verdict == "incomplete"

@@ -12,7 +12,7 @@ from geomgen.cad.regions import with_regions
 from geomgen.errors import SpecError
 from geomgen.families.frame.connectivity import check_near_misses
 from geomgen.loads.applying import apply_conditions
-from tests.families.builders import frame
+from tests.families.builders import frame, tower
 from tests.loads.test_table import job_of
 from tests.mesh.builders import box, part, region_tables, script_job
 
@@ -252,3 +252,18 @@ def test_symmetry_halves_a_preload_only_where_it_halves_the_shank(axis, share):
     preload = {"part": bolt, "point": [-4 * axis[0], 0, 300], "axis": axis, "force": 800}
     [found] = job_of("half", "native", preloads=[preload]).model.preloads
     assert (found.force, found.point) == (800 * share, (4 * axis[0], 0, 300))
+
+
+@pytest.mark.parametrize("table", [{"fix": ["x", "y", "z"]}, {"stiffness": {"z": 1e5}}])
+@pytest.mark.parametrize(("region", "doubted"), [("feet", {"overridden-input"}), ("base", set())])
+def test_a_support_on_the_familys_nodes_under_another_name(table, region, doubted):
+    regions = {"feet": {"nodes": {"box": [[-9e3, -9e3, -1], [9e3, 9e3, 1]]}}}
+    job = tower(spec={"regions": regions, "supports": [{"region": region, **table}]})
+    assert job.model.supports and doubts(job.warnings) == doubted
+
+
+def test_a_spring_beside_a_fixed_support():
+    supports = [{"region": "foot"}, {"region": "same", "stiffness": {"z": 1e5}}]
+    regions = {"foot": {"nodes": [1]}, "same": {"nodes": [1]}}
+    job = frame([[0, 0, 0], [0, 0, 3000]], [(1, 2)], {"regions": regions, "supports": supports})
+    assert job.model.supports and doubts(job.warnings) == {"overridden-input"}

@@ -126,7 +126,8 @@ def test_a_rigid_towers_joint_warns_of_the_bending_that_is_left_out(tmp_path):
     job = tower(spec={"loads": [{"region": "section_1", "line_load": [0.5, 0, 0]}]})
     written = write_joint(job, tmp_path, 30, None)
     bolts_in(written.path)
-    assert any("A bolted ball is a pin" in warning for warning in job.warnings)
+    assert "joint-forces" in codes(job.warnings)
+    assert Job(written.path).spec.geometry.unchecked == ("the shear and bending of the members",)
     assert Job(written.path).design.parts
 
 

@@ -1,6 +1,6 @@
 """Turns the parameters into a design."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache, partial
 from typing import Any
 
@@ -21,8 +21,10 @@ from geomgen.plugin import (
     Family,
     Part,
     Solve,
+    Spec,
     SpecError,
     UnsupportedError,
+    fold_name,
     warn,
 )
 
@@ -44,6 +46,7 @@ class BallNodeFamily(Family):
         check_buildable(node)
         loading.check_symmetry(node, spec.mesh.symmetry)
         _check_shell(parameters, material_of)
+        _warn_of_slips(parameters, spec)
         warn_of_weld(node)
         if free:
             loading.warn_of_imbalance(node)
@@ -75,7 +78,7 @@ class BallNodeFamily(Family):
             findings = rate(node, model, results, solve, free, spec.checks or ChecksTable())
             if parameters.load_curves and node.bolts:
                 findings += load_curves(node, material_of, contact, solve, spec.mesh.fineness)
-            return findings
+            return findings + Findings(unchecked=parameters.unchecked)
 
         return Design(
             parts=cache(parts),
@@ -87,6 +90,27 @@ class BallNodeFamily(Family):
             review=review,
             checked_parts="all",
         )
+
+
+def _warn_of_slips(parameters: BallNodeParameters, spec: Spec) -> None:
+    if max(parameters.service_factor, parameters.bolt_factor) > 1.2:
+        message = "service_factor and bolt_factor multiply the strength. Codes stop at 1.2."
+        warn(message, "doubtful-input", "the service factor")
+    largest = max((abs(bolt.force) for bolt in parameters.bolts), default=0)
+    if 0 < largest < 1000 and not any(isinstance(v, str) for v in _typed_forces(spec.source.data)):
+        message = f'The largest rod force is read as {largest:g} N. Did you mean "{largest:g} kN"?'
+        warn(f"{message} If not, give its unit.", "doubtful-unit", "the unit of the rod forces")
+    for name in (name for name in spec.parts if name.startswith("bolt")):
+        message = f"parts.{name} does not change the bolt's strength. Set geometry.bolt_class."
+        warn(message, "overridden-input", f"the strength of {name} in its own material")
+
+
+def _typed_forces(data: Any) -> Iterator[Any]:
+    for key, value in data.items() if isinstance(data, Mapping) else enumerate(data):
+        if fold_name(str(key)) == "force":
+            yield value
+        elif isinstance(value, Mapping | list | tuple):
+            yield from _typed_forces(value)
 
 
 def _check_shell(parameters: BallNodeParameters, material_of: Callable[[str], Material]) -> None:

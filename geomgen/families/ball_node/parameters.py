@@ -66,6 +66,8 @@ class BallNodeParameters(Table):
     """The thickness of the backing ring."""
     bolts: Annotated[tuple[BoltTable, ...], Field(max_length=MAX_BOLTS)] = ()
     """One bolt for each rod. Their forces make the load case `rods`."""
+    unchecked: tuple[str, ...] = ()
+    """What these forces leave out, as `geomgen joint` lists it. The verdict is then incomplete."""
     bolt_class: str = "10.9"
     """The property class of the bolts: 5.6, 8.8, 10.9 or 12.9."""
     washer_diameter: PositiveLength | None = None

@@ -1,11 +1,12 @@
 """The results of a stele that need no mesh: its stability, its rocking, and the hand checks."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from math import degrees
 
 from geomgen.families.stele.ballast import ballast_space
 from geomgen.families.stele.hand_checks import hand_checks
-from geomgen.families.stele.load_history import load_history
+from geomgen.families.stele.load_history import Points, load_history
 from geomgen.families.stele.rocking.history import simulate
 from geomgen.families.stele.rocking.rocker import Rocker
 from geomgen.families.stele.rocking.statics import LoadCurve, equilibrium, load_curve
@@ -42,12 +43,36 @@ def describe(stele: Stele) -> Findings:
         history = simulate(rocker, load, duration, rest)
         found.append(history_findings(rocker, history, load[-1][0]))
         normal_force = max(normal_force, *(sample.normal for sample in history.samples))
+        for label, gust, length in _other_winds(stele, rocker, load):
+            history = simulate(rocker, gust, length, rest)
+            normal_force = max(normal_force, *(sample.normal for sample in history.samples))
+            known = {check.name: check.utilisation for each in found for check in each.checks}
+            checks = history_findings(rocker, history, gust[-1][0]).checks
+            worse = (c for c in checks if c.utilisation > known.get(c.name, 0))
+            found.append(Findings(tuple(replace(c, name=f"{c.name}, {label}") for c in worse)))
     rigid = sum(found, Findings(assumptions=_assumptions(stele)))
     return (
         replace(rigid, summary={"rocking": rigid.summary})
         + hand_checks(stele, weather, normal_force)
         + weather.basis.findings("Load sheet: coefficients")
     )
+
+
+def _other_winds(
+    stele: Stele, rocker: Rocker, shown: Points
+) -> Iterator[tuple[str, Points, float]]:
+    """The site's wind may blow either way, whichever load the time history shows."""
+    if wind := stele.weather.wind:
+        rocking = stele.given.rocking
+        pulse = rocking.pulse.model_copy(update={"force": None})
+        if rocking.load_table or rocking.pulse.force is not None:
+            own = {"pulse": pulse, "load_table": None, "load_factor": 1.0, "duration": None}
+            rocking = rocking.model_copy(update=own)
+        gust, duration = load_history(rocking, wind.pulse)
+        if gust != shown:
+            yield "under the site's wind", gust, duration
+        if rocker.is_uneven:
+            yield "with the wind reversed", [(time, -force) for time, force in gust], duration
 
 
 def _warn_of_mesh_conditions(stele: Stele) -> None:

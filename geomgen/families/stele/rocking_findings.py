@@ -81,8 +81,7 @@ def _tilt_check(name: str, tilt: float) -> Check:
 def _without_cable(rocker: Rocker) -> list[LoadCurve]:
     """Towards +x, and towards −x where that differs."""
     loose = replace(rocker, cable=None)
-    uneven = bool(rocker.stand_tilt) or len(rocker.track.kinks) > 1
-    return [load_curve(loose, direction) for direction in (1, -1)[: 1 + uneven]]
+    return [load_curve(loose, direction) for direction in (1, -1)[: 1 + rocker.is_uneven]]
 
 
 def _greatest_force(curves: list[LoadCurve]) -> float:

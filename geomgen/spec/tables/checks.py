@@ -2,8 +2,9 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
+from geomgen._support.events import warn
 from geomgen.spec.base import Name, Number, Table
 from geomgen.spec.quantities import PositiveLength, Strength, Unit
 from geomgen.spec.tables.wind import Coefficient, spelled
@@ -29,6 +30,14 @@ class MemberChecksTable(Table):
     """In compression. Default: SP 16 table 32; EN 1993 has none."""
     tension_slenderness_limit: _Limit | None = None
     """In tension. Default: 400 to SP 16."""
+
+    @field_validator("service_factor")
+    @classmethod
+    def _multiplies_the_strength(cls, factor: float | None) -> float | None:
+        if factor and factor > 1.2:
+            message = f"service_factor = {factor:g} multiplies the strength. Codes stop at 1.2."
+            warn(message, "doubtful-input", "the service factor")
+        return factor
 
 
 class ChecksTable(MemberChecksTable):

@@ -54,8 +54,10 @@ def _restraints(source: Source, header: Header, bars: Bars) -> Flags:
         restrained[:, absent] = True
         warn(
             f"The SCAD file is a plane scheme of type {header.scheme}, so every joint is "
-            f"restrained in {', '.join(_DOFS[dof] for dof in absent)}.",
+            f"restrained in {', '.join(_DOFS[dof] for dof in absent)}. To check it, make it "
+            "a space scheme with its real restraints.",
             "assumed-input",
+            "the frame out of its plane",
         )
     # A joint of truss bars has no rotations, so restraints on those alone are no support.
     unsupported = np.asarray(~restrained[:, :3].any(axis=1))

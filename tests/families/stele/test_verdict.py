@@ -46,3 +46,16 @@ def test_a_thin_flat_under_snow():
 def test_a_load_that_overturning_leaves_out():
     made = job({**SQUAT, "loads": [{"region": "flat", "force": [1e5, 0, 0]}]})
     assert made.assessment().verdict == "incomplete"
+
+
+@pytest.mark.slow
+def test_the_sites_wind_rocks_it_either_way_whatever_the_history_shows():
+    def on_the_pin(**rocking):
+        tables = {f"geometry.rocking.{key}": value for key, value in rocking.items()}
+        checks = job({"site.wind.region": "IV", **tables}).description.checks
+        return max(check.demand for check in checks if check.name.startswith("pin in the time"))
+
+    forward = on_the_pin(stand_tilt=2)
+    assert forward > 10_000
+    assert on_the_pin(stand_tilt=-2) == pytest.approx(forward, rel=1e-3)
+    assert on_the_pin(stand_tilt=2, pulse={"force": 300}) == pytest.approx(forward, rel=1e-3)

@@ -97,6 +97,7 @@ def test_a_plane_truss_is_held_in_its_plane(tmp_path):
     job = scad_job(tmp_path, text)
     assert job.results.cases["p"].section_forces[:, :, 0] == pytest.approx(np.full((2, 2), -49_050))
     assert "plane scheme" in warnings_of(job)
+    assert "assumed-input" in {warning.code for warning in job.warnings if warning.unchecked}
 
 
 @pytest.mark.parametrize(

@@ -49,6 +49,11 @@ class Rocker:
     pin: Pin | None = None
     cable: Cable | None = None
 
+    @property
+    def is_uneven(self) -> bool:
+        """Whether it rocks otherwise towards −x than towards +x."""
+        return bool(self.stand_tilt) or len(self.track.kinks) > 1
+
     def loading(self, arc: Arc, state: State, force: float) -> tuple[Loading, float]:
         """The resultant of the weight, load, pin and cable, and the slope of the path."""
         x, z, slope = arc.place(state.travel)
