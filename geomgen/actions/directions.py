@@ -33,7 +33,7 @@ def frame_directions(structure: Structure) -> list[float]:
     else:
         skew, narrowest = _own_axes(structure)
         step = 45 if np.ptp(structure.heights) > narrowest else 90
-        angles = [start + turn for start in (0, skew % step) for turn in range(0, 360, step)]
+        angles = [start + offset for start in (0, skew % step) for offset in range(0, 360, step)]
     return list(dict.fromkeys(round(float(angle), 3) for angle in angles))
 
 
@@ -51,11 +51,11 @@ def alike_all_round(structure: Structure) -> bool:
     harmonics = np.arange(1, min(_bays(structure), _HARMONICS + 1))
     top = np.abs(structure.model.nodes[:, 2]).max()
     for places, values in _attachments(structure):
-        turns = np.exp(1j * np.arctan2(*(places[:, :2] - centre).T[::-1]))
-        level = (values[:, 0] + 1j * values[:, 1]) / turns
+        phases = np.exp(1j * np.arctan2(*(places[:, :2] - centre).T[::-1]))
+        level = (values[:, 0] + 1j * values[:, 1]) / phases
         # Weighted by height, so that equal loads on opposite sides of two levels do not cancel.
         parts = np.array([level, values[:, 2]]) * (2 + places[:, 2] / top)
-        waves = parts @ turns[:, None] ** harmonics
+        waves = parts @ phases[:, None] ** harmonics
         if (np.abs(waves) > 1e-6 * np.abs(parts).sum()).any():
             return False
     return True
@@ -89,8 +89,8 @@ def _attachments(structure: Structure) -> Iterator[tuple[Floats, Floats]]:
             yield model.nodes[load.nodes], load.values[:, 3:]
         for spread in case.member_loads:
             yield frame.joints[frame.members[spread.members]].mean(axis=1), spread.values
-        for move in case.displacements:
-            yield model.nodes[move.nodes], np.outer(move.values, np.eye(3)[move.dof % 3])
+        for imposed in case.displacements:
+            yield model.nodes[imposed.nodes], np.outer(imposed.values, np.eye(3)[imposed.dof % 3])
 
 
 def _own_axes(structure: Structure) -> tuple[float, float]:
@@ -102,7 +102,7 @@ def _own_axes(structure: Structure) -> tuple[float, float]:
     plan = frame.joints[:, 0] + 1j * frame.joints[:, 1]
     sides = {}
     for angle in (0.0, *angles[commonest[:_CANDIDATE_AXES]].tolist()):
-        turned = plan * np.exp(-1j * np.radians(angle))
-        sides[angle] = float(np.ptp(turned.real)), float(np.ptp(turned.imag))
+        rotated = plan * np.exp(-1j * np.radians(angle))
+        sides[angle] = float(np.ptp(rotated.real)), float(np.ptp(rotated.imag))
     best = min(sides, key=lambda angle: sum(sides[angle]) / (1 if angle else _SQUARE_ENOUGH))
     return best, min(sides[best])

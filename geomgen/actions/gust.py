@@ -60,16 +60,18 @@ class Vibration:
     def _find(self, count: int) -> None:
         self._asked = min(count, self._free_dofs)
         analysis = self._model.analysis.only(modes=self._asked)
-        bare = replace(self._model, cases={}, combinations={}, preloads=(), analysis=analysis)
+        unloaded = replace(self._model, cases={}, combinations={}, preloads=(), analysis=analysis)
         remedy = "Or give site.wind.frequency."
         try:
-            modes = self._solve(bare).modes
+            modes = self._solve(unloaded).modes
         except UnsupportedError as error:
             raise UnsupportedError(f"The gusts need natural modes. {error} {remedy}") from None
         if modes is None or not len(modes.frequencies):
             raise SolverError(f"The gusts need natural modes, and none was found. {remedy}")
         if modes.frequencies[0] <= 0:
-            raise SpecError("The structure is free to move, so it cannot take wind. Support it.")
+            raise SpecError(
+                "The structure has a rigid-body mode, so it cannot take wind. Support it."
+            )
         self._modes = modes
 
     def _split(self, load: Floats, direction: Floats) -> list[Sway]:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from geomgen.actions.structure import Section, Structure
+from geomgen.actions.structure import Storey, Structure
 from geomgen.actions.wind_areas import WindArea
 from geomgen.errors import SpecError
 from geomgen.model import Floats
@@ -42,7 +42,7 @@ def frame_areas(structure: Structure, direction: Floats, ice: Floats | float) ->
     ]
 
 
-def _lattice(structure: Structure, direction: Floats, section: Section, shown: Floats) -> WindArea:
+def _lattice(structure: Structure, direction: Floats, section: Storey, shown: Floats) -> WindArea:
     basis, wind = structure.basis, structure.rules.wind_table
     outline = _outline(structure, section, direction)
     offsets, depth = _offsets(structure, section, direction)
@@ -70,7 +70,7 @@ def _lattice(structure: Structure, direction: Floats, section: Section, shown: F
         if section.width is None:
             spacing, tower = np.inf, False
         else:
-            basis.unverified(f"the lattice formula holds up to φ = {_DENSEST} (SP 20 В.1.14)")
+            basis.unverified(f"the lattice formula is valid up to φ = {_DENSEST} (SP 20 В.1.14)")
             basis.assume(
                 f"{section.name} is denser than the lattice formula allows. The formula is kept, "
                 "on no more area than the outline's; it gives more than a closed cylinder takes."
@@ -93,7 +93,7 @@ def _lattice(structure: Structure, direction: Floats, section: Section, shown: F
     )
 
 
-def _closed(structure: Structure, direction: Floats, section: Section, shown: Floats) -> WindArea:
+def _closed(structure: Structure, direction: Floats, section: Storey, shown: Floats) -> WindArea:
     rules, wind = structure.rules, structure.rules.wind_table
     outline = _silhouette(structure, section, direction, shown)
     if not outline:
@@ -104,9 +104,9 @@ def _closed(structure: Structure, direction: Floats, section: Section, shown: Fl
     sides = rules.face_coefficients()
     if sides is None:
         if wind.outline == "round":
-            bare = outline == shown.sum()
+            single_line = outline == shown.sum()
             length = structure.frame.lengths[section.members].sum()
-            diameter = outline / (length if bare else section.top - section.bottom)
+            diameter = outline / (length if single_line else section.top - section.bottom)
             body = frame_body(structure, direction)
             drag, _ = rules.cylinder_coefficients(diameter, body)
         elif wind.drag is not None:
@@ -123,18 +123,18 @@ def _closed(structure: Structure, direction: Floats, section: Section, shown: Fl
 
 
 def _area(
-    structure: Structure, section: Section, drag_areas: Floats, area: float, outline: float
+    structure: Structure, section: Storey, drag_areas: Floats, area: float, outline: float
 ) -> WindArea:
     span = section.bottom, section.top
     heights = structure.read_at(structure.member_heights[section.members], *span)
     return WindArea(section.name, *span, True, section.members, heights, drag_areas, area, outline)
 
 
-def _ends(structure: Structure, section: Section) -> Floats:
+def _ends(structure: Structure, section: Storey) -> Floats:
     return structure.frame.joints[structure.frame.members[section.members]]
 
 
-def _offsets(structure: Structure, section: Section, direction: Floats) -> tuple[Floats, float]:
+def _offsets(structure: Structure, section: Storey, direction: Floats) -> tuple[Floats, float]:
     """How far each member's middle lies downwind of the section's centre, and the whole depth."""
     along = _ends(structure, section) @ direction
     centre = (along.min() + along.max()) / 2 if section.width is None else along.mean()
@@ -145,14 +145,14 @@ def _windward_half(offsets: Floats, depth: float) -> Floats:
     return np.where(np.abs(offsets) <= 1e-6 * depth + 1e-6, 0.5, 1.0 * (offsets < 0))
 
 
-def _silhouette(structure: Structure, section: Section, direction: Floats, shown: Floats) -> float:
+def _silhouette(structure: Structure, section: Storey, direction: Floats, shown: Floats) -> float:
     """Members that form no loop, as a pole's, show at least their own area."""
     ends = structure.frame.members[section.members]
-    bare = section.width is None and len(ends) < len(np.unique(ends))
-    return max(_outline(structure, section, direction), float(shown.sum()) * bare)
+    single_line = section.width is None and len(ends) < len(np.unique(ends))
+    return max(_outline(structure, section, direction), float(shown.sum()) * single_line)
 
 
-def _outline(structure: Structure, section: Section, direction: Floats) -> float:
+def _outline(structure: Structure, section: Storey, direction: Floats) -> float:
     """Its area as the wind sees it: the family's trapezoid, or else the convex hull."""
     if section.width is not None:
         return section.width * (section.top - section.bottom)

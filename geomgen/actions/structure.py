@@ -32,7 +32,7 @@ _STOREY = 10_000.0
 
 
 @dataclass(frozen=True, eq=False)
-class Section:
+class Storey:
     """A storey of a frame. Heights are above the ground; `width` is known where it is round."""
 
     name: str
@@ -126,7 +126,7 @@ class Structure:
         return np.asarray(middle + rise**2 / (12 * np.maximum(middle, 1e-9)))
 
     @cached_property
-    def sections(self) -> list[Section]:
+    def sections(self) -> list[Storey]:
         """The family's panels, and storeys of about 10 m for the members that those leave out."""
         free = np.ones(len(self.frame.members), dtype=bool)
         sections = []
@@ -136,7 +136,7 @@ class Structure:
             free[members] = False
             width = (panel.bottom_width + panel.top_width) / 2
             bottom, top = panel.bottom - self.ground, panel.top - self.ground
-            sections.append(Section(panel.region, members, bottom, top, width))
+            sections.append(Storey(panel.region, members, bottom, top, width))
         rest = np.flatnonzero(free)
         if len(rest):
             ends = self.heights[self.frame.members[rest]]
@@ -146,7 +146,7 @@ class Structure:
             for number, level in enumerate(np.unique(storey), 1):
                 inside = ends[storey == level]
                 span = float(inside.min()), float(inside.max())
-                sections.append(Section(f"storey {number}", rest[storey == level], *span))
+                sections.append(Storey(f"storey {number}", rest[storey == level], *span))
         return [section for section in sections if len(section.members)]
 
     @cached_property

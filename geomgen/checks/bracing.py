@@ -179,7 +179,7 @@ class Bracing:
 
 
 def _grouped(labels: Indices) -> sparse.csr_array:
-    """Row k holds the places of label k."""
+    """Row k has the indices of label k."""
     return sparse.csr_array((np.ones(len(labels)), (labels, np.arange(len(labels)))))
 
 

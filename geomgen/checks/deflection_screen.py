@@ -1,4 +1,4 @@
-"""Whether a deflection limit still holds with what linear beam theory leaves out."""
+"""Whether a deflection limit is still met with what linear beam theory leaves out."""
 
 from collections.abc import Sequence
 
@@ -21,16 +21,16 @@ _MOST_NODES = 12
 
 
 def screen_deflection(
-    model: Model, cases: Sequence[str], check: Check, watched: Flags, solve: Solve
+    model: Model, cases: Sequence[str], check: Check, limited: Flags, solve: Solve
 ) -> None:
-    """`watched` is (node, 3): the displacements that `check` limits."""
+    """`limited` is (node, 3): the displacements that `check` limits."""
     loadings = model.loadings()
     cases = [name for name in cases if name in loadings]
     if not (model.has(BeamSection) and cases and check.passed):
         return
     try:
         with collecting_warnings():
-            growth = _growth(model, [loadings[name] for name in cases], watched, solve)
+            growth = _growth(model, [loadings[name] for name in cases], limited, solve)
     except GeomgenError as error:
         reason = f"cannot be confirmed. {error}"
     else:
@@ -43,11 +43,11 @@ def screen_deflection(
     warn(f"{check.name} {reason}", "deflection-screen", f"the full {check.name.lower()}")
 
 
-def _growth(model: Model, cases: list[LoadCase], watched: Flags, solve: Solve) -> float:
+def _growth(model: Model, cases: list[LoadCase], limited: Flags, solve: Solve) -> float:
     """Of the greatest displacement, in mm."""
 
     def sizes(case: CaseResult) -> Floats:
-        return np.asarray(np.linalg.norm(case.displacement * watched, axis=1))
+        return np.asarray(np.linalg.norm(case.displacement * limited, axis=1))
 
     counted, model = model.analysis.second_order, loaded(model, cases)
     linear = solve(model).cases
@@ -57,46 +57,46 @@ def _growth(model: Model, cases: list[LoadCase], watched: Flags, solve: Solve) -
         if peaks[name] < max(peaks.values()) / 2:
             continue
         second = sizes(solve(loaded(model, [model.cases[name]], second_order=True)).cases[name])
-        moved = sizes(case) + _shear_displacement(model, case, watched, solve)
+        u = sizes(case) + _shear_displacement(model, case, limited, solve)
         if second.max() > _NOTABLE_GAIN * peaks[name] and not counted:
-            moved += second - sizes(case)
-        within = _within_elements(model, model.cases[name], case) * watched[:, 2].any()
-        full.append((moved[model.blocks[0].nodes].mean(axis=1) + within).max(initial=moved.max()))
+            u += second - sizes(case)
+        within = _within_elements(model, model.cases[name], case) * limited[:, 2].any()
+        full.append((u[model.blocks[0].nodes].mean(axis=1) + within).max(initial=u.max()))
     return float(max(full) - max(peaks.values()))
 
 
 def _shear_flexibility(model: Model) -> Floats:
     """(element,): L/(G·As), and 0 where the analysis has included it."""
-    frame, timoshenko = model.wireframe, model.analysis.shear_deformation
-    flexibility = [
-        0.0
-        if timoshenko and g.profile.shear_areas
-        else 1 / (g.material.shear_modulus * g.profile.area * _SHEAR_AREAS[g.profile.shape])
+    frame, lengths = (
+        model.wireframe,
+        element_lengths(model) * (not model.analysis.shear_deformation),
+    )
+    rigidity = [
+        g.material.shear_modulus * g.profile.area * _SHEAR_AREAS[g.profile.shape]
         for g in frame.groups
     ]
-    groups = frame.group_index[model.element_members]
-    return np.asarray(element_lengths(model) * np.array(flexibility)[groups])
+    return np.asarray(lengths / np.array(rigidity)[frame.group_index[model.element_members]])
 
 
-def _shear_displacement(model: Model, case: CaseResult, watched: Flags, solve: Solve) -> Floats:
-    """(node,): by virtual work, at the node that moves most on each of the likeliest members."""
-    slips = end_forces(case)[:, :, 1:3].mean(axis=1) * _shear_flexibility(model)[:, None]
-    if not slips.any():
+def _shear_displacement(model: Model, case: CaseResult, limited: Flags, solve: Solve) -> Floats:
+    """(node,): by virtual work, at the most displaced node of each of the likeliest members."""
+    shear_offsets = end_forces(case)[:, :, 1:3].mean(axis=1) * _shear_flexibility(model)[:, None]
+    if not shear_offsets.any():
         return np.zeros(len(model.nodes))
-    moved, lines, owner = case.displacement * watched, model.blocks[0].nodes, model.element_members
-    sizes = np.linalg.norm(moved, axis=1)
+    u, lines, owner = case.displacement * limited, model.blocks[0].nodes, model.element_members
+    sizes = np.linalg.norm(u, axis=1)
     peaks = member_maximum(model, sizes[lines])
-    ranks = peaks + np.bincount(owner, np.linalg.norm(slips, axis=1)) * (peaks > 0)
+    ranks = peaks + np.bincount(owner, np.linalg.norm(shear_offsets, axis=1)) * (peaks > 0)
     units = {}
     for member in np.argsort(-ranks)[:_MOST_NODES]:
         nodes = lines[owner == member].ravel()
         if sizes[node := int(nodes[sizes[nodes].argmax()])]:
-            force = np.r_[moved[node] / sizes[node], 0, 0, 0]
+            force = np.r_[u[node] / sizes[node], 0, 0, 0]
             units[node] = LoadCase(str(node), (NodalLoad(np.array([node]), force[None]),))
     added = np.zeros(len(sizes))
     solved = solve(loaded(model, units.values())).cases if units else {}
     for node, unit in zip(units, solved.values(), strict=True):
-        added[node] = np.vdot(end_forces(unit)[:, 0, 1:3], slips)
+        added[node] = np.vdot(end_forces(unit)[:, 0, 1:3], shear_offsets)
     return added
 
 

@@ -24,7 +24,7 @@ def deflection_findings(
     basis: Basis,
     solve: Solve | None = None,
 ) -> Findings:
-    """Under the service cases; with none, a limit that was given holds under the others."""
+    """Under the service cases; with none, a limit that was given applies under the others."""
     cases = service or (strength_cases if table.sway_limit or table.sag_limit else ())
     if not cases:
         return Findings()
@@ -33,14 +33,17 @@ def deflection_findings(
     top = levels >= levels.max() - 1e-3 * height
     displacements = {name: results.cases[name].displacement for name in cases}
     sways = {name: float(np.hypot(*u[top, :2].T).max()) for name, u in displacements.items()}
-    sags = {name: peak_displacement(model, results.cases[name], (2,)) for name in cases}
-    swaying, sagging = max(sways, key=lambda n: sways[n]), max(sags, key=lambda n: sags[n])
+    deflections = {name: peak_displacement(model, results.cases[name], (2,)) for name in cases}
+    swaying, deflecting = (
+        max(sways, key=lambda n: sways[n]),
+        max(deflections, key=lambda n: deflections[n]),
+    )
     checks = []
 
-    def add(name: str, value: float, limit: float, case: str, rule: str, watched: Flags) -> None:
+    def add(name: str, value: float, limit: float, case: str, rule: str, limited: Flags) -> None:
         checks.append(Check(name, value, limit, "mm", case, rule, CheckKind.DEFLECTION))
         if solve:
-            screen_deflection(model, cases, checks[-1], watched, solve)
+            screen_deflection(model, cases, checks[-1], limited, solve)
 
     upward = np.arange(3) == 2
     if table.sway_limit and not height:
@@ -54,20 +57,27 @@ def deflection_findings(
         lower = {name: float(np.hypot(*u[:, :2].T).max()) for name, u in displacements.items()}
         case = max(lower, key=lambda name: lower[name])
         if lower[case] > max(1.001 * sways[swaying], height / ratio / 2):
-            rule, watched = (
+            rule, limited = (
                 f"Any horizontal displacement ≤ height/{ratio:g}",
                 np.outer(~top, ~upward),
             )
-            add("Sway below the top", lower[case], height / ratio, case, rule, watched)
+            add("Sway below the top", lower[case], height / ratio, case, rule, limited)
     else:
         basis.assume("Sway is not checked unless checks.sway_limit is given.")
     if table.sag_limit:
         rule = "The largest vertical displacement ≤ checks.sag_limit"
-        add("Sag", sags[sagging], table.sag_limit, sagging, rule, np.tile(upward, (len(top), 1)))
+        add(
+            "Sag",
+            deflections[deflecting],
+            table.sag_limit,
+            deflecting,
+            rule,
+            np.tile(upward, (len(top), 1)),
+        )
     elif not is_tower(model, design.exposure):
         basis.assume("Vertical deflection is not checked unless checks.sag_limit is given.")
     summary = {
         "top_sway": {"value": sways[swaying], "combination": swaying},
-        "sag": {"value": sags[sagging], "combination": sagging},
+        "sag": {"value": deflections[deflecting], "combination": deflecting},
     }
     return Findings(tuple(checks), summary={"movements": summary})

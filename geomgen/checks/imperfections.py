@@ -9,15 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from geomgen.checks.reanalysis import element_lengths, end_forces, loaded
-from geomgen.model import (
-    Buckling,
-    CaseResult,
-    Floats,
-    Indices,
-    LoadCase,
-    Model,
-    NodalLoad,
-)
+from geomgen.model import Buckling, CaseResult, Floats, Indices, LoadCase, Model, NodalLoad
 from geomgen.protocols.design import Solve
 
 SWAY = 1 / 200
@@ -60,11 +52,11 @@ def imperfections(
     solved = solve(loaded(model, (LoadCase(name, (load,)) for name, load in loads.items()))).cases
     deflected, found = element_slopes(model, case.displacement), []
     for (name, load), factor in zip(loads.items(), factors, strict=True):
-        moved, added = solved[name].displacement, end_forces(solved[name])
-        if (work := np.vdot(load.values[:, :3], moved[load.nodes])) <= 0:
+        u, added = solved[name].displacement, end_forces(solved[name])
+        if (work := np.vdot(load.values[:, :3], u[load.nodes])) <= 0:
             continue
         # Rayleigh's quotients of the geometric and the initial-displacement stiffness.
-        slopes = element_slopes(model, moved)
+        slopes = element_slopes(model, u)
         geometric = -(axial * lengths) @ (slopes**2).sum(axis=1) / work
         flattening = -2 * (added[:, 0, 0] * lengths) @ (slopes * deflected).sum(axis=1) / work
         own = 1 / max(geometric, 1e-9)
@@ -79,9 +71,9 @@ def element_slopes(model: Model, displacement: Floats) -> Floats:
 
 
 def _slopes(points: Floats, ends: Indices, displacement: Floats) -> Floats:
-    chords, moved = (each[ends[:, 1]] - each[ends[:, 0]] for each in (points, displacement))
+    chords, u = (each[ends[:, 1]] - each[ends[:, 0]] for each in (points, displacement))
     squares = (chords**2).sum(axis=1, keepdims=True)
-    across = moved - chords * (moved * chords).sum(axis=1, keepdims=True) / squares
+    across = u - chords * (u * chords).sum(axis=1, keepdims=True) / squares
     return np.asarray(across / np.sqrt(squares))
 
 

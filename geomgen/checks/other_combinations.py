@@ -160,13 +160,15 @@ class _Screen:
             )
         relay(w for w in warnings if w.unchecked == UNRESOLVED)
         warnings = [w for w in warnings if w.unchecked != UNRESOLVED]
-        doubts = [w.unchecked for w in warnings if w.unchecked and w.code not in _OF_THE_SELECTION]
-        doubts += found.unchecked if solve and ultimate else ()
+        unproven = [
+            w.unchecked for w in warnings if w.unchecked and w.code not in _OF_THE_SELECTION
+        ]
+        unproven += found.unchecked if solve and ultimate else ()
         worst = max(found.checks, key=lambda check: check.utilisation, default=None)
         if worst and not worst.passed:
             problem = f"Under {worst.case}, {worst.name} reaches {worst.utilisation:.3g}"
-        elif doubts:
-            problem = f"Under one such as {worst.case if worst else ''}, {doubts[0]} may govern"
+        elif unproven:
+            problem = f"Under one such as {worst.case if worst else ''}, {unproven[0]} may govern"
         else:
             return found
         warn(

@@ -100,8 +100,8 @@ def _fitted(profile: Profile) -> SectionBounds | None:
     """
     if not (profile.outline and profile.iy and profile.iz and profile.j):
         return None
-    area, turned = profile.area, profile.iz > profile.iy
-    order = slice(None, None, -1 if turned else 1)
+    area, rotated = profile.area, profile.iz > profile.iy
+    order = slice(None, None, -1 if rotated else 1)
     width, depth = np.ptp(profile.outline, axis=0).tolist()[order]
     strong, weak = max(profile.iy, profile.iz), min(profile.iy, profile.iz)
     flange, web = _flanges_and_web(area, strong, width, depth)
@@ -136,11 +136,11 @@ def _fitted(profile: Profile) -> SectionBounds | None:
         warping = warping_stress = 0.0
     else:
         return None
-    squashed = (*flanges[:2], 1 - share), _internal(webs[0], share=share)
+    compressed = (*flanges[:2], 1 - share), _internal(webs[0], share=share)
     bent: list[tuple[Plate, ...]] = [(flanges, _internal(webs[0], 15.0, share)), sideways]
     return SectionBounds(
         profile,
-        (squashed, *bent[order]),
+        (compressed, *bent[order]),
         _pair(1 / np.array(areas)[order]),
         _pair(webs[order]),
         torsion,

@@ -8,7 +8,7 @@ import numpy as np
 from geomgen._support.events import collecting_warnings, warn
 from geomgen.checks.bracing import flexural_rigidity
 from geomgen.checks.imperfections import element_slopes, imperfections
-from geomgen.checks.member_report import warn_of_bounds
+from geomgen.checks.member_report import warn_of_bounds, yield_forces
 from geomgen.checks.members import MemberChecker
 from geomgen.checks.reanalysis import element_lengths, end_forces, loaded
 from geomgen.checks.second_order import imperfect_forces, member_utilisation
@@ -173,9 +173,8 @@ def _mesh_error(model: Model, case: CaseResult, factor: float) -> float:
 
 
 def _reaches_cap(model: Model, case: CaseResult) -> bool:
-    frame = model.wireframe
-    caps = np.array([group.force_cap or np.inf for group in frame.groups])[frame.group_index]
-    return bool((0.999 * caps[model.element_members] <= np.abs(end_forces(case)[..., 0]).T).any())
+    caps = yield_forces(model.wireframe)[model.element_members, None]
+    return bool((np.abs(end_forces(case)[..., 0]) >= caps).any())
 
 
 def _factors(results: Results, cases: Iterable[str]) -> dict[str, float]:

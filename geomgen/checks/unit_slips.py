@@ -17,7 +17,7 @@ _LARGEST_SLIP = 1000.0
 
 
 def warn_of_slight_loads(model: Model, spec: Spec) -> None:
-    """Only where every force, or every moment, is both bare and slight."""
+    """Only where every force, or every moment, is small and has no unit."""
     if not model.has(BeamSection) or spec.analysis.buckling:  # Buckling often has a unit load.
         return
     size = float(np.ptp(model.nodes, axis=0).max())

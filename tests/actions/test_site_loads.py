@@ -7,6 +7,7 @@ from geomgen import load_spec
 from geomgen.errors import SpecError
 from geomgen.workflow.job import Job
 from tests.checks.builders import WIND, column, frame, load, loaded, pole, sheet, small_tower, total
+from tests.support import codes
 from verification.tower import PAPER_ICE, applied_loads
 
 STEADY = WIND | {"gust": False, "direction": 0}
@@ -163,7 +164,7 @@ def test_the_users_loads_join_the_codes_and_none_is_forgotten():
     ]
     job = loaded(pole(wind=STEADY) | {"loads": loads})
     assert -total(job, "dead")[2] == pytest.approx(9.81 * job.model.frame.masses.sum() + 500)
-    assert any("'live' is in no combination" in text for text in job.warnings)
+    assert "uncombined-case" in codes(job.warnings)
     job = loaded(
         pole(wind=STEADY, include={"live": 1.2}, factors={"importance": 1.1}) | {"loads": loads}
     )
@@ -200,8 +201,8 @@ def test_regions_as_people_type_them(wind):
 
 def test_likely_mistakes_are_warned_of():
     assert "0.3 kPa" in load_spec(pole(wind=WIND | {"pressure": 0.3})).source.warnings[0]
-    assert "no roof" in loaded(pole(snow={"region": 2})).warnings[0]
-    assert "at least 20 mm" in loaded(pole(ice={"region": 5})).warnings[0]
+    assert codes(loaded(pole(snow={"region": 2})).warnings) == ["unused-option"]
+    assert codes(loaded(pole(ice={"region": 5})).warnings) == ["assumed-input"]
 
 
 @pytest.mark.parametrize(

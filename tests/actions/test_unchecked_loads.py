@@ -5,6 +5,7 @@ import pytest
 
 from geomgen.workflow.job import Job
 from tests.checks.builders import WIND, check, frame, load, loaded, pole, warnings_of
+from tests.support import codes
 
 
 def beam(cases, **tables):
@@ -32,7 +33,7 @@ def test_snow_is_not_shaken():
 @pytest.mark.parametrize(("force", "warned"), [(-50_000, True), (-100, False), (50_000, False)])
 def test_a_weight_given_as_a_force_does_not_sway(force, warned):
     job = loaded(pole(wind=WIND) | {"loads": [load(2, [0, 0, force], "dead")]})
-    assert any("gusts may be too low" in text for text in job.warnings) == warned
+    assert ("load-without-mass" in codes(job.warnings)) == warned
 
 
 def test_a_case_that_no_combination_holds():
@@ -45,7 +46,7 @@ def test_a_case_that_only_a_service_combination_holds():
     combinations = {"design": {"live": 1.5}, "daily": {"live": 1, "snow": 1}}
     job = beam(["live", "snow"], combinations=combinations, checks={"service": ["daily"]})
     assert job.verdict == "incomplete"
-    assert "Strength is not checked under 'snow'" in warnings_of(job)
+    assert job.verdict == "incomplete" and "strength under 'snow'" in job.assessment().unchecked
 
 
 @pytest.mark.parametrize("name", ["storm", "sway", "sway-2", "sag"])

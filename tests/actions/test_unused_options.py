@@ -11,7 +11,7 @@ SPECTRUM = {"spectrum": [[0, 2000], [10, 2000]]}
 
 
 def idle(job):
-    return [warning.split()[0] for warning in job.warnings if "adds nothing" in warning]
+    return [warning.split()[0] for warning in job.warnings if warning.code == "unused-option"]
 
 
 @pytest.mark.parametrize(

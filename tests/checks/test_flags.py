@@ -1,4 +1,4 @@
-"""What rests on memory is flagged when it is used, and only then."""
+"""What is not verified against the standard is flagged when it is used, and only then."""
 
 import pytest
 
@@ -21,6 +21,6 @@ def strut(profile, grade="C245", force=1000, **tables):
         ("L200x14", "C245", "the strength formula", True),
     ],
 )
-def test_recalled_values_of_the_checks_are_flagged(profile, grade, word, flagged):
+def test_unverified_values_of_the_checks_are_flagged(profile, grade, word, flagged):
     unverified = strut(profile, grade).findings.summary["unverified_checks"]
     assert any(word in rule for rule in unverified) == flagged

@@ -7,7 +7,7 @@ from geomgen.errors import SpecError
 from geomgen.model.sections.catalogue import profile_named
 from geomgen.workflow.job import Job
 from tests.checks.builders import WIND, check, column, frame, load, pole, sheet
-from tests.support import run_cli
+from tests.support import codes, run_cli
 
 AREA = np.pi * 5 * 109
 INERTIA = np.pi / 64 * (114**4 - 104**4)
@@ -152,10 +152,10 @@ def test_what_is_not_checked_is_said():
     assert any("Strength is not checked" in note for note in job.findings.assumptions)
     job = Job(strut(-1000, profile="bar", joints="pinned", profiles={"bar": {"area": 100}}))
     assert [c.demand for c in job.findings.checks] == pytest.approx([10])
-    assert any("Buckling and slenderness are not checked" in text for text in job.warnings)
+    assert "unknown-section" in codes(job.warnings)
     job = Job(strut(-1000, profile="rect 50x50"))
     assert not job.findings.checks
-    assert any("not checked. A plate 50 mm thick" in text for text in job.warnings)
+    assert "no-strength" in codes(job.warnings)
     assert not Job(strut(-1e7, checks={"enabled": False})).findings.checks
 
 

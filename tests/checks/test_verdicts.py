@@ -1,13 +1,18 @@
 """What could not be checked never counts as passing."""
 
 import json
+from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import geomgen
+from geomgen.checks.design import check_design
+from geomgen.model import CellBlock, ShellSection, steel
 from geomgen.studies.sweep.figures import main_figures
+from geomgen.workflow.codes import design_code
 from geomgen.workflow.job import Job
-from tests.checks.builders import frame, load
+from tests.checks.builders import column, frame, load
 from tests.support import CANTILEVER, run_cli, write_spec
 
 OVERSTRESSED = """
@@ -65,3 +70,14 @@ def test_strict_says_when_there_is_no_check(tmp_path):
     spec = write_spec(tmp_path, CANTILEVER)
     done = run_cli("solve", spec, "--strict", "-s", "checks.enabled=false", cwd=tmp_path)
     assert "--strict proves nothing" in done.stderr
+
+
+def test_a_part_that_no_check_covers_is_listed():
+    job = Job(column(1000, loads=[load(2, [0, 0, 1000])]))
+    plate = CellBlock("triangle", np.array([[0, 1, 1]]), "plate", ShellSection(5.0))
+    model = replace(
+        job.model, blocks=(*job.model.blocks, plate), materials={"plate": steel("C245")}
+    )
+    found = check_design(model, job.results, job.design, job.spec, design_code(job.spec))
+    assert all(check.passed for check in found.checks)
+    assert found.unchecked == ("the strength of 'plate'",)
