@@ -215,7 +215,8 @@ def _screens(checker: MemberChecker, groups: list[tuple[str, Indices]]) -> DataT
 
 def yield_forces(frame: Wireframe) -> Floats:
     """(member,): the axial force from which it counts as having reached its force cap."""
-    return 0.999 * np.array([g.force_cap or np.inf for g in frame.groups])[frame.group_index]
+    caps = np.array([group.force_cap or np.inf for group in frame.groups])
+    return np.asarray(0.999 * caps[frame.group_index])
 
 
 def _can_buckle_laterally(profile: Profile) -> bool:
