@@ -36,6 +36,6 @@ class MeshTable(Table):
     max_elements: Annotated[Count, Field(ge=1)] = 2_000_000
     """A mesh that would have more elements than this is refused before meshing starts."""
     converge_nodes: Annotated[Count, Field(ge=1)] = 300_000
-    """`solve --converge` stops refining before the mesh has more nodes than this."""
+    """`solve --converge`, and a solid's check on a finer mesh, keep within this many nodes."""
     time_limit: Duration = 600.0
     """The time after which the mesher is stopped."""
