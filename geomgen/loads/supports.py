@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import compress
 
 import numpy as np
 
@@ -36,7 +35,7 @@ def _warn_if_overridden(
 ) -> None:
     """A spring or a hinge does nothing on nodes that another support fixes."""
     sprung = {name for name, stiffness in table.stiffness or () if stiffness}
-    fixed = set(compress(DOFS, model.held()[target.nodes].all(axis=0)))
+    fixed = {DOFS[dof] for dof in np.flatnonzero(model.held()[target.nodes].all(axis=0))}
     problem = "another support fixes its nodes in the direction of a spring" * bool(sprung & fixed)
     for other, clamp in own:
         shared = np.isin(target.nodes, other.nodes)

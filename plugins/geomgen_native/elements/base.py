@@ -9,7 +9,7 @@ import numpy as np
 from geomgen.model import Feature, Field, Floats, Indices, Load, Model, features_of
 from geomgen.plugin import UnsupportedError
 from geomgen_native.elements import ELEMENTS
-from geomgen_native.system.condensation import Partitioned
+from geomgen_native.linalg.condensation import Partitioned
 
 Matrices = Floats | Partitioned
 """(element, node, dof, node, dof), or (element, node, node) if the same along x, y and z. A block

@@ -13,7 +13,7 @@ from geomgen_native.elements.base import Response, State
 from geomgen_native.elements.members import Member, section_field
 from geomgen_native.elements.planar import deformation, times
 from geomgen_native.elements.superelement import Superelements
-from geomgen_native.system.condensation import Partitioned
+from geomgen_native.linalg.condensation import Partitioned
 
 
 class Beam(Member):

@@ -14,7 +14,7 @@ from geomgen.model import Flags, Floats, Indices, Model
 from geomgen.plugin import MechanismError, node_text
 from geomgen_native.elements import planar
 from geomgen_native.elements.members import Sections, refuse_zero_length
-from geomgen_native.system.condensation import Partitioned
+from geomgen_native.linalg.condensation import Partitioned
 
 _MOST_ELEMENTS = 200
 """Round-off inside a superelement grows as the fourth power of its element count."""

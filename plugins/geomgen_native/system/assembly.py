@@ -10,9 +10,9 @@ from scipy import sparse
 
 from geomgen.model import Floats, Indices
 from geomgen_native.elements.base import Element, Matrices
+from geomgen_native.linalg.condensation import Partitioned
 from geomgen_native.linalg.matrices import Product, Sparse, incidence
 from geomgen_native.linalg.threads import in_parallel
-from geomgen_native.system.condensation import Partitioned
 from geomgen_native.system.dofs import DofMap
 
 

@@ -5,11 +5,11 @@ from collections.abc import Callable
 import numpy as np
 
 from geomgen.model import Floats
+from geomgen_native.linalg.condensation import Condensation
 from geomgen_native.linalg.equations import Equations
 from geomgen_native.linalg.matrices import Operator, Sparse
 from geomgen_native.linalg.subspaces import Pencil
 from geomgen_native.system.assembly import Matrix
-from geomgen_native.system.condensation import Condensation
 
 
 class Factorisation:
