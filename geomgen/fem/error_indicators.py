@@ -131,8 +131,8 @@ class ErrorEstimator:
         for load in loads.nodal if loads else ():
             forces = np.zeros((len(self.model.nodes), 3))
             np.add.at(forces, load.nodes, load.values[:, :3])
-            loaded = np.isin(skin.nodes, load.nodes).all(axis=1)
-            applied += loaded * np.linalg.norm(forces[skin.nodes].sum(axis=1), axis=1) / skin.areas
+            covered = np.isin(skin.nodes, load.nodes).all(axis=1)
+            applied += covered * np.linalg.norm(forces[skin.nodes].sum(axis=1), axis=1) / skin.areas
         return _rms(np.maximum(np.array([along, across]) - applied[:, None], 0))
 
 

@@ -9,6 +9,8 @@ from geomgen.fem.cells import CELL_TYPES
 from geomgen.fem.quadrature import tangents
 from geomgen.fem.surfaces import all_faces, face_cells
 from geomgen.model import CellBlock, Flags, Floats, Indices, Model, SpringSection
+from geomgen.model.interactions import Contact, Tie
+from geomgen.model.supports import Constraint
 
 _OPPOSITE_SIDES = {4: (-1,) * 6, 6: (1, 0, -1, -1, -1, -1), 8: (1, 0, 4, 5, 2, 3)}
 """By a cell's number of corners."""
@@ -46,11 +48,12 @@ def skin_patches(model: Model, volumes: Floats) -> Iterator[Skin]:
         supported[model.element_sets.get(support.region, [])] = True
         if support.region in model.face_sets:
             supported[tuple(model.face_sets[support.region].T)] = True
-    for pair in (*model.ties, *model.contacts):
-        faces = np.vstack([model.face_sets[pair.secondary], model.face_sets[pair.primary]])
-        for cells in face_cells(model, faces).values():
+    pairs: list[Tie | Contact] = [*model.ties, *model.contacts]
+    for region in (name for pair in pairs for name in (pair.secondary, pair.primary)):
+        for cells in face_cells(model, model.face_sets[region]).values():
             joined[cells] = True
-    for link in (*model.constraints, *model.blocks_of(SpringSection)):
+    links: list[Constraint | CellBlock] = [*model.constraints, *model.blocks_of(SpringSection)]
+    for link in links:
         joined[link.nodes] = True
     for block, start in zip(model.blocks, model.block_starts, strict=False):
         cell = CELL_TYPES[block.type]
@@ -64,7 +67,7 @@ def skin_patches(model: Model, volumes: Floats) -> Iterator[Skin]:
             normals /= np.linalg.norm(normals, axis=2, keepdims=True)
             x = x[:, : len(corners)]
             chords, turns = x[:, None] - x[:, :, None], normals[:, None] - normals[:, :, None]
-            lengths, fixed = np.linalg.norm(chords, axis=3), held[nodes].all(axis=1)
+            lengths, fixed = np.linalg.norm(chords, axis=3), np.asarray(held[nodes].all(axis=1))
             longest = lengths.max(axis=(1, 2))
             yield Skin(
                 *(block, side, corners, start + rows, nodes, normals, _areas(x), longest),
@@ -78,12 +81,15 @@ def skin_patches(model: Model, volumes: Floats) -> Iterator[Skin]:
 def _wall_thicknesses(model: Model, volumes: Floats) -> Floats:
     """(element, side), for outer faces: a tetrahedron's height, or that of a stack of layers."""
     pairs, numbers = all_faces(model)
-    order = np.argsort(numbers)
-    slots, shared = (pairs @ [6, 1])[order], np.flatnonzero(np.diff(numbers[order]) == 0)
+    order, shape = np.argsort(numbers), (model.element_count, 6)
+    slots, shared = (
+        np.ravel_multi_index(tuple(pairs[order].T), shape),
+        np.flatnonzero(np.diff(numbers[order]) == 0),
+    )
     across = np.full(6 * model.element_count, -1)
     across[slots[shared]], across[slots[shared + 1]] = slots[shared + 1], slots[shared]
-    heights, walls = np.zeros((2, model.element_count, 6))
-    opposite, young = np.full(heights.shape, -1), np.zeros(model.element_count)
+    heights, walls = np.zeros((2, *shape))
+    opposite, young = np.full(shape, -1), np.zeros(model.element_count)
     for block, start in zip(model.blocks, model.block_starts, strict=False):
         cell, rows = CELL_TYPES[block.type], slice(start, start + len(block.nodes))
         for side, corners in enumerate(cell.face_corners):

@@ -66,7 +66,8 @@ class RestrainedModel:
         combined = {case for factors in model.combinations.values() for case in factors}
         cases = {name: case for name, case in results.cases.items() if name not in combined}
         stresses = {name: von_mises(c.stress) for name, c in cases.items() if c.stress is not None}
-        checks, passing = [], {}
+        checks = []
+        passing: dict[str, float] = {}
         for part in (p for p in model.materials if p.startswith(("adapter_", "top_cap"))):
             if stresses and (strength := self.stele.strength_of(part)):
                 peaks = {name: at[model.node_sets[part]].max() for name, at in stresses.items()}
