@@ -7,6 +7,7 @@ element's own stress misses of both. Its factors are calibrated by `verification
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from geomgen.fem.cells import CELL_TYPES
 from geomgen.fem.quadrature import point_measures, quadrature_rule
@@ -17,6 +18,7 @@ _SHEAR_FACTOR, _NORMAL_FACTOR, _ENERGY_FACTOR = 3.0, 3.0, 1.5
 _LEAST_COMPLIANCE = 1.01
 _COMPACT_TETRAHEDRON, _COMPACT_PRISM = 4.0, 2.5
 """The slenderness up to which an element cannot lock in bending."""
+_CREASE, _NECK = np.cos(np.radians(45)), 3.0
 _COMPONENTS = ..., [0, 1, 2, 0, 1, 2], [0, 1, 2, 1, 2, 0]
 
 
@@ -50,6 +52,7 @@ class ErrorEstimator:
             )
             self.young[rows] = model.materials[block.part].young
         self._skin = list(skin_patches(model, self.volumes))
+        self._necking = self.peaks(_necking(model, self._skin))
         for skin in self._skin:
             np.maximum.at(self.slenderness, skin.elements, skin.slenderness)
 
@@ -83,6 +86,7 @@ class ErrorEstimator:
         # At a sharp corner or a clamp the residuals never shrink, and there is no peak to reach.
         limit = peak * (0.25 + 0.07 * self.slenderness**2)
         stress[compact] = np.minimum(stress, limit)[compact]
+        stress = np.maximum(stress, peak * self._necking)
         for skin in self._skin:
             stress[skin.elements[skin.immobile]] = np.inf
         flexibility = 1 / np.where(self.young > 0, self.young, np.inf)
@@ -134,6 +138,36 @@ class ErrorEstimator:
             covered = np.isin(skin.nodes, load.nodes).all(axis=1)
             applied += covered * np.linalg.norm(forces[skin.nodes].sum(axis=1), axis=1) / skin.areas
         return _rms(np.maximum(np.array([along, across]) - applied[:, None], 0))
+
+
+def _necking(model: Model, skins: list[Skin]) -> Floats:
+    """(node,): where a neck is far narrower than the elements at it, the ratio of the two.
+
+    They spread its force over their own size. An edge across a neck joins two inside vertices:
+    points where three faces meet, and one rises over the plane of another.
+    """
+    ratios = np.zeros(len(model.nodes))
+    if not skins:
+        return ratios
+    nodes = np.concatenate([skin.nodes[:, : len(skin.corners)].ravel() for skin in skins])
+    normals = np.vstack([skin.normals.reshape(-1, 3) for skin in skins])
+    faces = [model.nodes[skin.nodes[:, : len(skin.corners)]] for skin in skins]
+    spans = np.vstack([(x.mean(axis=1, keepdims=True) - x).reshape(-1, 3) for x in faces])
+    spans /= np.linalg.norm(spans, axis=1, keepdims=True)
+    at_node = csr_array((np.ones(len(nodes)), (np.arange(len(nodes)), nodes)))
+    i, j = (at_node @ at_node.T).nonzero()
+    creased = (normals[i] * normals[j]).sum(axis=1) < _CREASE
+    creased &= (normals[i] * spans[j]).sum(axis=1) > 1e-3
+    inside = np.isin(np.arange(len(ratios)), nodes[i[creased]])
+    spread = np.zeros((len(ratios), 3, 3))
+    np.add.at(spread, nodes, normals[:, :, None] * normals[:, None])
+    inside &= np.linalg.det(spread) > 0.1
+    for block in model.blocks_of(SolidSection):
+        ends = block.nodes[inside[block.nodes].any(axis=1)][:, CELL_TYPES[block.type].edges]
+        lengths = np.linalg.norm(np.diff(model.nodes[ends], axis=2)[:, :, 0], axis=2)
+        shares = lengths.max(axis=1, keepdims=True) / lengths * inside[ends].all(axis=2)
+        np.maximum.at(ratios, ends, shares[..., None])
+    return np.asarray(np.maximum(ratios - _NECK, 0))
 
 
 def _rms(values: Floats) -> Floats:

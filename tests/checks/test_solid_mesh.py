@@ -140,5 +140,16 @@ def test_a_finer_mesh_clears_a_sound_part_and_leaves_its_figures():
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize(
+    ("shape", "method"), [("offset", "tetrahedra"), ("offset", "swept"), ("neck", "tetrahedra")]
+)
+def test_a_narrow_neck_does_not_pass(shape, method):
+    """The joint is 0.5 mm wide, and statics gives 11,000/(0.5·20²/6) = 330 MPa in it."""
+    parameters = {"shape": shape, "length": 100, "thickness": 20, "radius": 0.5}
+    job = cantilever(110, size=14, method=method).variant({"geometry.parameters": parameters})
+    assert job.verdict == "incomplete"
+
+
+@pytest.mark.slow
 def test_a_converged_result_can_pass():
     assert converge(cantilever(280, size=20), 0.02).verdict == "pass"

@@ -8,6 +8,10 @@ def build(shape="bar", length=200.0, width=20.0, thickness=10.0, radius=1.0):
     if shape == "halves":
         half = cq.Workplane().box(length / 2, width, thickness)
         return {"left": half.translate((-length / 4, 0)), "right": half.translate((length / 4, 0))}
+    if shape in ("offset", "neck"):
+        # Two bars end to end, which overlap by `radius`.
+        parts = [bar, bar.translate((length, width - radius))]
+        return parts if shape == "offset" else parts[0].union(parts[1])
     if shape in ("hole", "notches"):
         centres = [(0, 0)] if shape == "hole" else [(0, width / 2), (0, -width / 2)]
         return bar.cut(cq.Workplane().pushPoints(centres).circle(radius).extrude(width, both=True))
