@@ -14,8 +14,9 @@ from geomgen.output.folder import file_stem, output_folder, staging
 from geomgen.output.provenance import file_record, input_digest
 from geomgen.protocols.design import Design
 from geomgen.workflow import writers
-from geomgen.workflow.job import DEFAULT_SOLVER, Job
+from geomgen.workflow.job import Job
 from geomgen.workflow.loading import SpecSource
+from geomgen.workflow.plugin_calls import DEFAULT_SOLVER
 
 Folder = str | Path | None
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from geomgen._support.events import warn
 from geomgen._support.name_matching import find_name
 from geomgen.actions.structure import Structure
 from geomgen.fem.regions import supported_nodes
@@ -35,6 +36,22 @@ def frame_directions(structure: Structure) -> list[float]:
         step = 45 if np.ptp(structure.heights) > narrowest else 90
         angles = [start + offset for start in (0, skew % step) for offset in range(0, 360, step)]
     return list(dict.fromkeys(round(float(angle), 3) for angle in angles))
+
+
+def solid_directions(structure: Structure) -> list[float]:
+    """Every 45°, of which a symmetric model can take only those in its plane."""
+    planes = {plane.axis for plane in structure.model.symmetry}
+    first = 90.0 if 0 in planes else 0.0
+    if structure.round or (planes and structure.rules.wind_table.outline == "round"):
+        return [first]
+    if planes:
+        warn(
+            "mesh.symmetry admits only the wind in its plane. Remove it, or give the directions "
+            "that govern in site.wind.direction.",
+            "asymmetry",
+            "the wind across the plane of symmetry",
+        )
+    return [first + angle for angle in range(0, 360 - int(first), 180 if planes else 45)]
 
 
 def seismic_directions(structure: Structure) -> list[float]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from geomgen.actions.solid_wind import skin_of
-from geomgen.actions.structure import UP, Structure, forces_at
+from geomgen.actions.structure import UP, Structure
 from geomgen.errors import SpecError
 from geomgen.model import DataTable, Floats, Indices, Load, LoadCase, MemberLoad
 from geomgen.model.findings import Cell
@@ -46,19 +46,18 @@ def ice_loads(structure: Structure) -> IceLoads:
             )
             loads.append(MemberLoad(members, np.outer(-weights, UP)))
             record(section.name, heights, perimeters * lengths, float(weights @ lengths))
-    for name, nodes, surfaces in _surfaces(structure):
-        heights = structure.heights[nodes]
+    for name, on_members, targets, surfaces, heights in _surfaces(structure):
         heights = structure.read_at(heights, heights.min(), heights.max())
         weights = ice.on_surface(heights) * surfaces
-        loads.append(forces_at(nodes, np.outer(-weights, UP)))
+        loads.append(structure.load(on_members, targets, np.outer(-weights, UP)))
         record(name, heights, surfaces, weights.sum())
     note = f"{ice.formulas} z and k are means by area. No load factor is included."
     sheet = DataTable("Load sheet: ice", _COLUMNS, rows, note, "ice.csv")
     return IceLoads(LoadCase.of("ice", loads), coating, sheet)
 
 
-def _surfaces(structure: Structure) -> list[tuple[str, Indices, Floats]]:
-    """A solid's outer faces and the equipment: the area at each node."""
+def _surfaces(structure: Structure) -> list[tuple[str, bool, Indices, Floats, Floats]]:
+    """A solid's outer faces and the equipment: the area on each node or member, and its height."""
     site, found = structure.site, []
     if not structure.lattice:
         regions = [panel.region for panel in structure.exposure.panels]
@@ -69,10 +68,10 @@ def _surfaces(structure: Structure) -> list[tuple[str, Indices, Floats]]:
         for region in regions:
             skin = skin_of(structure.model, region, "site.ice")
             areas = skin.at_nodes(np.linalg.norm(skin.normals, axis=1, keepdims=True))[:, 0]
-            found.append((region, skin.nodes, areas))
+            found.append((region, False, skin.nodes, areas, structure.heights[skin.nodes]))
     for index, item in enumerate(site.equipment):
         if area := item.ice_area or 2 * (item.wind_area or 0):
             region = structure.region(item.region, f"site.equipment.{index}.region")
-            nodes, shares = structure.spread(region)
-            found.append((f"equipment on {region}", nodes, area * shares))
+            on_members, targets, shares, heights = structure.carriers(region)
+            found.append((f"equipment on {region}", on_members, targets, area * shares, heights))
     return found

@@ -78,7 +78,7 @@ class SiteRules:
         """On the plan of a roof of this slope, in degrees."""
         snow, basis = _given(self.table.snow, "snow"), self.basis
         with (code := self._code_for("snow")).blamed():
-            pressure = code.plugin.snow(snow, slope, basis, code.options)
+            pressure = float(code.plugin.snow(snow, slope, basis, code.options))
         pressure *= basis.value("Snow exposure ce", snow.exposure_factor, 1.0, "no reduction")
         return pressure * basis.value("Thermal ct", snow.thermal_factor, 1.0, "no reduction")
 

@@ -12,6 +12,7 @@ from geomgen.spec.csv_tables import read_table
 from geomgen.spec.tables.site import SeismicTable
 
 _LONGEST_SHOWN = 100.0
+_LEAST_PEAK = 50.0
 
 
 def spectra_of(structure: Structure, seismic: SeismicTable) -> tuple[tuple[Spectrum, ...], Chart]:
@@ -23,6 +24,8 @@ def spectra_of(structure: Structure, seismic: SeismicTable) -> tuple[tuple[Spect
         )
     if by_code := not (seismic.spectrum or seismic.spectrum_file):
         periods, accelerations = structure.rules.spectrum(structure.tower)
+        if accelerations.max() < _LEAST_PEAK and not seismic.acceleration:
+            raise SpecError(f"The code {structure.rules.code.name!r} gave no spectrum in mm/s².")
     else:
         periods, accelerations = _users_table(seismic)
         given = {"K0": seismic.importance, "K1": seismic.damage_factor, "Kψ": seismic.dissipation}
@@ -65,7 +68,7 @@ def _users_table(seismic: SeismicTable) -> tuple[Floats, Floats]:
             f"{key} needs two rows or more, with periods that rise from 0 and no acceleration "
             "below 0. Nothing is extrapolated."
         )
-    if values.max() < 50:
+    if values.max() < _LEAST_PEAK:
         raise SpecError(
             f"{key}: the largest acceleration is {values.max():g} mm/s², which is no earthquake. "
             'Give the unit: "2.5 m/s^2", or the heading "acceleration, m/s^2".'

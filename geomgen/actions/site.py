@@ -18,7 +18,8 @@ from geomgen.actions.structure import UP, Structure, forces_at
 from geomgen.actions.unchecked_loads import warn_of_massless_weights
 from geomgen.actions.unused_options import warn_of_unused_keys
 from geomgen.errors import SpecError
-from geomgen.model import GRAVITY, DataTable, Exposure, Findings, LoadCase, Model, PointMasses
+from geomgen.fem.regions import region_members
+from geomgen.model import GRAVITY, DataTable, Exposure, Findings, Load, LoadCase, Model, PointMasses
 from geomgen.protocols.design import Solve
 from geomgen.spec.spec import Spec
 
@@ -54,7 +55,8 @@ def apply_site(
     if model.analysis.spectra:
         warn_of_massless_weights(model, ["dead", *weights, "snow"], "the seismic forces")
     if "sway_frequency" in sheet.summary:
-        warn_of_massless_weights(own, weights, "the gusts")
+        # A low, wide roof has much snow on it, but the sway in the wind does not govern it.
+        warn_of_massless_weights(model, weights + ["snow"] * structure.tower, "the gusts")
     combinations = model.combinations
     summary: dict[str, Any] = {
         "code": rules.code.name,
@@ -104,9 +106,16 @@ def _weights(structure: Structure) -> list[LoadCase]:
     weighed = "dead" in model.cases and any(model.cases["dead"].gravity)
     cases = [LoadCase("dead", gravity=(0.0, 0.0, 0.0 if weighed else -GRAVITY))]
     if structure.site.factors.equipment is not None and model.masses:
-        loads = (forces_at(m.nodes, np.outer(-1e-3 * GRAVITY * m.masses, UP)) for m in model.masses)
-        cases.append(LoadCase("equipment", tuple(loads)))
+        cases.append(LoadCase.of("equipment", (_weight(structure, m) for m in model.masses)))
     return cases
+
+
+def _weight(structure: Structure, added: PointMasses) -> Load:
+    weights = np.outer(-1e-3 * GRAVITY * added.masses, UP)
+    if len(region_members(structure.model, added.name)):
+        _, members, shares, _ = structure.carriers(added.name)
+        return structure.load(True, members, np.outer(shares, weights.sum(axis=0)))
+    return forces_at(added.nodes, weights)
 
 
 def _combination_table(combinations: Mapping[str, Mapping[str, float]]) -> DataTable:

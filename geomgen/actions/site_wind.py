@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from geomgen._support.events import warn
 from geomgen.actions.decks import Deck, vertical_case
 from geomgen.actions.directions import alike_all_round
@@ -64,12 +66,16 @@ def wind_cases(
 
 def _warn_of_pitched_roofs(structure: Structure, decks: list[Deck]) -> None:
     """A solid's own faces take the wind. A roof that is only an area has no side to show it."""
-    if any(item.wind_area for item in structure.site.equipment):
-        return
-    for deck in decks:
-        if deck.slope > _FLAT and not is_solid(structure.model, deck.name):
+    given = sum(item.wind_area or 0 for item in structure.site.equipment)
+    for deck in (deck for deck in decks if not is_solid(structure.model, deck.name)):
+        slope = deck.slope
+        if deck.on_members:
+            rises = np.abs(structure.frame.axes[deck.targets, 0, 2]).clip(max=1)
+            slope = max(slope, np.average(np.degrees(np.arcsin(rises)), weights=deck.areas))
+        # A gable shows half of its plan times the tangent. Half of that is taken as meant for it.
+        if slope > _FLAT and given < deck.areas.sum() * np.tan(np.radians(min(slope, 80))) / 4:
             warn(
-                f"The roof on {deck.name!r} slopes by {deck.slope:g}°, but takes no horizontal "
+                f"The roof on {deck.name!r} slopes by {slope:.3g}°, but takes no horizontal "
                 "wind. Give the area that it shows to the wind as site.equipment, with wind_area.",
                 "assumed-input",
                 f"horizontal wind on the roof {deck.name!r}",

@@ -5,10 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
+from geomgen._support.events import warn
 from geomgen._support.name_matching import find_name, fold_designation
 from geomgen.actions.rules import SiteRules
 from geomgen.errors import SpecError, suggest
-from geomgen.fem.regions import check_mirrored_region, spread
+from geomgen.fem.regions import check_mirrored_region, region_members, spread
 from geomgen.model import (
     BeamSection,
     Flags,
@@ -166,7 +167,11 @@ class Structure:
         sizes = []
         for group in groups:
             names = fold_designation(group.name), fold_designation(group.profile.name)
-            sizes.append(_size(group.profile, given.get(names[0], given.get(names[1]))))
+            width = given.get(names[0], given.get(names[1]))
+            if width and width < group.profile.area**0.5 / 2:
+                message = f"site.widths gives {group.name!r} {width:g} mm, less than its steel."
+                warn(f"{message} Check its unit.", "doubtful-unit", "the unit of site.widths")
+            sizes.append(_size(group.profile, width))
         return np.asarray(np.array(sizes)[self.frame.group_index])
 
     @property
@@ -192,6 +197,14 @@ class Structure:
         """A region's nodes, and the share of the whole structure's total that each takes."""
         nodes, shares = spread(self.model, region)
         return nodes, shares * self.model.region_shares.get(region, 1.0)
+
+    def carriers(self, region: str) -> tuple[bool, Indices, Floats, Floats]:
+        """Whether a total over a region acts along members; those or its nodes; shares; heights."""
+        if len(members := region_members(self.model, region)):
+            lengths = self.frame.lengths[members]
+            return True, members, lengths / lengths.sum(), self.member_heights[members]
+        nodes, shares = self.spread(region)
+        return False, nodes, shares, self.heights[nodes]
 
     def load(self, on_members: bool, targets: Indices, forces: Floats) -> Load:
         """From the (target, 3) total force on each member, or on each node."""

@@ -54,9 +54,12 @@ def warn_of_uncombined_cases(
     ]
     needed = [(case, True) for case in ("dead", *actions, "snow", "ice") if case in acting]
     needed += [(case, False) for case in actions if case in spectra]
+    included = spec.site.include if spec.site else {}
+    lasting = {find_name(case, acting) for case in ("dead", *included)}
     combined = {case for name in model.combination_kinds for case in model.combinations[name]}
     for name in (name for name in own if name not in combined & {*JOINED}):
-        met = {term for terms in ultimate if name in dict(terms) for term in terms}
+        whole = (terms for terms in ultimate if {name, *lasting} <= dict(terms).keys())
+        met = {term for terms in whole for term in terms}
         missed = [
             f"{case!r}{'' if sign else ' reversed'}"
             for case, sign in needed
@@ -64,7 +67,8 @@ def warn_of_uncombined_cases(
         ]
         if missed and spec.site and find_name(name, spec.site.include) is None:
             warn(
-                f"The case {name!r} is in no combination with the site's {some_of(missed)}. "
+                f"The case {name!r} is in no combination with the site's {some_of(missed)}, "
+                "its weight and any included cases. "
                 f'Under [site], give its factor: include = {{ "{name}" = 1.2 }}.',
                 "uncombined-case",
                 f"case {name!r} together with the site's loads",

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from geomgen.actions.directions import frame_directions
+from geomgen.actions.directions import frame_directions, solid_directions
 from geomgen.actions.gust import Vibration, inertia_forces, onto_nodes
 from geomgen.actions.lattice_wind import frame_areas, frame_body
 from geomgen.actions.solid_wind import solid_areas
@@ -48,11 +48,11 @@ class WindLoads:
 
 
 def directions_of(structure: Structure, wind: WindTable) -> list[float]:
-    """In degrees. A solid takes one."""
+    """In degrees."""
     if wind.direction is not None:
         return list(dict.fromkeys(round(angle % 360, 3) % 360 for angle in wind.direction))
     if not structure.lattice:
-        return [90.0 if any(plane.axis == 0 for plane in structure.model.symmetry) else 0.0]
+        return solid_directions(structure)
     return frame_directions(structure)
 
 

@@ -34,13 +34,11 @@ def equipment_areas(structure: Structure, direction: Floats) -> list[WindArea]:
         if item.wind_area is None:
             continue
         region = structure.region(item.region, f"site.equipment.{index}.region")
-        nodes, shares = structure.spread(region)
+        on_members, targets, shares, heights = structure.carriers(region)
         name = f"equipment on {region}"
         drag = structure.basis.value(f"cx of {name}", item.drag, 1.4, "SP 20 В.1.13, flat")
-        heights = structure.heights[nodes]
         vectors = np.outer(drag * item.wind_area * shares, direction)
-        span = heights.min(), heights.max()
-        areas.append(
-            WindArea(name, *span, False, nodes, heights, vectors, item.wind_area * shares.sum())
-        )
+        levels = structure.heights[structure.model.node_sets[region]]
+        span, area = (levels.min(), levels.max()), item.wind_area * shares.sum()
+        areas.append(WindArea(name, *span, on_members, targets, heights, vectors, area))
     return areas

@@ -125,6 +125,8 @@ class MemberChecker:
                     raise ValueError(
                         f"its ratios of {each.limit_state} are not one for each member"
                     )
+                if isinstance(each, Ratios) and (each.values < -1e-9).any():
+                    raise ValueError(f"it gave a negative ratio of {each.limit_state}")
                 yield each
 
     def _accepts(self, batch: Batch) -> bool:
@@ -192,6 +194,8 @@ class MemberChecker:
             name, key = find_name(typed, given), f"checks.groups.{typed}"
             if name is None:
                 raise SpecError(f"{key}: no such group. {suggest(typed, given)}")
+            if given[name] is not common:
+                raise SpecError(f"{key}: group {name!r} has a table under another spelling too.")
             self.code.refuse_unread(table.model_fields_set - {"length_factor"}, key)
             given[name] = table.over(common)
         return [given[group.name] for group in self.frame.groups]

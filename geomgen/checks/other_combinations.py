@@ -5,19 +5,21 @@ They are screened with the same checks. If one would not pass, the verdict is in
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations
+from itertools import chain, combinations
 
 import numpy as np
 
 from geomgen._support.events import collecting_warnings, relay, warn
 from geomgen._support.name_matching import find_name
 from geomgen.actions.rules import SiteRules
-from geomgen.checks.design import check_design, chosen_cases, member_checker
+from geomgen.checks.design import check_design, chosen_cases
+from geomgen.checks.reanalysis import loaded
 from geomgen.checks.solid_buckling import Whole
 from geomgen.checks.solid_mesh import UNRESOLVED
-from geomgen.errors import GeomgenError
+from geomgen.errors import GeomgenError, SpecError
+from geomgen.fem.resultants import total_mass
 from geomgen.fem.superposition import superpose
-from geomgen.model import GRAVITY, Findings, LoadCase, Model, Results, SolidSection
+from geomgen.model import GRAVITY, BeamSection, Findings, LoadCase, Model, Results, SolidSection
 from geomgen.model.loads import CombinationKind
 from geomgen.protocols.codes import ChosenCode
 from geomgen.protocols.design import Design, Solve
@@ -25,7 +27,7 @@ from geomgen.protocols.design_code import DesignCode
 from geomgen.spec.spec import Spec
 
 Factors = Mapping[str, float]
-_ALL_SUBSETS = 5
+_MOST_COMBINATIONS = 1100
 _MOST_IN_SECOND_ORDER, _LARGE_FRAME = 12, 2000
 """Combinations that are analysed for stability, and the elements above which none is."""
 _WEIGHT, _WEIGHT_MARGIN = "self weight", 1.05
@@ -46,13 +48,13 @@ def screen_other_combinations(
     strength, service, left_out = (
         [_factors(model, name) for name in names] for names in chosen_cases(model, results, spec)
     )
-    ultimate = _new([*left_out, *_ultimate(model, design, spec, site, strength)], strength)
-    unfactored = _new(_serviceability(model, spec, service), service)
+    screen = _Screen(model, results, design, _selecting_all(spec), code, solve, whole)
     try:
-        if ultimate or unfactored:
-            screen = _Screen(model, results, design, _selecting_all(spec), code, solve, whole)
-            screen.run(ultimate, unfactored + service)
-        _screen_self_weight(model, design, spec, code, strength, solve)
+        ultimate = _new(chain(left_out, _ultimate(model, design, spec, site, strength)), strength)
+        unfactored = _new(_serviceability(model, spec, service), service)
+        passed = not (ultimate or unfactored) or screen.run(ultimate, unfactored + service)
+        if passed and _omits_weight(model, results, spec):
+            screen.with_weight(strength + ultimate)
     except GeomgenError as error:
         message = f"The other combinations of the load cases could not be screened. {error}"
         warn(message, "uncombined-case", "the other combinations of the load cases")
@@ -65,14 +67,16 @@ def _factors(model: Model, name: str) -> Factors:
 
 
 def _new(found: Iterable[Factors], known: Sequence[Factors]) -> list[Factors]:
-    distinct = {frozenset(factors.items()): factors for factors in found}
+    distinct: dict[object, Factors] = {}
+    for factors in found:
+        distinct[frozenset(factors.items())] = factors
+        if len(distinct) > _MOST_COMBINATIONS:
+            raise SpecError(f"There are over {_MOST_COMBINATIONS}. Give the ones that can occur.")
     return [factors for factors in distinct.values() if factors and factors not in known]
 
 
 def _subsets(names: Sequence[str]) -> Iterator[tuple[str, ...]]:
-    count = len(names)
-    sizes = range(count + 1) if count <= _ALL_SUBSETS else (0, 1, 2, count - 2, count - 1, count)
-    return (subset for size in sizes for subset in combinations(names, size))
+    return (subset for size in range(len(names) + 1) for subset in combinations(names, size))
 
 
 def _without_included(spec: Spec, factors: Factors) -> Iterator[Factors]:
@@ -82,12 +86,18 @@ def _without_included(spec: Spec, factors: Factors) -> Iterator[Factors]:
         yield {case: factor for case, factor in factors.items() if case not in absent}
 
 
+def _calm(spec: Spec, factors: Factors) -> Factors:
+    """A wind or an earthquake that relieves the weight may be absent too."""
+    kept = ["dead", "equipment", "snow", "ice", *(spec.site.include if spec.site else ())]
+    return {case: factor for case, factor in factors.items() if find_name(case, kept)}
+
+
 def _ultimate(
     model: Model, design: Design, spec: Spec, site: SiteRules | None, checked: Sequence[Factors]
 ) -> Iterator[Factors]:
     if site and not design.exposure.family_loads:
         favourable = site.factor("favourable")
-        for factors in checked:
+        for factors in (*checked, *(_calm(spec, each) for each in checked)):
             lighter = {c: min(f, favourable) if c == "dead" else f for c, f in factors.items()}
             lighter.pop("equipment", None)
             yield from _without_included(spec, factors)
@@ -100,12 +110,20 @@ def _serviceability(model: Model, spec: Spec, checked: Sequence[Factors]) -> Ite
     """The site's, with any of the user's own cases that they lack."""
     if spec.site is None or _given(spec, "service"):
         return
-    own = dict.fromkeys(find_name(load.case, model.cases) or "" for load in spec.loads)
-    reached = {case for factors in checked for case in factors}
-    lacking = [case for case in own if case and case not in reached]
-    for factors in checked:
+    reached = {case for name in model.combination_kinds for case in model.combinations[name]}
+    lacking = [case for case in model.cases if case not in reached]
+    for factors in (*checked, *(_calm(spec, each) for each in checked)):
         for added in _subsets(lacking):
             yield from _without_included(spec, {**factors, **dict.fromkeys(added, 1.0)})
+
+
+def _omits_weight(model: Model, results: Results, spec: Spec) -> bool:
+    """Whether the spec does not mention a weight that is over 1 % of its loads."""
+    mentioned = any("self_weight" in load.model_fields_set for load in spec.loads)
+    if mentioned or not spec.loads or any(any(case.gravity) for case in model.cases.values()):
+        return False
+    largest = max(np.linalg.norm(case.applied) for case in results.cases.values())
+    return model.has(BeamSection) or bool(1e-3 * GRAVITY * total_mass(model) > 0.01 * largest)
 
 
 def _given(spec: Spec, key: str) -> bool:
@@ -133,20 +151,53 @@ class _Screen:
     _solve: Solve
     _whole: Whole | None
 
-    def run(self, ultimate: Sequence[Factors], service: Sequence[Factors]) -> None:
+    def run(self, ultimate: Sequence[Factors], service: Sequence[Factors]) -> bool:
         """Members are checked in first order under all, and for stability under the worst."""
-        if self._model.has(SolidSection):
-            self._passing(ultimate, service, self._solve)
-        elif found := self._passing(ultimate, service, None):
+        solids = self._model.has(SolidSection)
+        found, case, problem = self._check(ultimate, service, self._solve if solids else None)
+        if not (problem or solids) and self._model.element_count <= _LARGE_FRAME:
             ratios = {name: np.nansum(each**2) for name, each in found.utilisation.items()}
             worst = sorted(ultimate, key=lambda factors: -ratios.get(_name(factors), 0))
-            if self._model.element_count <= _LARGE_FRAME:
-                self._passing(worst[:_MOST_IN_SECOND_ORDER], service, self._solve)
+            _, case, problem = self._check(worst[:_MOST_IN_SECOND_ORDER], service, self._solve)
+        if problem:
+            warn(
+                "The load cases may also act in combinations that are not checked. Under one such "
+                f"as {case}, {problem}. Give the ones that can occur under [combinations], or a "
+                "case's factor in site.include.",
+                "uncombined-case",
+                "the other combinations of the load cases",
+            )
+        return not problem
 
-    def _passing(
+    def with_weight(self, ultimate: Sequence[Factors]) -> None:
+        """A deflection limit is often meant for the given loads alone, so it is left out."""
+        model, results, table = self._model, self._results, self._spec.checks
+        weight = LoadCase(_WEIGHT, gravity=(0.0, 0.0, -GRAVITY))
+        if solids := model.has(SolidSection):
+            with collecting_warnings():
+                results = Results({**results.cases, **self._solve(loaded(model, [weight])).cases})
+        table = table and table.model_copy(update={"sag_limit": None, "sway_limit": None})
+        screen = replace(
+            self,
+            _model=replace(model, cases={**model.cases, _WEIGHT: weight}),
+            _results=results,
+            _spec=self._spec.model_copy(update={"checks": table}),
+        )
+        sums = [
+            {c: f / _WEIGHT_MARGIN for c, f in {**each, _WEIGHT: 1}.items()} for each in ultimate
+        ]
+        if screen._check(sums, (), self._solve if solids else None)[2]:
+            warn(
+                "No load has self_weight = true, and with its weight the structure would not pass. "
+                "Add it, or give a load self_weight = false if your loads include the weight.",
+                "mass-without-weight",
+                "the structure's own weight",
+            )
+
+    def _check(
         self, ultimate: Sequence[Factors], service: Sequence[Factors], solve: Solve | None
-    ) -> Findings | None:
-        """The findings of the checks. Where they do not pass, a warning instead."""
+    ) -> tuple[Findings, str, str]:
+        """The findings, their worst combination, and what keeps them from passing."""
         kinds = dict.fromkeys(map(_name, service), CombinationKind.SERVICEABILITY)
         for name in map(_name, ultimate):
             kinds[name] = kinds.get(name, CombinationKind.ULTIMATE) | CombinationKind.ULTIMATE
@@ -165,19 +216,10 @@ class _Screen:
         ]
         unproven += found.unchecked if solve and ultimate else ()
         worst = max(found.checks, key=lambda check: check.utilisation, default=None)
+        problem = f"{unproven[0]} may govern" if unproven else ""
         if worst and not worst.passed:
-            problem = f"Under {worst.case}, {worst.name} reaches {worst.utilisation:.3g}"
-        elif unproven:
-            problem = f"Under one such as {worst.case if worst else ''}, {unproven[0]} may govern"
-        else:
-            return found
-        warn(
-            f"The load cases may also act in combinations that are not checked. {problem}. Give "
-            "the ones that can occur under [combinations], or a case's factor in site.include.",
-            "uncombined-case",
-            "the other combinations of the load cases",
-        )
-        return None
+            problem = f"{worst.name} reaches {worst.utilisation:.3g}"
+        return found, worst.case if worst else "", problem
 
     def _solved(self, model: Model) -> Results:
         analysis, cases = model.analysis, self._results.cases
@@ -193,31 +235,3 @@ class _Screen:
             cases = self._solve(replace(model, analysis=analysis)).cases
         used = {*model.combinations, *(c for terms in model.combinations.values() for c in terms)}
         return Results({name: case for name, case in cases.items() if name in used})
-
-
-def _screen_self_weight(
-    model: Model,
-    design: Design,
-    spec: Spec,
-    code: ChosenCode[DesignCode],
-    checked: Sequence[Factors],
-    solve: Solve,
-) -> None:
-    """A frame whose spec does not mention its weight must be able to carry it."""
-    mentioned = any("self_weight" in load.model_fields_set for load in spec.loads)
-    weighed = any(any(case.gravity) for case in model.cases.values())
-    if mentioned or weighed or not spec.loads or model.has(SolidSection):
-        return
-    cases = {**model.cases, _WEIGHT: LoadCase(_WEIGHT, gravity=(0.0, 0.0, -GRAVITY))}
-    sums = {_name(factors): {**factors, _WEIGHT: 1.0} for factors in checked}
-    model = replace(model, cases=cases, combinations=sums, analysis=model.analysis.only())
-    with collecting_warnings():
-        checker = member_checker(model, solve(model), design, _selecting_all(spec), code)
-        worst = np.nan_to_num(checker.result.by_kind[:2]).max()
-    if worst > _WEIGHT_MARGIN:
-        warn(
-            f"No load has self_weight = true, and with its weight the frame reaches {worst:.3g}. "
-            "Add it, or give a load self_weight = false if your loads include the weight.",
-            "mass-without-weight",
-            "the frame's own weight",
-        )

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
+from math import inf
 from typing import Any
 
 from geomgen.model.arrays import Floats
@@ -29,7 +30,7 @@ class CheckKind(StrEnum):
 
 @dataclass(frozen=True)
 class Check:
-    """Passes while demand does not exceed capacity, which is positive."""
+    """Passes while demand does not exceed capacity. With no positive capacity it fails."""
 
     name: str
     demand: float
@@ -42,7 +43,7 @@ class Check:
 
     @property
     def utilisation(self) -> float:
-        return self.demand / self.capacity
+        return self.demand / self.capacity if self.capacity > 0 else inf
 
     @property
     def passed(self) -> bool:

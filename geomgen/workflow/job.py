@@ -19,12 +19,10 @@ from geomgen.spec.overrides import Overrides
 from geomgen.workflow import registry
 from geomgen.workflow.codes import design_code, site_rules
 from geomgen.workflow.loading import SpecSource, load_spec
-from geomgen.workflow.plugin_calls import ChosenSolver, choose_solver
+from geomgen.workflow.plugin_calls import DEFAULT_SOLVER, ChosenSolver, choose_solver
 
 if TYPE_CHECKING:
     from geomgen.checks.members import MemberChecker
-
-DEFAULT_SOLVER = "native"
 
 
 class Job:
@@ -190,7 +188,7 @@ class Job:
         with self.stage("checks", "Checking"):
             solved = model, results, design, self.spec, design_code(self.spec), self._native.solve
             found = check_design(*solved, self._whole)
-            if assess(found.checks, found.unchecked, (), True).verdict is Verdict.PASS:
+            if assess(found.checks, found.unchecked, self._doubts(), True).verdict is Verdict.PASS:
                 screen_other_combinations(*solved, site_rules(self.spec), self._whole)
             if design.review:
                 found += design.review(model, results, self.solve)

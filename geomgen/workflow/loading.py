@@ -90,4 +90,5 @@ def _warn_of_unused_materials(spec: Spec) -> None:
         warn(
             f'materials.{name} is not used. Give it to a part: [parts.PART] material = "{name}".',
             "unused-option",
+            "" if spec.parts else f"the material {name!r}, which no part has",
         )

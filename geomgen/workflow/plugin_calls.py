@@ -1,6 +1,6 @@
 """Calls exporters and solvers: refuses what they cannot carry, and checks what they return."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -9,14 +9,17 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from geomgen._support.events import warn
+from geomgen._support.wording import point_text
 from geomgen.errors import GeomgenError, OutputError, SolverError, SpecError, UnsupportedError
-from geomgen.model import CaseResult, Feature, Model, Results, features_of
+from geomgen.fem.resultants import applied_total
+from geomgen.model import CaseResult, Feature, LoadCase, Model, Results, features_of
 from geomgen.protocols.plugins import Context, Exporter, ModelPlugin, Solver
 from geomgen.spec.messages import validate
 from geomgen.spec.spec import Spec
 from geomgen.workflow import registry
 from geomgen.workflow.compatibility import drops, first_supports, supports
 
+DEFAULT_SOLVER = "native"
 C = TypeVar("C", bound=ModelPlugin)
 _IMBALANCE_WARNED, _IMBALANCE_REFUSED = 2e-3, 0.05
 
@@ -83,10 +86,14 @@ class ChosenSolver(_Chosen[Solver]):
         model = self.admit(model)
         with self._blamed(SolverError):
             results = self.plugin.solve(model, self.options)
-        for name in model.loadings():
+        loadings = model.loadings()
+        for name in (*loadings, *(spectrum.name for spectrum in model.analysis.spectra)):
             if name not in results.cases:
                 raise SolverError(f"The solver {self.name!r} returned nothing for case {name!r}.")
             _check_case(name, results.cases[name])
+            # The default solver takes its totals from the same function, and large models are slow.
+            if self.name != DEFAULT_SOLVER and (fault := _misfit(model, loadings, name, results)):
+                raise SolverError(f"In case {name!r}, the solver {self.name!r} {fault}.")
         if model.symmetry and (modes := results.modes) and modes.participation is not None:
             # Across a symmetry plane the two halves move against each other.
             along = ~np.isin(range(3), [plane.axis for plane in model.symmetry])
@@ -132,6 +139,19 @@ def _lowered(model: Model) -> Model:
 def _options(name: str, plugin: ModelPlugin, spec: Spec) -> object:
     context = {"folder": spec.source.folder}
     return validate(plugin.Options, spec.plugins.get(name, {}), f"plugins.{name}", context)
+
+
+def _misfit(model: Model, loadings: Mapping[str, LoadCase], name: str, results: Results) -> str:
+    case, forces = results.cases[name], results.cases[name].section_forces
+    if forces is not None and forces.shape != (len(model.element_members), 2, 6):
+        return "gave section forces of the wrong shape"
+    if case.stress is None and any(each.stress is not None for each in results.cases.values()):
+        return "gave no stresses"
+    if not case.enveloped:
+        total = applied_total(model, loadings[name])
+        if np.linalg.norm(case.applied - total) > _IMBALANCE_REFUSED * np.linalg.norm(total) + 1:
+            return f"applied {point_text(case.applied)} N, and not {point_text(total)} N"
+    return ""
 
 
 def _check_case(name: str, case: CaseResult) -> None:

@@ -5,6 +5,7 @@ import pytest
 
 from geomgen.workflow.job import Job
 from tests.checks.builders import WIND, frame, loaded, pole, sheet, small_tower, total
+from tests.mesh.builders import script_job
 
 QUASI_STATIC = {**WIND, "frequency": 20}
 
@@ -95,3 +96,23 @@ def test_shaking_adds_to_a_foundations_shear_whatever_its_signs(across):
     shaken = np.hypot(*job.results.cases["seismic"].reaction[0, :2])
     [row] = sheet(job.findings, "Foundations")
     assert 1000 * row["Shear, kN"] == pytest.approx(0.9 * 1.05 * 1000 * 2**0.5 + shaken)
+
+
+def test_a_solid_takes_the_wind_from_every_side(tmp_path):
+    def blade(**mesh):
+        return script_job(
+            tmp_path,
+            "result = cq.Workplane().box(200, 20, 1000, centered=(True, True, False))",
+            mesh={"size": 200, **mesh},
+            regions={"foot": {"faces": "<Z"}, "sides": {"faces": "#Z"}},
+            supports=[{"region": "foot"}],
+            site={
+                "wind": WIND | {"outline": "solid", "drag": 2, "surface": "sides", "gust": False}
+            },
+        )
+
+    job = blade()
+    assert total(job, "wind-90")[1] == pytest.approx(10 * total(job, "wind")[0], rel=1e-6)
+    half = blade(symmetry=["y"])
+    assert "wind-180" in half.model.cases and "wind-90" not in half.model.cases
+    assert [warning.code for warning in half.warnings if warning.unchecked] == ["asymmetry"]

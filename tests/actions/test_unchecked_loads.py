@@ -189,7 +189,7 @@ def test_a_pitched_roof_needs_a_wind_area():
     wind, cladding = WIND | {"gust": False}, [{"region": "roof", "wind_area": "16 m^2"}]
     assert doubts(mansard({"slope": 30}, wind=wind)) == ["assumed-input"]
     assert not doubts(mansard({"slope": 30}, wind=wind, equipment=cladding))
-    assert not doubts(mansard({"slope": 3}, wind=wind))
+    assert doubts(mansard({}, wind=wind, equipment=[{"region": "n1", "wind_area": "1 m^2"}]))
 
 
 def test_a_restated_roof_keeps_the_familys_tributary_areas():
@@ -203,3 +203,44 @@ def test_a_restated_roof_keeps_the_familys_tributary_areas():
 
 def test_a_service_factor_that_was_meant_as_a_safety_factor():
     assert beam(["live"], checks={"service_factor": 1.5}).verdict == "incomplete"
+
+
+@pytest.mark.parametrize(
+    ("item", "site", "case"),
+    [
+        ({"wind_area": "9 m^2"}, {"wind": WIND | {"direction": 90}}, "wind"),
+        ({"ice_area": "9 m^2"}, {"ice": {"region": "II"}}, "ice"),
+        ({"mass": 900}, {"factors": {"equipment": 1.3}}, "equipment"),
+    ],
+)
+def test_equipment_along_a_member_loads_it_between_its_nodes(item, site, case):
+    job = beam([], site=site | {"equipment": [{"region": "span", **item}]}, mesh={"divisions": 1})
+    loads = job.model.cases[case]
+    assert loads.member_loads and not loads.nodal
+
+
+@pytest.mark.parametrize(
+    "site",
+    [
+        {"ground": -60},
+        {"snow": {"region": "II", "members": ["span"], "member_width": 4}},
+        {"widths": {"tube 219x8": 2}},
+    ],
+)
+def test_metres_typed_bare(site):
+    job = beam([], site={"wind": WIND | {"gust": False}, **site})
+    assert job.model.cases and doubts(job) == ["doubtful-unit"]
+
+
+def test_snow_on_a_tower_has_no_mass_in_the_gusts():
+    roofs = [{"region": "n2", "area": "9 m^2"}]
+    job = loaded(pole(wind=WIND, snow={"region": "II"}, roofs=roofs))
+    assert doubts(job) == ["load-without-mass"]
+
+
+@pytest.mark.parametrize(
+    "tables", [{"materials": {"bar": {"yield_strength": 100}}}, {"material": {"density": 2700}}]
+)
+def test_a_material_that_is_not_what_was_meant(tables):
+    job = beam(["live"], **tables)
+    assert job.design.wireframe and doubts(job)

@@ -2,6 +2,7 @@
 
 import pytest
 
+from geomgen import SpecError
 from geomgen.workflow.job import Job
 from tests.checks.builders import check, frame, load
 
@@ -98,3 +99,38 @@ def test_a_foundation_takes_the_second_order_reaction():
     bearing = check(Job(spec), "Foundation bearing")
     assert first < bearing.capacity < bearing.demand
     assert bearing.demand == pytest.approx(first + 118_000 * sway / 1500, rel=2e-3)
+
+
+def test_a_wind_that_relieves_the_weight_may_be_absent():
+    loads = [load(2, [0, 0, -17_000], "dead"), load(2, [0, 0, 4000], "wind")]
+    job = overhang(loads, site={})
+    assert outcome(job) == INCOMPLETE and check(job, "Strength").utilisation < 0.9
+
+
+def test_the_worst_sum_of_many_cases():
+    loads = [load(2, [0, 0, 6500 * (-1) ** n], f"case {n}") for n in range(6)]
+    assert "uncombined-case" in outcome(overhang(loads))[1]
+
+
+@pytest.mark.parametrize(
+    "combinations",
+    [
+        {"u": {"dead": 1.05, "own": 1.2, "snow": 1.4}},
+        {"u": {"dead": 1.05, "live": 1.2, "own": 1.2}, "v": {"live": 1, "own": 1, "snow": 1.4}},
+    ],
+)
+def test_an_own_case_must_meet_the_sites_loads_all_at_once(combinations):
+    site = SNOW | {"roofs": [{"region": "n2", "area": "1 m^2"}], "include": {"live": 1.2}}
+    loads = [load(2, [0, 0, -2000], case) for case in ("live", "own")]
+    assert outcome(overhang(loads, site=site, combinations=combinations)) == INCOMPLETE
+
+
+def test_the_weight_bears_on_the_foundations_too():
+    job = overhang([load(3, [0, 0, "-1 kN"])], checks={"foundation_bearing": 1500})
+    assert outcome(job) == ("incomplete", ["mass-without-weight"])
+
+
+def test_two_spellings_of_a_groups_table():
+    groups = {"tube 159x6": {"net_area": 0.5}, "Tube 159x6": {"curve": "a"}}
+    with pytest.raises(SpecError, match="another spelling"):
+        _ = overhang([load(2, [0, 0, -2000])], checks={"groups": groups}).verdict

@@ -125,3 +125,8 @@ def test_every_warning_has_a_code_that_the_manual_lists():
                 used.add(codes[0].value)
     manual = (ROOT / "docs" / "warnings.md").read_text(encoding="utf-8")
     assert used == set(re.findall(r"^\| `([a-z-]+)` \|", manual, re.MULTILINE))
+
+
+@pytest.mark.parametrize("capacity", [0, -10])
+def test_a_check_with_no_capacity_fails(capacity):
+    assert not Check("a", 500, capacity).passed

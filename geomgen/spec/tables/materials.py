@@ -45,6 +45,9 @@ class MaterialTable(Table):
             base = steel(self.grade)
         elif self.young is None:
             base = default
+            if 0 < (self.density or 0) < 5000:
+                message = f"Material {name!r} is lighter than any steel, but gives no `young`."
+                warn(message, "assumed-input", f"the modulus of {name!r}")
         else:
             # A modulus of the user's own is a new material, with no grade's strength.
             base = Material(name)

@@ -71,7 +71,7 @@ class SnowTable(Table):
     """μ. Default: by the roof's slope."""
     members: tuple[Name, ...] = ()
     """Regions or groups of members on which snow also lies, over their width in plan."""
-    member_width: PositiveLength | None = None
+    member_width: Annotated[PositiveLength | None, Usual(20, 1e5)] = None
     """The width of that snow. Default: each member's own."""
 
     @model_validator(mode="after")
@@ -181,7 +181,7 @@ class SiteTable(Table):
         ),
     ] = "SP20"
     """SP 20.13330.2016, EN 1991 with the factors of EN 1990, or an installed load code."""
-    ground: Length | None = None
+    ground: Annotated[Length | None, Usual(300, 1e7)] = None
     """The z of the ground. Default: 0, or the structure's lowest point if that is lower."""
     reference_height: Literal["local", "middle", "top"] = "local"
     """Where wind and ice are read: at each member's own height, or once for each section."""

@@ -6,8 +6,8 @@ import numpy as np
 
 from geomgen._support.events import collecting_warnings
 from geomgen.model import Check, CheckKind, Floats
-from geomgen.workflow.job import DEFAULT_SOLVER, Job
-from geomgen.workflow.plugin_calls import choose_solver
+from geomgen.workflow.job import Job
+from geomgen.workflow.plugin_calls import DEFAULT_SOLVER, choose_solver
 
 
 def group_importance(job: Job, check: Check) -> Floats:
