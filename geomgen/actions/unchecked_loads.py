@@ -1,6 +1,6 @@
 """Loads that the spec gives, and that an analysis or a check leaves out. None may then pass."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 
 from geomgen._support.events import warn
@@ -16,7 +16,12 @@ from geomgen.spec.spec import Spec
 _NOTABLE_MASS = 0.1
 
 
-def warn_of_massless_weights(model: Model, cases: Collection[str], action: str) -> None:
+def warn_of_massless_weights(
+    model: Model,
+    cases: Collection[str],
+    action: str,
+    matters: Callable[[Collection[str]], bool] = bool,
+) -> None:
     """A weight that is given as a force does not move with the structure."""
     weights = {
         name: -applied_total(model, replace(model.cases[name], gravity=(0.0, 0.0, 0.0)))[2]
@@ -25,7 +30,7 @@ def warn_of_massless_weights(model: Model, cases: Collection[str], action: str) 
     }
     masses = {name: 1000 * weight / GRAVITY for name, weight in weights.items() if weight > 0}
     left_out, moving = sum(masses.values()), total_mass(model)
-    if left_out > _NOTABLE_MASS * moving:
+    if left_out > _NOTABLE_MASS * moving and matters(masses):
         warn(
             f"The forces of {some_of([repr(name) for name in masses])} weigh as much as "
             f"{left_out:,.0f} kg, but add nothing to the {moving:,.0f} kg that vibrates, so "

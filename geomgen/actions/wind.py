@@ -10,6 +10,7 @@ from geomgen.actions.lattice_wind import frame_areas, frame_body
 from geomgen.actions.solid_wind import solid_areas
 from geomgen.actions.structure import Structure, forces_at
 from geomgen.actions.wind_areas import WindArea, equipment_areas
+from geomgen.fem.surfaces import pressure_forces
 from geomgen.model import Floats, LoadCase
 from geomgen.model.findings import Cell
 from geomgen.protocols.load_code import Body, WindRules
@@ -86,7 +87,7 @@ def wind_loads(
         ]
         gust_case = _case(structure, f"gust{suffix}", areas, gusts)
         if from_modes and len(modal):
-            applied = _nodal(structure, gust_case) @ direction
+            applied = nodal_forces(structure, gust_case) @ direction
             extra = inertia_forces(structure.heights, vibration.masses, applied, modal)
     rows = [
         _row(mean_case.name, code, direction, *each)
@@ -123,7 +124,7 @@ def _modal_response(
         mean * code.quasi_static(area.heights, body)
         for area, mean in zip(areas, means, strict=True)
     ]
-    load = _nodal(structure, _case(structure, "", areas, steady))
+    load = nodal_forces(structure, _case(structure, "", areas, steady))
     sways = vibration.sways(load, direction, limit)
     reach = min(vibration.reach, _RIGID)
     frequency = sways[0].frequency if sways else reach
@@ -163,14 +164,14 @@ def _case(
     return LoadCase.of(name, loads)
 
 
-def _nodal(structure: Structure, case: LoadCase) -> Floats:
+def nodal_forces(structure: Structure, case: LoadCase) -> Floats:
     forces = np.zeros((len(structure.model.nodes), 3))
     if case.member_loads:
         per_length = np.zeros((len(structure.frame.members), 3))
         for spread in case.member_loads:
             per_length[spread.members] += spread.values
         forces += onto_nodes(structure.model, per_length)
-    for load in case.nodal:
+    for load in (*case.nodal, *(pressure_forces(structure.model, p) for p in case.pressures)):
         np.add.at(forces, load.nodes, load.values[:, :3])
     return forces
 

@@ -232,6 +232,11 @@ def test_metres_typed_bare(site):
     assert job.model.cases and doubts(job) == ["doubtful-unit"]
 
 
+def test_a_weight_that_leaves_a_stiff_post_stiff_needs_no_mass():
+    spec = pole(2000, wind=WIND, include={"tank": 1.1})
+    assert not doubts(loaded(spec | {"loads": [load(2, [0, 0, -5000], "tank")]}))
+
+
 def test_snow_on_a_tower_has_no_mass_in_the_gusts():
     roofs = [{"region": "n2", "area": "9 m^2"}]
     job = loaded(pole(wind=WIND, snow={"region": "II"}, roofs=roofs))

@@ -56,7 +56,7 @@ def test_strict_exits_3_only_when_a_check_fails(tmp_path):
         "hyperboloid",
         "--strict",
         "-s",
-        "loads.1.force=[0,0,-1]",
+        "loads.1.force=[0,0,-5000]",
         "-s",
         "geometry.sections.0.profile=L200x20",
         cwd=tmp_path,

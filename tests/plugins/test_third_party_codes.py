@@ -126,7 +126,7 @@ def test_the_command_line_lists_it_and_the_schema_has_its_options():
 @pytest.mark.parametrize(("force", "verdict"), [(-50e3, "pass"), (50e3, "incomplete")])
 def test_the_manuals_code_passes_a_tie_and_no_strut(force, verdict, tmp_path):
     page = (ROOT / "docs/plugins.md").read_text(encoding="utf-8")
-    source = re.search(r"## A design code.*?```python\n(.*?)```", page, re.DOTALL)[1]
+    source = re.search(r"## A design code.*?```python[^\n]*\n(.*?)```", page, re.DOTALL)[1]
     (tmp_path / "site/acme_codes.py").write_text(f"{source}\nSteel = TieCode", encoding="utf-8")
     spec = strut(force, {"net_area": 0.8})
     spec["geometry"]["members"][0]["profile"] = "rect 40x40"

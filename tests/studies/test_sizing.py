@@ -114,7 +114,9 @@ def test_a_node_gets_a_heavier_ball_only_for_a_heavier_load(tmp_path):
     def ball_and_mass(force):
         changes = {
             "geometry.bolts.*.force": force,
+            "geometry.washers": "bonded",
             "mesh.fineness": 0.5,
+            "mesh.divisions": 32,
         }
         spec = sized("ball-node-test", tmp_path, changes)
         outcome = geomgen.solve(spec, tmp_path)
