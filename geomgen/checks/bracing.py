@@ -35,7 +35,7 @@ class Walk:
 @dataclass(frozen=True, eq=False)
 class Bracing:
     frame: Wireframe
-    held: Flags
+    restrained: Flags
     """(joint, 6): the rigid supports."""
     springs: Floats
     """(joint, 3): the stiffness of rotational springs about the global axes."""
@@ -119,7 +119,7 @@ class Bracing:
         """
         bars, directions, count = self._bars()
         free = np.ones((count, 3))
-        free[: len(self.held)] = ~self.held[:, :3]
+        free[: len(self.restrained)] = ~self.restrained[:, :3]
         columns = (3 * bars[:, :, None] + np.arange(3)).ravel()
         values = np.stack([-directions, directions], axis=1).ravel() * free.ravel()[columns]
         rows = np.repeat(np.arange(len(bars)), 6)
@@ -134,7 +134,7 @@ class Bracing:
         slack = (axes * (strengths < _TOO_FLAT)[:, None]) @ random.standard_normal(
             (count, 3, _SAMPLES)
         )
-        return np.asarray((motions.reshape(count, 3, -1) + slack)[: len(self.held)])
+        return np.asarray((motions.reshape(count, 3, -1) + slack)[: len(self.restrained)])
 
     def _partners(self, least_cosine: float, kinds: Indices | None = None) -> Indices:
         first, second = self.pairs

@@ -99,7 +99,9 @@ def _twist_restraint(bracing: Bracing) -> tuple[Flags, Floats, Floats, Flags]:
     released = np.zeros((len(joint), 6), bool) if frame.releases is None else frame.releases
     released = released.reshape(-1, 6)[:, 3:]
     lines = bracing.runs(bracing.partner)
-    tied = (bracing.degree[joint] > 1 + (bracing.partner >= 0)) | bracing.held[joint].any(axis=1)
+    tied = (bracing.degree[joint] > 1 + (bracing.partner >= 0)) | bracing.restrained[joint].any(
+        axis=1
+    )
     stiff = np.repeat(np.bincount(np.repeat(lines, 2), tied)[lines] > 1, 2)
     stiff &= ~pinned & ~released[:, 1:].any(axis=1)
     across = np.abs((bracing.outward[end] * bracing.outward[other]).sum(axis=1)) < _ACROSS
@@ -112,7 +114,7 @@ def _twist_restraint(bracing: Bracing) -> tuple[Flags, Floats, Floats, Flags]:
     compliance *= np.bincount(bays, frame.lengths)[bays[beam]] * (1 + (bracing.partner[end] >= 0))
     springs = across * stiff[other] * cosines.sum(axis=1) ** 2 / np.maximum(compliance, 1e-300)
     springs = np.bincount(end, springs, len(joint))
-    supported = (bracing.held[joint, 3:] * np.abs(bracing.outward)).max(axis=1) > 0.5
+    supported = (bracing.restrained[joint, 3:] * np.abs(bracing.outward)).max(axis=1) > 0.5
     restrained = pinned | (supported | (springs > 0)) & ~released[:, 0]
     passes = ~restrained & ~released[:, 0] & (bracing.partner >= 0)
     passes &= passes[bracing.partner]
@@ -260,7 +262,7 @@ def _sway(
         ratios.append(
             np.where(spring > 0, np.minimum(sharing / np.maximum(spring, 1e-30), _HINGE), _HINGE)
         )
-        tip |= (bracing.degree[joints] == 1) & ~bracing.held[joints].any(axis=1)
+        tip |= (bracing.degree[joints] == 1) & ~bracing.restrained[joints].any(axis=1)
     first, last = (bracing.motions[bracing.joint[walk.end]] for walk in walks)
     level = still(first - last, directions[rows])
     propped = level | (np.minimum(*ratios) >= _HINGE)

@@ -37,10 +37,15 @@ def end_restraints(
     weakest = plain.copy()
     weakest[free] = np.minimum(plain[free], np.where(abs(axes[:, :, 1]) > _IN_LINE, np.inf, least))
 
-    shares, held = np.repeat(bracing.frame.axes[:, 1:], 2, axis=0) ** 2, bracing.held[:, 3:]
-    clamped = (shares * held[bracing.joint, None]).sum(axis=2) > 0.99
+    shares, restrained = (
+        np.repeat(bracing.frame.axes[:, 1:], 2, axis=0) ** 2,
+        bracing.restrained[:, 3:],
+    )
+    clamped = (shares * restrained[bracing.joint, None]).sum(axis=2) > 0.99
     # A spring k is a beam with 6·EI/L = k. About a skew axis the springs' flexibilities add.
-    flexibility = np.where(held, 0.0, 1 / np.maximum(bracing.springs, 1e-30))[bracing.joint, None]
+    flexibility = np.where(restrained, 0.0, 1 / np.maximum(bracing.springs, 1e-30))[
+        bracing.joint, None
+    ]
     flexibility = (shares * (shares > 1e-12) * flexibility).sum(axis=2)
     elastic = (flexibility < 1e15) / (6 * np.maximum(flexibility, 1e-30))
     found = [plain] if np.allclose(plain, weakest) else [plain, weakest]

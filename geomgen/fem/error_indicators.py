@@ -67,7 +67,7 @@ class ErrorEstimator:
         """With no `loads` the displacement is a mode, of any scale."""
         finite = loads is not None and self.model.analysis.large_displacement
         own = {block: self._corner_stresses(block, displacement, finite) for block in self.solids}
-        jump, shear, normal, level, peak, sag = np.zeros((6, self.model.element_count))
+        jump, shear, normal, level, peak, bow = np.zeros((6, self.model.element_count))
         compact = np.zeros(len(jump), dtype=bool)
         for block, smooth in self._smoothed(own).items():
             rows, equivalent = self.solids[block], von_mises(smooth)
@@ -80,7 +80,7 @@ class ErrorEstimator:
             # Shear that is left on a face bends the wall over the element's length.
             np.maximum.at(shear, skin.elements, along * skin.slenderness)
             np.maximum.at(normal, skin.elements, across)
-            np.maximum.at(sag, skin.elements, along * skin.slenderness**2 * skin.lengths)
+            np.maximum.at(bow, skin.elements, along * skin.slenderness**2 * skin.lengths)
             compact[skin.elements[skin.concave]] = False
         stress = jump + _SHEAR_FACTOR * shear + _NORMAL_FACTOR * normal
         # At a sharp corner or a clamp the residuals never shrink, and there is no peak to reach.
@@ -94,7 +94,7 @@ class ErrorEstimator:
         if np.isinf(stress).any():
             return Errors(stress, np.inf, np.inf)
         growth = _ENERGY_FACTOR * missed / max(energy, 1e-300)
-        return Errors(stress, _LEAST_COMPLIANCE + growth, float((sag * flexibility).max()) / 8)
+        return Errors(stress, _LEAST_COMPLIANCE + growth, float((bow * flexibility).max()) / 8)
 
     def _corner_stresses(self, block: CellBlock, displacement: Floats, finite: bool) -> Floats:
         """(element, corner, 3, 3), by Hooke's law at the Barlow points and a linear fit."""

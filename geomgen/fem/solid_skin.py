@@ -42,8 +42,8 @@ class Skin:
 
 def skin_patches(model: Model, volumes: Floats) -> Iterator[Skin]:
     """`volumes` is (element,), and zero where an element is not solid."""
-    walls, held = _wall_thicknesses(model, volumes), model.held()[:, :3]
-    supported, joined = np.zeros(walls.shape, dtype=bool), np.zeros(len(held), dtype=bool)
+    walls, restrained = _wall_thicknesses(model, volumes), model.held()[:, :3]
+    supported, joined = np.zeros(walls.shape, dtype=bool), np.zeros(len(restrained), dtype=bool)
     for support in model.supports:
         supported[model.element_sets.get(support.region, [])] = True
         if support.region in model.face_sets:
@@ -66,13 +66,16 @@ def skin_patches(model: Model, volumes: Floats) -> Iterator[Skin]:
             normals = np.cross(*np.moveaxis(tangents(kind, x, points), 2, 0))
             normals /= np.linalg.norm(normals, axis=2, keepdims=True)
             x = x[:, : len(corners)]
-            chords, turns = x[:, None] - x[:, :, None], normals[:, None] - normals[:, :, None]
-            lengths, fixed = np.linalg.norm(chords, axis=3), np.asarray(held[nodes].all(axis=1))
+            chords, bends = x[:, None] - x[:, :, None], normals[:, None] - normals[:, :, None]
+            lengths, fixed = (
+                np.linalg.norm(chords, axis=3),
+                np.asarray(restrained[nodes].all(axis=1)),
+            )
             longest = lengths.max(axis=(1, 2))
             yield Skin(
                 *(block, side, corners, start + rows, nodes, normals, _areas(x), longest),
                 slenderness=longest / walls[start + rows, side],
-                concave=((chords * turns).sum(axis=3) < -0.01 * lengths).any(axis=(1, 2)),
+                concave=((chords * bends).sum(axis=3) < -0.01 * lengths).any(axis=(1, 2)),
                 free=~fixed & ~joined[nodes].all(axis=1, keepdims=True),
                 immobile=fixed.any(axis=1) & ~supported[start + rows, side] & (cell.order > 1),
             )

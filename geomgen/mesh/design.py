@@ -56,16 +56,16 @@ def _merged(members: Model, solids: Model) -> Model:
     """The members' nodes and elements come first, so that they keep their numbers."""
     for name in members.node_sets.keys() & {*solids.node_sets, *solids.materials}:
         raise SpecError(f"Both the members and the solids have a region {name!r}. Rename one.")
-    first, shift = members.element_count, len(members.nodes)
-    numbers = shift + np.arange(len(solids.nodes))
+    first, offset = members.element_count, len(members.nodes)
+    numbers = offset + np.arange(len(solids.nodes))
     return replace(
         solids,
         nodes=np.vstack([members.nodes, solids.nodes]),
         blocks=(*members.blocks, *(block.renumbered(numbers) for block in solids.blocks)),
         frame=members.wireframe,
         element_members=members.element_members,
-        node_sets={**members.node_sets, **{k: v + shift for k, v in solids.node_sets.items()}},
-        edge_sets={name: edges + shift for name, edges in solids.edge_sets.items()},
+        node_sets={**members.node_sets, **{k: v + offset for k, v in solids.node_sets.items()}},
+        edge_sets={name: edges + offset for name, edges in solids.edge_sets.items()},
         face_sets={name: faces + np.array([first, 0]) for name, faces in solids.face_sets.items()},
         element_sets={
             **members.element_sets,

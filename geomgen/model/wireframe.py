@@ -107,7 +107,7 @@ def default_y_axes(joints: Floats, members: Indices) -> Floats:
 
 
 def rotated_y_axes(joints: Floats, members: Indices, y_axes: Floats, angles: Floats) -> Floats:
-    """Each member's y, turned toward its z by an angle in radians."""
+    """Each member's y, rotated toward its z by an angle in radians."""
     spans = _spans(joints, members)
     z_axes = np.cross(spans / np.linalg.norm(spans, axis=1, keepdims=True), y_axes)
     return np.asarray(np.cos(angles)[:, None] * y_axes + np.sin(angles)[:, None] * z_axes)

@@ -32,8 +32,8 @@ def tube(diameter: float, wall: float) -> Profile:
     bore = diameter - 2 * wall
     area = np.pi * (diameter - wall) * wall
     inertia = area * (diameter**2 + bore**2) / 16
-    turn = np.linspace(0, 2 * np.pi, _TUBE_SIDES, endpoint=False)
-    outline = _outline(diameter / 2 * np.column_stack([np.cos(turn), np.sin(turn)]))
+    angles = np.linspace(0, 2 * np.pi, _TUBE_SIDES, endpoint=False)
+    outline = _outline(diameter / 2 * np.column_stack([np.cos(angles), np.sin(angles)]))
     name = f"tube {diameter:g}x{wall:g}"
     return Profile(name, area, inertia, inertia, 2 * inertia, "tube", (diameter, wall), outline)
 
