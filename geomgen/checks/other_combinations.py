@@ -19,7 +19,16 @@ from geomgen.checks.solid_mesh import UNRESOLVED
 from geomgen.errors import GeomgenError, SpecError
 from geomgen.fem.resultants import total_mass
 from geomgen.fem.superposition import superpose
-from geomgen.model import GRAVITY, BeamSection, Findings, LoadCase, Model, Results, SolidSection
+from geomgen.model import (
+    GRAVITY,
+    BeamSection,
+    CheckKind,
+    Findings,
+    LoadCase,
+    Model,
+    Results,
+    SolidSection,
+)
 from geomgen.model.loads import CombinationKind
 from geomgen.protocols.codes import ChosenCode
 from geomgen.protocols.design import Design, Solve
@@ -154,12 +163,18 @@ class _Screen:
     def run(self, ultimate: Sequence[Factors], service: Sequence[Factors]) -> bool:
         """Members are checked in first order under all, and for stability under the worst."""
         solids = self._model.has(SolidSection)
-        found, case, problem = self._check(ultimate, service, self._solve if solids else None)
-        if not (problem or solids) and self._model.element_count <= _LARGE_FRAME:
+        found, unproven = self._check(ultimate, service, self._solve if solids else None)
+        clear = not unproven and all(check.passed for check in found.checks)
+        if clear and not solids and self._model.element_count <= _LARGE_FRAME:
             ratios = {name: np.nansum(each**2) for name, each in found.utilisation.items()}
             worst = sorted(ultimate, key=lambda factors: -ratios.get(_name(factors), 0))
-            _, case, problem = self._check(worst[:_MOST_IN_SECOND_ORDER], service, self._solve)
+            found, unproven = self._check(worst[:_MOST_IN_SECOND_ORDER], service, self._solve)
+        check = max(found.checks, key=lambda check: check.utilisation, default=None)
+        problem = f"{unproven[0]} may govern" if unproven else ""
+        if check and not check.passed:
+            problem = f"{check.name} reaches {check.utilisation:.3g}"
         if problem:
+            case = check.case if check else "their sum"
             warn(
                 "The load cases may also act in combinations that are not checked. Under one such "
                 f"as {case}, {problem}. Give the ones that can occur under [combinations], or a "
@@ -186,7 +201,11 @@ class _Screen:
         sums = [
             {c: f / _WEIGHT_MARGIN for c, f in {**each, _WEIGHT: 1}.items()} for each in ultimate
         ]
-        if screen._check(sums, (), self._solve if solids else None)[2]:
+        found, unproven = screen._check(sums, (), self._solve if solids else None)
+        # The screens of a section of unknown shape are too loose to hold a load against it.
+        shaped = solids or all(group.profile.outline for group in model.wireframe.groups)
+        failed = {check.kind for check in found.checks if not check.passed}
+        if (unproven and shaped) or failed - {CheckKind.SLENDERNESS}:
             warn(
                 "No load has self_weight = true, and with its weight the structure would not pass. "
                 "Add it, or give a load self_weight = false if your loads include the weight.",
@@ -196,8 +215,8 @@ class _Screen:
 
     def _check(
         self, ultimate: Sequence[Factors], service: Sequence[Factors], solve: Solve | None
-    ) -> tuple[Findings, str, str]:
-        """The findings, their worst combination, and what keeps them from passing."""
+    ) -> tuple[Findings, list[str]]:
+        """The findings under these combinations, and what stays unchecked there."""
         kinds = dict.fromkeys(map(_name, service), CombinationKind.SERVICEABILITY)
         for name in map(_name, ultimate):
             kinds[name] = kinds.get(name, CombinationKind.ULTIMATE) | CombinationKind.ULTIMATE
@@ -215,11 +234,7 @@ class _Screen:
             w.unchecked for w in warnings if w.unchecked and w.code not in _OF_THE_SELECTION
         ]
         unproven += found.unchecked if solve and ultimate else ()
-        worst = max(found.checks, key=lambda check: check.utilisation, default=None)
-        problem = f"{unproven[0]} may govern" if unproven else ""
-        if worst and not worst.passed:
-            problem = f"{worst.name} reaches {worst.utilisation:.3g}"
-        return found, worst.case if worst else "", problem
+        return found, unproven
 
     def _solved(self, model: Model) -> Results:
         analysis, cases = model.analysis, self._results.cases

@@ -15,6 +15,7 @@ from geomgen.checks.second_order import imperfect_forces, member_utilisation
 from geomgen.errors import GeomgenError
 from geomgen.model import CaseResult, Check, CheckKind, Findings, Floats, Model, Results
 from geomgen.protocols.design import Solve
+from geomgen.protocols.design_code import LimitState
 
 _STABILITY = "Stability of the whole frame"
 _BUCKLING_RULE = "γs ≤ the lowest elastic buckling factor (SP 16 4.3.2)"
@@ -116,6 +117,11 @@ class _WholeFrame:
             self.unchecked["the effects of large displacements"] = None
         states = imperfect_forces(checker, name, linear, second, shapes)
         self.utilisation[name], bounds = member_utilisation(checker, name, states)
+        # A post on a slender beam rolls it over: the two modes are one, and (M/Mcr)² + 1/λ ≤ 1.
+        # The screen less the strength ratio is M/Mb·(1 − χ), which on curve d exceeds M/Mcr.
+        lateral = bounds[list(LimitState).index(LimitState.LATERAL_TORSIONAL)]
+        elastic = np.maximum(lateral - np.nan_to_num(self.utilisation[name]), 0)
+        np.maximum(lateral, np.sqrt(elastic**2 + 1 / factor) * (elastic > 0), out=lateral)
         self._bounds = np.maximum(self._bounds, bounds)
         # The buckling modes are those of the elastic frame, which a yielded member outdates.
         if any(_reaches_cap(model, state) for state in (checker.results.cases[name], *states)):

@@ -33,7 +33,7 @@ from geomgen.spec.tables.loads import MassTable
 
 def apply_conditions(model: Model, design: Design, spec: Spec) -> Model:
     model = with_supports(model, design.supports, spec.supports)
-    cases, prescribed = load_cases(model, design.loads, spec.loads)
+    cases, prescribed = load_cases(model, design.loads, spec.loads, spec.site is not None)
     masses = [_masses(model, table, "the family's mass") for table in design.masses]
     masses += [_masses(model, table, f"masses.{i}") for i, table in enumerate(spec.masses)]
     preloads = tuple(_preload(model, t, f"preloads.{i}") for i, t in enumerate(spec.preloads))

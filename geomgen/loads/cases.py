@@ -10,15 +10,19 @@ import numpy as np
 from geomgen._support.events import warn
 from geomgen._support.name_matching import fold_name
 from geomgen.errors import SpecError
+from geomgen.fem.surfaces import pressure_forces
 from geomgen.loads.target import Target
 from geomgen.model import Displacement, Flags, Load, LoadCase, Model, SolidSection, Support
 from geomgen.spec.tables.loads import DOFS, LoadTable
 
 
 def load_cases(
-    model: Model, own: Sequence[LoadTable], given: Sequence[LoadTable]
+    model: Model, own: Sequence[LoadTable], given: Sequence[LoadTable], more: bool
 ) -> tuple[dict[str, LoadCase], tuple[Support, ...]]:
-    """The cases, and the further supports that their prescribed displacements need."""
+    """The cases, and the further supports that their prescribed displacements need.
+
+    `more` says that a site will add cases of its own.
+    """
     keyed = [("the family's load", table) for table in own]
     keyed += [(f"loads.{index}", table) for index, table in enumerate(given)]
     loads: dict[str, list[Load]] = {table.case: [] for _, table in keyed}
@@ -44,7 +48,18 @@ def load_cases(
     for case in cases.values():
         _warn_of_torn_supports(model, case, restrained)
     for region, dofs in prescribed.items():
-        if len(cases) > 1 and not restrained[model.node_sets[region]][:, sorted(dofs)].all():
+        implied = np.zeros((len(model.nodes), 6), dtype=bool)
+        implied[np.ix_(model.node_sets[region], sorted(dofs))] = True
+        implied[:, : restrained.shape[1]] &= ~restrained
+        if any(_loads_mainly(model, case, implied) for case in cases.values()):
+            warn(
+                f"Region {region!r} is loaded in a direction in which it is displaced, so that "
+                "load goes into the restraint. Prescribe only the directions that you mean, as in "
+                "{ x = 10 }, or add the region to [[supports]].",
+                "prescribed-displacement",
+                unchecked=f"the load on region {region!r}",
+            )
+        elif (more or len(cases) > 1) and implied.any():
             warn(
                 f"Region {region!r} is displaced in one case, so every other case restrains it. If "
                 "it is a support, add it to [[supports]]. If not, solve the other cases apart.",
@@ -52,6 +67,15 @@ def load_cases(
                 unchecked=f"the other cases with region {region!r} free",
             )
     return cases, tuple(Support(name, tuple(sorted(dofs))) for name, dofs in prescribed.items())
+
+
+def _loads_mainly(model: Model, case: LoadCase, dofs: Flags) -> bool:
+    """A loaded face that only shares an edge with these degrees of freedom does not count."""
+    loads = (*case.nodal, *(pressure_forces(model, pressure) for pressure in case.pressures))
+    sizes = ((np.abs(load.values), dofs[load.nodes]) for load in loads)
+    return any(
+        ((size * on).sum(axis=0) > 0.3 * size.sum(axis=0) + 1e-6).any() for size, on in sizes
+    )
 
 
 def _warn_of_spellings(cases: Iterable[str]) -> None:

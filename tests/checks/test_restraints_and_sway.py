@@ -63,3 +63,18 @@ def test_the_eaves_of_a_gable_count_as_sway():
     assert check(job, "Top sway").demand == pytest.approx(0, abs=1e-6)
     assert check(job, "Sway below").demand >= abs(job.results.cases["load"].displacement[1, 0]) > 20
     assert job.verdict == "fail"
+
+
+@pytest.mark.parametrize(("force", "verdict"), [(1200, "pass"), (2480, "incomplete")])
+def test_a_post_rolls_a_slender_beam_over_before_either_buckles_alone(force, verdict):
+    """Alone they buckle at 48·EIz·h/L³ = 3.4 kN and 16.94·√(EIz·GJ)/L² = 4.5, together at 2.4."""
+    spec = frame(
+        [[0, 0, 0], [2000, 0, 0], [4000, 0, 0], [2000, 0, 1300]],
+        [[1, 2], [2, 3], {"nodes": [2, 4], "profile": "tube 89x4", "pinned": True}],
+        {1: "xyzX", 3: "yzX", 4: "xy"},
+        "rect 10x200",
+        material={"grade": "S355"},
+        loads=[load(4, [0, 0, -force]) | {"self_weight": False}],
+        checks={"code": "EN1993"},
+    )
+    assert Job(spec).verdict == verdict

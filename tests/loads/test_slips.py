@@ -267,3 +267,19 @@ def test_a_spring_beside_a_fixed_support():
     regions = {"foot": {"nodes": [1]}, "same": {"nodes": [1]}}
     job = frame([[0, 0, 0], [0, 0, 3000]], [(1, 2)], {"regions": regions, "supports": supports})
     assert job.model.supports and doubts(job.warnings) == {"overridden-input"}
+
+
+@pytest.mark.parametrize(
+    ("displacement", "tables", "doubted"),
+    [
+        ({"x": 10}, {}, set()),
+        ([10, 0, 0], {}, {"prescribed-displacement"}),
+        ({"x": 10}, {"site": {}}, {"prescribed-displacement"}),
+    ],
+)
+def test_a_prescribed_displacement_swallows_no_load(displacement, tables, doubted):
+    top = {"case": "dead", "region": "top"}
+    loads = [top | {"force": [0, 0, -9e5]}, top | {"displacement": displacement}]
+    spec = FOOT | {"regions": FOOT["regions"] | {"top": {"nodes": [2]}}, "loads": loads, **tables}
+    job = frame([[0, 0, 0], [0, 0, 3000]], [(1, 2)], spec)
+    assert job.model.cases and doubts(job.warnings) == doubted

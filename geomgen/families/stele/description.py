@@ -65,7 +65,7 @@ def _other_winds(
     if wind := stele.weather.wind:
         rocking = stele.given.rocking
         pulse = rocking.pulse.model_copy(update={"force": None})
-        if rocking.load_table or rocking.pulse.force is not None:
+        if rocking.load_table or rocking.pulse.force is not None or rocking.load_factor < 1:
             own = {"pulse": pulse, "load_table": None, "load_factor": 1.0, "duration": None}
             rocking = rocking.model_copy(update=own)
         gust, duration = load_history(rocking, wind.pulse)

@@ -17,7 +17,7 @@ def _bolt_size(size: Any) -> str:
 
 BoltSize = Annotated[str, BeforeValidator(_bolt_size)]
 BoltCount = Annotated[Count, Field(ge=0, le=120)]
-Stiffness = Annotated[float, Field(gt=0, le=1e6), Unit("N/mm")]
+Stiffness = Annotated[float, Field(gt=0, le=1e6), Unit("N/mm"), Usual(500, 1e6, "N/mm", ("kN/mm",))]
 Size = Annotated[PositiveLength, Usual(100, 2e4)]
 Wall = Annotated[PositiveLength, Usual(0.3, 500)]
 CorrosionRate = Annotated[float, Field(ge=0), Unit("mm/year")]

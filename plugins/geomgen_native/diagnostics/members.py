@@ -134,7 +134,7 @@ class MemberDiagnostics:
             warn(
                 "Shear deformation is left out, and these members are stubby enough for it to add "
                 f"about {added[worst]:.0%} to the displacements of case {worst!r}. "
-                "Set analysis.shear_deformation = true.",
+                "For tubes, angles and rectangles, set analysis.shear_deformation = true.",
                 "shear-deformation",
             )
 
