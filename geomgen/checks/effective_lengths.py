@@ -11,11 +11,11 @@ import numpy as np
 
 from geomgen.checks.bracing import Bracing, Walk, flexural_rigidity, still
 from geomgen.checks.restraint import end_restraints
+from geomgen.checks.twist_restraint import twist_restraint
 from geomgen.model import Flags, Floats, Indices, Model, Wireframe
 
 _HINGE = 1e9
 """The G of an end that nothing restrains against rotation."""
-_ACROSS = np.cos(np.radians(15.0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,11 +71,8 @@ def unbraced_lengths(model: Model) -> UnbracedLengths:
     if frame.releases is not None:
         sliding = frame.releases[:, :, [2, 1]].any(axis=1)
         found = np.where(sliding, np.maximum(found, 2 * frame.lengths[:, None]), found)
-    restrained, reach, flexibility, unknown = _twist_restraint(bracing)
+    twist, both_ends, unknown = twist_restraint(bracing, found, flexural_rigidity(frame))
     unknown &= bool(springs.any() or model.constraints)
-    # A beam that is continuous over n supports buckles laterally as a whole, at 1/n of the moment.
-    twist = np.maximum(found, reach[:, None] * np.minimum(found / found[:, ::-1], 1))
-    twist *= _elastic_forks(frame, reach, flexibility)[:, None]
     if frame.buckling_lengths is not None:
         given = np.isfinite(frame.buckling_lengths)
         found, unknown = (
@@ -84,65 +81,7 @@ def unbraced_lengths(model: Model) -> UnbracedLengths:
         )
         twist = np.where(given, found, twist)
     segments = bracing.runs(np.where(passed, bracing.partner, -1))
-    both_ends = restrained[::2] & restrained[1::2]
     return UnbracedLengths(found, segments, len(bracing.rings), twist, both_ends, unknown)
-
-
-def _twist_restraint(bracing: Bracing) -> tuple[Flags, Floats, Floats, Flags]:
-    """The ends that cannot twist; each member's length between two such, or twice it with one;
-    the rotation per unit torque of the softer of the two; and the members that have none.
-
-    A support restrains an end, and so does a cross beam that is itself supported. A pin is a fork.
-    """
-    frame, joint, (end, other) = bracing.frame, bracing.joint, bracing.pairs
-    pinned = np.repeat(frame.pinned, 2)
-    released = np.zeros((len(joint), 6), bool) if frame.releases is None else frame.releases
-    released = released.reshape(-1, 6)[:, 3:]
-    lines = bracing.runs(bracing.partner)
-    tied = (bracing.degree[joint] > 1 + (bracing.partner >= 0)) | bracing.restrained[joint].any(
-        axis=1
-    )
-    stiff = np.repeat(np.bincount(np.repeat(lines, 2), tied)[lines] > 1, 2)
-    stiff &= ~pinned & ~released[:, 1:].any(axis=1)
-    across = np.abs((bracing.outward[end] * bracing.outward[other]).sum(axis=1)) < _ACROSS
-    across &= other != bracing.partner[end]
-    # A cross beam counts as EI/L up to its next joint, shared by the lengths on either side.
-    bays = bracing.runs(np.where(tied, -1, bracing.partner))
-    beam = other // 2
-    cosines = np.einsum("ijk,ik->ij", frame.axes[beam, 1:], bracing.outward[end]) ** 2
-    compliance = (cosines / np.maximum(flexural_rigidity(frame)[beam], 1e-30)).sum(axis=1)
-    compliance *= np.bincount(bays, frame.lengths)[bays[beam]] * (1 + (bracing.partner[end] >= 0))
-    springs = across * stiff[other] * cosines.sum(axis=1) ** 2 / np.maximum(compliance, 1e-300)
-    springs = np.bincount(end, springs, len(joint))
-    supported = (bracing.restrained[joint, 3:] * np.abs(bracing.outward)).max(axis=1) > 0.5
-    restrained = pinned | (supported | (springs > 0)) & ~released[:, 0]
-    passes = ~restrained & ~released[:, 0] & (bracing.partner >= 0)
-    passes &= passes[bracing.partner]
-    runs = bracing.runs(np.where(passes, bracing.partner, -1))
-    free = np.bincount(np.repeat(runs, 2), ~restrained & ~passes) > 0
-    flexibility, elastic = np.zeros(len(free)), np.flatnonzero(restrained & ~supported & ~pinned)
-    np.maximum.at(flexibility, runs[elastic // 2], 1 / springs[elastic])
-    reach = (1 + free) * np.bincount(runs, frame.lengths)
-    none = np.bincount(np.repeat(runs, 2), restrained) == 0
-    return restrained, reach[runs], flexibility[runs], none[runs]
-
-
-def _elastic_forks(frame: Wireframe, lengths: Floats, flexibility: Floats) -> Floats:
-    """The factor on a length between forks that lowers Mcr as torsional springs α do.
-
-    On springs alone a beam rolls over at Mα = √(2α·EIz/L), or at α·L/2h under a load on its top
-    flange. Then 1/Mcr² = 1/M0² + 1/Mα² (Dunkerley), and M0 falls at least as fast as 1/L.
-    """
-    sections = [
-        (g.profile.j * g.material.shear_modulus, g.material.young * g.profile.area)
-        for g in frame.groups
-    ]
-    GJ, EA = np.array(sections)[frame.group_index].T
-    EIz, EIy = np.sort(flexural_rigidity(frame)).T
-    depth = np.sqrt(12 * EIy / EA)
-    M0 = np.pi / lengths * np.sqrt(EIz * (GJ + EIz * (np.pi * depth / 2 / lengths) ** 2))
-    rolling = np.sqrt(flexibility * lengths / np.maximum(2 * EIz, 1e-30))
-    return np.asarray(np.hypot(1, M0 * (rolling + 2 * depth * flexibility / lengths)))
 
 
 def sway_factor(first: Floats, second: Floats) -> Floats:

@@ -101,6 +101,8 @@ class Members(Structure):
     def _section_objection(self, modes: int) -> str:
         # A large frame's modes would take many times as long to find as its deck takes to write.
         modes *= self.model.element_count <= _MANY_BEAMS
+        if self.open_profiles and self.model.element_count > 10 * _MANY_BEAMS:
+            return f"The torsion of {self.open_profiles} is too stiff, by an unknown amount."
         model = replace(self.model, combinations={}, analysis=Analysis(modes))
         try:
             return Equivalence(model).objection(self.open_profiles)

@@ -1,0 +1,83 @@
+"""The length over which a member may twist, for lateral-torsional and torsional buckling.
+
+A support restrains the twist of an end, and so does a cross beam that is itself supported. A pin
+is a fork.
+"""
+
+import numpy as np
+
+from geomgen.checks.bracing import Bracing
+from geomgen.model import Flags, Floats, Wireframe
+
+_ACROSS = np.cos(np.radians(15.0))
+_FEEBLE = 0.2
+"""Of the stiffest cross beam on a line of members. The line may do better to span past those."""
+
+
+def twist_restraint(
+    bracing: Bracing, lengths: Floats, rigidity: Floats
+) -> tuple[Floats, Flags, Flags]:
+    """The (member, 2) buckling `lengths` for the modes that twist; the members that are restrained
+    at both of their own ends; and those that nothing restrains. `rigidity` is EIy and EIz."""
+    frame = bracing.frame
+    released = np.zeros((len(bracing.joint), 6), bool) if frame.releases is None else frame.releases
+    released, pinned = released.reshape(-1, 6)[:, 3:], np.repeat(frame.pinned, 2)
+    lines = np.repeat(bracing.runs(bracing.partner), 2)
+    springs = _cross_beams(bracing, rigidity, ~pinned & ~released[:, 1:].any(axis=1))
+    supported = (bracing.restrained[bracing.joint, 3:] * np.abs(bracing.outward)).max(axis=1) > 0.5
+    stiffest = np.zeros(lines.max() + 1)
+    np.maximum.at(stiffest, lines, springs)
+    found = []
+    for least in (0.0, _FEEBLE * stiffest[lines]):
+        restrained = pinned | (supported | (springs > least)) & ~released[:, 0]
+        passes = ~restrained & ~released[:, 0] & (bracing.partner >= 0)
+        passes &= passes[bracing.partner]
+        runs = bracing.runs(np.where(passes, bracing.partner, -1))
+        free = np.bincount(np.repeat(runs, 2), ~restrained & ~passes) > 0
+        flexibility = np.zeros(len(free))
+        elastic = np.flatnonzero(restrained & ~supported & ~pinned)
+        np.maximum.at(flexibility, runs[elastic // 2], 1 / springs[elastic])
+        reach = ((1 + free) * np.bincount(runs, frame.lengths))[runs]
+        # A beam that is continuous over n supports buckles as a whole, at 1/n of the moment.
+        twist = np.maximum(lengths, reach[:, None] * np.minimum(lengths / lengths[:, ::-1], 1))
+        twist *= _elastic_forks(frame, rigidity, reach, flexibility[runs])[:, None]
+        none = np.bincount(np.repeat(runs, 2), restrained) == 0
+        found.append((twist, restrained[::2] & restrained[1::2], none[runs]))
+    return np.minimum(found[0][0], found[1][0]), *found[0][1:]
+
+
+def _cross_beams(bracing: Bracing, rigidity: Floats, rigid: Flags) -> Floats:
+    """(end,): the torque per radian. Each beam counts as EI/L up to its next joint, and is shared
+    by the lengths on either side."""
+    frame, joint, (end, other) = bracing.frame, bracing.joint, bracing.pairs
+    lines, continues = bracing.runs(bracing.partner), bracing.partner >= 0
+    tied = (bracing.degree[joint] > 1 + continues) | bracing.restrained[joint].any(axis=1)
+    stiff = rigid & np.repeat(np.bincount(np.repeat(lines, 2), tied)[lines] > 1, 2)
+    across = np.abs((bracing.outward[end] * bracing.outward[other]).sum(axis=1)) < _ACROSS
+    across &= other != bracing.partner[end]
+    bays, beam = bracing.runs(np.where(tied, -1, bracing.partner)), other // 2
+    cosines = np.einsum("ijk,ik->ij", frame.axes[beam, 1:], bracing.outward[end]) ** 2
+    compliance = (cosines / np.maximum(rigidity[beam], 1e-30)).sum(axis=1)
+    compliance *= np.bincount(bays, frame.lengths)[bays[beam]] * (1 + continues[end])
+    springs = across * stiff[other] * cosines.sum(axis=1) ** 2 / np.maximum(compliance, 1e-300)
+    return np.asarray(np.bincount(end, springs, len(joint)), dtype=float)
+
+
+def _elastic_forks(
+    frame: Wireframe, rigidity: Floats, lengths: Floats, flexibility: Floats
+) -> Floats:
+    """The factor on a length between forks that lowers Mcr as torsional springs α do.
+
+    On springs alone a beam rolls over at Mα = √(2α·EIz/L), or at α·L/2h under a load on its top
+    flange. Then 1/Mcr² = 1/M0² + 1/Mα² (Dunkerley), and M0 falls at least as fast as 1/L.
+    """
+    sections = [
+        (p.j * m.shear_modulus, m.young * p.area, p.shape == "general")
+        for p, m in ((group.profile, group.material) for group in frame.groups)
+    ]
+    GJ, EA, warps = np.array(sections)[frame.group_index].T
+    EIz, EIy = np.sort(rigidity).T
+    depth = np.sqrt(12 * EIy / EA)
+    M0 = np.pi / lengths * np.sqrt(EIz * (GJ + warps * EIz * (np.pi * depth / 2 / lengths) ** 2))
+    rolling = np.sqrt(flexibility * lengths / np.maximum(2 * EIz, 1e-30))
+    return np.asarray(np.hypot(1, M0 * (rolling + 2 * depth * flexibility / lengths)))
