@@ -141,3 +141,12 @@ def test_the_users_spectrum_from_a_file(tmp_path, text):
 def test_bad_spectra_are_refused(seismic, message):
     with pytest.raises(SpecError, match=message):
         assert Job(lollipop([2000], seismic=seismic)).results
+
+
+def test_the_gusts_and_the_main_run_share_their_modes(monkeypatch):
+    from geomgen_native.analyses import procedure
+
+    counts, find = [], procedure.find_modes
+    monkeypatch.setattr(procedure, "find_modes", lambda s, n: counts.append(n) or find(s, n))
+    assert Job(pole(wind=WIND) | {"analysis": {"modes": 10}}).results.modes
+    assert counts == [10]

@@ -186,7 +186,9 @@ def _fingerprint(model: Model, options: NativeOptions) -> bytes:
     """Of everything but the loads and the steps, so that no change to the structure is missed."""
     steps = {name: getattr(Analysis, name) for name in ("modes", "buckling", "buckling_cases")}
     analysis = replace(model.analysis, **steps, spectra=(), second_order=False)
-    bare = replace(model, cases={}, combinations={}, node_sets={}, analysis=analysis)
+    bare = replace(
+        model, cases={}, combinations={}, combination_kinds={}, node_sets={}, analysis=analysis
+    )
     pickler = _FieldPickler(stream := io.BytesIO())
     pickler.fast = True  # With no memo, equal values give equal bytes.
     pickler.dump((bare, model.held(), options.model_dump()))
