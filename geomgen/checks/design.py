@@ -69,7 +69,7 @@ def check_design(
             return Findings(), Basis()
         found, basis = Findings(), Basis()
         if members:
-            checker = MemberChecker(model, results, design, spec, code, names)
+            checker = MemberChecker(model, results, design, spec, code, names, solve)
             if checker.batches:
                 found = member_findings(checker)
             if found.checks:

@@ -13,6 +13,7 @@ from geomgen.checks.bracing import Bracing, Walk, flexural_rigidity, still
 from geomgen.checks.restraint import end_restraints
 from geomgen.checks.twist_restraint import twist_restraint
 from geomgen.model import Flags, Floats, Indices, Model, Wireframe
+from geomgen.protocols.design import Solve
 
 _HINGE = 1e9
 """The G of an end that nothing restrains against rotation."""
@@ -33,7 +34,7 @@ class UnbracedLengths:
     """Only springs or couplings restrain it against twisting, so `twist_lengths` is no bound."""
 
 
-def unbraced_lengths(model: Model) -> UnbracedLengths:
+def unbraced_lengths(model: Model, solve: Solve | None = None) -> UnbracedLengths:
     """Springs and couplings brace nothing. A rotational spring counts by its stiffness."""
     frame, springs = model.wireframe, model.springs()
     bracing = Bracing(frame, model.held()[: len(frame.joints)], springs[: len(frame.joints), 3:])
@@ -71,7 +72,9 @@ def unbraced_lengths(model: Model) -> UnbracedLengths:
     if frame.releases is not None:
         sliding = frame.releases[:, :, [2, 1]].any(axis=1)
         found = np.where(sliding, np.maximum(found, 2 * frame.lengths[:, None]), found)
-    twist, both_ends, unknown = twist_restraint(bracing, found, flexural_rigidity(frame))
+    twist, both_ends, unknown = twist_restraint(
+        bracing, found, flexural_rigidity(frame), model, solve
+    )
     unknown &= bool(springs.any() or model.constraints)
     if frame.buckling_lengths is not None:
         given = np.isfinite(frame.buckling_lengths)

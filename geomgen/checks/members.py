@@ -26,7 +26,7 @@ from geomgen.model import (
 from geomgen.model.strengths import warn_above_yield
 from geomgen.protocols.basis import Basis
 from geomgen.protocols.codes import ChosenCode
-from geomgen.protocols.design import Design
+from geomgen.protocols.design import Design, Solve
 from geomgen.protocols.design_code import DesignCode, MemberDemands, NotChecked, Ratios
 from geomgen.spec.spec import Spec
 from geomgen.spec.tables.checks import ChecksTable, MemberChecksTable
@@ -46,7 +46,9 @@ class MemberChecker:
         spec: Spec,
         code: ChosenCode[DesignCode],
         cases: Sequence[str],
+        solve: Solve | None = None,
     ) -> None:
+        self._solve = solve
         self.model, self.frame, self.results = model, model.wireframe, results
         self.code, self.cases, self.basis = code, list(cases), Basis()
         self.table = spec.checks or ChecksTable()
@@ -59,7 +61,7 @@ class MemberChecker:
 
     @cached_property
     def unbraced(self) -> UnbracedLengths:
-        return unbraced_lengths(self.model)
+        return unbraced_lengths(self.model, self._solve)
 
     @cached_property
     def batches(self) -> list[Batch]:

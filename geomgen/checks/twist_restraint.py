@@ -6,16 +6,21 @@ is a fork.
 
 import numpy as np
 
+from geomgen._support.events import collecting_warnings
 from geomgen.checks.bracing import Bracing
-from geomgen.model import Flags, Floats, Wireframe
+from geomgen.checks.reanalysis import loaded
+from geomgen.model import Flags, Floats, Indices, LoadCase, Model, NodalLoad, Wireframe
+from geomgen.protocols.design import Solve
 
 _ACROSS = np.cos(np.radians(15.0))
+_MOST_WORK = 1_000_000
+"""Lines × elements. In a larger frame the cross beams' stiffness is only estimated."""
 _FEEBLE = 0.2
 """Of the stiffest cross beam on a line of members. The line may do better to span past those."""
 
 
 def twist_restraint(
-    bracing: Bracing, lengths: Floats, rigidity: Floats
+    bracing: Bracing, lengths: Floats, rigidity: Floats, model: Model, solve: Solve | None
 ) -> tuple[Floats, Flags, Flags]:
     """The (member, 2) buckling `lengths` for the modes that twist; the members that are restrained
     at both of their own ends; and those that nothing restrains. `rigidity` is EIy and EIz."""
@@ -25,6 +30,10 @@ def twist_restraint(
     lines = np.repeat(bracing.runs(bracing.partner), 2)
     springs = _cross_beams(bracing, rigidity, ~pinned & ~released[:, 1:].any(axis=1))
     supported = (bracing.restrained[bracing.joint, 3:] * np.abs(bracing.outward)).max(axis=1) > 0.5
+    if solve:
+        slender = np.repeat(rigidity.max(axis=1) > 1.1 * rigidity.min(axis=1), 2)
+        ends = np.flatnonzero((springs > 0) & slender & ~(supported | pinned | released[:, 0]))
+        springs[ends] = np.minimum(springs[ends], _measured(bracing, ends, lines, model, solve))
     stiffest = np.zeros(lines.max() + 1)
     np.maximum.at(stiffest, lines, springs)
     found = []
@@ -44,6 +53,29 @@ def twist_restraint(
         none = np.bincount(np.repeat(runs, 2), restrained) == 0
         found.append((twist, restrained[::2] & restrained[1::2], none[runs]))
     return np.minimum(found[0][0], found[1][0]), *found[0][1:]
+
+
+def _measured(
+    bracing: Bracing, ends: Indices, lines: Indices, model: Model, solve: Solve
+) -> Floats:
+    """The torque per radian at these ends, with each line of members twisted at all of its own.
+
+    This finds the cross beam that leads nowhere, or that is soft further on.
+    """
+    numbers, line_of = np.unique(lines[ends], return_inverse=True)
+    if not 0 < len(numbers) * model.element_count <= _MOST_WORK:
+        return np.full(len(ends), np.inf)
+    axes, joints = bracing.outward[ends], bracing.joint[ends]
+    first = axes[np.unique(line_of, return_index=True)[1]][line_of]
+    axes = axes * np.where((axes * first).sum(axis=1) < 0, -1, 1)[:, None]
+    torques = np.hstack([0 * axes, axes])
+    cases = [
+        LoadCase(str(line), (NodalLoad(joints[line_of == line], torques[line_of == line]),))
+        for line in range(len(numbers))
+    ]
+    with collecting_warnings():
+        rotations = np.array([case.rotation for case in solve(loaded(model, cases)).cases.values()])
+    return np.asarray(1 / np.maximum((rotations[line_of, joints] * axes).sum(axis=1), 1e-300))
 
 
 def _cross_beams(bracing: Bracing, rigidity: Floats, rigid: Flags) -> Floats:

@@ -49,12 +49,14 @@ def load_cases(
         _warn_of_torn_supports(model, case, restrained)
     for region, dofs in prescribed.items():
         implied = np.zeros((len(model.nodes), 6), dtype=bool)
-        implied[np.ix_(model.node_sets[region], sorted(dofs))] = True
+        implied[np.ix_(model.node_sets[region], np.array(sorted(dofs)))] = True
         implied[:, : restrained.shape[1]] &= ~restrained
-        if any(_loads_mainly(model, case, implied) for case in cases.values()):
+        if len(cases) == 1 and any(
+            _acts_along(model, case, np.asarray(implied.any(axis=0))) for case in cases.values()
+        ):
             warn(
-                f"Region {region!r} is loaded in a direction in which it is displaced, so that "
-                "load goes into the restraint. Prescribe only the directions that you mean, as in "
+                f"Region {region!r} is displaced in the direction of a load, so it acts as a "
+                "support for that load. Prescribe only the directions that you mean, as in "
                 "{ x = 10 }, or add the region to [[supports]].",
                 "prescribed-displacement",
                 unchecked=f"the load on region {region!r}",
@@ -69,13 +71,13 @@ def load_cases(
     return cases, tuple(Support(name, tuple(sorted(dofs))) for name, dofs in prescribed.items())
 
 
-def _loads_mainly(model: Model, case: LoadCase, dofs: Flags) -> bool:
-    """A loaded face that only shares an edge with these degrees of freedom does not count."""
-    loads = (*case.nodal, *(pressure_forces(model, pressure) for pressure in case.pressures))
-    sizes = ((np.abs(load.values), dofs[load.nodes]) for load in loads)
-    return any(
-        ((size * on).sum(axis=0) > 0.3 * size.sum(axis=0) + 1e-6).any() for size, on in sizes
-    )
+def _acts_along(model: Model, case: LoadCase, dofs: Flags) -> bool:
+    """Whether a load has a part in any of these six directions. Any load may cause a moment."""
+    nodal = (*case.nodal, *(pressure_forces(model, pressure) for pressure in case.pressures))
+    vectors = [load.values[:, :3] for load in nodal] + [load.values for load in case.member_loads]
+    sizes = [np.abs(each).sum(axis=0) for each in (*vectors, np.array([case.gravity]))]
+    along = any((size > 1e-3 * size.max())[dofs[:3]].any() for size in sizes)
+    return along or bool(dofs[3:].any() and (nodal or case.member_loads))
 
 
 def _warn_of_spellings(cases: Iterable[str]) -> None:

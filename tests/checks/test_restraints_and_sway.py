@@ -78,3 +78,21 @@ def test_a_post_rolls_a_slender_beam_over_before_either_buckles_alone(force, ver
         checks={"code": "EN1993"},
     )
     assert Job(spec).verdict == verdict
+
+
+@pytest.mark.parametrize(("rest", "verdict"), [("rect 60x6", "incomplete"), ("tube 114x5", "pass")])
+def test_a_cross_beam_is_no_stiffer_than_its_softest_part(rest, verdict):
+    """On the flats, a fibre model of this beam is last stable at 0.15 of the load."""
+    ends = [[x, y, 0] for y in (200, 3000) for x in (0, 4000)]
+    beams = [{"nodes": nodes, "profile": "rect 20x300"} for nodes in ([1, 2], [2, 3])]
+    stubs = [{"nodes": nodes, "profile": "tube 114x5"} for nodes in ([1, 4], [3, 5])]
+    spec = frame(
+        [[0, 0, 0], [2000, 0, 0], [4000, 0, 0], *ends],
+        [*beams, *stubs, [4, 6], [5, 7]],
+        {1: "xyz", 3: "yz", 6: "xz", 7: "xz"},
+        rest,
+        material={"grade": "S355"},
+        loads=[load(2, [0, 0, -22_500]) | {"self_weight": False}],
+        checks={"code": "EN1993"},
+    )
+    assert Job(spec).verdict == verdict

@@ -277,9 +277,12 @@ def test_a_spring_beside_a_fixed_support():
         ({"x": 10}, {"site": {}}, {"prescribed-displacement"}),
     ],
 )
-def test_a_prescribed_displacement_swallows_no_load(displacement, tables, doubted):
+@pytest.mark.parametrize(
+    "load", [{"region": "top", "force": [0, 0, -9e5]}, {"region": None, "self_weight": True}]
+)
+def test_a_prescribed_displacement_swallows_no_load(load, displacement, tables, doubted):
     top = {"case": "dead", "region": "top"}
-    loads = [top | {"force": [0, 0, -9e5]}, top | {"displacement": displacement}]
+    loads = [top | load, top | {"displacement": displacement}]
     spec = FOOT | {"regions": FOOT["regions"] | {"top": {"nodes": [2]}}, "loads": loads, **tables}
     job = frame([[0, 0, 0], [0, 0, 3000]], [(1, 2)], spec)
     assert job.model.cases and doubts(job.warnings) == doubted

@@ -11,6 +11,7 @@ from geomgen.families.stele.rocking.history import simulate
 from geomgen.families.stele.rocking.rocker import Rocker
 from geomgen.families.stele.rocking.statics import LoadCurve, equilibrium, load_curve
 from geomgen.families.stele.rocking_findings import history_findings, static_findings
+from geomgen.families.stele.settings import RockingTable
 from geomgen.families.stele.stability import largest_cup, nearest_stable_ballast
 from geomgen.families.stele.stele import Stele
 from geomgen.families.stele.wall_screen import screen_walls
@@ -63,12 +64,7 @@ def _other_winds(
 ) -> Iterator[tuple[str, Points, float]]:
     """The site's wind may blow either way, whichever load the time history shows."""
     if wind := stele.weather.wind:
-        rocking = stele.given.rocking
-        pulse = rocking.pulse.model_copy(update={"force": None})
-        if rocking.load_table or rocking.pulse.force is not None or rocking.load_factor < 1:
-            own = {"pulse": pulse, "load_table": None, "load_factor": 1.0, "duration": None}
-            rocking = rocking.model_copy(update=own)
-        gust, duration = load_history(rocking, wind.pulse)
+        gust, duration = load_history(RockingTable(), wind.pulse)
         if gust != shown:
             yield "under the site's wind", gust, duration
         if rocker.is_uneven:

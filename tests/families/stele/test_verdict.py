@@ -58,5 +58,7 @@ def test_the_sites_wind_rocks_it_either_way_whatever_the_history_shows():
     forward = on_the_pin(stand_tilt=2)
     assert forward > 10_000
     assert on_the_pin(stand_tilt=-2) == pytest.approx(forward, rel=1e-3)
+    brief = {"rise": 0.02, "hold": 0}
+    assert on_the_pin(stand_tilt=2, pulse=brief) == pytest.approx(forward, rel=1e-3)
     assert on_the_pin(stand_tilt=2, load_factor=0.4) == pytest.approx(forward, rel=1e-3)
     assert on_the_pin(stand_tilt=2, pulse={"force": 300}) == pytest.approx(forward, rel=1e-3)
