@@ -13,7 +13,7 @@ from geomgen._support.processes import run_program
 from geomgen._support.safe_names import SafeNames, one_line
 from geomgen._support.system import find_program
 from geomgen._support.text_rows import write_rows
-from geomgen._support.wording import direction_text, node_text, parts_text, point_text, some_of
+from geomgen._support.wording import direction_text, node_text, point_text, some_of
 from geomgen.errors import MechanismError, SolverError, SpecError, UnsupportedError, suggest
 from geomgen.fem.hinges import refuse_hinge_moments
 from geomgen.fem.projection import project_surface
@@ -121,7 +121,6 @@ __all__ = [
     "mesh_solid",
     "node_text",
     "one_line",
-    "parts_text",
     "point_text",
     "progress",
     "project_surface",

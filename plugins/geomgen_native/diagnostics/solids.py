@@ -16,7 +16,7 @@ from geomgen.model import (
     interpolate,
     von_mises,
 )
-from geomgen.plugin import parts_text, warn
+from geomgen.plugin import some_of, warn
 from geomgen_native.elements.base import State
 from geomgen_native.elements.extrapolation import sampling_rule
 from geomgen_native.linalg.matrices import incidence
@@ -61,15 +61,15 @@ def _locking(structure: Structure, shapes: list[Floats]) -> None:
     first_order = [each for each in structure.solids if CELL_TYPES[each.type].order == 1]
     if rubbery := [e.part for e in first_order if e.material.poisson >= _NEARLY_INCOMPRESSIBLE]:
         warn(
-            f"First-order elements lock in the nearly incompressible {parts_text(rubbery)}, so "
-            "the model is too stiff. Set mesh.order = 2.",
+            f"First-order elements lock in {some_of(map(repr, rubbery))}, whose material is nearly "
+            "incompressible, so the model is too stiff. Set mesh.order = 2.",
             "first-order-elements",
         )
     if first_order and shapes and (locked := _locked_parts(structure, shapes)):
         warn(
-            f"First-order elements are too stiff in {parts_text(locked)}, as they lock in bending: "
-            "displacements and stresses come out too low, frequencies and buckling factors too "
-            "high. Set mesh.order = 2.",
+            f"First-order elements are too stiff in {some_of(map(repr, locked))}, as they lock in "
+            "bending: displacements and stresses come out too low, frequencies and buckling "
+            "factors too high. Set mesh.order = 2.",
             "first-order-elements",
         )
 
