@@ -17,13 +17,15 @@ _HARMONICS = 12
 _CANDIDATE_AXES = 16
 _SQUARE_ENOUGH = 1.03
 """Of the plan's least box: a square is then within 2° of x and y."""
+_FLAT, _UPRIGHT = 1 / 8, 0.95
+"""A flat frame's depth over its width, and the sine of a column's slope."""
 
 
-def frame_directions(structure: Structure) -> list[float]:
+def frame_directions(structure: Structure, diagonals: bool = False) -> list[float]:
     """In degrees. A round lattice needs only those within one bay, if it is alike all round.
 
-    Any other frame takes x and y both ways, and the diagonals too unless it is flat. One that
-    stands askew takes the same about its own axes as well.
+    Any other frame takes x and y both ways, and the diagonals too unless it is a bare roof. One
+    that stands askew takes the same about its own axes as well.
     """
     if structure.round:
         bay = 360 / _bays(structure)
@@ -33,7 +35,7 @@ def frame_directions(structure: Structure) -> list[float]:
             angles += range(0, 360, _LOPSIDED_STEP)
     else:
         skew, narrowest = _own_axes(structure)
-        step = 45 if np.ptp(structure.heights) > narrowest else 90
+        step = 90 if _is_bare_roof(structure, narrowest) and not diagonals else 45
         angles = [start + offset for start in (0, skew % step) for offset in range(0, 360, step)]
     return list(dict.fromkeys(round(float(angle), 3) for angle in angles))
 
@@ -42,7 +44,7 @@ def solid_directions(structure: Structure) -> list[float]:
     """Every 45°, of which a symmetric model can take only those in its plane."""
     planes = {plane.axis for plane in structure.model.symmetry}
     first = 90.0 if 0 in planes else 0.0
-    if structure.round or (planes and structure.rules.wind_table.outline == "round"):
+    if structure.round:
         return [first]
     if planes:
         warn(
@@ -56,7 +58,7 @@ def solid_directions(structure: Structure) -> list[float]:
 
 def seismic_directions(structure: Structure) -> list[float]:
     """The ground moves both ways, so half of the wind's directions suffice. x and y come first."""
-    angles = dict.fromkeys(round(angle % 180, 3) for angle in frame_directions(structure))
+    angles = dict.fromkeys(round(a % 180, 3) for a in frame_directions(structure, diagonals=True))
     return sorted(angles, key=lambda angle: angle % 90 != 0)
 
 
@@ -76,6 +78,13 @@ def alike_all_round(structure: Structure) -> bool:
         if (np.abs(waves) > 1e-6 * np.abs(parts).sum()).any():
             return False
     return True
+
+
+def _is_bare_roof(structure: Structure, width: float) -> bool:
+    """Flat, with no column for a diagonal wind to bend both ways, and no equipment to catch it."""
+    columns = np.abs(structure.frame.axes[:, 0, 2]) > _UPRIGHT
+    catches = any(item.wind_area for item in structure.site.equipment)
+    return bool(np.ptp(structure.heights) <= _FLAT * width and not (columns.any() or catches))
 
 
 def _bays(structure: Structure) -> int:

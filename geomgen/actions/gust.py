@@ -1,28 +1,18 @@
 """The response of a structure's natural modes to gusts."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
+from geomgen.actions.modal_loads import Sway, modal_parts
 from geomgen.errors import SolverError, SpecError, UnsupportedError
 from geomgen.fem.resultants import nodal_masses
 from geomgen.model import Floats, Model, Modes
 from geomgen.protocols.design import Solve
 
 _FEWEST_MODES, _MOST_MODES = 10, 40
-_SAME_FREQUENCY = 1.05
 _LEAST_SHARE = 0.02
 _LEVELS = 25
-
-
-@dataclass(frozen=True, eq=False)
-class Sway:
-    """Modes of one frequency. `forces` is their part of a static load, along it, at each node."""
-
-    frequency: float
-    forces: Floats
-    share: float
-    """Of the load's total."""
 
 
 class Vibration:
@@ -42,8 +32,12 @@ class Vibration:
         complete = len(found) < self._asked or len(found) >= self._free_dofs
         return np.inf if complete else float(found[-1])
 
+    def parts(self, load: Floats, direction: Floats) -> list[Sway]:
+        """All the known modes' parts of a (node, 3) load, rising."""
+        return modal_parts(self._modes, self.masses, load, direction)
+
     def sways(self, load: Floats, direction: Floats, limit: float) -> list[Sway]:
-        """The known modes that a (node, 3) load excites, rising.
+        """The known modes in which the structure as a whole answers a load, rising.
 
         Many modes of a lattice are local. More are solved until one sways, or `limit` is met.
         """
@@ -52,7 +46,7 @@ class Vibration:
         if not self._asked:
             self._find(max(_FEWEST_MODES, self._model.analysis.modes))
         while True:
-            found = self._split(load, direction)
+            found = [s for s in self.parts(load, direction) if abs(s.share) > _LEAST_SHARE]
             if found or self.reach >= (limit or np.inf) or self._asked >= _MOST_MODES:
                 return found
             self._find(_MOST_MODES)
@@ -73,29 +67,6 @@ class Vibration:
                 "The structure has a rigid-body mode, so it cannot take wind. Support it."
             )
         self._modes = modes
-
-    def _split(self, load: Floats, direction: Floats) -> list[Sway]:
-        """Expands the load as Σ M·y·ψ, with ψ = Σ(y·W)/Σ(M·y²) for each shape y.
-
-        Modes of one frequency are summed, so it does not matter how the solver oriented them.
-        """
-        frequencies, shapes = self._modes.frequencies, self._modes.shapes
-        flat = shapes.reshape(len(shapes), -1)
-        flat = flat / np.maximum(np.abs(flat).max(axis=1, keepdims=True), 1e-300)
-        inertia = flat * np.repeat(self.masses, 3)
-        weights = np.linalg.lstsq(inertia @ flat.T, flat @ load.ravel(), rcond=1e-10)[0]
-        forces = weights[:, None] * (inertia.reshape(shapes.shape) @ direction)
-        total = float(load.sum(axis=0) @ direction)
-        sways, first = [], 0
-        while first < len(frequencies):
-            stop = int(np.searchsorted(frequencies, _SAME_FREQUENCY * frequencies[first], "right"))
-            together = forces[first:stop].sum(axis=0)
-            if abs(together.sum()) > _LEAST_SHARE * abs(total):
-                strength = np.abs(forces[first:stop].sum(axis=1))
-                leading = first + int(np.argmax(strength > 0.05 * strength.max()))
-                sways.append(Sway(float(frequencies[leading]), together, together.sum() / total))
-            first = stop
-        return sways
 
 
 def inertia_forces(heights: Floats, masses: Floats, applied: Floats, modal: Floats) -> Floats:

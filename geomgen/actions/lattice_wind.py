@@ -12,6 +12,8 @@ from geomgen.protocols.load_code import Body
 
 _DENSEST = 0.8
 _WINDWARD_DEPTH = 0.15
+_SECOND_FACE = 0.8
+"""A tower's drag covers two faces, so it needs this much leeward area for each windward."""
 
 
 def frame_body(structure: Structure, direction: Floats) -> Body:
@@ -64,7 +66,8 @@ def _lattice(structure: Structure, direction: Floats, section: Storey, shown: Fl
     solidity = min(face / outline, 1.0) if outline else 1.0
     if wind.solidity is not None:
         solidity = basis.given("Solidity φ", wind.solidity)
-    tower = structure.tower and 0.5 <= spacing <= 2
+    two_faces = section.width is not None or shown.sum() - face >= _SECOND_FACE * face
+    tower = structure.tower and two_faces and 0.5 <= spacing <= 2
     scale = 1.0
     if solidity > _DENSEST:
         if section.width is None:

@@ -1,28 +1,24 @@
 """Adds a site's loads and their combinations to a model, and writes the load sheet."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 
-from geomgen._support.events import collecting_warnings
 from geomgen.actions.combinations import with_site_cases
 from geomgen.actions.decks import decks_of
 from geomgen.actions.ice import ice_loads
+from geomgen.actions.massless_weights import MasslessWeights
 from geomgen.actions.own_cases import JOINED, respelt
 from geomgen.actions.rules import SiteRules
 from geomgen.actions.seismic import spectra_of
 from geomgen.actions.site_wind import wind_cases
 from geomgen.actions.snow import snow_loads
 from geomgen.actions.structure import UP, Structure, forces_at
-from geomgen.actions.unchecked_loads import warn_of_massless_weights
 from geomgen.actions.unused_options import warn_of_unused_keys
-from geomgen.actions.wind import nodal_forces
-from geomgen.errors import GeomgenError, SpecError
+from geomgen.errors import SpecError
 from geomgen.fem.regions import region_members
-from geomgen.fem.resultants import applied_total
 from geomgen.model import GRAVITY, DataTable, Exposure, Findings, Load, LoadCase, Model, PointMasses
 from geomgen.protocols.design import Solve
 from geomgen.spec.spec import Spec
@@ -57,12 +53,11 @@ def apply_site(
     model = with_site_cases(own, spec, rules, made, directions, not structure.round)
     weights = [name for name in own.cases if name not in JOINED or name == "dead"]
     if model.analysis.spectra:
-        warn_of_massless_weights(model, ["dead", *weights, "snow"], "the seismic forces")
+        MasslessWeights(structure, model, ["dead", *weights, "snow"], solve).warn_in_earthquake()
     if "sway_frequency" in sheet.summary:
         # A low, wide roof has much snow on it, but the sway in the wind does not govern it.
         weights += ["snow"] * structure.tower
-        matters = partial(_raises_gusts, structure, model, made, solve)
-        warn_of_massless_weights(model, weights, "the gusts", matters)
+        MasslessWeights(structure, model, weights, solve).warn_in_wind()
     combinations = model.combinations
     summary: dict[str, Any] = {
         "code": rules.code.name,
@@ -76,25 +71,6 @@ def apply_site(
         + basis.findings("Load sheet: coefficients")
     )
     return model, findings
-
-
-def _raises_gusts(
-    structure: Structure, model: Model, made: list[LoadCase], solve: Solve, cases: Collection[str]
-) -> bool:
-    """Whether the wind in any direction grows by over 2 % once these weights have their mass."""
-    down = sum(nodal_forces(structure, model.cases[name])[:, 2] for name in cases)
-    masses = np.maximum(-1e3 / GRAVITY * np.asarray(down), 0)
-    added = PointMasses("weights", np.flatnonzero(masses), masses[masses > 0])
-    heavier = replace(structure.model, masses=(*structure.model.masses, added))
-    try:
-        with collecting_warnings():
-            winds = wind_cases(replace(structure, model=heavier), solve, [], None)[0]
-    except GeomgenError:
-        return True
-    before = {case.name: applied_total(model, case) for case in made}
-    largest = max(np.linalg.norm(before.get(case.name, 0)) for case in winds)
-    growths = (applied_total(model, case) - before.get(case.name, 0) for case in winds)
-    return bool(max(map(np.linalg.norm, growths)) > 0.02 * largest)
 
 
 def _with_equipment(structure: Structure) -> Structure:

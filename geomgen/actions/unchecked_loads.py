@@ -1,44 +1,15 @@
 """Loads that the spec gives, and that an analysis or a check leaves out. None may then pass."""
 
-from collections.abc import Callable, Collection, Sequence
-from dataclasses import replace
+from collections.abc import Collection, Sequence
 
 from geomgen._support.events import warn
 from geomgen._support.name_matching import find_name
 from geomgen._support.wording import some_of
 from geomgen.actions.own_cases import JOINED
-from geomgen.fem.resultants import applied_total, total_mass
-from geomgen.model import GRAVITY, Model
+from geomgen.model import Model
 from geomgen.model.loads import CombinationKind
 from geomgen.protocols.basis import Basis
 from geomgen.spec.spec import Spec
-
-_NOTABLE_MASS = 0.1
-
-
-def warn_of_massless_weights(
-    model: Model,
-    cases: Collection[str],
-    action: str,
-    matters: Callable[[Collection[str]], bool] = bool,
-) -> None:
-    """A weight that is given as a force does not move with the structure."""
-    weights = {
-        name: -applied_total(model, replace(model.cases[name], gravity=(0.0, 0.0, 0.0)))[2]
-        for name in cases
-        if name in model.cases
-    }
-    masses = {name: 1000 * weight / GRAVITY for name, weight in weights.items() if weight > 0}
-    left_out, moving = sum(masses.values()), total_mass(model)
-    if left_out > _NOTABLE_MASS * moving and matters(masses):
-        warn(
-            f"The forces of {some_of([repr(name) for name in masses])} weigh as much as "
-            f"{left_out:,.0f} kg, but add nothing to the {moving:,.0f} kg that vibrates, so "
-            f"{action} may be too low. Give what moves with the structure under [[masses]], in "
-            "place of its weight.",
-            "load-without-mass",
-            f"{action} on the mass of {some_of([repr(name) for name in masses])}",
-        )
 
 
 def is_ultimate(model: Model, name: str) -> bool:
@@ -80,6 +51,16 @@ def warn_of_uncombined_cases(
             )
 
 
+def warn_of_lone_cases(names: Sequence[str]) -> None:
+    if alone := some_of(map(repr, names)):
+        warn(
+            f"No combination contains {alone}. Such a case is checked alone, with no load factor, "
+            "and never acts with the other loads.",
+            "uncombined-case",
+            f"{alone} together with the other loads",
+        )
+
+
 def note_unchecked_loads(
     model: Model, spec: Spec, strength: Sequence[str], service: Sequence[str], basis: Basis
 ) -> None:
@@ -99,13 +80,8 @@ def note_unchecked_loads(
                 "mass-without-weight",
                 "the weight of the masses",
             )
-    if model.combinations and not spec.site and (alone := some_of(map(repr, uncombined))):
-        warn(
-            f"No combination contains {alone}. Such a case is checked alone, with no load factor, "
-            "and never acts with the other loads.",
-            "uncombined-case",
-            f"{alone} together with the other loads",
-        )
+    if model.combinations and not spec.site:
+        warn_of_lone_cases(uncombined)
     if missed := some_of(repr(name) for name in model.cases if name not in {*reached, *service}):
         warn(
             f"Strength is not checked under {missed}, which no ultimate combination contains.",

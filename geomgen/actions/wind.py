@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from geomgen.actions.appendages import Appendage, appendages
 from geomgen.actions.directions import frame_directions, solid_directions
 from geomgen.actions.gust import Vibration, inertia_forces, onto_nodes
 from geomgen.actions.lattice_wind import frame_areas, frame_body
@@ -77,14 +78,23 @@ def wind_loads(
     if wind.gust and areas:
         from_modes = wind.frequency is None and wind.dynamic_factor is None
         if from_modes:
-            frequency, modal, found = _modal_response(
-                structure, vibration, body, direction, areas, means
-            )
+            steady = [
+                mean * code.quasi_static(area.heights, body)
+                for area, mean in zip(areas, means, strict=True)
+            ]
+            load = nodal_forces(structure, _case(structure, "", areas, steady))
+            frequency, modal, found = _modal_response(structure, vibration, body, direction, load)
             mode_rows = [(f"gust{suffix}", *row) for row in found]
         gusts = [
             mean * code.gust_ratio(area.heights, body, frequency)
             for area, mean in zip(areas, means, strict=True)
         ]
+        if from_modes:
+            for own in appendages(structure, vibration.parts(load, direction), load, direction):
+                if _raise_gusts(structure, own, areas, means, gusts):
+                    label = f"gust{suffix}, on a part up to {own.body.height / 1000:.4g} m"
+                    factor = code.dynamic_factor(own.body, own.frequency)
+                    mode_rows.append((label, own.frequency, own.share, factor))
         gust_case = _case(structure, f"gust{suffix}", areas, gusts)
         if from_modes and len(modal):
             applied = nodal_forces(structure, gust_case) @ direction
@@ -110,21 +120,11 @@ def wind_loads(
 
 
 def _modal_response(
-    structure: Structure,
-    vibration: Vibration,
-    body: Body,
-    direction: Floats,
-    areas: list[WindArea],
-    means: list[Floats],
+    structure: Structure, vibration: Vibration, body: Body, direction: Floats, load: Floats
 ) -> tuple[float, Floats, list[tuple[Cell, ...]]]:
     """The first frequency that sways; each mode's dynamic forces, if several count; their rows."""
     code = structure.rules.wind
     limit = code.limit_frequency(body)
-    steady = [
-        mean * code.quasi_static(area.heights, body)
-        for area, mean in zip(areas, means, strict=True)
-    ]
-    load = nodal_forces(structure, _case(structure, "", areas, steady))
     sways = vibration.sways(load, direction, limit)
     reach = min(vibration.reach, _RIGID)
     frequency = sways[0].frequency if sways else reach
@@ -152,6 +152,23 @@ def _modal_response(
     rows.append((f"the rest, from {reach:.3g}", 1 - sum(s.share for s in low), rest_factor))
     modal = [code.dynamic_factor(body, sway.frequency) * sway.forces for sway in low]
     return frequency, np.array([*modal, rest_factor * rest]), rows
+
+
+def _raise_gusts(
+    structure: Structure,
+    part: Appendage,
+    areas: list[WindArea],
+    means: list[Floats],
+    gusts: list[Floats],
+) -> bool:
+    """Raises `gusts` to those of the part as a structure of its own, and says if any rose."""
+    raised = False
+    for area, mean, gust in zip(areas, means, gusts, strict=True):
+        if (on := part.carries(structure, area)).any():
+            ratio = structure.rules.wind.gust_ratio(area.heights[on], part.body, part.frequency)
+            raised |= bool((mean[on] * ratio > gust[on]).any())
+            gust[on] = np.maximum(gust[on], mean[on] * ratio)
+    return raised
 
 
 def _case(

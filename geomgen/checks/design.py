@@ -6,7 +6,7 @@ from dataclasses import replace
 from geomgen._support.events import warn
 from geomgen._support.name_matching import find_name
 from geomgen._support.wording import some_of
-from geomgen.actions.unchecked_loads import is_ultimate, note_unchecked_loads
+from geomgen.actions.unchecked_loads import is_ultimate, note_unchecked_loads, warn_of_lone_cases
 from geomgen.checks.deflections import deflection_findings
 from geomgen.checks.foundations import foundation_findings
 from geomgen.checks.member_report import member_findings, unchecked_groups, warn_of_unknown_fibres
@@ -55,6 +55,11 @@ def check_design(
         warn_of_unknown_fibres(model, results)
     if not table.enabled:
         return Findings(assumptions=("The design-code checks are turned off.",))
+    if design.checked_parts and spec.loads and len(model.cases) > 1:
+        # No screen can put the sums of the cases through a family's own checks.
+        combined = {case for factors in model.combinations.values() for case in factors}
+        apart = table.combinations or ()
+        warn_of_lone_cases([c for c in model.cases if not (c in combined or find_name(c, apart))])
     if not members and design.checked_parts == "all" and spec.checks is None:
         return failed_buckling(results, list(results.cases), table, Basis())
     for key in sorted(table.model_fields_set):

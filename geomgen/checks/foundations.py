@@ -6,9 +6,22 @@ from dataclasses import replace
 import numpy as np
 
 from geomgen._support.events import collecting_warnings
+from geomgen.checks.reanalysis import loaded
+from geomgen.checks.seismic_states import seismic_states
 from geomgen.errors import GeomgenError
 from geomgen.fem.regions import solid_nodes, supported_nodes
-from geomgen.model import Check, CheckKind, DataTable, Findings, Floats, Indices, Model, Results
+from geomgen.model import (
+    CaseResult,
+    Check,
+    CheckKind,
+    DataTable,
+    Findings,
+    Floats,
+    Indices,
+    LoadCase,
+    Model,
+    Results,
+)
 from geomgen.model.findings import Cell
 from geomgen.protocols.design import Solve
 from geomgen.spec.tables.checks import ChecksTable
@@ -25,15 +38,16 @@ def foundation_findings(
     model: Model, results: Results, cases: Sequence[str], table: ChecksTable, solve: Solve | None
 ) -> Findings:
     """The reactions are those of a second-order analysis where that is what fails a check."""
-    found = _findings(model, results, cases, table)
-    if solve and found.checks and not model.analysis.second_order:
-        modes = model.analysis.modes if model.analysis.spectra else 0
-        analysis = model.analysis.only(
-            second_order=True, spectra=model.analysis.spectra, modes=modes
-        )
+    found, spectra = _findings(model, results, cases, table, {}), model.analysis.spectra
+    if solve and found.checks and (spectra or not model.analysis.second_order):
+        modes = model.analysis.modes if spectra else 0
+        analysis = model.analysis.only(second_order=True, spectra=spectra, modes=modes)
         try:
             with collecting_warnings():
-                second = _findings(model, solve(replace(model, analysis=analysis)), cases, table)
+                solved = solve(replace(model, analysis=analysis))
+                shaken = (name for name in cases if solved.cases[name].enveloped)
+                growth = {name: _seismic_growth(model, solved, name, solve) for name in shaken}
+                second = _findings(model, solved, cases, table, growth)
         except GeomgenError:
             return found + Findings(unchecked=("the foundations in second order",))
         if any(a.passed > b.passed for a, b in zip(found.checks, second.checks, strict=True)):
@@ -41,7 +55,32 @@ def foundation_findings(
     return found
 
 
-def _findings(model: Model, results: Results, cases: Sequence[str], table: ChecksTable) -> Findings:
+def _seismic_growth(model: Model, results: Results, name: str, solve: Solve) -> Floats:
+    """(node, 6): what second order adds, either way, to the reactions of a case's spectra."""
+
+    def change(case: LoadCase) -> Floats:
+        linear, second = (
+            solve(loaded(model, [case], second_order=each)).cases[name] for each in (False, True)
+        )
+        return _reactions(second) - _reactions(linear)
+
+    static = replace(model.loadings().get(name, LoadCase(name)), name=name)
+    shaken = np.array([change(case) for case in seismic_states(model, results.modes, static)])
+    return np.asarray(np.abs(shaken - change(static)).max(axis=0))
+
+
+def _reactions(case: CaseResult) -> Floats:
+    moment = 0 * case.reaction if case.reaction_moment is None else case.reaction_moment
+    return np.hstack([case.reaction, moment])
+
+
+def _findings(
+    model: Model,
+    results: Results,
+    cases: Sequence[str],
+    table: ChecksTable,
+    growth: Mapping[str, Floats],
+) -> Findings:
     """Each node of a member that has a restraint or a spring is one foundation."""
     supported, solid = supported_nodes(model), solid_nodes(model)
     nodes = np.flatnonzero(supported & ~solid)
@@ -56,13 +95,13 @@ def _findings(model: Model, results: Results, cases: Sequence[str], table: Check
     totals: list[tuple[Cell, ...]] = []
     for index, name in enumerate(cases):
         case = results.cases[name]
-        force = case.reaction[nodes]
-        moment = 0 * force if case.reaction_moment is None else case.reaction_moment[nodes]
-        level = np.hstack([force[:, :2], moment[:, :2]])
+        signed = _reactions(case)[nodes]
+        sizes, moment = np.abs(signed), signed[:, 3:]
         if case.enveloped and name in model.combinations:
-            level = _with_worse_seismic_sign(level, results, model.combinations[name], nodes)
-        shear, bending = np.hypot(*level.T[:2]), np.hypot(*level.T[2:])
-        values[:, index] = force[:, 2], -force[:, 2], shear, bending
+            sizes = _with_worse_seismic_sign(signed, results, model.combinations[name], nodes)
+        more = growth[name][nodes] if name in growth else 0 * sizes
+        shear, bending = np.hypot(*(sizes + more).T[:2]), np.hypot(*(sizes + more).T[3:5])
+        values[:, index] = more[:, 2] + signed[:, 2], more[:, 2] - signed[:, 2], shear, bending
         if not case.enveloped:
             total = case.reaction[supported].sum(axis=0) / 1e3
             overturning = np.cross(arms, case.reaction[supported]).sum(axis=0) + moment.sum(axis=0)
@@ -108,16 +147,13 @@ def _findings(model: Model, results: Results, cases: Sequence[str], table: Check
 
 
 def _with_worse_seismic_sign(
-    level: Floats, results: Results, factors: Mapping[str, float], nodes: Indices
+    reactions: Floats, results: Results, factors: Mapping[str, float], nodes: Indices
 ) -> Floats:
-    """(node, 4): Fx, Fy, Mx and My, each with the seismic part in whichever sense makes it larger.
+    """(node, 6): their sizes, each with the seismic part in whichever sense makes it larger.
 
     A combination gives all of them the one sense, which may add to Fx and take from Fy.
     """
-    signed, either = np.zeros((2, *level.shape))
-    for name, factor in factors.items():
-        case = results.cases[name]
-        if case.enveloped and case.reaction_moment is not None:
-            peaks = np.hstack([case.reaction[nodes, :2], case.reaction_moment[nodes, :2]])
-            signed, either = signed + factor * peaks, either + abs(factor) * peaks
-    return np.asarray(np.abs(level - signed) + either)
+    spectra = {name: factor for name, factor in factors.items() if results.cases[name].enveloped}
+    either = sum(abs(f) * _reactions(results.cases[name])[nodes] for name, f in spectra.items())
+    sign = np.sign(max(spectra.values(), key=abs))
+    return np.asarray(np.abs(reactions - sign * either) + either)

@@ -3,7 +3,7 @@
 They are screened with the same checks. If one would not pass, the verdict is incomplete.
 """
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, combinations
 
@@ -17,17 +17,18 @@ from geomgen.checks.reanalysis import loaded
 from geomgen.checks.solid_buckling import Whole
 from geomgen.checks.solid_mesh import UNRESOLVED
 from geomgen.errors import GeomgenError, SpecError
-from geomgen.fem.resultants import total_mass
 from geomgen.fem.superposition import superpose
 from geomgen.model import (
     GRAVITY,
     BeamSection,
+    CaseResult,
     CheckKind,
     Findings,
     LoadCase,
     Model,
     Results,
     SolidSection,
+    von_mises,
 )
 from geomgen.model.loads import CombinationKind
 from geomgen.protocols.codes import ChosenCode
@@ -62,7 +63,7 @@ def screen_other_combinations(
         ultimate = _new(chain(left_out, _ultimate(model, design, spec, site, strength)), strength)
         unfactored = _new(_serviceability(model, spec, service), service)
         passed = not (ultimate or unfactored) or screen.run(ultimate, unfactored + service)
-        if passed and _omits_weight(model, results, spec):
+        if passed and _omits_weight(model, spec):
             screen.with_weight(strength + ultimate)
     except GeomgenError as error:
         message = f"The other combinations of the load cases could not be screened. {error}"
@@ -116,7 +117,7 @@ def _ultimate(
 
 
 def _serviceability(model: Model, spec: Spec, checked: Sequence[Factors]) -> Iterator[Factors]:
-    """The site's, with any of the user's own cases that they lack."""
+    """The site's, with any of the user's own cases that they lack, and with snow and ice."""
     if spec.site is None or _given(spec, "service"):
         return
     reached = {case for name in model.combination_kinds for case in model.combinations[name]}
@@ -124,15 +125,26 @@ def _serviceability(model: Model, spec: Spec, checked: Sequence[Factors]) -> Ite
     for factors in (*checked, *(_calm(spec, each) for each in checked)):
         for added in _subsets(lacking):
             yield from _without_included(spec, {**factors, **dict.fromkeys(added, 1.0)})
+    if _given(spec, "sag_limit"):
+        cold = [case for case in ("snow", "ice") if case in model.cases]
+        for calm in (_calm(spec, factors) for factors in checked):
+            yield from ({**calm, **dict.fromkeys(added, 1.0)} for added in _subsets(cold))
 
 
-def _omits_weight(model: Model, results: Results, spec: Spec) -> bool:
-    """Whether the spec does not mention a weight that is over 1 % of its loads."""
+def _omits_weight(model: Model, spec: Spec) -> bool:
     mentioned = any("self_weight" in load.model_fields_set for load in spec.loads)
-    if mentioned or not spec.loads or any(any(case.gravity) for case in model.cases.values()):
-        return False
-    largest = max(np.linalg.norm(case.applied) for case in results.cases.values())
-    return model.has(BeamSection) or bool(1e-3 * GRAVITY * total_mass(model) > 0.01 * largest)
+    weighed = any(any(case.gravity) for case in model.cases.values())
+    return bool(spec.loads) and not (mentioned or weighed)
+
+
+def _is_negligible(weight: CaseResult, loads: Collection[CaseResult]) -> bool:
+    """Whether a solid's weight is under 1 % of its loads, both in total and in peak stress."""
+
+    def sizes(case: CaseResult) -> tuple[float, float]:
+        stress = 0.0 if case.stress is None else float(von_mises(case.stress).max())
+        return float(np.linalg.norm(case.applied)), stress
+
+    return bool((sizes(weight) < 0.01 * np.max([sizes(case) for case in loads], axis=0)).all())
 
 
 def _given(spec: Spec, key: str) -> bool:
@@ -190,7 +202,10 @@ class _Screen:
         weight = LoadCase(_WEIGHT, gravity=(0.0, 0.0, -GRAVITY))
         if solids := model.has(SolidSection):
             with collecting_warnings():
-                results = Results({**results.cases, **self._solve(loaded(model, [weight])).cases})
+                own = self._solve(loaded(model, [weight])).cases[_WEIGHT]
+            if not model.has(BeamSection) and _is_negligible(own, results.cases.values()):
+                return
+            results = Results({**results.cases, _WEIGHT: own})
         table = table and table.model_copy(update={"sag_limit": None, "sway_limit": None})
         screen = replace(
             self,

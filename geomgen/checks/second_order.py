@@ -5,7 +5,7 @@ between its own two ends. Its ordinary check, with its whole buckling length, st
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,29 +24,43 @@ _MOST_SCALE = 2.5
 """From a bow of L/500 to that of curve c, L/200."""
 
 
+@dataclass(frozen=True, eq=False)
+class Equilibrium:
+    """A frame under one static load, in first and in second order."""
+
+    linear: CaseResult
+    second: CaseResult
+    factor: float
+    """Its lowest buckling factor."""
+    imperfections: Sequence[Imperfection]
+
+    @property
+    def change(self) -> Floats:
+        return end_forces(self.second) - end_forces(self.linear)
+
+
 def imperfect_forces(
-    checker: MemberChecker,
-    name: str,
-    linear: CaseResult,
-    second: CaseResult,
-    imperfections: Sequence[Imperfection],
+    checker: MemberChecker, name: str, static: Equilibrium, shaken: Sequence[Equilibrium]
 ) -> list[CaseResult]:
-    """With the imperfections that add most compression, and with those that add most tension."""
-    model, given = checker.model, checker.results.cases[name]
-    first = end_forces(linear)
-    change = _between_joints(model, end_forces(second) - first)
+    """With the imperfections that add most compression, and with those that add most tension.
+
+    `shaken` has the static loads together with each equivalent load of the case's spectra.
+    """
+    model, given, linear = checker.model, checker.results.cases[name], static.linear
+    first, change = end_forces(linear), _between_joints(model, static.change)
+    either_way = np.zeros_like(first)
     forces, middle = first + change, mid_moments(model, linear) + change[..., 4:].mean(axis=1)
     if given.enveloped:
         # A spectrum is linear, so its share grows as the softest sway does.
-        gain = _gain(min((each.factor for each in imperfections), default=np.inf))
+        gain = _gain(min((each.factor for each in static.imperfections), default=np.inf))
         seismic = end_forces(given) - first, mid_moments(model, given) - mid_moments(model, linear)
         forces = end_forces(given) + change + (gain - 1) * seismic[0]
         middle += gain * seismic[1]
-    added, euler = np.zeros_like(forces), _euler_factors(checker, first)
-    for each in imperfections:
-        size = np.abs(each.forces) * _gain(each.limit) * _curve_scale(checker, first, each)
-        size[..., 4:] *= (euler > _COVERED * each.factor)[:, None]
-        added = np.maximum(added, size)
+        # Its own compression may magnify more than that.
+        for state in shaken:
+            growth = np.abs(_between_joints(model, state.change) - change)
+            either_way = np.maximum(either_way, growth - (gain - 1) * np.abs(seismic[0]))
+    added = either_way + np.max([_of_imperfections(checker, s) for s in (static, *shaken)], axis=0)
     forces[..., 1:] += np.copysign(added, forces)[..., 1:]
     middle += np.copysign(added[..., 4:].mean(axis=1), middle)
     axial = added * np.eye(6)[0]
@@ -65,15 +79,28 @@ def member_utilisation(
     return np.fmax.reduce(ratios, axis=(0, 1)), bounds
 
 
+def _of_imperfections(checker: MemberChecker, state: Equilibrium) -> Floats:
+    """(element, end, 6): the most that any one imperfection adds, magnified."""
+    first = end_forces(state.linear)
+    added, euler = np.zeros_like(first), _euler_factors(checker, first)
+    for each in state.imperfections:
+        size = np.abs(each.forces) * _gain(each.limit) * _curve_scale(checker, first, each)
+        size[..., 4:] *= (euler > _COVERED * each.factor)[:, None]
+        added = np.maximum(added, size)
+    return added
+
+
 def _curve_scale(checker: MemberChecker, forces: Floats, shape: Imperfection) -> float:
     """A mode that bends struts needs the bow of their buckling curve (EN 1993-1-1 5.3.2(11)).
 
     That bow adds η·N/A at the critical section, for the slenderness that the mode's factor implies.
     """
     code, weight, scale = checker.code, 0.0, 1.0
+    round_off = 1e-9 * np.abs(forces[..., 0]).max()
     for demands, own in checker.batches if shape.is_mode else ():
         profile = demands.group.profile
-        stress = -forces[own, :, 0].ravel() / profile.area
+        compression = -forces[own, :, 0].ravel()
+        stress = compression * (compression > round_off) / profile.area
         added = normal_stress(profile, shape.forces[own]).ravel()
         at = (stress * added).argmax()
         if stress[at] * added[at] > weight:

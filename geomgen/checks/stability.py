@@ -11,9 +11,10 @@ from geomgen.checks.imperfections import element_slopes, imperfections
 from geomgen.checks.member_report import warn_of_bounds, yield_forces
 from geomgen.checks.members import MemberChecker
 from geomgen.checks.reanalysis import element_lengths, end_forces, loaded
-from geomgen.checks.second_order import imperfect_forces, member_utilisation
+from geomgen.checks.second_order import Equilibrium, imperfect_forces, member_utilisation
+from geomgen.checks.seismic_states import seismic_states
 from geomgen.errors import GeomgenError
-from geomgen.model import CaseResult, Check, CheckKind, Findings, Floats, Model, Results
+from geomgen.model import CaseResult, Check, CheckKind, Findings, Floats, LoadCase, Model, Results
 from geomgen.protocols.design import Solve
 from geomgen.protocols.design_code import LimitState
 
@@ -45,10 +46,8 @@ def stability_findings(checker: MemberChecker, solve: Solve | None) -> Findings:
     """`solve` analyses every case, whichever the spec asked buckling factors for."""
     found = Findings(_lowest(checker, _factors(checker.results, checker.cases), _STABILITY))
     compressed = np.nan_to_num(checker.result.by_kind[1], nan=1.0) * (checker.result.axial[0] < 0)
-    loadings = checker.model.loadings()
     order = np.argsort(-compressed.max(axis=1), kind="stable")
     cases = [checker.cases[i] for i in order if compressed[i].any()]
-    cases = [name for name in cases if name in loadings]
     if not cases:
         return found
     if solve is None:
@@ -86,6 +85,8 @@ class _WholeFrame:
         self.limits: dict[str, float] = {}
         self.utilisation: dict[str, Floats] = {}
         self.unchecked: dict[str, None] = {}
+        self._shaken: dict[object, list[Equilibrium | None]] = {}
+        """An earthquake and its reverse have the same equivalent loads."""
         self._bounds = np.zeros_like(checker.result.bounds)
 
     @property
@@ -94,28 +95,19 @@ class _WholeFrame:
 
     def analyse(self, name: str, further: bool) -> None:
         checker, model = self.checker, self.checker.model
-        results = self._run(name, buckling=1)
-        self.factors |= _factors(results, [name])
-        factor, linear = self.factors.get(name, np.inf), results.cases[name]
-        if not further or factor <= 1:
+        static = replace(self._loadings.get(name, LoadCase(name)), name=name)
+        terms = model.combinations.get(name, {name: 1.0}).items()
+        key = frozenset((case, f if case in model.cases else abs(f)) for case, f in terms)
+        if (solved := self._shaken.pop(key, None)) is None:
+            shaken = seismic_states(model, checker.results.modes, static)
+            solved = [self._equilibrium(case, further) for case in (static, *shaken)]
+            if shaken:
+                self._shaken[key] = solved
+        standing = [each for each in solved if each]
+        if len(standing) < len(solved):
             return
-        modes, count = results.buckling[name], 1
-        while len(modes.factors) == count < self._modes and modes.factors[-1] < _SOFT_MODE:
-            count = min(5 * count, self._modes)
-            modes = self._run(name, buckling=count).buckling[name]
-        modes = replace(modes, factors=modes.factors / _mesh_error(model, linear, factor))
-        shapes = imperfections(model, linear, modes, self._solve)
-        if snaps := [s.limit for s in shapes if s.limit < _FLATTENED * min(s.factor, _STIFF)]:
-            self.limits[name] = float(min(snaps))
-            if min(snaps) <= 1:
-                return
-        second = linear
-        if factor < _RIGID:
-            second = self._run(name, second_order=True).cases[name]
-        slopes = np.linalg.norm(element_slopes(model, second.displacement), axis=1)
-        if slopes.max() > _LARGE_ROTATION:
-            self.unchecked["the effects of large displacements"] = None
-        states = imperfect_forces(checker, name, linear, second, shapes)
+        factor = min(each.factor for each in standing)
+        states = imperfect_forces(checker, name, standing[0], standing[1:])
         self.utilisation[name], bounds = member_utilisation(checker, name, states)
         # A post on a slender beam rolls it over: the two modes are one, and (M/Mcr)² + 1/λ ≤ 1.
         # The screen less the strength ratio is M/Mb·(1 − χ), which on curve d exceeds M/Mcr.
@@ -151,7 +143,10 @@ class _WholeFrame:
 
     def _checks(self) -> Iterable[Check]:
         checker = self.checker
-        unasked = {n: f for n, f in self.factors.items() if n not in checker.results.buckling}
+        results = checker.results
+        # A factor that was asked for leaves out the case's spectra.
+        asked = {name for name in results.buckling if not results.cases[name].enveloped}
+        unasked = {name: factor for name, factor in self.factors.items() if name not in asked}
         screened = _lowest(checker, unasked, f"{_STABILITY}, screened")
         yield from (check for check in screened if not check.passed)
         yield from _lowest(checker, self.limits, "Snap-through of the frame", _SNAP_RULE)
@@ -164,9 +159,32 @@ class _WholeFrame:
                 name, rule = "Members in second order", f"Member {member + 1}: {_SECOND_ORDER_RULE}"
                 yield Check(name, ratio, 1.0, "", case, rule, CheckKind.SECOND_ORDER)
 
-    def _run(self, name: str, buckling: int = 0, second_order: bool = False) -> Results:
-        case = replace(self._loadings[name], name=name)
-        return self._solve(loaded(self.checker.model, [case], buckling, second_order))
+    def _equilibrium(self, case: LoadCase, further: bool) -> Equilibrium | None:
+        """Records its buckling factor and its limit point. None if it does not stand."""
+        model, name = self.checker.model, case.name
+        results = self._solve(loaded(model, [case], buckling=1))
+        factor, linear = _factors(results, [name]).get(name, np.inf), results.cases[name]
+        if factor < self.factors.get(name, np.inf):
+            self.factors[name] = factor
+        if not further or factor <= 1:
+            return None
+        modes, count = results.buckling[name], 1
+        while len(modes.factors) == count < self._modes and modes.factors[-1] < _SOFT_MODE:
+            count = min(5 * count, self._modes)
+            modes = self._solve(loaded(model, [case], buckling=count)).buckling[name]
+        modes = replace(modes, factors=modes.factors / _mesh_error(model, linear, factor))
+        shapes = imperfections(model, linear, modes, self._solve)
+        if snaps := [s.limit for s in shapes if s.limit < _FLATTENED * min(s.factor, _STIFF)]:
+            self.limits[name] = float(min(*snaps, self.limits.get(name, np.inf)))
+            if min(snaps) <= 1:
+                return None
+        second = linear
+        if factor < _RIGID:
+            second = self._solve(loaded(model, [case], second_order=True)).cases[name]
+        slopes = np.linalg.norm(element_slopes(model, second.displacement), axis=1)
+        if slopes.max() > _LARGE_ROTATION:
+            self.unchecked["the effects of large displacements"] = None
+        return Equilibrium(linear, second, factor, shapes)
 
 
 def _mesh_error(model: Model, case: CaseResult, factor: float) -> float:

@@ -237,7 +237,8 @@ class Job:
         return coarser.variant({"mesh.symmetry": []}).model
 
     def _solve_natively(self, model: Model) -> Results:
-        with self.stage("solve", "Solving"):
+        """For the site's loads. Its warnings would be of loads that the user never gave."""
+        with self.stage("solve", "Solving"), collecting_warnings():
             return self._native.solve(model)
 
     def _check_part_names(self, design: Design) -> None:

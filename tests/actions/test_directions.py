@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from geomgen.model import member_stress
 from geomgen.workflow.job import Job
 from tests.checks.builders import WIND, frame, loaded, pole, sheet, small_tower, total
 from tests.mesh.builders import script_job
@@ -116,3 +117,33 @@ def test_a_solid_takes_the_wind_from_every_side(tmp_path):
     half = blade(symmetry=["y"])
     assert "wind-180" in half.model.cases and "wind-90" not in half.model.cases
     assert [warning.code for warning in half.warnings if warning.unchecked] == ["asymmetry"]
+
+
+@pytest.mark.parametrize("site", [{"wind": QUASI_STATIC}, {"seismic": {"intensity": 9}}])
+def test_the_square_legs_of_a_low_stand_are_bent_about_both_axes(site):
+    """A diagonal load of the same size gives a square section √2 times the stress."""
+    nodes = [[x, y, z] for z in (0, 2000) for x, y in ((0, 0), (3e3, 0), (3e3, 3e3), (0, 3e3))]
+    members = [{"nodes": [n, n + 4], "profile": "rect 60x60"} for n in range(1, 5)]
+    members += [[n + 4, n % 4 + 5] for n in range(1, 5)]
+    equipment = [{"region": "top", "mass": 3000, "wind_area": "300 m^2"}]
+    spec = frame(nodes, members, dict.fromkeys(range(1, 5), "all"), "tube 159x4")
+    spec["regions"]["top"] = {"nodes": [5, 6, 7, 8]}
+    job = Job(spec | {"site": site | {"equipment": equipment}})
+    along, diagonal = ("wind", "wind-45") if "wind" in site else ("seismic", "seismic-3")
+    leg = [
+        member_stress(job.model, job.results.cases[name])[:4].max() for name in (along, diagonal)
+    ]
+    assert leg[1] == pytest.approx(2**0.5 * leg[0], rel=0.02)
+
+
+def test_half_a_round_pole_takes_the_wind_both_ways(tmp_path):
+    job = script_job(
+        tmp_path,
+        "result = cq.Workplane().circle(40).extrude(500)",
+        mesh={"size": 40, "symmetry": ["y"]},
+        regions={"foot": {"faces": "<Z"}, "skin": {"faces": "%CYLINDER"}},
+        supports=[{"region": "foot"}],
+        site={"wind": WIND | {"outline": "round", "surface": "skin", "gust": False}},
+    )
+    assert total(job, "wind-180")[0] == pytest.approx(-total(job, "wind")[0], rel=0.02)
+    assert "asymmetry" in [warning.code for warning in job.warnings if warning.unchecked]

@@ -82,7 +82,7 @@ def test_each_coefficient_can_be_overridden(override, ratio):
 
 def test_the_wind_turns_with_its_direction_and_a_frame_gets_them_all():
     job = loaded(two_faces(**WIND, gust=False))
-    assert job.findings_so_far().summary["site"]["wind_directions"] == [0, 90, 180, 270]
+    assert job.findings_so_far().summary["site"]["wind_directions"] == list(range(0, 360, 45))
     assert total(job, "wind-180") == pytest.approx(-total(job, "wind"))
     assert job.model.combinations["summer-90"] == {"dead": 1.05, "wind-90": 1.4}
     skew = total(loaded(pole(wind=STEADY | {"direction": "30 deg"})), "wind")
@@ -257,3 +257,14 @@ def test_a_round_pole_takes_a_cylinders_drag(lean):
     # Re = 0.88e5·d·√(w0·k·γf) is under 1e5, so cx∞ = 1.2; and kλ = 0.987 at λe = 167.
     drag = 300e-6 * 0.75 * 1.2 * 0.987 * 48 * 4000
     assert total(loaded(spec), "wind")[0] == pytest.approx(drag, rel=3e-3)
+
+
+def test_one_face_with_back_stays_takes_no_towers_drag():
+    """EN 1991-1-4 7.7 gives a lone flat member 2. Half a tower's cf would be 1.5 here."""
+    nodes = [[0, 0, 0], [0, 2000, 0], [0, 2000, 2500], [0, 0, 2500], [1500, 1000, 0]]
+    stays = [{"nodes": [5, top], "profile": "rect 20x20"} for top in (3, 4)]
+    wind = {"speed": "26 m/s", "terrain": "II", "direction": 0, "gust": False}
+    supports, site = dict.fromkeys((1, 2, 5), "all"), {"code": "EN1991", "wind": wind}
+    job = loaded(frame(nodes, [[2, 3], [3, 4], [4, 1], *stays], supports, "L125x8", site=site))
+    (row,) = sheet(job.findings_so_far(), "Load sheet: wind")
+    assert row["cx"] == pytest.approx(2)

@@ -249,3 +249,11 @@ def test_snow_on_a_tower_has_no_mass_in_the_gusts():
 def test_a_material_that_is_not_what_was_meant(tables):
     job = beam(["live"], **tables)
     assert job.design.wireframe and doubts(job)
+
+
+@pytest.mark.parametrize("action", [{"wind": WIND}, {"seismic": {"intensity": 9}}])
+def test_a_mass_elsewhere_does_not_make_up_for_a_weight_that_has_none(action):
+    spec = pole(**action) | {"masses": [{"region": "n1", "mass": 100_000}]}
+    assert not doubts(loaded(spec))
+    job = loaded(spec | {"loads": [load(2, [0, 0, -30_000], "dead")]})
+    assert doubts(job) == ["load-without-mass"]

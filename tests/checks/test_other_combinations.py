@@ -1,10 +1,13 @@
 """A combination that may occur is not left out of a pass."""
 
+from textwrap import dedent
+
 import pytest
 
 from geomgen import SpecError
 from geomgen.workflow.job import Job
 from tests.checks.builders import check, frame, load
+from tests.mesh.builders import script_job
 
 SNOW = {"snow": {"weight": "1 kPa"}}
 
@@ -134,3 +137,35 @@ def test_two_spellings_of_a_groups_table():
     groups = {"tube 159x6": {"net_area": 0.5}, "Tube 159x6": {"curve": "a"}}
     with pytest.raises(SpecError, match="another spelling"):
         _ = overhang([load(2, [0, 0, -2000])], checks={"groups": groups}).verdict
+
+
+@pytest.mark.parametrize(("limit", "expected"), [(5, INCOMPLETE), (7.5, PASS)])
+def test_ice_deflects_a_beam_whether_or_not_there_is_wind(limit, expected):
+    """5·q·L⁴/(384·EI) is 4.56 mm under its weight, and the ice adds half of that."""
+    site = {"wind": {"region": "I", "terrain": "B"}, "ice": {"region": "V"}}
+    nodes, supports = [[0, 0, 10_000], [5000, 0, 10_000]], {1: "xyzX", 2: "yz"}
+    spec = frame(nodes, [[1, 2]], supports, "tube 76x3", site=site, checks={"sag_limit": limit})
+    assert outcome(Job(spec)) == expected
+
+
+def test_a_heavy_load_on_a_block_does_not_hide_the_weight_on_its_arm(tmp_path):
+    """The head weighs 1.2 kN, which is 0.5 % of the load and gives the arm 1,600 MPa."""
+    script = """
+        block = cq.Workplane().box(200, 200, 200)
+        arm = cq.Workplane().box(200, 30, 7).translate((200, 0, 0))
+        result = block.union(arm).union(cq.Workplane().box(250, 250, 250).translate((425, 0, 0)))
+    """
+    faces = {"foot": -100, "top": 100}
+    job = script_job(
+        tmp_path,
+        dedent(script),
+        material={"grade": "C245"},
+        mesh={"size": 80},
+        regions={
+            name: {"faces": {"box": [[-101, -101, z - 1], [101, 101, z + 1]]}}
+            for name, z in faces.items()
+        },
+        supports=[{"region": "foot"}],
+        loads=[{"region": "top", "force": [0, 0, -250_000]}],
+    )
+    assert outcome(job) == ("incomplete", ["mass-without-weight"])

@@ -84,13 +84,15 @@ def with_spectra(
 ) -> CaseResult:
     """Add factored spectra to a static state.
 
-    Axial forces and reactions take the factor's sign. Every other value grows away from zero.
+    Their magnitudes add. Axial forces and reactions take the sign of the leading factor, and every
+    other value grows away from zero.
     """
+    sign = np.sign(max((factor for factor, _ in terms), key=abs))
 
     def added(name: str, signed: bool) -> Floats:
         start = mid_moments(model, base) if name == "mid_moments" else getattr(base, name)
-        extra = sum((f if signed else abs(f)) * getattr(case, name) for f, case in terms)
-        return np.asarray(start + (extra if signed else np.where(start < 0, -extra, extra)))
+        extra = sum(abs(f) * getattr(case, name) for f, case in terms)
+        return np.asarray(start + extra * (sign if signed else np.where(start < 0, -1, 1)))
 
     forces = added("section_forces", signed=False)
     forces[:, :, 0] = added("section_forces", signed=True)[:, :, 0]

@@ -20,3 +20,22 @@ def test_a_slip_is_no_pass(force, geometry, tables, codes):
     job = Job({"geometry": geometry, **tables})
     assert job.design.parts
     assert [warning.code for warning in job.warnings if warning.unchecked] == codes
+
+
+@pytest.mark.parametrize(
+    ("tables", "apart"),
+    [
+        ({}, True),
+        ({"combinations": {"ultimate": {"rods": 1.1}}}, True),
+        ({"combinations": {"ultimate": {"rods": 1, "load": 1}}}, False),
+        ({"checks": {"combinations": ["rods", "load"]}}, False),
+    ],
+)
+def test_a_further_load_must_meet_the_rods(tables, apart):
+    bolts = [{"direction": [0, 0, z], "size": "M24", "force": "-50 kN"} for z in (1, -1)]
+    geometry = {"family": "ball-node", "ball": "160x10", "washers": "bonded", "bolts": bolts}
+    loads = [{"region": "inside", "pressure": 5}]
+    mesh = {"symmetry": ["x", "y", "z"], "fineness": 0.5}
+    job = Job({"geometry": geometry, "mesh": mesh, "loads": loads, **tables})
+    assert job.findings.checks
+    assert ("uncombined-case" in [w.code for w in job.warnings if w.unchecked]) == apart
