@@ -1,75 +1,72 @@
-"""Parts that sway on their own, as a mast on a roof does. Each has its own gust response."""
+"""Slender parts that stand on a wider frame, as a mast on a roof does."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from geomgen.actions.modal_loads import Sway
 from geomgen.actions.structure import Structure
-from geomgen.actions.wind_areas import WindArea
 from geomgen.fem.rigid_bodies import components
-from geomgen.model import Flags, Floats, Indices
-from geomgen.protocols.load_code import Body
+from geomgen.model import Floats, Indices
 
-_MOVING = 0.1
-"""Of a mode's greatest amplitude."""
-_MOST_WIND = 0.5
-"""A mode whose moving nodes take more of the wind than this is the whole structure's."""
-_EXCITED = 0.25
-"""The least share of a part's own wind in its mode. A uniform cantilever has 0.61."""
+_SETBACK = 3.0
+"""What an appendage stands on is this many times as wide as it is."""
+_LEVEL = 1.0
+"""mm: joints within this are at one level."""
+_BUDGET = 5_000_000
+"""Members × levels that are searched, from the top down."""
 
 
 @dataclass(frozen=True, eq=False)
 class Appendage:
-    nodes: Flags
-    body: Body
-    frequency: float
-    share: float
-    """Of the whole structure's wind, in its mode."""
-
-    def carries(self, structure: Structure, area: WindArea) -> Flags:
-        """Which of the area's targets are on it."""
-        return (_members(structure, self.nodes) if area.on_members else self.nodes)[area.targets]
+    members: Indices
+    nodes: Indices
+    """Those above its foot."""
+    foot: float
 
 
-def appendages(
-    structure: Structure, sways: list[Sway], load: Floats, direction: Floats
-) -> Iterator[Appendage]:
-    """`load` is the (node, 3) wind. A member that vibrates between its joints is no appendage."""
-    along = load @ direction
-    joints = len(structure.frame.joints) if structure.lattice else None
-    for sway in sways:
-        amplitude = np.linalg.norm(sway.shape, axis=1)
-        moving = amplitude > _MOVING * amplitude.max()
-        wind = along[moving].sum()
-        if not moving[:joints].any() or wind > _MOST_WIND * along.sum():
-            continue
-        pieces = _pieces(structure, moving)
-        modal, own = (np.bincount(pieces, values * moving) for values in (sway.forces, along))
-        for piece in np.intersect1d(pieces[:joints], np.flatnonzero(modal > _EXCITED * own)):
-            if own[piece] <= 0:
-                continue
-            nodes = pieces == piece
-            body = _body(structure, nodes, direction)
-            yield Appendage(nodes, body, sway.frequency, modal[piece] / along.sum())
+def find_appendages(structure: Structure) -> list[Appendage]:
+    """A round lattice is one tower from top to foot, and has none."""
+    if structure.round or not structure.lattice:
+        return []
+    frame, heights = structure.frame, structure.heights[: len(structure.frame.joints)]
+    tops, found, work = heights[frame.members].max(axis=1), list[Appendage](), 0
+    for level in np.unique(heights.round())[-2::-1]:
+        above = np.flatnonzero(tops > level + _LEVEL)
+        if (work := work + len(above)) > _BUDGET:
+            break
+        for members in _slender_pieces(structure, above, level):
+            joints = np.unique(frame.members[members])
+            touching = np.isin(frame.members, joints[heights[joints] <= level + _LEVEL]).any(axis=1)
+            base = np.append(
+                frame.members[touching], np.flatnonzero(abs(heights - level) <= _LEVEL)
+            )
+            if _width(frame.joints[base]) > _SETBACK * _width(frame.joints[joints]) + _LEVEL:
+                ends = structure.model.blocks[0].nodes
+                nodes = np.unique(ends[np.isin(structure.model.element_members, members)])
+                found = [upper for upper in found if upper.members[0] not in members]
+                found.append(
+                    Appendage(members, nodes[structure.heights[nodes] > level + _LEVEL], level)
+                )
+    return found
 
 
-def _members(structure: Structure, nodes: Flags) -> Flags:
-    """Those that have any of these nodes."""
-    elements = nodes[structure.model.blocks[0].nodes].any(axis=1)
-    return np.asarray(np.bincount(structure.model.element_members, elements) > 0)
+def _slender_pieces(structure: Structure, members: Indices, level: float) -> list[Indices]:
+    """Of the members that joints above this level connect, the sets that are taller than wide."""
+    if not len(members):
+        return []
+    ends = structure.frame.members[members]
+    ends = np.take_along_axis(ends, structure.heights[ends].argsort(axis=1), axis=1)
+    joints, local = np.unique(ends, return_inverse=True)
+    local = local.reshape(ends.shape)
+    labels = components(local[structure.heights[ends[:, 0]] > level + _LEVEL], len(joints))
+    order = np.argsort(labels[local[:, 1]], kind="stable")
+    starts = np.unique(labels[local[order, 1]], return_index=True)[1]
+    points = structure.frame.joints[ends[order]]
+    high = np.maximum.reduceat(points.max(axis=1), starts)
+    sizes = high - np.minimum.reduceat(points.min(axis=1), starts)
+    pieces = np.split(members[order], starts[1:])
+    return [pieces[k] for k in np.flatnonzero(sizes[:, 2] > np.hypot(*sizes.T[:2]))]
 
 
-def _body(structure: Structure, nodes: Flags, direction: Floats) -> Body:
-    ends = structure.frame.members[_members(structure, nodes)] if structure.lattice else nodes
-    across = np.ptp(structure.model.nodes[ends] @ [-direction[1], direction[0], 0.0])
-    heights = np.maximum(structure.heights[ends], 0)
-    return Body(max(float(across), 1.0), float(heights.max()), float(heights.min()))
-
-
-def _pieces(structure: Structure, moving: Flags) -> Indices:
-    """A number for each node, shared by moving nodes that elements connect."""
-    cells = [block.nodes for block in structure.model.blocks]
-    pairs = np.vstack([c[:, [k - 1, k]] for c in cells for k in range(c.shape[1])])
-    return components(pairs[moving[pairs].all(axis=1)], len(moving))
+def _width(points: Floats) -> float:
+    return float(np.hypot(*np.ptp(points[:, :2], axis=0))) if len(points) else 0.0

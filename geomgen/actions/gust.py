@@ -5,14 +5,18 @@ from dataclasses import replace
 import numpy as np
 
 from geomgen.actions.modal_loads import Sway, modal_parts
+from geomgen.actions.structure import forces_at
 from geomgen.errors import SolverError, SpecError, UnsupportedError
+from geomgen.fem.reanalysis import loaded
 from geomgen.fem.resultants import nodal_masses
-from geomgen.model import Floats, Model, Modes
+from geomgen.model import Floats, Indices, LoadCase, Model, Modes
 from geomgen.protocols.design import Solve
 
 _FEWEST_MODES, _MOST_MODES = 10, 40
 _LEAST_SHARE = 0.02
 _LEVELS = 25
+RIGID = 1e4
+"""Hz: stands for a structure with no mode that sways."""
 
 
 class Vibration:
@@ -32,9 +36,19 @@ class Vibration:
         complete = len(found) < self._asked or len(found) >= self._free_dofs
         return np.inf if complete else float(found[-1])
 
-    def parts(self, load: Floats, direction: Floats) -> list[Sway]:
-        """All the known modes' parts of a (node, 3) load, rising."""
-        return modal_parts(self._modes, self.masses, load, direction)
+    def own_frequency(self, nodes: Indices, direction: Floats) -> float:
+        """Of a part that sways while the rest stands still, by Rayleigh's quotient."""
+        masses = 1e-3 * self.masses[nodes]
+        case = LoadCase("inertia", (forces_at(nodes, np.outer(masses, direction)),))
+        u = self._solve(loaded(self._model, [case])).cases[case.name].displacement[nodes]
+        work, inertia = masses @ u @ direction, masses @ (u**2).sum(axis=1)
+        return min(float(np.sqrt(work / inertia)) / (2 * np.pi), RIGID) if work > 0 else RIGID
+
+    def parts(self, load: Floats, direction: Floats, alike: float = 1.05) -> list[Sway]:
+        """The known modes' parts of a (node, 3) load, rising."""
+        if self._free_dofs and not self._asked:
+            self._find(max(_FEWEST_MODES, self._model.analysis.modes))
+        return modal_parts(self._modes, self.masses, load, direction, alike)
 
     def sways(self, load: Floats, direction: Floats, limit: float) -> list[Sway]:
         """The known modes in which the structure as a whole answers a load, rising.
@@ -43,8 +57,6 @@ class Vibration:
         """
         if not self._free_dofs:
             return []
-        if not self._asked:
-            self._find(max(_FEWEST_MODES, self._model.analysis.modes))
         while True:
             found = [s for s in self.parts(load, direction) if abs(s.share) > _LEAST_SHARE]
             if found or self.reach >= (limit or np.inf) or self._asked >= _MOST_MODES:

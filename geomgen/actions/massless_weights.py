@@ -1,6 +1,6 @@
 """Weights that are given as forces, and so do not move with the structure. None may matter."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +12,7 @@ from geomgen.actions.structure import Structure, forces_at
 from geomgen.actions.wind import nodal_forces
 from geomgen.errors import GeomgenError
 from geomgen.fem.member_results import member_stress
+from geomgen.fem.reanalysis import loaded
 from geomgen.fem.resultants import applied_total, nodal_masses, total_mass
 from geomgen.model import GRAVITY, Floats, LoadCase, Model, PointMasses
 from geomgen.protocols.design import Solve
@@ -24,35 +25,36 @@ _SWAY = 0.3 * GRAVITY
 
 
 class MasslessWeights:
-    """The downward forces of some cases. A frame is judged member by member."""
+    """The downward forces of some cases, by their factors. A frame is judged member by member."""
 
     def __init__(
-        self, structure: Structure, model: Model, cases: Collection[str], solve: Solve
+        self, structure: Structure, model: Model, cases: Mapping[str, float], solve: Solve
     ) -> None:
         self._structure, self._model, self._solve = structure, model, solve
         self._names, self._masses = [], np.zeros(len(model.nodes))
-        for name in (name for name in dict.fromkeys(cases) if name in model.cases):
+        for name in (name for name, factor in cases.items() if factor and name in model.cases):
             down = np.maximum(-nodal_forces(structure, model.cases[name])[:, 2], 0)
             if applied_total(model, replace(model.cases[name], gravity=(0.0, 0.0, 0.0)))[2] < 0:
                 self._names.append(name)
-                self._masses += 1e3 / GRAVITY * down
+                self._masses += 1e3 / GRAVITY * cases[name] * down
 
     def warn_in_earthquake(self) -> None:
         spectra = self._model.analysis.spectra
         peak = max(float(each.accelerations.max()) for each in spectra)
         if self._is_notable([peak * np.array(each.direction) for each in spectra]):
-            self._warn("the seismic forces")
+            snow = " For snow, then set site.factors.seismic_snow = 0." * ("snow" in self._names)
+            self._warn("the seismic forces", snow)
 
     def warn_in_wind(self) -> None:
         if self._is_notable(list(_SWAY * np.eye(3)[:2])) and self._raises_gusts():
             self._warn("the gusts")
 
-    def _warn(self, action: str) -> None:
+    def _warn(self, action: str, advice: str = "") -> None:
         names = some_of(map(repr, self._names))
         warn(
             f"The forces of {names} weigh as much as {self._masses.sum():,.0f} kg, but add nothing "
             f"to the {total_mass(self._model):,.0f} kg that vibrates, so {action} may be too low. "
-            "Give what moves with the structure under [[masses]], in place of its weight.",
+            f"Give what moves with the structure under [[masses]], in place of its weight.{advice}",
             "load-without-mass",
             f"{action} on the mass of {names}",
         )
@@ -99,7 +101,6 @@ class MasslessWeights:
 
     def _stress(self, cases: Iterable[LoadCase]) -> Floats:
         """(member,): the greatest under any of these."""
-        loads, analysis = {case.name: case for case in cases}, self._model.analysis.only()
-        model = replace(self._model, cases=loads, combinations={}, analysis=analysis)
+        model = loaded(self._model, cases)
         results = self._solve(model).cases.values()
         return np.asarray(np.max([member_stress(model, case) for case in results], axis=0))

@@ -6,8 +6,6 @@ import numpy as np
 
 from geomgen.model import Floats, Modes
 
-_SAME_FREQUENCY = 1.05
-
 
 @dataclass(frozen=True, eq=False)
 class Sway:
@@ -22,10 +20,12 @@ class Sway:
     """Of the load's total."""
 
 
-def modal_parts(modes: Modes, masses: Floats, load: Floats, direction: Floats) -> list[Sway]:
+def modal_parts(
+    modes: Modes, masses: Floats, load: Floats, direction: Floats, alike: float = 1.05
+) -> list[Sway]:
     """Expands a (node, 3) load as Σ M·y·ψ, with ψ = Σ(y·W)/Σ(M·y²) for each shape y.
 
-    Modes of one frequency are summed, so it does not matter how the solver oriented them.
+    Modes within the ratio `alike` are summed, so it does not matter how the solver oriented them.
     """
     frequencies, total = modes.frequencies, float(load.sum(axis=0) @ direction)
     if not (len(frequencies) and total):
@@ -38,7 +38,7 @@ def modal_parts(modes: Modes, masses: Floats, load: Floats, direction: Floats) -
     forces = shapes @ direction * masses
     parts, first = [], 0
     while first < len(frequencies):
-        stop = int(np.searchsorted(frequencies, _SAME_FREQUENCY * frequencies[first], "right"))
+        stop = int(np.searchsorted(frequencies, alike * frequencies[first], "right"))
         strength = np.abs(forces[first:stop].sum(axis=1))
         leading = float(frequencies[first + np.argmax(strength > 0.05 * strength.max())])
         together = forces[first:stop].sum(axis=0)

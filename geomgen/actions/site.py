@@ -51,12 +51,14 @@ def apply_site(
         sheet += Findings(charts=(chart,))
 
     model = with_site_cases(own, spec, rules, made, directions, not structure.round)
-    weights = [name for name in own.cases if name not in JOINED or name == "dead"]
+    weights = {name: _scale(model, name) for name in own.cases if name not in {*JOINED} - {"dead"}}
     if model.analysis.spectra:
-        MasslessWeights(structure, model, ["dead", *weights, "snow"], solve).warn_in_earthquake()
+        shaken = (terms for terms in model.combinations.values() if terms.keys() - model.cases)
+        with_snow = weights | {"snow": max(terms.get("snow", 0.0) for terms in shaken)}
+        MasslessWeights(structure, model, with_snow, solve).warn_in_earthquake()
     if "sway_frequency" in sheet.summary:
         # A low, wide roof has much snow on it, but the sway in the wind does not govern it.
-        weights += ["snow"] * structure.tower
+        weights["snow"] = float(structure.tower)
         MasslessWeights(structure, model, weights, solve).warn_in_wind()
     combinations = model.combinations
     summary: dict[str, Any] = {
@@ -71,6 +73,12 @@ def apply_site(
         + basis.findings("Load sheet: coefficients")
     )
     return model, findings
+
+
+def _scale(model: Model, case: str) -> float:
+    """A factor above 2 is no load factor: it scales a unit load to its real size."""
+    largest = max(abs(terms.get(case, 0.0)) for terms in model.combinations.values())
+    return largest if largest > 2 else 1.0
 
 
 def _with_equipment(structure: Structure) -> Structure:

@@ -1,10 +1,12 @@
 """A site's wind from every direction that matters: its load cases and their sheets."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from geomgen._support.events import warn
+from geomgen.actions.appendages import find_appendages
 from geomgen.actions.decks import Deck, vertical_case
 from geomgen.actions.directions import alike_all_round
 from geomgen.actions.gust import Vibration
@@ -28,14 +30,16 @@ def wind_cases(
     refuse_keys_of_other_outlines(structure, wind)
     if not wind.gust:
         basis.assume("The gusts are left out, though the code asks for them.")
-    vibration = Vibration(structure.model, solve)
+    blown = partial(
+        wind_loads, structure, Vibration(structure.model, solve), find_appendages(structure)
+    )
     angles = directions_of(structure, wind)
     suffixes = ["", *(f"-{angle:g}" for angle in angles[1:])]
     winds: list[WindLoads] = []
     for angle, suffix in zip(angles, suffixes, strict=True):
-        winds.append(wind_loads(structure, vibration, angle, suffix))
+        winds.append(blown(angle, suffix))
         if coating is not None:
-            winds.append(wind_loads(structure, vibration, angle, f"-iced{suffix}", coating))
+            winds.append(blown(angle, f"-iced{suffix}", coating))
     listed = ", ".join(f"{angle:g}°" for angle in angles)
     basis.assume(f"The wind blows toward {listed}, from +x toward +y.")
     if structure.round and wind.direction is None and alike_all_round(structure):
@@ -55,7 +59,7 @@ def wind_cases(
         cases.append(lifted[0])
         tables.append(lifted[1])
     summary: dict[str, Any] = {"wind_directions": angles}
-    if winds[0].mode_rows:
+    if winds[0].mode_rows and wind.frequency is None:
         summary["sway_frequency"] = winds[0].frequency
         summary["limit_frequency"] = code.limit_frequency(winds[0].body) or None
     if wind.gust:

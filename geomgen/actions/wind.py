@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from geomgen.actions.appendages import Appendage, appendages
+from geomgen.actions.appendage_gusts import WholeWind, raise_gusts
+from geomgen.actions.appendages import Appendage
 from geomgen.actions.directions import frame_directions, solid_directions
-from geomgen.actions.gust import Vibration, inertia_forces, onto_nodes
+from geomgen.actions.gust import RIGID, Vibration, inertia_forces, onto_nodes
 from geomgen.actions.lattice_wind import frame_areas, frame_body
 from geomgen.actions.solid_wind import solid_areas
 from geomgen.actions.structure import Structure, forces_at
@@ -35,8 +36,6 @@ SHEET_COLUMNS = (
     "Gust, kN",
 )
 MODE_COLUMNS = ("Case", "Frequency, Hz", "Share of the load", "Dynamic factor")
-_RIGID = 1e4
-"""Hz: stands for a structure with no mode that sways."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +58,12 @@ def directions_of(structure: Structure, wind: WindTable) -> list[float]:
 
 
 def wind_loads(
-    structure: Structure, vibration: Vibration, angle: float, suffix: str, ice: Floats | float = 0.0
+    structure: Structure,
+    vibration: Vibration,
+    appendages: list[Appendage],
+    angle: float,
+    suffix: str,
+    ice: Floats | float = 0.0,
 ) -> WindLoads:
     direction = np.round([np.cos(np.radians(angle)), np.sin(np.radians(angle)), 0.0], 15)
     wind, code = structure.rules.wind_table, structure.rules.wind
@@ -73,28 +77,28 @@ def wind_loads(
     means = [code.mean_pressure(area.heights) for area in areas]
     gusts = [0 * mean for mean in means]
     mean_case = _case(structure, f"wind{suffix}", areas, means)
-    gust_case, frequency, extra = None, wind.frequency or _RIGID, None
+    gust_case, frequency, extra = None, wind.frequency or RIGID, None
     mode_rows: list[tuple[Cell, ...]] = []
     if wind.gust and areas:
         from_modes = wind.frequency is None and wind.dynamic_factor is None
+        steady = [
+            mean * code.quasi_static(area.heights, body)
+            for area, mean in zip(areas, means, strict=True)
+        ]
+        load = nodal_forces(structure, _case(structure, "", areas, steady))
         if from_modes:
-            steady = [
-                mean * code.quasi_static(area.heights, body)
-                for area, mean in zip(areas, means, strict=True)
-            ]
-            load = nodal_forces(structure, _case(structure, "", areas, steady))
             frequency, modal, found = _modal_response(structure, vibration, body, direction, load)
             mode_rows = [(f"gust{suffix}", *row) for row in found]
         gusts = [
             mean * code.gust_ratio(area.heights, body, frequency)
             for area, mean in zip(areas, means, strict=True)
         ]
-        if from_modes:
-            for own in appendages(structure, vibration.parts(load, direction), load, direction):
-                if _raise_gusts(structure, own, areas, means, gusts):
-                    label = f"gust{suffix}, on a part up to {own.body.height / 1000:.4g} m"
-                    factor = code.dynamic_factor(own.body, own.frequency)
-                    mode_rows.append((label, own.frequency, own.share, factor))
+        whole = WholeWind(direction, body, areas, means, gusts, load)
+        for own in appendages if wind.dynamic_factor is None else ():
+            if row := raise_gusts(structure, vibration, own, whole):
+                mode_rows.append(
+                    (f"gust{suffix}, on the mast of member {own.members[0] + 1}", *row)
+                )
         gust_case = _case(structure, f"gust{suffix}", areas, gusts)
         if from_modes and len(modal):
             applied = nodal_forces(structure, gust_case) @ direction
@@ -126,14 +130,14 @@ def _modal_response(
     code = structure.rules.wind
     limit = code.limit_frequency(body)
     sways = vibration.sways(load, direction, limit)
-    reach = min(vibration.reach, _RIGID)
+    reach = min(vibration.reach, RIGID)
     frequency = sways[0].frequency if sways else reach
     low = [sway for sway in sways if sway.frequency < limit]
     rows: list[tuple[Cell, ...]] = [
         (sway.frequency, sway.share, code.dynamic_factor(body, sway.frequency))
         for sway in low or sways[:1]
     ]
-    if not sways and reach < _RIGID and reach < (limit or np.inf):
+    if not sways and reach < RIGID and reach < (limit or np.inf):
         structure.basis.assume(
             f"No mode up to {reach:.3g} Hz sways with the wind. The gusts take that frequency, "
             "which errs on the safe side."
@@ -152,23 +156,6 @@ def _modal_response(
     rows.append((f"the rest, from {reach:.3g}", 1 - sum(s.share for s in low), rest_factor))
     modal = [code.dynamic_factor(body, sway.frequency) * sway.forces for sway in low]
     return frequency, np.array([*modal, rest_factor * rest]), rows
-
-
-def _raise_gusts(
-    structure: Structure,
-    part: Appendage,
-    areas: list[WindArea],
-    means: list[Floats],
-    gusts: list[Floats],
-) -> bool:
-    """Raises `gusts` to those of the part as a structure of its own, and says if any rose."""
-    raised = False
-    for area, mean, gust in zip(areas, means, gusts, strict=True):
-        if (on := part.carries(structure, area)).any():
-            ratio = structure.rules.wind.gust_ratio(area.heights[on], part.body, part.frequency)
-            raised |= bool((mean[on] * ratio > gust[on]).any())
-            gust[on] = np.maximum(gust[on], mean[on] * ratio)
-    return raised
 
 
 def _case(

@@ -7,9 +7,9 @@ import numpy as np
 from geomgen._support.events import collecting_warnings, warn
 from geomgen.checks.bracing import flexural_rigidity
 from geomgen.checks.members import transverse_loads
-from geomgen.checks.reanalysis import element_lengths, end_forces, loaded
 from geomgen.errors import GeomgenError
 from geomgen.fem.member_results import member_maximum, mid_moments
+from geomgen.fem.reanalysis import element_lengths, end_forces, loaded
 from geomgen.model import BeamSection, CaseResult, Check, Flags, Floats, LoadCase, Model, NodalLoad
 from geomgen.protocols.design import Solve
 

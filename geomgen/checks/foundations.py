@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from geomgen._support.events import collecting_warnings
-from geomgen.checks.reanalysis import loaded
 from geomgen.checks.seismic_states import seismic_states
 from geomgen.errors import GeomgenError
+from geomgen.fem.reanalysis import loaded
 from geomgen.fem.regions import solid_nodes, supported_nodes
 from geomgen.model import (
     CaseResult,

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geomgen.checks.reanalysis import element_lengths, end_forces, loaded
+from geomgen.fem.reanalysis import element_lengths, end_forces, loaded
 from geomgen.model import Buckling, CaseResult, Floats, Indices, LoadCase, Model, NodalLoad
 from geomgen.protocols.design import Solve
 

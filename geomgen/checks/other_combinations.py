@@ -13,10 +13,10 @@ from geomgen._support.events import collecting_warnings, relay, warn
 from geomgen._support.name_matching import find_name
 from geomgen.actions.rules import SiteRules
 from geomgen.checks.design import check_design, chosen_cases
-from geomgen.checks.reanalysis import loaded
 from geomgen.checks.solid_buckling import Whole
 from geomgen.checks.solid_mesh import UNRESOLVED
 from geomgen.errors import GeomgenError, SpecError
+from geomgen.fem.reanalysis import loaded
 from geomgen.fem.superposition import superpose
 from geomgen.model import (
     GRAVITY,
@@ -264,4 +264,6 @@ class _Screen:
             analysis = replace(analysis, modes=modes, buckling=0, buckling_cases=None)
             cases = self._solve(replace(model, analysis=analysis)).cases
         used = {*model.combinations, *(c for terms in model.combinations.values() for c in terms)}
-        return Results({name: case for name, case in cases.items() if name in used})
+        return Results(
+            {name: case for name, case in cases.items() if name in used}, self._results.modes
+        )

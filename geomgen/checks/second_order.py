@@ -13,8 +13,8 @@ from geomgen.checks.bracing import flexural_rigidity
 from geomgen.checks.imperfections import Imperfection
 from geomgen.checks.member_ratios import KINDS
 from geomgen.checks.members import MemberChecker
-from geomgen.checks.reanalysis import end_forces
 from geomgen.fem.member_results import member_maximum, mid_moments, normal_stress
+from geomgen.fem.reanalysis import end_forces
 from geomgen.model import CaseResult, CheckKind, Floats, Model
 
 _COVERED = 1.1

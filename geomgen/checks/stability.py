@@ -10,10 +10,10 @@ from geomgen.checks.bracing import flexural_rigidity
 from geomgen.checks.imperfections import element_slopes, imperfections
 from geomgen.checks.member_report import warn_of_bounds, yield_forces
 from geomgen.checks.members import MemberChecker
-from geomgen.checks.reanalysis import element_lengths, end_forces, loaded
 from geomgen.checks.second_order import Equilibrium, imperfect_forces, member_utilisation
 from geomgen.checks.seismic_states import seismic_states
 from geomgen.errors import GeomgenError
+from geomgen.fem.reanalysis import element_lengths, end_forces, loaded
 from geomgen.model import CaseResult, Check, CheckKind, Findings, Floats, LoadCase, Model, Results
 from geomgen.protocols.design import Solve
 from geomgen.protocols.design_code import LimitState

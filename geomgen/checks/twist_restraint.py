@@ -8,7 +8,7 @@ import numpy as np
 
 from geomgen._support.events import collecting_warnings
 from geomgen.checks.bracing import Bracing
-from geomgen.checks.reanalysis import loaded
+from geomgen.fem.reanalysis import loaded
 from geomgen.model import Flags, Floats, Indices, LoadCase, Model, NodalLoad, Wireframe
 from geomgen.protocols.design import Solve
 

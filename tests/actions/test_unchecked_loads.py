@@ -27,7 +27,19 @@ def test_a_weight_given_as_a_force_is_not_shaken():
 def test_snow_is_not_shaken():
     roofs = [{"region": "n2", "area": "9.81 m^2"}]
     job = loaded(pole(6000, seismic={"intensity": 9}, snow={"region": "II"}, roofs=roofs))
-    assert "'snow' weigh as much as 1,000 kg" in job.warnings[0]
+    assert "'snow' weigh as much as 700 kg" in job.warnings[0]
+    site = {"seismic": {"intensity": 9}, "snow": {"region": "II"}, "factors": {"seismic_snow": 0}}
+    masses = [{"region": "n2", "mass": 700}]
+    assert not loaded(pole(6000, roofs=roofs, **site) | {"masses": masses}).warnings
+
+
+def test_a_unit_load_weighs_what_its_factor_makes_it():
+    def post(factor):
+        spec = pole(6000, seismic={"intensity": 9}, include={"live": factor})
+        return loaded(spec | {"loads": [load(2, [0, 0, -100], "live")]})
+
+    assert not post(1.2).warnings
+    assert "2,039 kg" in post(200).warnings[0]
 
 
 @pytest.mark.parametrize(("force", "warned"), [(-50_000, True), (-100, False), (50_000, False)])

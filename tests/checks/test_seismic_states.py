@@ -5,7 +5,7 @@ import pytest
 
 from geomgen.model import GRAVITY, CheckKind
 from geomgen.workflow.job import Job
-from tests.checks.builders import check, frame
+from tests.checks.builders import check, frame, pole
 
 
 def shaking(acceleration, *directions):
@@ -77,3 +77,11 @@ def test_two_spectra_never_cancel(second):
     one_way = 12_000 / 4 * np.linalg.norm([1500, 1500, 3000]) / 1500
     axial = job.results.cases["both"].section_forces[..., 0]
     assert axial == pytest.approx(1.3 * one_way, rel=1e-3)
+
+
+def test_a_long_period_keeps_its_low_acceleration_in_the_other_combinations():
+    """The peak of this spectrum would rotate the post by far more than 0.1 rad."""
+    seismic = {"spectrum": [[0, 30_000], [0.5, 30_000], [1, 300], [100, 300]]}
+    spec = pole(12_000, seismic=seismic) | {"masses": [{"region": "n2", "mass": 4500}]}
+    spec["material"]["density"] = 1e-3
+    assert Job(spec | {"checks": {"code": "EN1993"}}).verdict == "pass"

@@ -1,4 +1,4 @@
-"""What the checks that solve a frame again have in common."""
+"""What the loads and checks that solve a model again have in common."""
 
 from collections.abc import Iterable
 from dataclasses import replace
