@@ -84,7 +84,8 @@ def distribute(
 ) -> NodalLoad:
     """A total force (N) as a uniform traction, and a moment (N·mm) as one that varies linearly.
 
-    The region is a solid's, and the moment is about its centroid.
+    The region is a solid's, and the moment is about its centroid. Under symmetry the totals are
+    the modelled side's share, and the traction is that of the whole region.
     """
     nodes, integrals = _integrals(model, region)
     weights, first_moments = integrals[:, 0], integrals[:, 2:]
@@ -92,9 +93,19 @@ def distribute(
     values[:, :3] = np.outer(weights / weights.sum(), force)
     if not any(moment):
         return NodalLoad(nodes, values)
-    centroid = first_moments.sum(axis=0) / weights.sum()
+    centroid, kept = first_moments.sum(axis=0) / weights.sum(), np.ones((3, 3))
+    for plane in model.symmetry:
+        others = np.arange(3) != plane.axis
+        if np.linalg.norm(np.compress(others, moment)) > 1e-9 * np.linalg.norm(moment):
+            raise SpecError(
+                f"The moment on region {region!r} is not symmetric about the plane "
+                f"{'xyz'[plane.axis]} = {plane.offset:g}. Remove mesh.symmetry."
+            )
+        # The mirror image brings the centroid into the plane, and cancels these products.
+        centroid[plane.axis] = plane.offset
+        kept[plane.axis, others] = kept[others, plane.axis] = 0
     levers = first_moments - np.outer(weights, centroid)
-    second = (model.nodes[nodes] - centroid).T @ levers
+    second = (model.nodes[nodes] - centroid).T @ levers * kept
     inertia = np.trace(second) * np.eye(3) - second
     # A single node's lever is rounding error, which must not be inverted.
     rotation = np.linalg.pinv(inertia * (len(nodes) > 1), rcond=1e-10) @ moment

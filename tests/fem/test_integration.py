@@ -17,7 +17,7 @@ from geomgen.fem.surfaces import (
     node_weights,
     pressure_forces,
 )
-from geomgen.model import LoadCase, PointMasses, Pressure
+from geomgen.model import LoadCase, PointMasses, Pressure, SymmetryPlane
 from verification.grids import SOLID_TYPES, bonded, grid, joined
 
 every_type = pytest.mark.parametrize("kind", SOLID_TYPES)
@@ -108,3 +108,32 @@ def test_weight_counts_the_material_and_point_masses(kind):
     model = replace(model, masses=(PointMasses("lamp", np.array([3, 3]), np.array([1.5, 0.5])),))
     total = applied_total(model, LoadCase("dead", gravity=(0, 0, -9810)))
     assert total == pytest.approx([0, 0, -98.1])
+
+
+def _vee(points):
+    return points + np.outer(np.abs(points[:, 0]), [0, 1, 0.5])
+
+
+@pytest.mark.parametrize("region", ["z1", "x1", "x0", "body"])
+def test_half_a_moment_is_the_traction_of_the_whole(region):
+    """The traction of a moment about x is ω × r, whatever the half's products of inertia."""
+    half = grid("hexahedron20", (2, 2, 2), (4, 3, 5), mapping=_vee)
+    half = replace(half, symmetry=(SymmetryPlane(0),))
+    load = distribute(half, region, moment=(50, 0, 0))
+    assert load.values[:, 0] == pytest.approx(0, abs=1e-12)
+    assert load.values.sum(axis=0) == pytest.approx(0, abs=1e-10)
+    assert np.cross(half.nodes[load.nodes], load.values[:, :3])[:, 0].sum() == pytest.approx(50)
+    if region in ("z1", "body"):
+        whole = grid("hexahedron20", (4, 2, 2), (8, 3, 5), mapping=lambda p: _vee(p - [4, 0, 0]))
+        full = distribute(whole, region, moment=(100, 0, 0))
+        for point, values in zip(half.nodes[load.nodes], load.values, strict=True):
+            twin = np.linalg.norm(whole.nodes[full.nodes] - point, axis=1).argmin()
+            share = 1 if point[0] > 1e-9 else 0.5
+            assert values == pytest.approx(share * full.values[twin], abs=1e-10)
+
+
+@pytest.mark.parametrize(("axes", "moment"), [((0,), (0, 1, 0)), ((0, 1), (1, 0, 0))])
+def test_a_moment_that_its_mirror_image_cancels_is_refused(axes, moment):
+    model = replace(grid("hexahedron", (1, 1, 1)), symmetry=tuple(map(SymmetryPlane, axes)))
+    with pytest.raises(SpecError, match="'z1' is not symmetric about the plane"):
+        distribute(model, "z1", moment=moment)
