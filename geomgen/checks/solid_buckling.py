@@ -6,8 +6,8 @@ from dataclasses import replace
 from geomgen._support.events import collecting_warnings, warn
 from geomgen.checks.member_rules import ayrton_perry
 from geomgen.checks.solid_mesh import buckling_bound, warn_of_mesh
-from geomgen.errors import GeomgenError
-from geomgen.model import Buckling, Check, CheckKind, Findings, Model, Results
+from geomgen.errors import GeomgenError, SpecError
+from geomgen.model import Buckling, Check, CheckKind, Findings, Gravity, Model, Results
 from geomgen.protocols.basis import Basis
 from geomgen.protocols.design import Solve
 
@@ -95,10 +95,26 @@ def _solved(
         # Its warnings repeat those of the main run.
         with collecting_warnings():
             analysis = model.analysis.only(buckling=1, buckling_cases=cases)
-            uncut = whole() if whole and model.symmetry else model
-            uncut = replace(uncut, analysis=analysis, combinations=model.combinations)
+            uncut = _with_cases_of(model, whole(), cases) if whole and model.symmetry else model
+            uncut = replace(uncut, analysis=analysis)
             return uncut, solve(uncut)
     except GeomgenError as error:
         reason = "It is not linear." if model.contacts or model.preloads else error
         warn(f"The solid could not be screened for buckling. {reason}", "global-stability")
         return None
+
+
+def _with_cases_of(cut: Model, uncut: Model, names: Sequence[str]) -> Model:
+    """`uncut` is made from the spec, so it lacks any case that a screen has added to `cut`."""
+    combinations = {name: cut.combinations[name] for name in names if name in cut.combinations}
+    cases = {}
+    for term in (term for name in names for term in combinations.get(name, [name])):
+        loads = cut.cases[term].loads if term in cut.cases else ()
+        # Gravity alone needs no mesh.
+        if {type(load) for load in loads} == {Gravity}:
+            cases[term] = cut.cases[term]
+        elif term in uncut.cases:
+            cases[term] = uncut.cases[term]
+        else:
+            raise SpecError(f"The whole model has no load case {term!r}. Remove mesh.symmetry.")
+    return replace(uncut, cases=cases, combinations=combinations)

@@ -10,7 +10,17 @@ from geomgen import load_spec
 from geomgen._support.events import collecting_warnings
 from geomgen.checks.design import check_design
 from geomgen.checks.solid_buckling import safe_buckling_factor
-from geomgen.model import Analysis, CheckKind, Findings, LoadCase, Material, Pressure, Support
+from geomgen.model import (
+    GRAVITY,
+    Analysis,
+    CheckKind,
+    Findings,
+    LoadCase,
+    Material,
+    Pressure,
+    Support,
+    SymmetryPlane,
+)
 from geomgen.model.materials import steel
 from geomgen.model.verdict import assess
 from geomgen.plugin import ayrton_perry
@@ -129,3 +139,42 @@ def test_a_mesh_that_hides_a_failure(tmp_path, length, mesh, verdict):
         worst = job.assessment().checks[0]
         assert worst.kind is CheckKind.GLOBAL_BUCKLING
         assert worst.capacity == pytest.approx(0.5, rel=0.02)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("share", "verdict"), [(1.2, "incomplete"), (0.05, "pass")])
+def test_a_cut_mast_is_screened_for_buckling_under_its_weight(tmp_path, share, verdict):
+    # Greenhill's column buckles at q·L³ = 7.837·EI.
+    weight = STEEL.density * 1e-12 * GRAVITY
+    length = (share * 7.837 * STEEL.young * 40**2 / 12 / weight) ** (1 / 3)
+    script = tmp_path / "mast.py"
+    script.write_text(f"import cadquery\nresult = cadquery.Workplane().box(40, 40, {length})\n")
+    job = Job(
+        {
+            "geometry": {"family": "script", "file": str(script)},
+            "material": {"grade": "C245"},
+            "regions": {"foot": {"faces": "<Z"}, "head": {"faces": ">Z"}},
+            "mesh": {"size": 60, "symmetry": ["y"]},
+            "supports": [{"region": "foot"}],
+            "loads": [{"region": "head", "force": [0, 0, -20]}],
+        }
+    )
+    assert job.verdict == verdict
+    assert ("the structure's own weight" in job.assessment().unchecked) == (share > 1)
+
+
+def test_a_case_that_the_whole_model_lacks_is_not_dropped():
+    whole = post(40, 100)
+    cut = replace(
+        whole,
+        symmetry=(SymmetryPlane(0),),
+        cases={**whole.cases, "added": replace(whole.cases["load"], name="added")},
+        combinations={"both": {"load": 1, "added": 0.1}},
+    )
+    solve, spec = NativeSolver().solve, load_spec(column(1000))
+    with collecting_warnings() as warnings:
+        found = check_design(
+            cut, solve(cut), Design(), spec, design_code(spec), solve, lambda: whole
+        )
+    assert "buckling" in found.unchecked
+    assert any("no load case 'added'" in warning.message for warning in warnings)
