@@ -1,4 +1,4 @@
-"""Whether a deflection limit is still met with what linear beam theory leaves out."""
+"""Whether a deflection limit is still met with what linear theory leaves out."""
 
 from collections.abc import Sequence
 
@@ -7,10 +7,23 @@ import numpy as np
 from geomgen._support.events import collecting_warnings, warn
 from geomgen.checks.bracing import flexural_rigidity
 from geomgen.checks.members import transverse_loads
+from geomgen.checks.solid_mesh import displacement_bound, warn_of_mesh
+from geomgen.checks.solid_second_order import second_order
 from geomgen.errors import GeomgenError
+from geomgen.fem.error_indicators import ErrorEstimator
 from geomgen.fem.member_results import member_maximum, mid_moments
 from geomgen.fem.reanalysis import element_lengths, end_forces, loaded
-from geomgen.model import BeamSection, CaseResult, Check, Flags, Floats, LoadCase, Model, NodalLoad
+from geomgen.model import (
+    BeamSection,
+    CaseResult,
+    Check,
+    Flags,
+    Floats,
+    LoadCase,
+    Model,
+    NodalLoad,
+    SolidSection,
+)
 from geomgen.protocols.design import Solve
 
 _SHEAR_AREAS = {"rect": 5 / 6, "tube": 1 / 2, "angle": 1 / 3, "general": 1 / 10}
@@ -40,6 +53,42 @@ def screen_deflection(
             f"may reach {check.demand + growth:.4g} mm, over its limit of {check.capacity:.4g} mm, "
             "with shear deformation, second-order effects and the bending of pinned bars."
         )
+    _warn(check, reason)
+
+
+def screen_solid_deflections(
+    model: Model, cases: Sequence[str], limits: Sequence[tuple[Check, Flags]], solve: Solve
+) -> None:
+    """Of solids alone. Symmetric loads only make symmetric modes grow, so a cut model serves."""
+    limits = [(check, limited) for check, limited in limits if check.passed]
+    # Contact and preload have no buckling factor, which the strength's checks already report.
+    skipped = model.analysis.large_displacement or model.contacts or model.preloads
+    if skipped or model.has(BeamSection) or not (limits and model.has(SolidSection)):
+        return
+    loadings = model.loadings()
+    try:
+        with collecting_warnings():
+            linear = loaded(model, [loadings[name] for name in cases], buckling=1)
+            results = solve(linear)
+            found = {name: second_order(linear, results, name, solve) for name in cases}
+    except GeomgenError as error:
+        _warn(limits[0][0], f"cannot be confirmed. {error}")
+        return
+    for name, effects in ((name, each) for name, each in found.items() if each):
+        errors = ErrorEstimator(model).errors(effects.displacement, loadings[name])
+        for check, limited in limits:
+            grown = effects.peak_displacement(limited, effects.limit)
+            softer = effects.peak_displacement(limited, max(effects.limit / errors.compliance, 1))
+            figures = f"{grown:.4g} mm under {name!r} with second-order effects"
+            if effects.limit <= 1:
+                _warn(check, f"has no bound, as the solid may buckle or snap under {name!r}.")
+            elif grown > check.capacity:
+                _warn(check, f"may reach {figures}, over its limit of {check.capacity:.4g} mm.")
+            elif not displacement_bound(softer, errors) <= check.capacity:
+                warn_of_mesh(f"the {check.name.lower()}. It is {figures}")
+
+
+def _warn(check: Check, reason: str) -> None:
     warn(f"{check.name} {reason}", "deflection-screen", f"the full {check.name.lower()}")
 
 

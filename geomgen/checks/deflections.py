@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from geomgen.actions.structure import is_tower
-from geomgen.checks.deflection_screen import screen_deflection
+from geomgen.checks.deflection_screen import screen_deflection, screen_solid_deflections
 from geomgen.errors import SpecError
 from geomgen.fem.deflection import peak_displacement
 from geomgen.model import Check, CheckKind, Findings, Flags, Model, Results
@@ -38,10 +38,12 @@ def deflection_findings(
         max(sways, key=lambda n: sways[n]),
         max(deflections, key=lambda n: deflections[n]),
     )
-    checks = []
+    checks: list[Check] = []
+    limits: list[tuple[Check, Flags]] = []
 
     def add(name: str, value: float, limit: float, case: str, rule: str, limited: Flags) -> None:
         checks.append(Check(name, value, limit, "mm", case, rule, CheckKind.DEFLECTION))
+        limits.append((checks[-1], limited))
         if solve:
             screen_deflection(model, cases, checks[-1], limited, solve)
 
@@ -76,6 +78,8 @@ def deflection_findings(
         )
     elif not is_tower(model, design.exposure):
         basis.assume("Vertical deflection is not checked unless checks.sag_limit is given.")
+    if solve:
+        screen_solid_deflections(model, cases, limits, solve)
     summary = {
         "top_sway": {"value": sways[swaying], "combination": swaying},
         "sag": {"value": deflections[deflecting], "combination": deflecting},

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from geomgen._support.events import collecting_warnings, warn
 from geomgen.checks.member_rules import ayrton_perry
-from geomgen.checks.solid_mesh import buckling_bound, warn_of_mesh
+from geomgen.checks.solid_mesh import buckling_bound, screen_stresses, warn_of_mesh
+from geomgen.checks.solid_second_order import second_order
 from geomgen.errors import GeomgenError, SpecError
 from geomgen.model import Buckling, Check, CheckKind, Findings, Gravity, Model, Results
 from geomgen.protocols.basis import Basis
@@ -41,13 +42,16 @@ def screened_buckling(
     model: Model,
     results: Results,
     utilisations: Mapping[str, float],
+    strengths: Mapping[str, float],
     given: float | None,
     basis: Basis,
     solve: Solve | None,
     whole: Whole | None,
 ) -> Findings:
     """For each case that has a utilisation. `solve` finds the factors that the results lack."""
-    solved = {} if model.symmetry else dict.fromkeys(results.buckling, (model, results))
+    # The screens start from linear results, and a large-displacement run has its growth already.
+    counted = model.analysis.large_displacement
+    solved = {} if model.symmetry or counted else dict.fromkeys(results.buckling, (model, results))
     missing = tuple(case for case in utilisations if case not in solved)
     if missing and solve and (further := _solved(model, missing, solve, whole)):
         solved |= dict.fromkeys(further[1].buckling, further)
@@ -56,19 +60,53 @@ def screened_buckling(
     unchecked = ["buckling"] * (len(found) < len(utilisations))
     factors = {case: each.factors[0] for case, each in found.items() if len(each.factors)}
     for case in sorted(factors, key=factors.__getitem__) if checks and checks[0].passed else ():
-        used, factor = utilisations[case], factors[case]
-        if doubt := _imperfection_doubt(factor, used, given):
+        used, factor, needed = utilisations[case], factors[case], checks[0].demand
+        doubt, effects = _imperfection_doubt(factor, used, given), None
+        topic = "buckling with imperfections"
+        try:
+            effects = second_order(*solved[case], case, solve) if solve and not doubt else None
+        except GeomgenError as error:
+            doubt, topic = f"Its second-order effects are unknown. {error}", "second-order effects"
+        if effects:
+            grown = used * (1.0 if counted else effects.stress_growth(strengths, effects.limit))
+            doubt = _second_order_doubt(effects.limit, needed, grown, given)
+            topic = "snap-through" if effects.limit < needed else "second-order stresses"
+        if doubt:
             message = f"Under {case!r} the solid buckles at {factor:.3g} times its load. {doubt}"
             warn(message, "global-stability")
-            unchecked.append(f"buckling with imperfections under {case!r}")
+            unchecked.append(f"{topic} under {case!r}")
             break
         least = buckling_bound(*solved[case], case)
-        if least < checks[0].demand or _imperfection_doubt(least, used, given):
+        limit = least * (effects.limit / factor if effects else 1.0)
+        growth = effects.stress_growth(strengths, limit) if effects and not counted else 1.0
+        if _imperfection_doubt(least, used, given) or _second_order_doubt(
+            limit, needed, used * growth, given
+        ):
             warn_of_mesh(
                 f"the buckling factor of {factor:.3g} under {case!r}, which may be as low as "
-                f"{least:.3g}"
+                f"{limit:.3g}"
             )
+        elif growth > 1:
+            screen_stresses(model, results, [case], strengths, growth)
     return Findings(checks, unchecked=tuple(unchecked))
+
+
+def _second_order_doubt(
+    limit: float, needed: float, utilisation: float, given: float | None
+) -> str | None:
+    """`limit` is the load factor at snap-through, and `utilisation` is of second order."""
+    if limit < needed:
+        return (
+            f"But it flattens as it deflects, and may snap through at {limit:.3g} times its load, "
+            f"where {needed:g} is needed. Stiffen it, or give it more rise."
+        )
+    if utilisation > 1:
+        return (
+            f"On its deflected shape the peak stress may reach {utilisation:.2f} of the strength. "
+            "Stiffen it, or use analysis.large_displacement."
+        )
+    # With no least factor, the bound on the buckling factor answers for imperfections.
+    return None if given is None else _imperfection_doubt(limit, utilisation, given)
 
 
 def _imperfection_doubt(factor: float, utilisation: float, given: float | None) -> str | None:

@@ -63,10 +63,12 @@ def solid_findings(
     """`solve` screens the buckling of a solid that would otherwise pass."""
     claimed, blocks = design.checked_parts, model.blocks_of(SolidSection)
     parts = [] if claimed == "all" else [b.part for b in blocks if b.part not in claimed]
-    found, utilisations = _stress_findings(model, results, cases, parts, table, basis)
+    found, utilisations, strengths = _stress_findings(model, results, cases, parts, table, basis)
     if utilisations and not found.unchecked and all(check.passed for check in found.checks):
         given = table.stability_factor
-        return found + screened_buckling(model, results, utilisations, given, basis, solve, whole)
+        return found + screened_buckling(
+            model, results, utilisations, strengths, given, basis, solve, whole
+        )
     return found + failed_buckling(results, cases, table, basis)
 
 
@@ -85,8 +87,8 @@ def _stress_findings(
     parts: Collection[str],
     table: ChecksTable,
     basis: Basis,
-) -> tuple[Findings, dict[str, float]]:
-    """With each case's peak over the strength, if the mesh proves it.
+) -> tuple[Findings, dict[str, float], dict[str, float]]:
+    """With each case's peak over the strength, if the mesh proves it, and those strengths.
 
     The family's own parts can only fail here.
     """
@@ -94,7 +96,7 @@ def _stress_findings(
     strengths = {part: _strength(model, part, table, basis) for part in model.materials}
     # Beside members, which may be checked, a solid of unknown strength is listed as unchecked.
     if not stresses or not (any(strengths.values()) or model.has(BeamSection)):
-        return Findings(), {}
+        return Findings(), {}, {}
     checks = _probe_checks(model, stresses, table, strengths)
     rows: list[tuple[Cell, ...]] = []
     unrated, unchecked = [], []
@@ -139,7 +141,7 @@ def _stress_findings(
         unchecked=tuple(unchecked),
         out_of_scope=_OUT_OF_SCOPE if parts else (),
     )
-    return found, utilisations
+    return found, utilisations, passing
 
 
 def _check(name: str, stress: float, strength: float, case: str, rule: str) -> Check:

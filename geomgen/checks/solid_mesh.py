@@ -17,14 +17,21 @@ _CHEAP_NODES = 30_000
 
 
 def screen_stresses(
-    model: Model, results: Results, cases: Iterable[str], strengths: Mapping[str, float]
+    model: Model,
+    results: Results,
+    cases: Iterable[str],
+    strengths: Mapping[str, float],
+    growth: float = 1.0,
 ) -> dict[str, float]:
-    """By part: the most that its stress may be. `strengths` names the parts that pass so far."""
+    """By part: the most that its stress may be. `strengths` names the parts that pass so far.
+
+    `growth` is a factor on the stresses, for second-order effects.
+    """
     estimator, worst = ErrorEstimator(model), dict.fromkeys(strengths, (0.0, 0.0, "", np.zeros(3)))
     for case, errors in _case_errors(estimator, results, cases):
-        peaks = estimator.peaks(von_mises(np.asarray(results.cases[case].stress)))
+        peaks = growth * estimator.peaks(von_mises(np.asarray(results.cases[case].stress)))
         for block, rows in estimator.solids.items():
-            bounds = peaks[rows] + errors.stress[rows]
+            bounds = peaks[rows] + growth * errors.stress[rows]
             if block.part in worst and bounds[at := bounds.argmax()] > worst[block.part][0]:
                 centre = model.nodes[block.nodes[at]].mean(axis=0)
                 worst[block.part] = float(bounds[at]), peaks[rows][at], case, centre

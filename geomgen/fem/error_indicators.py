@@ -10,6 +10,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from geomgen.fem.cells import CELL_TYPES
+from geomgen.fem.finite_strain import hooke
 from geomgen.fem.quadrature import point_measures, quadrature_rule
 from geomgen.fem.solid_skin import Skin, skin_patches
 from geomgen.model import CellBlock, Floats, LoadCase, Model, SolidSection, von_mises
@@ -19,7 +20,8 @@ _LEAST_COMPLIANCE = 1.01
 _COMPACT_TETRAHEDRON, _COMPACT_PRISM = 4.0, 2.5
 """The slenderness up to which an element cannot lock in bending."""
 _CREASE, _NECK = np.cos(np.radians(45)), 3.0
-_COMPONENTS = ..., [0, 1, 2, 0, 1, 2], [0, 1, 2, 1, 2, 0]
+COMPONENTS = ..., [0, 1, 2, 0, 1, 2], [0, 1, 2, 1, 2, 0]
+"""Of a stress tensor, in the order of a result's."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,12 +68,12 @@ class ErrorEstimator:
     def errors(self, displacement: Floats, loads: LoadCase | None = None) -> Errors:
         """With no `loads` the displacement is a mode, of any scale."""
         finite = loads is not None and self.model.analysis.large_displacement
-        own = {block: self._corner_stresses(block, displacement, finite) for block in self.solids}
+        own = {b: corner_stresses(self.model, b, displacement, finite) for b in self.solids}
         jump, shear, normal, level, peak, bow = np.zeros((6, self.model.element_count))
         compact = np.zeros(len(jump), dtype=bool)
         for block, smooth in self._smoothed(own).items():
             rows, equivalent = self.solids[block], von_mises(smooth)
-            jump[rows] = _rms(von_mises(own[block][_COMPONENTS] - smooth))
+            jump[rows] = _rms(von_mises(own[block][COMPONENTS] - smooth))
             level[rows], peak[rows] = _rms(equivalent), equivalent.max(axis=1)
             most = _COMPACT_TETRAHEDRON if block.type.startswith("tetra") else _COMPACT_PRISM
             compact[rows] = self.slenderness[rows] <= most
@@ -96,25 +98,13 @@ class ErrorEstimator:
         growth = _ENERGY_FACTOR * missed / max(energy, 1e-300)
         return Errors(stress, _LEAST_COMPLIANCE + growth, float((bow * flexibility).max()) / 8)
 
-    def _corner_stresses(self, block: CellBlock, displacement: Floats, finite: bool) -> Floats:
-        """(element, corner, 3, 3), by Hooke's law at the Barlow points and a linear fit."""
-        points, material = quadrature_rule(block.type, 2)[0], self.model.materials[block.part]
-        dN = CELL_TYPES[block.type].gradient(points).swapaxes(1, 2)
-        x, u = self.model.nodes[block.nodes][:, None], displacement[block.nodes][:, None]
-        H = np.linalg.solve(dN @ x, dN @ u)
-        strain = (H + H.swapaxes(2, 3) + (H @ H.swapaxes(2, 3) if finite else 0)) / 2
-        dilatation = np.trace(strain, axis1=2, axis2=3)[..., None, None] * np.eye(3)
-        strain += material.poisson / (1 - 2 * material.poisson) * dilatation
-        fit = np.linalg.inv(CELL_TYPES[block.type.rstrip("0123456789")].shape(points))
-        return np.asarray(2 * material.shear_modulus * np.einsum("cp,epij->ecij", fit, strain))
-
     def _smoothed(self, own: dict[CellBlock, Floats]) -> dict[CellBlock, Floats]:
         """(element, corner, 6): the mean over the elements of one material."""
         corners = {block: block.nodes[:, : stress.shape[1]] for block, stress in own.items()}
         materials, count = self.model.materials, len(self.model.nodes)
         totals = {materials[block.part]: np.zeros((count, 7)) for block in own}
         for block, stress in own.items():
-            terms = np.dstack([stress[_COMPONENTS], np.ones(stress.shape[:2])])
+            terms = np.dstack([stress[COMPONENTS], np.ones(stress.shape[:2])])
             np.add.at(totals[materials[block.part]], corners[block], terms)
         sums = {block: totals[materials[block.part]][corners[block]] for block in own}
         return {block: total[..., :6] / total[..., 6:] for block, total in sums.items()}
@@ -138,6 +128,19 @@ class ErrorEstimator:
             covered = np.isin(skin.nodes, load.nodes).all(axis=1)
             applied += covered * np.linalg.norm(forces[skin.nodes].sum(axis=1), axis=1) / skin.areas
         return _rms(np.maximum(np.array([along, across]) - applied[:, None], 0))
+
+
+def corner_stresses(
+    model: Model, block: CellBlock, displacement: Floats, finite: bool = False
+) -> Floats:
+    """(element, corner, 3, 3), by Hooke's law at the Barlow points and a linear fit."""
+    points = quadrature_rule(block.type, 2)[0]
+    dN = CELL_TYPES[block.type].gradient(points).swapaxes(1, 2)
+    x, u = model.nodes[block.nodes][:, None], displacement[block.nodes][:, None]
+    H = np.asarray(np.linalg.solve(dN @ x, dN @ u), dtype=float)
+    stress = hooke(model.materials[block.part], H + H @ H.swapaxes(2, 3) / 2 if finite else H)
+    fit = np.linalg.inv(CELL_TYPES[block.type.rstrip("0123456789")].shape(points))
+    return np.asarray(np.einsum("cp,epij->ecij", fit, stress))
 
 
 def _necking(model: Model, skins: list[Skin]) -> Floats:

@@ -177,4 +177,4 @@ def test_a_case_that_the_whole_model_lacks_is_not_dropped():
             cut, solve(cut), Design(), spec, design_code(spec), solve, lambda: whole
         )
     assert "buckling" in found.unchecked
-    assert any("no load case 'added'" in warning.message for warning in warnings)
+    assert any("no load case 'added'" in warning for warning in warnings)
