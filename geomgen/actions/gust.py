@@ -36,13 +36,14 @@ class Vibration:
         complete = len(found) < self._asked or len(found) >= self._free_dofs
         return np.inf if complete else float(found[-1])
 
-    def own_frequency(self, nodes: Indices, direction: Floats) -> float:
-        """Of a part that sways while the rest stands still, by Rayleigh's quotient."""
+    def of_part(self, nodes: Indices, direction: Floats) -> tuple[float, Floats]:
+        """Its frequency by Rayleigh's quotient, and the whole's deflection under its inertia."""
         masses = 1e-3 * self.masses[nodes]
         case = LoadCase("inertia", (forces_at(nodes, np.outer(masses, direction)),))
-        u = self._solve(loaded(self._model, [case])).cases[case.name].displacement[nodes]
-        work, inertia = masses @ u @ direction, masses @ (u**2).sum(axis=1)
-        return min(float(np.sqrt(work / inertia)) / (2 * np.pi), RIGID) if work > 0 else RIGID
+        u = self._solve(loaded(self._model, [case])).cases[case.name].displacement
+        work, inertia = masses @ u[nodes] @ direction, masses @ (u[nodes] ** 2).sum(axis=1)
+        frequency = float(np.sqrt(work / inertia)) / (2 * np.pi) if work > 0 else RIGID
+        return min(frequency, RIGID), u
 
     def parts(self, load: Floats, direction: Floats, alike: float = 1.05) -> list[Sway]:
         """The known modes' parts of a (node, 3) load, rising."""

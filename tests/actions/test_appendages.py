@@ -50,7 +50,7 @@ def test_a_building_that_sways_near_the_masts_frequency_shakes_it(site):
         return building(1, 400, site, masses=[{"region": "eaves", "mass": mass}])
 
     stiff = gust_on_the_mast(weighing(1000))
-    assert gust_on_the_mast(weighing(750_000)) > 1.2 * stiff
+    assert gust_on_the_mast(weighing(900_000)) > 1.2 * stiff
 
 
 def test_a_stepped_pole_and_a_tapered_tower_are_no_appendages():

@@ -14,7 +14,7 @@ def shaking(acceleration, *directions):
 
 
 def weightless(spec):
-    return Job(spec | {"material": {"grade": "C245", "density": 1e-3}})
+    return Job(spec | {"material": {"grade": "C245", "density": "0.001 kg/m^3"}})
 
 
 @pytest.mark.parametrize("end", [1, -1], ids=["east", "west"])
@@ -83,5 +83,4 @@ def test_a_long_period_keeps_its_low_acceleration_in_the_other_combinations():
     """The peak of this spectrum would rotate the post by far more than 0.1 rad."""
     seismic = {"spectrum": [[0, 30_000], [0.5, 30_000], [1, 300], [100, 300]]}
     spec = pole(12_000, seismic=seismic) | {"masses": [{"region": "n2", "mass": 4500}]}
-    spec["material"]["density"] = 1e-3
-    assert Job(spec | {"checks": {"code": "EN1993"}}).verdict == "pass"
+    assert weightless(spec | {"checks": {"code": "EN1993"}}).verdict == "pass"
