@@ -36,6 +36,7 @@ _FLATTENED = 0.9
 _NOTABLE = 1.1
 """A stiff frame lists its second-order check where that is this much above the ordinary ones."""
 _LARGE_ROTATION = 0.1
+_MOST_EXCESS, _STABILITY_FACTOR = 2.0, 1.3
 _LARGE_FRAME = 20_000
 """Elements × cases. Such a frame is not analysed further once it has failed."""
 _MODE_BUDGET, _MOST_MODES = 50_000, 25
@@ -81,6 +82,7 @@ class _WholeFrame:
         size = len(checker.model.element_members) * len(cases)
         self.large = size > _LARGE_FRAME
         self._modes = int(np.clip(_MODE_BUDGET // size, 1, _MOST_MODES))
+        self._needed = checker.table.stability_factor or _STABILITY_FACTOR
         self.factors: dict[str, float] = {}
         self.limits: dict[str, float] = {}
         self.utilisation: dict[str, Floats] = {}
@@ -100,7 +102,8 @@ class _WholeFrame:
         key = frozenset((case, f if case in model.cases else abs(f)) for case, f in terms)
         if (solved := self._shaken.pop(key, None)) is None:
             shaken = seismic_states(model, checker.results.modes, static)
-            solved = [self._equilibrium(case, further) for case in (static, *shaken)]
+            solved = [calm := self._equilibrium(static, further)]
+            solved += [self._equilibrium(case, further, calm) for case in shaken if calm]
             if shaken:
                 self._shaken[key] = solved
         standing = [each for each in solved if each]
@@ -159,13 +162,22 @@ class _WholeFrame:
                 name, rule = "Members in second order", f"Member {member + 1}: {_SECOND_ORDER_RULE}"
                 yield Check(name, ratio, 1.0, "", case, rule, CheckKind.SECOND_ORDER)
 
-    def _equilibrium(self, case: LoadCase, further: bool) -> Equilibrium | None:
-        """Records its buckling factor and its limit point. None if it does not stand."""
+    def _equilibrium(
+        self, case: LoadCase, further: bool, static: Equilibrium | None = None
+    ) -> Equilibrium | None:
+        """Records its buckling factor and its limit point. None if it does not stand.
+
+        With `static`, the case is that one plus an equivalent seismic load.
+        """
         model, name = self.checker.model, case.name
         results = self._solve(loaded(model, [case], buckling=1))
         factor, linear = _factors(results, [name]).get(name, np.inf), results.cases[name]
-        if factor < self.factors.get(name, np.inf):
-            self.factors[name] = factor
+        # An equivalent load may overrate a spectrum, and only what is left without that can fail.
+        proven = factor * (1.0 if static is None else self._excess(name, static, linear))
+        if factor < self._needed <= proven or factor <= 1 < proven:
+            self.unchecked["the whole frame's stability in an earthquake"] = None
+        if (stated := proven if factor < self._needed else factor) < self.factors.get(name, np.inf):
+            self.factors[name] = stated
         if not further or factor <= 1:
             return None
         modes, count = results.buckling[name], 1
@@ -185,6 +197,13 @@ class _WholeFrame:
         if slopes.max() > _LARGE_ROTATION:
             self.unchecked["the effects of large displacements"] = None
         return Equilibrium(linear, second, factor, shapes)
+
+    def _excess(self, name: str, static: Equilibrium, shaken: CaseResult) -> float:
+        """The most by which an equivalent load overrates a notable compression of the spectra."""
+        calm, given = end_forces(static.linear), end_forces(self.checker.results.cases[name])
+        peak, compression = (np.abs(given - calm) - calm)[..., 0], -end_forces(shaken)[..., 0]
+        notable = (compression > 0.01 * compression.max()) & (peak > 0)
+        return float((compression[notable] / peak[notable]).clip(1, _MOST_EXCESS).max(initial=1))
 
 
 def _mesh_error(model: Model, case: CaseResult, factor: float) -> float:
@@ -212,6 +231,8 @@ def _lowest(
     if not factors:
         return ()
     given = checker.table.stability_factor
-    needed = checker.basis.value("Stability factor γs", given, 1.3, "SP 16 4.3.2", unverified=True)
+    needed = checker.basis.value(
+        "Stability factor γs", given, _STABILITY_FACTOR, "SP 16 4.3.2", unverified=True
+    )
     case = min(factors, key=factors.__getitem__)
     return (Check(name, needed, factors[case], "", case, rule, CheckKind.GLOBAL_BUCKLING),)

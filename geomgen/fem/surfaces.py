@@ -127,7 +127,8 @@ def _region_cells(model: Model, region: str) -> Iterator[tuple[str, Indices]]:
     elif len(model.element_sets.get(region, ())):
         for block, start in zip(model.blocks, model.block_starts, strict=False):
             local = model.element_sets[region] - start
-            yield block.type, block.nodes[local[(local >= 0) & (local < len(block.nodes))]]
+            if len(own := local[(local >= 0) & (local < len(block.nodes))]):
+                yield block.type, block.nodes[own]
 
 
 def _integrals(model: Model, region: str) -> tuple[Indices, Floats]:

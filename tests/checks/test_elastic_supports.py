@@ -91,3 +91,11 @@ def test_shear_deformation_counts_once(timoshenko, margin, verdict):
         checks={"sag_limit": margin * tip},
     )
     assert Job(spec).verdict == verdict
+
+
+def test_a_mass_spreads_over_a_member_that_stands_on_a_spring():
+    tables = {"regions": {"post": {"members": [1]}}, "masses": [{"region": "post", "mass": 100}]}
+    spec = sprung(column(HEIGHT, 1, {1: "all"}, **tables), 1, ["x", "y", "z", "rx", "rz"], ry=1e9)
+    model = Job(spec | {"analysis": {"modes": 1}}).model
+    assert model.point_masses().sum() == pytest.approx(100)
+    assert model.point_masses() @ model.nodes[:, 2] == pytest.approx(100 * HEIGHT / 2)

@@ -84,3 +84,30 @@ def test_a_long_period_keeps_its_low_acceleration_in_the_other_combinations():
     seismic = {"spectrum": [[0, 30_000], [0.5, 30_000], [1, 300], [100, 300]]}
     spec = pole(12_000, seismic=seismic) | {"masses": [{"region": "n2", "mass": 4500}]}
     assert weightless(spec | {"checks": {"code": "EN1993"}}).verdict == "pass"
+
+
+def test_what_the_equivalent_load_overrates_cannot_fail_a_frame():
+    """A brace that is a beam with hinges buckles at its Euler load, so its factor is known."""
+    storeys = 10
+    nodes = [[x, 0, 3500 * level] for level in range(storeys + 1) for x in (0, 5000)]
+    hinges = {"release_start": ["my"], "release_end": ["my"], "profile": "tube 114x5"}
+    members = [{"nodes": [n, n + 3], **hinges} for n in range(1, 2 * storeys, 2)]
+    members += [[n, n + 2] for n in range(1, 2 * storeys + 1)]
+    members += [[n, n + 1] for n in range(3, 2 * storeys + 2, 2)]
+    floors = list(range(3, 2 * storeys + 3))
+    supports = dict.fromkeys(floors, "yXZ") | {1: "xyzXZ", 2: "xyzXZ"}
+
+    def tower(scale):
+        spectrum = [[0, 4 * scale], [0.5, 4 * scale], [1, scale], [100, scale]]
+        site = {"seismic": {"spectrum": spectrum, "directions": [[1, 0, 0]]}}
+        masses = [{"region": "floors", "mass": 100_000}]
+        tables = {"site": site, "masses": masses, "regions": {"floors": {"nodes": floors}}}
+        return Job(frame(nodes, members, supports, "tube 219x8", **tables))
+
+    trial = tower(100)
+    braces = trial.model.element_members < storeys
+    per_scale = trial.results.cases["seismic"].section_forces[braces, :, 0].max() / 100
+    euler = np.pi**3 * 206_000 * (114**4 - 104**4) / 64 / (5000**2 + 3500**2)
+    job = tower(euler / 1.7 / per_scale)
+    assert all(c.passed for c in job.findings.checks if c.kind is CheckKind.GLOBAL_BUCKLING)
+    assert "the whole frame's stability in an earthquake" in job.findings.unchecked
