@@ -12,7 +12,7 @@ from geomgen.checks.solid_second_order import second_order
 from geomgen.errors import GeomgenError
 from geomgen.fem.error_indicators import ErrorEstimator
 from geomgen.fem.member_results import member_maximum, mid_moments
-from geomgen.fem.reanalysis import element_lengths, end_forces, loaded
+from geomgen.fem.reanalysis import element_lengths, end_forces, in_second_order, loaded
 from geomgen.model import (
     BeamSection,
     CaseResult,
@@ -105,7 +105,7 @@ def _growth(model: Model, cases: list[LoadCase], limited: Flags, solve: Solve) -
     for name, case in linear.items():
         if peaks[name] < max(peaks.values()) / 2:
             continue
-        second = sizes(solve(loaded(model, [model.cases[name]], second_order=True)).cases[name])
+        second = sizes(in_second_order(model, model.cases[name], solve))
         u = sizes(case) + _shear_displacement(model, case, limited, solve)
         if second.max() > _NOTABLE_GAIN * peaks[name] and not counted:
             u += second - sizes(case)

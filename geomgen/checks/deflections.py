@@ -50,7 +50,7 @@ def deflection_findings(
     upward = np.arange(3) == 2
     if table.sway_limit and not height:
         raise SpecError("checks.sway_limit: the structure has no height. Is Z up?")
-    if table.sway_limit or is_tower(model, design.exposure):
+    if table.sway_limit or (is_tower(model, design.exposure) and design.checked_parts != "all"):
         source = "SP 16, towers and masts"
         ratio = basis.value("Height over the sway allowed", table.sway_limit, 100, source, True)
         rule = f"The top's horizontal displacement ≤ height/{ratio:g}"

@@ -58,10 +58,18 @@ def screen_other_combinations(
     strength, service, left_out = (
         [_factors(model, name) for name in names] for names in chosen_cases(model, results, spec)
     )
-    screen = _Screen(model, results, design, _selecting_all(spec), code, solve, whole)
     try:
         ultimate = _new(chain(left_out, _ultimate(model, design, spec, site, strength)), strength)
         unfactored = _new(_serviceability(model, spec, service), service)
+        if not (ultimate or unfactored or _omits_weight(model, spec)):
+            return
+        analysis = model.analysis
+        if model.has(SolidSection) and (analysis.large_displacement or analysis.plasticity):
+            # Only linear results add up. The checks then allow for their growth.
+            model = replace(model, analysis=analysis.only())
+            with collecting_warnings():
+                results = solve(model)
+        screen = _Screen(model, results, design, _selecting_all(spec), code, solve, whole)
         passed = not (ultimate or unfactored) or screen.run(ultimate, unfactored + service)
         if passed and _omits_weight(model, spec):
             screen.with_weight(strength + ultimate)

@@ -13,7 +13,7 @@ from geomgen.checks.members import MemberChecker
 from geomgen.checks.second_order import Equilibrium, imperfect_forces, member_utilisation
 from geomgen.checks.seismic_states import seismic_states
 from geomgen.errors import GeomgenError
-from geomgen.fem.reanalysis import element_lengths, end_forces, loaded
+from geomgen.fem.reanalysis import element_lengths, end_forces, in_second_order, loaded
 from geomgen.model import CaseResult, Check, CheckKind, Findings, Floats, LoadCase, Model, Results
 from geomgen.protocols.design import Solve
 from geomgen.protocols.design_code import LimitState
@@ -192,7 +192,7 @@ class _WholeFrame:
                 return None
         second = linear
         if factor < _RIGID:
-            second = self._solve(loaded(model, [case], second_order=True)).cases[name]
+            second = in_second_order(model, case, self._solve)
         slopes = np.linalg.norm(element_slopes(model, second.displacement), axis=1)
         if slopes.max() > _LARGE_ROTATION:
             self.unchecked["the effects of large displacements"] = None

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from geomgen._support.events import warn
 from geomgen.fem.surfaces import distribute, node_weights
 from geomgen.model.model import Model
 from geomgen.model.supports import Constraint
@@ -15,6 +16,13 @@ def distributing_coupling(model: Model, node: int, region: str) -> Constraint:
     nodes, weights = node_weights(model, region)
     arm = model.nodes[node] - weights @ model.nodes[nodes] / weights.sum()
     arm *= np.abs(arm) > 1e-9 * np.ptp(model.nodes, axis=0).max()
+    if (offset := np.linalg.norm(arm)) > np.linalg.norm(np.ptp(model.nodes[nodes], axis=0)) / 2:
+        warn(
+            f"Node {node + 1} is coupled to region {region!r} from {offset:.4g} mm away, and "
+            "buckling does not see a force on that lever. Bridge the gap with a stiff member.",
+            "global-stability",
+            f"buckling with the offset of the coupling to {region!r}",
+        )
     units = np.eye(6)[: 3 if model.hinges()[node] else 6]
     rows = [
         distribute(model, region, tuple(unit[:3]), tuple(unit[3:] + np.cross(arm, unit[:3])))

@@ -1,12 +1,15 @@
 """What the loads and checks that solve a model again have in common."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
 
-from geomgen.errors import SolverError
-from geomgen.model import CaseResult, Floats, LoadCase, Model
+from geomgen.errors import SolverError, UnsupportedError
+from geomgen.fem.superposition import superpose
+from geomgen.model import CaseResult, Floats, LoadCase, Model, Results, SolidSection
+
+_STIFF = 10.0
 
 
 def loaded(
@@ -15,6 +18,20 @@ def loaded(
     """The same elastic structure, with the same beam theory, under these cases alone."""
     analysis = model.analysis.only(buckling=buckling, second_order=second_order)
     return replace(model, cases={c.name: c for c in cases}, combinations={}, analysis=analysis)
+
+
+def in_second_order(model: Model, case: LoadCase, solve: Callable[[Model], Results]) -> CaseResult:
+    """Solids are solved in first order only, so a stiff mixed model grows by 1/(1 − 1/λ)."""
+    if not model.has(SolidSection):
+        return solve(loaded(model, [case], second_order=True)).cases[case.name]
+    results = solve(loaded(model, [case], buckling=1))
+    factor = float(results.buckling[case.name].factors.min(initial=np.inf))
+    if factor < _STIFF:
+        raise UnsupportedError(
+            f"Members with solids have no second-order analysis, which a buckling factor of "
+            f"{factor:.3g} needs. Stiffen the structure until that is {_STIFF:g}."
+        )
+    return superpose([(1 / (1 - 1 / factor), results.cases[case.name])])
 
 
 def end_forces(case: CaseResult) -> Floats:

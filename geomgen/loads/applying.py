@@ -33,6 +33,7 @@ from geomgen.spec.tables.loads import MassTable
 
 def apply_conditions(model: Model, design: Design, spec: Spec) -> Model:
     model = with_supports(model, design.supports, spec.supports)
+    model = replace(model, analysis=Analysis(**dict(spec.analysis.over(design.analysis))))
     cases, prescribed = load_cases(model, design.loads, spec.loads, spec.site is not None)
     masses = [_masses(model, table, "the family's mass") for table in design.masses]
     masses += [_masses(model, table, f"masses.{i}") for i, table in enumerate(spec.masses)]
@@ -44,7 +45,6 @@ def apply_conditions(model: Model, design: Design, spec: Spec) -> Model:
         masses=model.masses + tuple(masses),
         preloads=model.preloads + preloads,
         combinations={**design.combinations, **spec.combinations},
-        analysis=Analysis(**dict(spec.analysis.over(design.analysis))),
         probes={name: on_modelled_side(model, point) for name, point in spec.probes.items()},
     )
 

@@ -51,6 +51,12 @@ def load_cases(
         implied = np.zeros((len(model.nodes), 6), dtype=bool)
         implied[np.ix_(model.node_sets[region], np.array(sorted(dofs)))] = True
         implied[:, : restrained.shape[1]] &= ~restrained
+        if model.analysis.modes and implied.any():
+            warn(
+                f"Region {region!r} is displaced, so the natural modes take it as restrained. "
+                "For those of the free structure, solve without that load.",
+                "prescribed-displacement",
+            )
         if len(cases) == 1 and any(
             _acts_along(model, case, np.asarray(implied.any(axis=0))) for case in cases.values()
         ):

@@ -1,5 +1,6 @@
 """A combination that may occur is not left out of a pass."""
 
+import shutil
 from textwrap import dedent
 
 import pytest
@@ -169,3 +170,22 @@ def test_a_heavy_load_on_a_block_does_not_hide_the_weight_on_its_arm(tmp_path):
         loads=[{"region": "top", "force": [0, 0, -250_000]}],
     )
     assert outcome(job) == ("incomplete", ["mass-without-weight"])
+
+
+@pytest.mark.skipif(not shutil.which("ccx"), reason="needs CalculiX")
+def test_large_displacement_results_are_not_summed(tmp_path):
+    """Together the cases sway by H·(tan kL − kL)/(P·k) = 4.87 mm, and apart by 2.6 mm."""
+    script = tmp_path / "post.py"
+    script.write_text("import cadquery\nresult = cadquery.Workplane().box(40, 40, 1200)\n")
+    forces = {"axial": [0, 0, -35_000], "lateral": [200, 0, 0]}
+    spec = {
+        "geometry": {"family": "script", "file": str(script)},
+        "material": {"grade": "C245"},
+        "mesh": {"size": 40},
+        "regions": {"foot": {"faces": "<Z"}, "head": {"faces": ">Z"}},
+        "supports": [{"region": "foot"}],
+        "loads": [{"case": case, "region": "head", "force": f} for case, f in forces.items()],
+        "checks": {"stability_factor": 2, "sway_limit": 350},
+        "analysis": {"large_displacement": True},
+    }
+    assert outcome(Job(spec, "calculix")) == INCOMPLETE

@@ -286,3 +286,10 @@ def test_a_prescribed_displacement_swallows_no_load(load, displacement, tables, 
     spec = FOOT | {"regions": FOOT["regions"] | {"top": {"nodes": [2]}}, "loads": loads, **tables}
     job = frame([[0, 0, 0], [0, 0, 3000]], [(1, 2)], spec)
     assert job.model.cases and doubts(job.warnings) == doubted
+
+
+@pytest.mark.parametrize("modes", [0, 1])
+def test_a_displacement_that_props_the_modes_says_so(modes):
+    loads = [{"region": "nodes", "displacement": {"y": 1}}]
+    job = job_of("beam", "native", analysis={"modes": modes}, loads=loads)
+    assert job.model and [w.code for w in job.warnings] == ["prescribed-displacement"] * modes

@@ -8,9 +8,10 @@ import numpy as np
 import pytest
 
 import geomgen
-from geomgen.model import GRAVITY, MemberGroup, Wireframe, default_y_axes, rectangle
+from geomgen.model import GRAVITY, Material, MemberGroup, Wireframe, default_y_axes, rectangle
 from geomgen.plugin import Design, Family, Part, Table, UnsupportedError
 from geomgen.workflow import registry
+from geomgen.workflow.job import Job
 from tests.browsing import changed
 
 HALF, SIDE, FORCE, YOUNG = 200.0, 20.0, 100.0, 200e3
@@ -156,3 +157,20 @@ def test_snow_and_weight_reach_both_halves(tmp_path):
     assert cases["snow"]["supports"]["root"][2] == pytest.approx(2e-3 * SIDE * 2 * HALF)
     weight = 8e-6 * SIDE**2 * 2 * HALF * GRAVITY / 1000
     assert cases["dead"]["supports"]["root"][2] == pytest.approx(weight)
+
+
+@pytest.mark.parametrize(("push", "limit", "verdict"), [(0, 2, "pass"), (3900, 0.85, "incomplete")])
+def test_a_deflection_limit_allows_for_second_order(push, limit, verdict):
+    """The sag is 0.80 mm, and 3.9 kN along the axis is 9.5 % of the Euler load."""
+    loads = [{"region": "tip", "force": [-push, 0, -FORCE]}]
+    tables = {"loads": loads, "checks": {"sag_limit": limit, "stability_factor": 2}}
+    job = Job(SPEC | tables | {"material": SPEC["material"] | {"yield_strength": 900}})
+    assert job.verdict == verdict
+
+
+def test_a_coupling_on_a_lever_gives_no_pass(monkeypatch):
+    stub = cq.Solid.makeBox(HALF / 2, SIDE, SIDE, (0, -SIDE / 2, -SIDE / 2))
+    parts = [Part("stub", stub, Material(young=YOUNG, yield_strength=300))]
+    monkeypatch.setattr(Halves, "changes", {"parts": lambda: parts})
+    job = Job(SPEC | {"probes": {}})
+    assert job.model and [w.code for w in job.warnings if w.unchecked] == ["global-stability"]

@@ -21,6 +21,7 @@ def hand_checks(stele: Stele, weather: Weather, rolling_force: float) -> Finding
     seat_parts = ["lower_cap", "stand"]
     stress_checks = (
         ("bearing on the seat", "seat_bearing_with_snow", seat_parts, "(m·g + S)/(π·d·w)"),
+        ("cap at the rolling contact", "rolling_cap", ["lower_cap"], "local shell stress"),
         ("wall when lifted", "lifted_wall", walls, "m·g/(π·D·t)"),
         ("wall with the cable breaking", "lifted_wall_with_cable", walls, "(m·g + F)/(π·D·t)"),
     )
@@ -43,6 +44,9 @@ def hand_checks(stele: Stele, weather: Weather, rolling_force: float) -> Finding
             "doubtful-input",
             unchecked="fatigue, by this material's own limit",
         )
+    if stele.spec.checks and stele.spec.checks.sway_limit:
+        # That limit is put to the mesh, which does not roll with the wind.
+        unchecked.append("the sway of the top as the stele rolls")
     cyclic = max(values[key] for key in ("seat_bearing_with_snow", "rolling_cap", "wall_in_wind"))
     basis = "the greatest stress that rocking repeats, taken as fully reversed"
     checks += [
@@ -53,7 +57,8 @@ def hand_checks(stele: Stele, weather: Weather, rolling_force: float) -> Finding
         tuple(checks),
         (DataTable("Hand checks", ("Quantity", "Value", "Unit"), [f[1:] for f in figures]),),
         out_of_scope=(
-            "the bolts of the flanges and the stand",
+            "the bolts of the flanges",
+            "the stand, apart from its seat",
             "the lifting eyes",
             "the slab",
             "the casing's stresses in an impact",

@@ -5,6 +5,7 @@ from math import pi
 import pytest
 
 from geomgen._support.events import collecting_warnings
+from geomgen.families.stele.hand_checks import hand_checks
 from geomgen.families.stele.stele import Stele
 from geomgen.families.stele.wall_screen import screen_flat, screen_walls
 from tests.families.stele.builders import SQUAT, job, stele
@@ -62,3 +63,11 @@ def test_the_sites_wind_rocks_it_either_way_whatever_the_history_shows():
     assert on_the_pin(stand_tilt=2, pulse=brief) == pytest.approx(forward, rel=1e-3)
     assert on_the_pin(stand_tilt=2, load_factor=0.4) == pytest.approx(forward, rel=1e-3)
     assert on_the_pin(stand_tilt=2, pulse={"force": 300}) == pytest.approx(forward, rel=1e-3)
+
+
+def test_the_cap_is_held_to_the_design_strength_and_a_sway_limit_is_no_pass():
+    tables = {"checks.design_strength": 50, "checks.sway_limit": 500}
+    found = hand_checks(thinned(tables), stele().weather, stele().body.weight)
+    (cap,) = [check for check in found.checks if check.name.startswith("cap")]
+    assert (cap.demand, cap.capacity) == (found.summary["hand_checks"]["rolling_cap"], 50)
+    assert found.unchecked == ("the sway of the top as the stele rolls",)
