@@ -13,6 +13,8 @@ from geomgen.spec.tables.site import SeismicTable
 
 _LONGEST_SHOWN = 100.0
 _LEAST_PEAK = 50.0
+_LONG_SPAN = 20_000.0
+"""mm: EN 1998-1 4.3.3.5.2 shakes such a span vertically, and SP 14 one of 24 m."""
 
 
 def spectra_of(structure: Structure, seismic: SeismicTable) -> tuple[tuple[Spectrum, ...], Chart]:
@@ -39,12 +41,20 @@ def spectra_of(structure: Structure, seismic: SeismicTable) -> tuple[tuple[Spect
     level = np.column_stack([np.cos(angles), np.sin(angles), 0 * angles]).round(15).tolist()
     if seismic.directions is None:
         listed = ", ".join(f"{angle:g}°" for angle in np.degrees(angles))
-        basis.assume(f"The ground moves along {listed}, from +x toward +y, and not vertically.")
+        vertically = "also" if _spans_far(structure) else "not"
+        basis.assume(
+            f"The ground moves along {listed}, from +x toward +y, and {vertically} vertically."
+        )
     spectra = []
     for number, direction in enumerate(seismic.directions or level, 1):
         x, y, z = np.array(direction) / np.linalg.norm(direction)
         name = "seismic" if number == 1 else f"seismic-{number}"
         spectra.append(Spectrum(name, (float(x), float(y), float(z)), periods, accelerations))
+    if seismic.directions is None and _spans_far(structure):
+        source = "SP 14, for long spans"
+        share = basis.value("Vertical over horizontal seismic action", None, 0.75, source, True)
+        name = f"seismic-{len(spectra) + 1}"
+        spectra.append(Spectrum(name, (0.0, 0.0, 1.0), periods, share * accelerations))
     shown = periods < (_LONGEST_SHOWN if by_code else np.inf)
     curve = Series("design spectrum", periods[shown], accelerations[shown] / 1000)
     note = (
@@ -53,6 +63,17 @@ def spectra_of(structure: Structure, seismic: SeismicTable) -> tuple[tuple[Spect
     return tuple(spectra), Chart(
         "Design spectrum", "Period, s", "Acceleration, m/s²", [curve], note
     )
+
+
+def _spans_far(structure: Structure) -> bool:
+    """Whether, in plan, some point is half a long span from every support."""
+    from scipy.spatial import KDTree  # Slow to import.
+
+    plan = structure.model.nodes[:, :2]
+    feet = plan[(structure.model.held() | (structure.model.springs() > 0))[:, 2]]
+    if structure.tower or not len(feet):
+        return False
+    return bool(KDTree(feet).query(plan)[0].max() >= _LONG_SPAN / 2)
 
 
 def _users_table(seismic: SeismicTable) -> tuple[Floats, Floats]:

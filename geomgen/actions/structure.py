@@ -168,9 +168,14 @@ class Structure:
         for group in groups:
             names = fold_designation(group.name), fold_designation(group.profile.name)
             width = given.get(names[0], given.get(names[1]))
-            if width and width < group.profile.area**0.5 / 2:
+            tube = group.profile.dimensions[0] if group.profile.shape == "tube" else 0.0
+            if width and width < max(group.profile.area**0.5 / 2, 0.99 * tube):
                 message = f"site.widths gives {group.name!r} {width:g} mm, less than its steel."
-                warn(f"{message} Check its unit.", "doubtful-unit", "the unit of site.widths")
+                warn(
+                    f"{message} Check its size and unit.",
+                    "doubtful-unit",
+                    "the unit of site.widths",
+                )
             sizes.append(_size(group.profile, width))
         return np.asarray(np.array(sizes)[self.frame.group_index])
 

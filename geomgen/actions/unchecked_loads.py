@@ -82,7 +82,9 @@ def note_unchecked_loads(
             )
     if model.combinations and not spec.site:
         warn_of_lone_cases(uncombined)
-    if missed := some_of(repr(name) for name in model.cases if name not in {*reached, *service}):
+    # With no combinations, a case for deflections is the unfactored twin of another.
+    exempt = reached if model.combinations else {*reached, *service}
+    if missed := some_of(repr(name) for name in model.cases if name not in exempt):
         warn(
             f"Strength is not checked under {missed}, which no ultimate combination contains.",
             "uncombined-case",

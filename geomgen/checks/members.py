@@ -72,7 +72,7 @@ class MemberChecker:
                 warn_above_yield(group.material, given.design_strength)
             if given.design_strength or group.material.yield_strength:
                 key = group.profile, group.material, group.role, *(value for _, value in given)
-                alike.setdefault(key, []).append(index)
+                alike.setdefault((key, self._general_reduction(group)), []).append(index)
         batches = []
         for groups in alike.values():
             members = np.sort(np.concatenate([self.frame.group_members[i] for i in groups]))
@@ -184,8 +184,13 @@ class MemberChecker:
             segments=np.unique(keys, return_inverse=True)[1],
             starts=np.searchsorted(owners[elements], members),
             forces=np.empty(0),
+            general_reduction=self._general_reduction(group),
         )
         return demands, elements
+
+    def _general_reduction(self, group: MemberGroup) -> bool:
+        own = self.table.groups.get(find_name(group.name, self.table.groups) or "")
+        return (self.table.service_factor or 1) < 1 and not (own and own.service_factor)
 
     def _group_settings(self) -> list[MemberChecksTable]:
         keys = self.table.model_fields_set & MemberChecksTable.model_fields.keys()

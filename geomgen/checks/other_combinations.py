@@ -61,16 +61,18 @@ def screen_other_combinations(
     try:
         ultimate = _new(chain(left_out, _ultimate(model, design, spec, site, strength)), strength)
         unfactored = _new(_serviceability(model, spec, service), service)
-        if not (ultimate or unfactored or _omits_weight(model, spec)):
+        swaying = _unchecked_winds(model, service)
+        if not (ultimate or unfactored or swaying or _omits_weight(model, spec)):
             return
-        analysis = model.analysis
-        if model.has(SolidSection) and (analysis.large_displacement or analysis.plasticity):
+        if model.analysis.large_displacement or model.analysis.plasticity:
             # Only linear results add up. The checks then allow for their growth.
-            model = replace(model, analysis=analysis.only())
+            linear = replace(model.analysis, large_displacement=False, plasticity=False)
+            model = replace(model, analysis=linear)
             with collecting_warnings():
                 results = solve(model)
         screen = _Screen(model, results, design, _selecting_all(spec), code, solve, whole)
         passed = not (ultimate or unfactored) or screen.run(ultimate, unfactored + service)
+        passed = passed and (not swaying or screen.without("sag_limit").run((), swaying))
         if passed and _omits_weight(model, spec):
             screen.with_weight(strength + ultimate)
     except GeomgenError as error:
@@ -104,6 +106,24 @@ def _without_included(spec: Spec, factors: Factors) -> Iterator[Factors]:
         yield {case: factor for case, factor in factors.items() if case not in absent}
 
 
+def _with_included(model: Model, spec: Spec, site: SiteRules) -> Iterator[Factors]:
+    """A combination that replaces one of the code's may have left out the included cases."""
+    importance = site.factor("importance")
+    included = {
+        find_name(c, model.cases) or c: importance * f for c, f in site.table.include.items()
+    }
+    for name in (name for name in spec.combinations if name in model.combination_kinds):
+        yield {**included, **_factors(model, name)}
+
+
+def _unchecked_winds(model: Model, service: Sequence[Factors]) -> list[Factors]:
+    """The site's combinations for sway whose wind is in none that checks.service names."""
+    named = {case for factors in service for case in factors}
+    kinds = model.combination_kinds.items()
+    own = (_factors(model, name) for name, kind in kinds if CombinationKind.SERVICEABILITY in kind)
+    return [each for each in own if any(c.startswith("wind") for c in each.keys() - named)]
+
+
 def _calm(spec: Spec, factors: Factors) -> Factors:
     """A wind or an earthquake that relieves the weight may be absent too."""
     kept = ["dead", "equipment", "snow", "ice", *(spec.site.include if spec.site else ())]
@@ -115,6 +135,7 @@ def _ultimate(
 ) -> Iterator[Factors]:
     if site and not design.exposure.family_loads:
         favourable = site.factor("favourable")
+        checked = [*checked, *_with_included(model, spec, site)]
         for factors in (*checked, *(_calm(spec, each) for each in checked)):
             lighter = {c: min(f, favourable) if c == "dead" else f for c, f in factors.items()}
             lighter.pop("equipment", None)
@@ -142,7 +163,7 @@ def _serviceability(model: Model, spec: Spec, checked: Sequence[Factors]) -> Ite
 def _omits_weight(model: Model, spec: Spec) -> bool:
     mentioned = any("self_weight" in load.model_fields_set for load in spec.loads)
     weighed = any(any(case.gravity) for case in model.cases.values())
-    return bool(spec.loads) and not (mentioned or weighed)
+    return bool(spec.loads or model.has(BeamSection)) and not (mentioned or weighed)
 
 
 def _is_negligible(weight: CaseResult, loads: Collection[CaseResult]) -> bool:
@@ -204,9 +225,13 @@ class _Screen:
             )
         return not problem
 
+    def without(self, *limits: str) -> "_Screen":
+        table = self._spec.checks and self._spec.checks.model_copy(update=dict.fromkeys(limits))
+        return replace(self, _spec=self._spec.model_copy(update={"checks": table}))
+
     def with_weight(self, ultimate: Sequence[Factors]) -> None:
         """A deflection limit is often meant for the given loads alone, so it is left out."""
-        model, results, table = self._model, self._results, self._spec.checks
+        model, results = self._model, self._results
         weight = LoadCase(_WEIGHT, gravity=(0.0, 0.0, -GRAVITY))
         if solids := model.has(SolidSection):
             with collecting_warnings():
@@ -214,12 +239,10 @@ class _Screen:
             if not model.has(BeamSection) and _is_negligible(own, results.cases.values()):
                 return
             results = Results({**results.cases, _WEIGHT: own})
-        table = table and table.model_copy(update={"sag_limit": None, "sway_limit": None})
         screen = replace(
-            self,
+            self.without("sag_limit", "sway_limit"),
             _model=replace(model, cases={**model.cases, _WEIGHT: weight}),
             _results=results,
-            _spec=self._spec.model_copy(update={"checks": table}),
         )
         sums = [
             {c: f / _WEIGHT_MARGIN for c, f in {**each, _WEIGHT: 1}.items()} for each in ultimate

@@ -59,6 +59,9 @@ class MemberDemands:
     forces: Floats
     """(element, 5, 6): as `CaseResult.section_forces`, at the start, the middle and the end of
     each element, and where My and where Mz peak."""
+    general_reduction: bool = False
+    """`settings.service_factor` is a cautious one for the whole structure, and not this group's.
+    It then never replaces a lower factor of the code's."""
     any_sign: bool = False
     """The forces include a spectrum's magnitudes, so their stresses must add in either sign."""
     memo: dict[str, Any] = field(default_factory=dict)

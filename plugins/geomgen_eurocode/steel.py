@@ -26,6 +26,7 @@ class En1993(ElasticCode):
         curve = given.curve or ("b" if shape == "angle" else "c")
         if given.curve is None:
             basis.unverified(f"buckling curve {curve} for {shape} sections")
-        one_leg = shape == "angle" and demands.group.role != "chord" and not given.service_factor
+        answered = given.service_factor and not demands.general_reduction
+        one_leg = shape == "angle" and demands.group.role != "chord" and not answered
         chi, kept = partial(ayrton_perry, alpha=CURVES[curve]), 0.75 if one_leg else 1.0
         return ElasticRules(strength, allowed, allowed, chi, _FORMULAS, eccentricity=kept)

@@ -28,7 +28,8 @@ class Sp16(ElasticCode):
         plain = buckling = basis.value("γc", given.service_factor, 1.0, "SP 16 table 1", True)
         if shape == "angle" and demands.group.role != "chord":
             source = "SP 16 table 1, the lowest of its values"
-            buckling = basis.value("γc, web angles in buckling", given.service_factor, 0.75, source)
+            own = None if demands.general_reduction and plain > 0.75 else given.service_factor
+            buckling = basis.value("γc, web angles in buckling", own, 0.75, source)
         curve = given.curve or ("a" if shape == "tube" else "c")
         if given.curve is None and shape != "tube":
             basis.unverified(f"buckling curve {curve} for {shape} sections")

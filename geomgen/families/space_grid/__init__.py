@@ -45,6 +45,7 @@ class SpaceGridFamily(Family):
             parameters.ball_diameter, parameters.ball_wall, context.spec.material_of("balls")
         )
         supports, supported = _supports(parameters, layout)
+        _warn_of_default_bearings(parameters, context.spec)
         wireframe = _wireframe(parameters, layout, context.spec)
         if wireframe.lengths.min() <= 1.5 * ball.diameter:
             raise SpecError(
@@ -135,6 +136,16 @@ def _supports(
         SupportTable(region="guides_y", fix=("y",)),
     )
     return supports, {"bearings": bearings, "guides_x": guides_x, "guides_y": guides_y}
+
+
+def _warn_of_default_bearings(parameters: SpaceGridParameters, spec: Spec) -> None:
+    if spec.supports and "supports" not in parameters.model_fields_set:
+        warn(
+            "[[supports]] add to the bearings along the edges, which are the default. Say which "
+            'you mean: geometry.supports = "edges" keeps them, and "none" removes them.',
+            "assumed-input",
+            "the roof without its default bearings",
+        )
 
 
 def _roof_loads(parameters: SpaceGridParameters, areas: dict[str, float]) -> tuple[LoadTable, ...]:

@@ -115,5 +115,6 @@ def _ring_under(platform: PlatformTable, rings: Sequence[Ring], key: str) -> Rin
         warn(
             f"{key}: there is no ring at {height:g} mm, so it stands at {nearest.height:.0f} mm.",
             "adjusted-geometry",
+            f"{key} at its full height" if nearest.height < height else "",
         )
     return nearest

@@ -133,7 +133,7 @@ class SeismicTable(Table):
     spectrum_file: InputFile | None = None
     """The same as a CSV file, with the columns `period` and `acceleration`."""
     directions: Annotated[tuple[Direction, ...], Field(min_length=1, max_length=8)] | None = None
-    """Each acts alone. Default: the horizontal ones that the wind takes by default."""
+    """Each acts alone. Default: every 45°, and vertically too for a span of 20 m or more."""
 
     @model_validator(mode="after")
     def _has_one_spectrum(self) -> Self:

@@ -109,12 +109,12 @@ def with_loads(loads: FileLoads, model: Model) -> Model:
                     "duplicate-self-weight",
                 )
             members, factors = _summed(case.self_weight)
-            gravity = (0.0, 0.0, 0.0)
             if len(members) == len(frame.members) and (factors == factors[0]).all():
                 gravity = tuple((GRAVITY * factors[0]).tolist())
             else:
                 weights = (frame.masses / frame.lengths)[members, None] * GRAVITY / 1000
-                along.append((members, factors * weights))
+                # The spec's own self weight stays on the other bars.
+                along.append((members, (factors - np.array(gravity) / GRAVITY) * weights))
         cases[case.name] = replace(
             own,
             name=case.name,

@@ -114,7 +114,9 @@ def _material(record: Record, fields: list[str], header: Header, name: str) -> M
 
     young = record.number(fields[1]) * header.force / header.length**2
     poisson = option("NU", 0.3, "Poisson's ratio is taken as 0.3")
-    weight = option("RO", 0.0, "its bars weigh nothing") * header.force / header.length**3
+    weight = (
+        option("RO", 0.0, "its bars have no weight of their own") * header.force / header.length**3
+    )
     if not (1e-6 <= young <= 1e15 and -1 < poisson <= 0.5 and 0 <= weight <= 1e6):
         raise record.error("E must be positive, NU at most 0.5, and RO not negative")
     return Material(name, young, poisson, weight / GRAVITY * 1e12)
@@ -122,6 +124,10 @@ def _material(record: Record, fields: list[str], header: Header, name: str) -> M
 
 def _chosen_material(own: Material, given: Material, replaced: bool, context: Context) -> Material:
     """The file's elasticity and weight, with the spec's strength where both mean one material."""
+    if not own.density and any(load.self_weight for load in context.spec.loads):
+        message = f"The SCAD file gives {own.name!r} no weight, so it takes the spec's density."
+        warn(message, "assumed-input")
+        own = replace(own, density=given.density)
     if isclose(own.young, given.young, rel_tol=_SAME_MATERIAL):
         return replace(given, young=own.young, poisson=own.poisson, density=own.density)
     expects_spec = replaced or "material" in context.spec.model_fields_set
