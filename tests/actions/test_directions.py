@@ -147,3 +147,12 @@ def test_half_a_round_pole_takes_the_wind_both_ways(tmp_path):
     )
     assert total(job, "wind-180")[0] == pytest.approx(-total(job, "wind")[0], rel=0.02)
     assert "asymmetry" in [warning.code for warning in job.warnings if warning.unchecked]
+
+
+@pytest.mark.parametrize(("span", "vertical"), [(12_000, []), (24_000, [0.75])])
+def test_a_long_span_is_shaken_vertically_too(span, vertical):
+    nodes, site = [[0, 0, 0], [span / 2, 0, 0], [span, 0, 0]], {"seismic": {"intensity": 9}}
+    spec = frame(nodes, [[1, 2], [2, 3]], {1: "xyzX", 3: "yz"}, "tube 630x12", site=site)
+    first, *rest = loaded(spec).model.analysis.spectra
+    shares = [s.accelerations.max() / first.accelerations.max() for s in rest if s.direction[2]]
+    assert shares == pytest.approx(vertical)

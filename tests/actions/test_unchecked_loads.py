@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from geomgen.workflow.job import Job
-from tests.checks.builders import WIND, check, frame, load, loaded, pole, warnings_of
+from tests.checks.builders import WIND, check, frame, load, loaded, pole, small_tower, warnings_of
 from tests.support import codes
 
 
@@ -269,3 +269,25 @@ def test_a_mass_elsewhere_does_not_make_up_for_a_weight_that_has_none(action):
     assert not doubts(loaded(spec))
     job = loaded(spec | {"loads": [load(2, [0, 0, -30_000], "dead")]})
     assert doubts(job) == ["load-without-mass"]
+
+
+def test_a_wind_width_below_a_tubes_diameter_is_doubted():
+    assert doubts(loaded(pole(wind=WIND, widths={"tube 325x10": 219}))) == ["doubtful-unit"]
+
+
+@pytest.mark.parametrize(("height", "expected"), [(9500, ["adjusted-geometry"]), (7500, [])])
+def test_a_platform_that_is_lowered_to_a_ring_loses_wind(height, expected):
+    spec = small_tower(loads=[{"self_weight": True}])
+    spec["geometry"]["platforms"] = [{"height": height, "mass": 400}]
+    spec["geometry"]["sections"][0]["rings"] = 5
+    assert doubts(loaded(spec)) == expected
+
+
+@pytest.mark.parametrize(
+    ("given", "expected"), [({}, ["assumed-input"]), ({"supports": "edges"}, [])]
+)
+def test_a_grids_own_supports_may_be_meant_to_replace_its_bearings(given, expected):
+    geometry = {"family": "space-grid", "span": "6 m", **given}
+    supports = [{"region": "roof_corners", "fix": ["z"]}]
+    job = Job({"geometry": geometry, "supports": supports, "loads": [{"self_weight": True}]})
+    assert doubts(job.model and job) == expected

@@ -191,3 +191,18 @@ def test_the_papers_tower_fails_and_says_where(tmp_path):
         assert (tmp_path / "out" / f"{name}.csv").stat().st_size
     rows = (tmp_path / "out" / "member_checks.csv").read_text(encoding="utf-8").splitlines()
     assert len(rows) == 7001
+
+
+def test_a_general_service_factor_never_strengthens_a_web_angle():
+    def buckling(**checks):
+        bar = {"nodes": [1, 2], "role": "web", "group": "web"}
+        tables = {"loads": [load(2, [0, 0, -60_000])], "checks": checks}
+        spec = frame(
+            [[0, 0, 0], [0, 0, 2000]], [bar], {1: "xyz", 2: "xy"}, "L75x6", "pinned", **tables
+        )
+        return check(Job(spec), "Buckling").utilisation
+
+    assert buckling(service_factor=0.95) == pytest.approx(buckling())
+    assert buckling(service_factor=0.6) == pytest.approx(buckling() * 0.75 / 0.6)
+    own = buckling(service_factor=0.95, groups={"web": {"service_factor": 0.9}})
+    assert own == pytest.approx(buckling() * 0.75 / 0.9)

@@ -7,7 +7,7 @@ import pytest
 
 from geomgen import SpecError
 from geomgen.workflow.job import Job
-from tests.checks.builders import check, frame, load
+from tests.checks.builders import WIND, check, frame, load, pole
 from tests.mesh.builders import script_job
 
 SNOW = {"snow": {"weight": "1 kPa"}}
@@ -189,3 +189,29 @@ def test_large_displacement_results_are_not_summed(tmp_path):
         "analysis": {"large_displacement": True},
     }
     assert outcome(Job(spec, "calculix")) == INCOMPLETE
+
+
+def test_a_combination_that_replaces_the_codes_must_keep_the_included_cases():
+    """Snow and the live load each give about 0.6 of the beam's strength."""
+    site = SNOW | {"roofs": [{"region": "n2", "area": "6 m^2"}], "include": {"live": 1.3}}
+    loads = [load(2, [0, 0, -7000], "live")]
+    assert overhang(loads, site=site).verdict == "fail"
+    own = {"winter": {"dead": 1.05, "snow": 1.4}}
+    assert outcome(overhang(loads, site=site, combinations=own)) == INCOMPLETE
+
+
+def test_service_combinations_do_not_turn_off_the_sway_in_the_wind():
+    equipment = [{"region": "n2", "wind_area": "4 m^2"}]
+    spec = pole(8000, wind=WIND, equipment=equipment) | {"combinations": {"still": {"dead": 1}}}
+    assert Job(spec | {"checks": {"sway_limit": 400}}).verdict == "fail"
+    assert outcome(Job(spec | {"checks": {"sway_limit": 400, "service": ["still"]}})) == INCOMPLETE
+    assert outcome(Job(spec | {"checks": {"sway_limit": 100, "service": ["still"]}})) == PASS
+
+
+def test_a_case_for_deflections_is_not_excused_from_the_combinations():
+    loads = [{"case": "dead", "self_weight": True}, load(2, [0, 0, -1000], "live")]
+    checks = {"service": ["live"], "sag_limit": 30}
+    both = {"ultimate": {"dead": 1.35, "live": 1.5}}
+    assert outcome(overhang(loads, checks=checks, combinations=both)) == PASS
+    forgotten = {"ultimate": {"dead": 1.35}}
+    assert outcome(overhang(loads, checks=checks, combinations=forgotten)) == INCOMPLETE

@@ -48,6 +48,7 @@ class BallNodeFamily(Family):
         _check_shell(parameters, material_of)
         _warn_of_slips(parameters, spec)
         warn_of_weld(node)
+        loading.warn_of_thin_washers(node)
         if free:
             loading.warn_of_imbalance(node)
 

@@ -30,6 +30,19 @@ def bearing_radius(node: Node, bolt: Bolt) -> float:
     return head if narrow else bolt.washer_radius
 
 
+def warn_of_thin_washers(node: Node) -> None:
+    """A force spreads through steel at about 1 in 2.5 (EN 1993-1-8 6.2.6.2)."""
+    for bolt in node.bolts:
+        overhang = bearing_radius(node, bolt) - bolt.hardware.across_flats / 2
+        if bolt.force and overhang > 2.5 * bolt.washer_thickness:
+            warn(
+                f'bearing = "washer" spreads a force {overhang:.3g} mm beyond its nut, which a '
+                f'washer {bolt.washer_thickness:.3g} mm thick cannot do. Use bearing = "head".',
+                "assumed-input",
+                "the ball under a washer that bends",
+            )
+
+
 def resultant(node: Node) -> Floats:
     return np.asarray(sum((bolt.force * bolt.axis for bolt in node.bolts), np.zeros(3)))
 

@@ -44,6 +44,8 @@ def hand_checks(stele: Stele, weather: Weather, rolling_force: float) -> Finding
             "doubtful-input",
             unchecked="fatigue, by this material's own limit",
         )
+    if not stele.material_of("pin").yield_strength:
+        unchecked.append("the pin, whose material has no grade or yield_strength")
     if stele.spec.checks and stele.spec.checks.sway_limit:
         # That limit is put to the mesh, which does not roll with the wind.
         unchecked.append("the sway of the top as the stele rolls")

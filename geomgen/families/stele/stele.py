@@ -102,4 +102,5 @@ class Stele:
         levers = np.linspace(0.005, 1, 200)
         radii = np.interp(levers, (0, 1), (self.layout.tip_radius, self.layout.pin_radius))
         per_stress = float((pi * radii**3 / 4 / (levers * self.given.pin.length)).min())
-        return (self.material_of("pin").yield_strength or inf) * per_stress
+        reduction = min((self.spec.checks and self.spec.checks.service_factor) or 1, 1)
+        return (self.material_of("pin").yield_strength or inf) * reduction * per_stress

@@ -11,6 +11,13 @@ from geomgen.workflow.job import Job
         ("300 N", {}, {}, []),
         (300, {}, {}, ["doubtful-unit"]),
         (1e5, {"bolt_factor": 1.9}, {}, ["doubtful-input"]),
+        (1e5, {"bearing": "washer", "washer_diameter": 56, "washer_thickness": 5}, {}, []),
+        (
+            1e5,
+            {"bearing": "washer", "washer_diameter": 90, "washer_thickness": 5},
+            {},
+            ["assumed-input"],
+        ),
         (1e5, {}, {"parts": {"bolt_1": {"material": "C245"}}}, ["overridden-input"]),
     ],
 )

@@ -71,3 +71,9 @@ def test_the_cap_is_held_to_the_design_strength_and_a_sway_limit_is_no_pass():
     (cap,) = [check for check in found.checks if check.name.startswith("cap")]
     assert (cap.demand, cap.capacity) == (found.summary["hand_checks"]["rolling_cap"], 50)
     assert found.unchecked == ("the sway of the top as the stele rolls",)
+
+
+def test_a_pin_with_no_strength_is_no_pass():
+    tables = {"materials.stainless.young": "193 GPa", "parts.pin.material": "stainless"}
+    found = hand_checks(thinned(tables), stele().weather, stele().body.weight)
+    assert [text.split(",")[0] for text in found.unchecked] == ["the pin"]

@@ -220,3 +220,26 @@ def test_mangled_text_is_read_or_refused(tmp_path, text, edits):
         assert error.__cause__ is None, "the reader crashed"
     else:
         assert np.isfinite(model.frame.axes).all() and np.isfinite(model.frame.masses).all()
+
+
+PIPE = """(0;Version=21/1;"beam";/2;5/33;м 1 см 100 Т 1 /)
+(1/5 1 1 2/5 1 2 3/)(3/1 S6 2.1e+007 21.9 20.3 NU 0.3 {weight} Name "pipe"/)
+(4/0 0 0/6 0 0/12 0 0/)(5/1 2 3 4 : 1/2 3 : 3/)(6/1 Name="q"/)(7/{own}0 3 Load=1 2:2/)
+"""
+
+
+@pytest.mark.parametrize(
+    ("weight", "own"), [("RO 0", ""), ("", ""), ("RO 7.85", "96 3 Load=1 1:1/")]
+)
+def test_self_weight_that_the_spec_asks_for_reaches_every_bar(tmp_path, weight, own):
+    loads = [{"case": "q", "self_weight": True}]
+    job = scad_job(tmp_path, PIPE.format(weight=weight, own=own), loads=loads)
+    expected = 9810 * (2 + 7.85 * np.pi * 0.211 * 0.008 * 12)
+    assert job.results.cases["q"].applied[2] == pytest.approx(-expected)
+
+
+def test_a_file_with_no_self_weight_must_still_carry_it(tmp_path):
+    """Its load alone gives 0.99 of the strength, and its weight adds 0.11."""
+    text = PIPE.format(weight="RO 7.85", own="").replace("2:2", "2.18:2")
+    job = scad_job(tmp_path, text, material={"grade": "C245"})
+    assert job.verdict == "incomplete" and "mass-without-weight" in codes(job.warnings)
