@@ -3,19 +3,26 @@
 They are screened with the same checks. If one would not pass, the verdict is incomplete.
 """
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, combinations
+from itertools import chain
 
 import numpy as np
 
 from geomgen._support.events import collecting_warnings, relay, warn
-from geomgen._support.name_matching import find_name
 from geomgen.actions.rules import SiteRules
+from geomgen.checks.combination_variants import (
+    Factors,
+    factors_of,
+    new_among,
+    service_variants,
+    ultimate_variants,
+    unchecked_winds,
+)
 from geomgen.checks.design import check_design, chosen_cases
 from geomgen.checks.solid_buckling import Whole
 from geomgen.checks.solid_mesh import UNRESOLVED
-from geomgen.errors import GeomgenError, SpecError
+from geomgen.errors import GeomgenError
 from geomgen.fem.reanalysis import loaded
 from geomgen.fem.superposition import superpose
 from geomgen.model import (
@@ -36,8 +43,6 @@ from geomgen.protocols.design import Design, Solve
 from geomgen.protocols.design_code import DesignCode
 from geomgen.spec.spec import Spec
 
-Factors = Mapping[str, float]
-_MOST_COMBINATIONS = 1100
 _MOST_IN_SECOND_ORDER, _LARGE_FRAME = 12, 2000
 """Combinations that are analysed for stability, and the elements above which none is."""
 _WEIGHT, _WEIGHT_MARGIN = "self weight", 1.05
@@ -56,12 +61,14 @@ def screen_other_combinations(
 ) -> None:
     """Call once the design has passed the combinations that were asked for."""
     strength, service, left_out = (
-        [_factors(model, name) for name in names] for names in chosen_cases(model, results, spec)
+        [factors_of(model, name) for name in names] for names in chosen_cases(model, results, spec)
     )
     try:
-        ultimate = _new(chain(left_out, _ultimate(model, design, spec, site, strength)), strength)
-        unfactored = _new(_serviceability(model, spec, service), service)
-        swaying = _unchecked_winds(model, service)
+        ultimate = new_among(
+            chain(left_out, ultimate_variants(model, design, spec, site, strength)), strength
+        )
+        unfactored = new_among(service_variants(model, spec, service), service)
+        swaying = unchecked_winds(model, service)
         if not (ultimate or unfactored or swaying or _omits_weight(model, spec)):
             return
         if model.analysis.large_displacement or model.analysis.plasticity:
@@ -80,86 +87,6 @@ def screen_other_combinations(
         warn(message, "uncombined-case", "the other combinations of the load cases")
 
 
-def _factors(model: Model, name: str) -> Factors:
-    names = [*model.cases, *(spectrum.name for spectrum in model.analysis.spectra)]
-    given = model.combinations.get(name, {name: 1.0})
-    return {case: given[case] for case in names if given.get(case)}
-
-
-def _new(found: Iterable[Factors], known: Sequence[Factors]) -> list[Factors]:
-    distinct: dict[object, Factors] = {}
-    for factors in found:
-        distinct[frozenset(factors.items())] = factors
-        if len(distinct) > _MOST_COMBINATIONS:
-            raise SpecError(f"There are over {_MOST_COMBINATIONS}. Give the ones that can occur.")
-    return [factors for factors in distinct.values() if factors and factors not in known]
-
-
-def _subsets(names: Sequence[str]) -> Iterator[tuple[str, ...]]:
-    return (subset for size in range(len(names) + 1) for subset in combinations(names, size))
-
-
-def _without_included(spec: Spec, factors: Factors) -> Iterator[Factors]:
-    """A variable load that relieves the others may be absent."""
-    included = [case for case in factors if spec.site and find_name(case, spec.site.include)]
-    for absent in _subsets(included):
-        yield {case: factor for case, factor in factors.items() if case not in absent}
-
-
-def _with_included(model: Model, spec: Spec, site: SiteRules) -> Iterator[Factors]:
-    """A combination that replaces one of the code's may have left out the included cases."""
-    importance = site.factor("importance")
-    included = {
-        find_name(c, model.cases) or c: importance * f for c, f in site.table.include.items()
-    }
-    for name in (name for name in spec.combinations if name in model.combination_kinds):
-        yield {**included, **_factors(model, name)}
-
-
-def _unchecked_winds(model: Model, service: Sequence[Factors]) -> list[Factors]:
-    """The site's combinations for sway whose wind is in none that checks.service names."""
-    named = {case for factors in service for case in factors}
-    kinds = model.combination_kinds.items()
-    own = (_factors(model, name) for name, kind in kinds if CombinationKind.SERVICEABILITY in kind)
-    return [each for each in own if any(c.startswith("wind") for c in each.keys() - named)]
-
-
-def _calm(spec: Spec, factors: Factors) -> Factors:
-    """A wind or an earthquake that relieves the weight may be absent too."""
-    kept = ["dead", "equipment", "snow", "ice", *(spec.site.include if spec.site else ())]
-    return {case: factor for case, factor in factors.items() if find_name(case, kept)}
-
-
-def _ultimate(
-    model: Model, design: Design, spec: Spec, site: SiteRules | None, checked: Sequence[Factors]
-) -> Iterator[Factors]:
-    if site and not design.exposure.family_loads:
-        favourable = site.factor("favourable")
-        checked = [*checked, *_with_included(model, spec, site)]
-        for factors in (*checked, *(_calm(spec, each) for each in checked)):
-            lighter = {c: min(f, favourable) if c == "dead" else f for c, f in factors.items()}
-            lighter.pop("equipment", None)
-            yield from _without_included(spec, factors)
-            yield from _without_included(spec, lighter)
-    elif not (model.combinations or design.checked_parts or _given(spec, "combinations")):
-        yield from (dict.fromkeys(subset, 1.0) for subset in _subsets(list(model.cases)))
-
-
-def _serviceability(model: Model, spec: Spec, checked: Sequence[Factors]) -> Iterator[Factors]:
-    """The site's, with any of the user's own cases that they lack, and with snow and ice."""
-    if spec.site is None or _given(spec, "service"):
-        return
-    reached = {case for name in model.combination_kinds for case in model.combinations[name]}
-    lacking = [case for case in model.cases if case not in reached]
-    for factors in (*checked, *(_calm(spec, each) for each in checked)):
-        for added in _subsets(lacking):
-            yield from _without_included(spec, {**factors, **dict.fromkeys(added, 1.0)})
-    if _given(spec, "sag_limit"):
-        cold = [case for case in ("snow", "ice") if case in model.cases]
-        for calm in (_calm(spec, factors) for factors in checked):
-            yield from ({**calm, **dict.fromkeys(added, 1.0)} for added in _subsets(cold))
-
-
 def _omits_weight(model: Model, spec: Spec) -> bool:
     mentioned = any("self_weight" in load.model_fields_set for load in spec.loads)
     weighed = any(any(case.gravity) for case in model.cases.values())
@@ -174,10 +101,6 @@ def _is_negligible(weight: CaseResult, loads: Collection[CaseResult]) -> bool:
         return float(np.linalg.norm(case.applied)), stress
 
     return bool((sizes(weight) < 0.01 * np.max([sizes(case) for case in loads], axis=0)).all())
-
-
-def _given(spec: Spec, key: str) -> bool:
-    return bool(spec.checks and getattr(spec.checks, key))
 
 
 def _name(factors: Factors) -> str:
