@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from geomgen._support.events import collecting_warnings, warn
 from geomgen.checks.member_rules import ayrton_perry
+from geomgen.checks.solid_bonds import screen_bonds
 from geomgen.checks.solid_mesh import buckling_bound, screen_stresses, warn_of_mesh
 from geomgen.checks.solid_second_order import second_order
 from geomgen.errors import GeomgenError, SpecError
@@ -55,6 +56,8 @@ def screened_buckling(
     missing = tuple(case for case in utilisations if case not in solved)
     if missing and solve and (further := _solved(model, missing, solve, whole)):
         solved |= dict.fromkeys(further[1].buckling, further)
+        if model.symmetry:
+            screen_bonds(*further, missing)
     found = {case: solved[case][1].buckling[case] for case in utilisations if case in solved}
     checks = buckling_checks(found, list(found), given, basis)
     unchecked = ["buckling"] * (len(found) < len(utilisations))

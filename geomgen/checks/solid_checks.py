@@ -7,6 +7,7 @@ import numpy as np
 from geomgen._support.events import warn
 from geomgen._support.name_matching import find_name
 from geomgen._support.wording import some_of
+from geomgen.checks.solid_bonds import bond_assumptions, screen_bonds
 from geomgen.checks.solid_buckling import Whole, buckling_checks, screened_buckling
 from geomgen.checks.solid_mesh import screen_stresses
 from geomgen.errors import SpecError, suggest
@@ -64,6 +65,10 @@ def solid_findings(
     claimed, blocks = design.checked_parts, model.blocks_of(SolidSection)
     parts = [] if claimed == "all" else [b.part for b in blocks if b.part not in claimed]
     found, utilisations, strengths = _stress_findings(model, results, cases, parts, table, basis)
+    found += bond_assumptions(model)
+    if (found.checks or claimed) and not model.symmetry:
+        service = (find_name(name, results.cases) for name in table.service or ())
+        screen_bonds(model, results, [*cases, *filter(None, service)])
     if utilisations and not found.unchecked and all(check.passed for check in found.checks):
         given = table.stability_factor
         return found + screened_buckling(

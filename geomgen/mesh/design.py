@@ -49,7 +49,10 @@ def _mesh_parts(design: Design, parts: Sequence[Part], spec: Spec, settings: Mes
     named = {frozenset(table.parts) for table in spec.interactions}
     kept = [table for table in design.interactions if frozenset(table.parts) not in named]
     regions = regions_for_parts(design, spec)
-    return mesh_solid(spec.name, parts, regions, settings, [*spec.interactions, *kept])
+    model = mesh_solid(spec.name, parts, regions, settings, [*spec.interactions, *kept])
+    # A family that checks both parts answers for their joint too.
+    own = set(model.materials if design.checked_parts == "all" else design.checked_parts)
+    return replace(model, assumed_bonds=tuple(p for p in model.assumed_bonds if not own >= set(p)))
 
 
 def _merged(members: Model, solids: Model) -> Model:

@@ -53,11 +53,14 @@ def mesh_solid(
     model = _with_part_sets(model)
     quality = checked_quality(model)
     check_volumes(model, {part.name: moments_of(part.shape, 1e-4)[0] for part in connections.parts})
+    declared = {frozenset(table.parts) for table in interactions}
+    assumed = [] if settings.bond_all else connections.bonded.keys() - declared
     return replace(
         reduced.with_restraints(model),
         quality=quality,
         ties=connections.ties,
         contacts=connections.contacts,
+        assumed_bonds=tuple(sorted((min(pair), max(pair)) for pair in assumed)),
     )
 
 

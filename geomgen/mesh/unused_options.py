@@ -8,7 +8,10 @@ from geomgen.spec.tables.mesh import MeshTable
 Mesher = Literal["frame", "tetrahedra", "swept"]
 
 _UNUSED: dict[Mesher, tuple[str, tuple[str, ...]]] = {
-    "frame": ("a frame", ("order", "method", "layers", "curvature", "growth", "fineness", "gap")),
+    "frame": (
+        "a frame",
+        ("order", "method", "layers", "curvature", "growth", "fineness", "gap", "bond_all"),
+    ),
     "tetrahedra": ("tetrahedra", ("layers", "divisions")),
     "swept": ("a swept mesh", ("curvature", "growth")),
 }

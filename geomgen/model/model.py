@@ -70,6 +70,8 @@ class Model:
     combination_kinds: Mapping[str, CombinationKind] = field(default_factory=dict)
     """A combination that is not listed is ultimate."""
     constraints: tuple[Constraint, ...] = ()
+    assumed_bonds: tuple[tuple[str, str], ...] = ()
+    """For the checks: the parts that share nodes only because they touch."""
 
     @property
     def wireframe(self) -> Wireframe:

@@ -31,6 +31,8 @@ class MeshTable(Table):
     """A divisor on every element size of a solid, whether given or automatic."""
     gap: Annotated[PositiveLength, Field(le=10)] = 1e-4
     """Faces of solids that are closer than this count as touching."""
+    bond_all: bool = False
+    """Declares that parts are really bonded wherever they touch, bar those in [[interactions]]."""
     symmetry: tuple[Literal["x", "y", "z"], ...] = ()
     """Symmetry planes of a solid. Only the side where these coordinates are positive is meshed."""
     max_elements: Annotated[Count, Field(ge=1)] = 2_000_000
