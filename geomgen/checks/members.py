@@ -23,7 +23,7 @@ from geomgen.model import (
     Profile,
     Results,
 )
-from geomgen.model.strengths import warn_above_yield
+from geomgen.model.strengths import warn_above_yield, warn_of_borrowed_strength
 from geomgen.protocols.basis import Basis
 from geomgen.protocols.codes import ChosenCode
 from geomgen.protocols.design import Design, Solve
@@ -69,7 +69,9 @@ class MemberChecker:
         alike: dict[object, list[int]] = {}
         for index, (group, given) in enumerate(zip(self.frame.groups, self.settings, strict=True)):
             if given.design_strength:
-                warn_above_yield(group.material, given.design_strength)
+                warn_above_yield(group.material, given.design_strength, given.service_factor)
+                if not self._own_table(group).design_strength:
+                    warn_of_borrowed_strength(group.material, self.model)
             if given.design_strength or group.material.yield_strength:
                 key = group.profile, group.material, group.role, *(value for _, value in given)
                 alike.setdefault((key, self._general_reduction(group)), []).append(index)
@@ -189,8 +191,11 @@ class MemberChecker:
         return demands, elements
 
     def _general_reduction(self, group: MemberGroup) -> bool:
-        own = self.table.groups.get(find_name(group.name, self.table.groups) or "")
-        return (self.table.service_factor or 1) < 1 and not (own and own.service_factor)
+        return (self.table.service_factor or 1) < 1 and not self._own_table(group).service_factor
+
+    def _own_table(self, group: MemberGroup) -> MemberChecksTable:
+        name = find_name(group.name, self.table.groups)
+        return self.table.groups[name] if name else MemberChecksTable()
 
     def _group_settings(self) -> list[MemberChecksTable]:
         keys = self.table.model_fields_set & MemberChecksTable.model_fields.keys()

@@ -27,7 +27,12 @@ from geomgen.model import (
     von_mises,
 )
 from geomgen.model.findings import Cell
-from geomgen.model.strengths import MATERIAL_FACTOR, steel_strength, warn_above_yield
+from geomgen.model.strengths import (
+    MATERIAL_FACTOR,
+    steel_strength,
+    warn_above_yield,
+    warn_of_borrowed_strength,
+)
 from geomgen.protocols.basis import Basis
 from geomgen.protocols.design import Design, Solve
 from geomgen.spec.tables.checks import ChecksTable
@@ -102,6 +107,8 @@ def _stress_findings(
     # Beside members, which may be checked, a solid of unknown strength is listed as unchecked.
     if not stresses or not (any(strengths.values()) or model.has(BeamSection)):
         return Findings(), {}, {}
+    for part in parts if table.design_strength else ():
+        warn_of_borrowed_strength(model.materials[part], model)
     checks = _probe_checks(model, stresses, table, strengths)
     rows: list[tuple[Cell, ...]] = []
     unrated, unchecked = [], []
@@ -158,7 +165,7 @@ def _strength(model: Model, part: str, table: ChecksTable, basis: Basis) -> floa
     if table.design_strength is None and material.yield_strength is None:
         return None
     if table.design_strength is not None:
-        warn_above_yield(material, table.design_strength)
+        warn_above_yield(material, table.design_strength, table.service_factor)
     elif caveat := steel_strength(material).caveat:
         basis.unverified(caveat)
     usual = table.design_strength or steel_strength(material).design

@@ -1,10 +1,12 @@
 """The strength of each steel grade by product and thickness."""
 
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from geomgen._support.events import warn
 from geomgen.errors import SpecError
 from geomgen.model.materials import Material
+from geomgen.model.model import Model
 
 Product = Literal["shape", "plate", "tube"]
 _Rows = tuple[tuple[float, float, float], ...]
@@ -53,15 +55,35 @@ def steel_strength(
     return Strength(*_strengths(material, thickness, product), caveat)
 
 
-def warn_above_yield(material: Material, given: float) -> None:
-    """`given` is the user's design strength. The margin allows for a mill's test results."""
-    if material.yield_strength and given > 1.25 * material.yield_strength:
+def warn_above_yield(material: Material, given: float, service_factor: float | None = None) -> None:
+    """`given` is the user's design strength. The margin allows for a γc of 1.1."""
+    used, own = given * (service_factor or 1), material.yield_strength
+    if own and used > 1.1 * own * (1 + 1e-9):
+        factored = f", or {used:g} with the service_factor," if used != given else ""
+        slip = given > 2 * own
+        remedy = "Remove it, and give each material its own grade or yield_strength."
         warn(
-            f"The design_strength of {given:g} MPa is far above the yield strength of "
-            f"{material.name}, {material.yield_strength:g} MPa. Check its unit.",
-            "doubtful-unit",
+            f"The design_strength of {given:g} MPa{factored} is far above the yield strength of "
+            f"{material.name}, {own:g} MPa. {'Check its unit.' if slip else remedy}",
+            "doubtful-unit" if slip else "doubtful-input",
             f"strength at the yield strength of {material.name}",
         )
+
+
+def warn_of_borrowed_strength(material: Material, model: Model) -> None:
+    """For a material that takes the model's general design strength, which may be another's."""
+    if material.yield_strength:
+        return
+    groups = model.frame.groups if model.frame else ()
+    for other in (*model.materials.values(), *(group.material for group in groups)):
+        if replace(other, name=material.name) != material:
+            warn(
+                f"Material {material.name!r} has no strength, and checks.design_strength may be "
+                f"meant for {other.name!r}. Give each material its own grade or yield_strength.",
+                "no-strength",
+                f"the strength of {material.name}, which is not given",
+            )
+            return
 
 
 def _strengths(
