@@ -12,6 +12,7 @@ from geomgen.checks.solid_buckling import Whole, buckling_checks, screened_buckl
 from geomgen.checks.solid_mesh import screen_stresses
 from geomgen.errors import SpecError, suggest
 from geomgen.fem.cells import CELL_TYPES
+from geomgen.fem.part_stresses import part_stresses
 from geomgen.fem.point_location import interpolate
 from geomgen.fem.quadrature import point_measures, quadrature_rule
 from geomgen.model import (
@@ -102,13 +103,14 @@ def _stress_findings(
 
     The family's own parts can only fail here.
     """
-    stresses = {name: s for name in cases if (s := results.cases[name].stress) is not None}
+    stressed = [name for name in cases if results.cases[name].stress is not None]
     strengths = {part: _strength(model, part, table, basis) for part in model.materials}
     # Beside members, which may be checked, a solid of unknown strength is listed as unchecked.
-    if not stresses or not (any(strengths.values()) or model.has(BeamSection)):
+    if not stressed or not (any(strengths.values()) or model.has(BeamSection)):
         return Findings(), {}, {}
     for part in parts if table.design_strength else ():
         warn_of_borrowed_strength(model.materials[part], model)
+    stresses = {name: part_stresses(model, results.cases[name]) for name in stressed}
     checks = _probe_checks(model, stresses, table, strengths)
     rows: list[tuple[Cell, ...]] = []
     unrated, unchecked = [], []
@@ -119,7 +121,9 @@ def _stress_findings(
             unrated += [part] * (part in parts)
             continue
         volumes = _point_volumes(model, part)
-        spreads = {name: _spread(model, part, volumes, s, strength) for name, s in stresses.items()}
+        spreads = {
+            name: _spread(model, part, volumes, s[part], strength) for name, s in stresses.items()
+        }
         case = max(spreads, key=lambda name: spreads[name][1])
         _, widespread, share = spreads[case]
         peak, peak_case = max((spread[0], name) for name, spread in spreads.items())
@@ -175,7 +179,7 @@ def _strength(model: Model, part: str, table: ChecksTable, basis: Basis) -> floa
 
 def _probe_checks(
     model: Model,
-    stresses: dict[str, Floats],
+    stresses: dict[str, dict[str, Floats]],
     table: ChecksTable,
     strengths: dict[str, float | None],
 ) -> list[Check]:
@@ -188,18 +192,18 @@ def _probe_checks(
         marks = np.zeros((len(model.nodes), len(parts)))
         for block in model.blocks_of(SolidSection):
             marks[block.nodes, parts.index(block.part)] = 1.0
-        values = interpolate(
-            model, np.array([model.probes[name]]), np.hstack([marks, *stresses.values()])
-        )[0]
-        inside = [
-            strengths[p] for p, mark in zip(parts, values, strict=False) if abs(mark - 1) < 1e-6
-        ]
-        if not inside or None in inside:
+        point = np.array([model.probes[name]])
+        shares = zip(parts, interpolate(model, point, marks)[0], strict=True)
+        inside = {part: strengths[part] or 0.0 for part, share in shares if abs(share - 1) < 1e-6}
+        if not (inside and all(inside.values())):
             raise SpecError(f"checks.probes: {name!r} lies in a part whose strength is not known.")
-        found = von_mises(values[len(parts) :].reshape(-1, 6))
-        case, strength = list(stresses)[int(found.argmax())], min(s for s in inside if s)
-        rule = "Von Mises stress at the probe ≤ Ry·γc"
-        checks.append(_check(f"Stress at {name}", float(found.max()), strength, case, rule))
+        rule, own = "Von Mises stress at the probe ≤ Ry·γc", []
+        for part, strength in inside.items():
+            fields = np.stack([each[part] for each in stresses.values()], axis=1)
+            found = von_mises(interpolate(model, point, fields)[0])
+            case = list(stresses)[int(found.argmax())]
+            own.append(_check(f"Stress at {name}", float(found.max()), strength, case, rule))
+        checks.append(max(own, key=lambda check: check.utilisation))
     return checks
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from geomgen._support.events import warn
 from geomgen._support.wording import rounded_point
 from geomgen.fem.error_indicators import ErrorEstimator, Errors
+from geomgen.fem.part_stresses import part_stresses
 from geomgen.model import Check, CheckKind, LoadCase, Model, Results, von_mises
 from geomgen.model.results import principal_stresses
 
@@ -29,12 +30,13 @@ def screen_stresses(
     """
     estimator, worst = ErrorEstimator(model), dict.fromkeys(strengths, (0.0, 0.0, "", np.zeros(3)))
     for case, errors in _case_errors(estimator, results, cases):
-        peaks = growth * estimator.peaks(von_mises(np.asarray(results.cases[case].stress)))
+        stresses = part_stresses(model, results.cases[case])
         for block, rows in estimator.solids.items():
-            bounds = peaks[rows] + growth * errors.stress[rows]
+            peaks = growth * von_mises(stresses[block.part])[block.nodes].max(axis=1)
+            bounds = peaks + growth * errors.stress[rows]
             if block.part in worst and bounds[at := bounds.argmax()] > worst[block.part][0]:
                 centre = model.nodes[block.nodes[at]].mean(axis=0)
-                worst[block.part] = float(bounds[at]), peaks[rows][at], case, centre
+                worst[block.part] = float(bounds[at]), peaks[at], case, centre
     for part, (bound, peak, case, centre) in worst.items():
         if bound > strengths[part]:
             warn_of_mesh(
@@ -70,10 +72,10 @@ def buckling_bound(model: Model, results: Results, case: str) -> float:
     """The least that the lowest factor may be, as a coarse mesh is too stiff and misses modes."""
     estimator, found = ErrorEstimator(model), results.buckling[case]
     least = found.factors[0] / estimator.errors(found.shapes[0]).compliance
-    stress = np.asarray(results.cases[case].stress)
+    stresses = part_stresses(model, results.cases[case])
     for block, rows in estimator.solids.items():
         # Euler's stress for a wave in the wall that is too short for the element to show.
-        compression = -principal_stresses(stress[block.nodes].mean(axis=1))[:, 2]
+        compression = -principal_stresses(stresses[block.part][block.nodes].mean(axis=1))[:, 2]
         shares = compression * estimator.slenderness[rows] ** 2 / estimator.young[rows]
         least = min(least, pi**2 / 12 / max(shares.max(), 1e-300))
     return float(least)

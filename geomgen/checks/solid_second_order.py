@@ -12,6 +12,7 @@ import numpy as np
 from geomgen._support.events import collecting_warnings
 from geomgen.fem.error_indicators import COMPONENTS, corner_stresses
 from geomgen.fem.finite_strain import further_softening, stiffness_terms, unbalanced_forces
+from geomgen.fem.part_stresses import part_stresses
 from geomgen.fem.reanalysis import loaded
 from geomgen.fem.surfaces import pressure_forces
 from geomgen.model import (
@@ -40,7 +41,8 @@ class SecondOrder:
     model: Model
     displacement: Floats
     """Of first order, as is `stress`."""
-    stress: Floats
+    stress: Mapping[str, Floats]
+    """By part."""
     stretched: Floats
     """The displacement that the strain of the rotations adds."""
     turned: tuple[Floats, ...]
@@ -61,7 +63,7 @@ class SecondOrder:
         for block in (b for b in model.blocks_of(SolidSection) if b.part in strengths):
             stretch = corner_stresses(model, block, u, finite=True)
             stretch += corner_stresses(model, block, self.stretched - u)
-            first = self.stress[block.nodes[:, : stretch.shape[1]]]
+            first = self.stress[block.part][block.nodes[:, : stretch.shape[1]]]
             added = (gain * corner_stresses(model, block, each) for each in self.turned)
             grown = (first + (each + gain**2 * stretch)[COMPONENTS] for each in added)
             found = [von_mises(each).max() for each in (first, *grown)]
@@ -92,7 +94,7 @@ def second_order(model: Model, results: Results, case: str, solve: Solve) -> Sec
         if (work := np.vdot(load, shape)) > 0:
             _, geometric, flattening = stiffness_terms(model, u, shape)
             softening.append((geometric + _SNAP * max(flattening, 0)) / work)
-    stress = np.asarray(linear.stress)
+    stress = part_stresses(model, linear)
     return SecondOrder(model, u, stress, shapes[0], tuple(shapes[1:]), float(1 / max(softening)))
 
 
