@@ -9,6 +9,7 @@ from geomgen.checks.solid_bonds import screen_bonds
 from geomgen.checks.solid_mesh import buckling_bound, screen_stresses, warn_of_mesh
 from geomgen.checks.solid_second_order import second_order
 from geomgen.errors import GeomgenError, SpecError
+from geomgen.fem.free_bodies import FreeBody
 from geomgen.model import Buckling, Check, CheckKind, Findings, Gravity, Model, Results
 from geomgen.protocols.basis import Basis
 from geomgen.protocols.design import Solve
@@ -136,13 +137,30 @@ def _solved(
         # Its warnings repeat those of the main run.
         with collecting_warnings():
             analysis = model.analysis.only(buckling=1, buckling_cases=cases)
-            uncut = _with_cases_of(model, whole(), cases) if whole and model.symmetry else model
-            uncut = replace(uncut, analysis=analysis)
-            return uncut, solve(uncut)
+            if whole and model.symmetry:
+                uncut = _with_cases_of(model, whole(), cases)
+                return _solved_whole(replace(uncut, analysis=analysis), solve)
+            model = replace(model, analysis=analysis)
+            return model, solve(model)
     except GeomgenError as error:
         reason = "It is not linear." if model.contacts or model.preloads else error
         warn(f"The solid could not be screened for buckling. {reason}", "global-stability")
         return None
+
+
+def _solved_whole(uncut: Model, solve: Solve) -> tuple[Model, Results]:
+    """The symmetry planes may have been all that held it."""
+    body = FreeBody(uncut)
+    results, loadings, buckling = solve(body.model), uncut.loadings(), {}
+    for name, found in results.buckling.items():
+        case = results.cases[name]
+        if not body.is_balanced(loadings[name], case):
+            raise SpecError(
+                f"Without its symmetry planes, no support holds the loads of {name!r}. Add one."
+            )
+        raised = body.stiffening(case.displacement, found.shapes[0]) if len(found.factors) else 1
+        buckling[name] = replace(found, factors=found.factors / raised)
+    return body.model, replace(results, buckling=buckling)
 
 
 def _with_cases_of(cut: Model, uncut: Model, names: Sequence[str]) -> Model:
