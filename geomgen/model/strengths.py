@@ -58,16 +58,19 @@ def steel_strength(
 def warn_above_yield(material: Material, given: float, service_factor: float | None = None) -> None:
     """`given` is the user's design strength. The margin allows for a γc of 1.1."""
     used, own = given * (service_factor or 1), material.yield_strength
-    if own and used > 1.1 * own * (1 + 1e-9):
-        factored = f", or {used:g} with the service_factor," if used != given else ""
-        slip = given > 2 * own
+    if not own or used <= 1.1 * own * (1 + 1e-9):
+        return
+    factored = f", or {used:g} with the service_factor," if used != given else ""
+    finding = (
+        f"The design_strength of {given:g} MPa{factored} is far above the yield strength of "
+        f"{material.name}, {own:g} MPa."
+    )
+    unchecked = f"strength at the yield strength of {material.name}"
+    if given > 2 * own:
+        warn(f"{finding} Check its unit.", "doubtful-unit", unchecked)
+    else:
         remedy = "Remove it, and give each material its own grade or yield_strength."
-        warn(
-            f"The design_strength of {given:g} MPa{factored} is far above the yield strength of "
-            f"{material.name}, {own:g} MPa. {'Check its unit.' if slip else remedy}",
-            "doubtful-unit" if slip else "doubtful-input",
-            f"strength at the yield strength of {material.name}",
-        )
+        warn(f"{finding} {remedy}", "doubtful-input", unchecked)
 
 
 def warn_of_borrowed_strength(material: Material, model: Model) -> None:
