@@ -69,4 +69,4 @@ def _slender_pieces(structure: Structure, members: Indices, level: float) -> lis
 
 
 def _width(points: Floats) -> float:
-    return float(np.hypot(*np.ptp(points[:, :2], axis=0))) if len(points) else 0.0
+    return float(np.hypot(*np.ptp(points[:, :2], axis=0)))

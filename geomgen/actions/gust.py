@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from geomgen.actions.modal_loads import Sway, modal_parts
+from geomgen.actions.modal_loads import SAME_FREQUENCY, Sway, modal_parts
 from geomgen.actions.structure import forces_at
 from geomgen.errors import SolverError, SpecError, UnsupportedError
 from geomgen.fem.reanalysis import loaded
@@ -45,7 +45,7 @@ class Vibration:
         frequency = float(np.sqrt(work / inertia)) / (2 * np.pi) if work > 0 else RIGID
         return min(frequency, RIGID), u
 
-    def parts(self, load: Floats, direction: Floats, alike: float = 1.05) -> list[Sway]:
+    def parts(self, load: Floats, direction: Floats, alike: float = SAME_FREQUENCY) -> list[Sway]:
         """The known modes' parts of a (node, 3) load, rising."""
         if self._free_dofs and not self._asked:
             self._find(max(_FEWEST_MODES, self._model.analysis.modes))

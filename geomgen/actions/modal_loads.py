@@ -6,6 +6,8 @@ import numpy as np
 
 from geomgen.model import Floats, Modes
 
+SAME_FREQUENCY = 1.05
+
 
 @dataclass(frozen=True, eq=False)
 class Sway:
@@ -21,7 +23,7 @@ class Sway:
 
 
 def modal_parts(
-    modes: Modes, masses: Floats, load: Floats, direction: Floats, alike: float = 1.05
+    modes: Modes, masses: Floats, load: Floats, direction: Floats, alike: float = SAME_FREQUENCY
 ) -> list[Sway]:
     """Expands a (node, 3) load as Σ M·y·ψ, with ψ = Σ(y·W)/Σ(M·y²) for each shape y.
 

@@ -39,9 +39,10 @@ def spectra_of(structure: Structure, seismic: SeismicTable) -> tuple[tuple[Spect
     )
     angles = np.radians(seismic_directions(structure))
     level = np.column_stack([np.cos(angles), np.sin(angles), 0 * angles]).round(15).tolist()
+    vertical = seismic.directions is None and _spans_far(structure)
     if seismic.directions is None:
         listed = ", ".join(f"{angle:g}°" for angle in np.degrees(angles))
-        vertically = "also" if _spans_far(structure) else "not"
+        vertically = "also" if vertical else "not"
         basis.assume(
             f"The ground moves along {listed}, from +x toward +y, and {vertically} vertically."
         )
@@ -50,7 +51,7 @@ def spectra_of(structure: Structure, seismic: SeismicTable) -> tuple[tuple[Spect
         x, y, z = np.array(direction) / np.linalg.norm(direction)
         name = "seismic" if number == 1 else f"seismic-{number}"
         spectra.append(Spectrum(name, (float(x), float(y), float(z)), periods, accelerations))
-    if seismic.directions is None and _spans_far(structure):
+    if vertical:
         source = "SP 14, for long spans"
         share = basis.value("Vertical over horizontal seismic action", None, 0.75, source, True)
         name = f"seismic-{len(spectra) + 1}"
@@ -67,12 +68,12 @@ def spectra_of(structure: Structure, seismic: SeismicTable) -> tuple[tuple[Spect
 
 def _spans_far(structure: Structure) -> bool:
     """Whether, in plan, some point is half a long span from every support."""
-    from scipy.spatial import KDTree  # Slow to import.
-
     plan = structure.model.nodes[:, :2]
     feet = plan[(structure.model.held() | (structure.model.springs() > 0))[:, 2]]
     if structure.tower or not len(feet):
         return False
+    from scipy.spatial import KDTree  # Slow to import.
+
     return bool(KDTree(feet).query(plan)[0].max() >= _LONG_SPAN / 2)
 
 

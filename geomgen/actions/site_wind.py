@@ -30,9 +30,8 @@ def wind_cases(
     refuse_keys_of_other_outlines(structure, wind)
     if not wind.gust:
         basis.assume("The gusts are left out, though the code asks for them.")
-    blown = partial(
-        wind_loads, structure, Vibration(structure.model, solve), find_appendages(structure)
-    )
+    appendages = find_appendages(structure) if wind.gust and wind.dynamic_factor is None else []
+    blown = partial(wind_loads, structure, Vibration(structure.model, solve), appendages)
     angles = directions_of(structure, wind)
     suffixes = ["", *(f"-{angle:g}" for angle in angles[1:])]
     winds: list[WindLoads] = []

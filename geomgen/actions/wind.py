@@ -94,7 +94,7 @@ def wind_loads(
             for area, mean in zip(areas, means, strict=True)
         ]
         whole = WholeWind(direction, body, areas, means, gusts, load)
-        for own in appendages if wind.dynamic_factor is None else ():
+        for own in appendages:
             if row := raise_gusts(structure, vibration, own, whole):
                 mode_rows.append(
                     (f"gust{suffix}, on the mast of member {own.members[0] + 1}", *row)

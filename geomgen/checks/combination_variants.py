@@ -6,9 +6,7 @@ from itertools import combinations
 from geomgen._support.name_matching import find_name
 from geomgen.actions.rules import SiteRules
 from geomgen.errors import SpecError
-from geomgen.model import (
-    Model,
-)
+from geomgen.model import Model
 from geomgen.model.loads import CombinationKind
 from geomgen.protocols.design import Design
 from geomgen.spec.spec import Spec

@@ -18,7 +18,7 @@ SLOPE = np.pi / 500
 """The greatest slope of a bow of L/500, which is that of built-up members (6.4.1)."""
 _LOCAL = 0.02
 """A mode whose joints give less of its slope than this is members' buckling between them."""
-_SNAP = 2.5
+SNAP = 2.5
 """A shallow two-bar truss has 1/λ = p and an initial-displacement term of 2p. To second order
 in the displacements its limit point is at 6p = 1; the exact one is at 5.2p = 1."""
 
@@ -60,7 +60,7 @@ def imperfections(
         geometric = -(axial * lengths) @ (slopes**2).sum(axis=1) / work
         flattening = -2 * (added[:, 0, 0] * lengths) @ (slopes * deflected).sum(axis=1) / work
         own = 1 / max(geometric, 1e-9)
-        limit = 1 / max(geometric + _SNAP * max(flattening, 0), 1e-9)
+        limit = 1 / max(geometric + SNAP * max(flattening, 0), 1e-9)
         found.append(Imperfection(added, min(own, factor), min(limit, factor), factor < np.inf))
     return found
 

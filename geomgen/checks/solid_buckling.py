@@ -4,19 +4,19 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from geomgen._support.events import collecting_warnings, warn
+from geomgen.checks.buckling_factor import factor_check, lowest_factors
 from geomgen.checks.member_rules import ayrton_perry
 from geomgen.checks.solid_bonds import screen_bonds
 from geomgen.checks.solid_mesh import buckling_bound, screen_stresses, warn_of_mesh
 from geomgen.checks.solid_second_order import second_order
 from geomgen.errors import GeomgenError, SpecError
 from geomgen.fem.free_bodies import FreeBody
-from geomgen.model import Buckling, Check, CheckKind, Findings, Gravity, Model, Results
+from geomgen.model import Buckling, Check, Findings, Gravity, Model, Results
 from geomgen.protocols.basis import Basis
 from geomgen.protocols.design import Solve
 
 Whole = Callable[[], Model]
 """Makes the model with no symmetry, as a cut hides buckling modes."""
-_RULE = "γs ≤ the lowest elastic buckling factor (SP 16 4.3.2)"
 
 
 def safe_buckling_factor(utilisation: float) -> float:
@@ -32,12 +32,7 @@ def buckling_checks(
     found: Mapping[str, Buckling], cases: Sequence[str], given: float | None, basis: Basis
 ) -> tuple[Check, ...]:
     """`given` is the user's least factor."""
-    lowest = {c: float(found[c].factors[0]) for c in cases if c in found and len(found[c].factors)}
-    if not lowest:
-        return ()
-    needed = basis.value("Stability factor γs", given, 1.3, "SP 16 4.3.2", unverified=True)
-    case = min(lowest, key=lowest.__getitem__)
-    return (Check("Buckling", needed, lowest[case], "", case, _RULE, CheckKind.GLOBAL_BUCKLING),)
+    return factor_check("Buckling", lowest_factors(found, cases), given, basis)
 
 
 def screened_buckling(
@@ -62,7 +57,7 @@ def screened_buckling(
     found = {case: solved[case][1].buckling[case] for case in utilisations if case in solved}
     checks = buckling_checks(found, list(found), given, basis)
     unchecked = ["buckling"] * (len(found) < len(utilisations))
-    factors = {case: each.factors[0] for case, each in found.items() if len(each.factors)}
+    factors = lowest_factors(found, found)
     for case in sorted(factors, key=factors.__getitem__) if checks and checks[0].passed else ():
         used, factor, needed = utilisations[case], factors[case], checks[0].demand
         doubt, effects = _imperfection_doubt(factor, used, given), None

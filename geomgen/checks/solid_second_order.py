@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from geomgen._support.events import collecting_warnings
+from geomgen.checks.imperfections import SNAP
 from geomgen.fem.error_indicators import COMPONENTS, corner_stresses
 from geomgen.fem.finite_strain import further_softening, stiffness_terms, unbalanced_forces
 from geomgen.fem.part_stresses import part_stresses
@@ -30,8 +31,6 @@ from geomgen.protocols.design import Solve
 
 _NEGLIGIBLE = 100.0
 """The buckling factor from which nothing is added: a strut's deflection then grows by 1 %."""
-_SNAP = 2.5
-"""The weight of what the deflection removes from the stiffness, as in `imperfections.py`."""
 _HIGHER_MODES = 1.05
 """They may offset some of the second term: a strut under end moments has π²/8 for 4/π."""
 
@@ -93,7 +92,7 @@ def second_order(model: Model, results: Results, case: str, solve: Solve) -> Sec
     for load, shape in zip(forces[1:], shapes[1:], strict=True):
         if (work := np.vdot(load, shape)) > 0:
             _, geometric, flattening = stiffness_terms(model, u, shape)
-            softening.append((geometric + _SNAP * max(flattening, 0)) / work)
+            softening.append((geometric + SNAP * max(flattening, 0)) / work)
     stress = part_stresses(model, linear)
     return SecondOrder(model, u, stress, shapes[0], tuple(shapes[1:]), float(1 / max(softening)))
 
@@ -108,9 +107,9 @@ def _softening_of_mode(
     # The force acts on the mode as an imperfection does, by Koiter's half-power law.
     cubic = stiffness_terms(model, mode, mode)[1:].sum()
     koiter = flattening + np.sqrt(max(2 * cubic * np.vdot(force, mode), 0))
-    linear = 1 / factor + max(_SNAP * flattening, koiter, 0) / elastic
+    linear = 1 / factor + max(SNAP * flattening, koiter, 0) / elastic
     # The thrust of an arch grows faster than its load, so it also buckles sooner.
-    quadratic = _SNAP * max(further_softening(model, u, added, mode), 0) / elastic
+    quadratic = SNAP * max(further_softening(model, u, added, mode), 0) / elastic
     return float(linear + np.sqrt(linear**2 + 4 * quadratic)) / 2
 
 

@@ -1,25 +1,25 @@
 """The stability of a frame as a whole, which no member's own check shows."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
 from geomgen._support.events import collecting_warnings, warn
 from geomgen.checks.bracing import flexural_rigidity
+from geomgen.checks.buckling_factor import STABILITY_FACTOR, factor_check, lowest_factors
 from geomgen.checks.imperfections import element_slopes, imperfections
 from geomgen.checks.member_report import warn_of_bounds, yield_forces
 from geomgen.checks.members import MemberChecker
 from geomgen.checks.second_order import Equilibrium, imperfect_forces, member_utilisation
 from geomgen.checks.seismic_states import seismic_states
 from geomgen.errors import GeomgenError
-from geomgen.fem.reanalysis import element_lengths, end_forces, in_second_order, loaded
-from geomgen.model import CaseResult, Check, CheckKind, Findings, Floats, LoadCase, Model, Results
+from geomgen.fem.reanalysis import STIFF, element_lengths, end_forces, in_second_order, loaded
+from geomgen.model import CaseResult, Check, CheckKind, Findings, Floats, LoadCase, Model
 from geomgen.protocols.design import Solve
 from geomgen.protocols.design_code import LimitState
 
 _STABILITY = "Stability of the whole frame"
-_BUCKLING_RULE = "γs ≤ the lowest elastic buckling factor (SP 16 4.3.2)"
 _SNAP_RULE = "γs ≤ the load factor at the limit point, estimated from the deflected shape"
 _SECOND_ORDER_RULE = (
     "strength, and buckling between joints, under the second-order forces of the imperfect "
@@ -27,8 +27,6 @@ _SECOND_ORDER_RULE = (
 )
 _RIGID = 100.0
 """Above this buckling factor, second-order effects are under 1 %."""
-_STIFF = 10.0
-"""Above this one, EN 1993-1-1 5.2.1 asks for no second-order analysis."""
 _SOFT_MODE = 30.0
 """More modes are taken as imperfections until one has a factor above this."""
 _FLATTENED = 0.9
@@ -36,7 +34,7 @@ _FLATTENED = 0.9
 _NOTABLE = 1.1
 """A stiff frame lists its second-order check where that is this much above the ordinary ones."""
 _LARGE_ROTATION = 0.1
-_MOST_EXCESS, _STABILITY_FACTOR = 2.0, 1.3
+_MOST_EXCESS = 2.0
 _LARGE_FRAME = 20_000
 """Elements × cases. Such a frame is not analysed further once it has failed."""
 _MODE_BUDGET, _MOST_MODES = 50_000, 25
@@ -45,7 +43,8 @@ _MODE_BUDGET, _MOST_MODES = 50_000, 25
 
 def stability_findings(checker: MemberChecker, solve: Solve | None) -> Findings:
     """`solve` analyses every case, whichever the spec asked buckling factors for."""
-    found = Findings(_lowest(checker, _factors(checker.results, checker.cases), _STABILITY))
+    asked = lowest_factors(checker.results.buckling, checker.cases)
+    found = Findings(factor_check(_STABILITY, asked, checker.table.stability_factor, checker.basis))
     compressed = np.nan_to_num(checker.result.by_kind[1], nan=1.0) * (checker.result.axial[0] < 0)
     order = np.argsort(-compressed.max(axis=1), kind="stable")
     cases = [checker.cases[i] for i in order if compressed[i].any()]
@@ -82,7 +81,7 @@ class _WholeFrame:
         size = len(checker.model.element_members) * len(cases)
         self.large = size > _LARGE_FRAME
         self._modes = int(np.clip(_MODE_BUDGET // size, 1, _MOST_MODES))
-        self._needed = checker.table.stability_factor or _STABILITY_FACTOR
+        self._needed = checker.table.stability_factor or STABILITY_FACTOR
         self.factors: dict[str, float] = {}
         self.limits: dict[str, float] = {}
         self.utilisation: dict[str, Floats] = {}
@@ -150,14 +149,15 @@ class _WholeFrame:
         # A factor that was asked for leaves out the case's spectra.
         asked = {name for name in results.buckling if not results.cases[name].enveloped}
         unasked = {name: factor for name, factor in self.factors.items() if name not in asked}
-        screened = _lowest(checker, unasked, f"{_STABILITY}, screened")
+        given, basis = checker.table.stability_factor, checker.basis
+        screened = factor_check(f"{_STABILITY}, screened", unasked, given, basis)
         yield from (check for check in screened if not check.passed)
-        yield from _lowest(checker, self.limits, "Snap-through of the frame", _SNAP_RULE)
+        yield from factor_check("Snap-through of the frame", self.limits, given, basis, _SNAP_RULE)
         if self.utilisation:
             case = max(self.utilisation, key=lambda name: np.nanmax(self.utilisation[name]))
             member = int(np.nanargmax(self.utilisation[case]))
             ratio = float(self.utilisation[case][member])
-            soft = min(self.factors.values(), default=np.inf) < _STIFF
+            soft = min(self.factors.values(), default=np.inf) < STIFF
             if soft or ratio > min(_NOTABLE * np.nanmax(checker.result.utilisation), 1):
                 name, rule = "Members in second order", f"Member {member + 1}: {_SECOND_ORDER_RULE}"
                 yield Check(name, ratio, 1.0, "", case, rule, CheckKind.SECOND_ORDER)
@@ -171,7 +171,10 @@ class _WholeFrame:
         """
         model, name = self.checker.model, case.name
         results = self._solve(loaded(model, [case], buckling=1))
-        factor, linear = _factors(results, [name]).get(name, np.inf), results.cases[name]
+        factor, linear = (
+            lowest_factors(results.buckling, [name]).get(name, np.inf),
+            results.cases[name],
+        )
         # An equivalent load may overrate a spectrum, and only what is left without that can fail.
         proven = factor * (1.0 if static is None else self._excess(name, static, linear))
         if factor < self._needed <= proven or factor <= 1 < proven:
@@ -186,7 +189,7 @@ class _WholeFrame:
             modes = self._solve(loaded(model, [case], buckling=count)).buckling[name]
         modes = replace(modes, factors=modes.factors / _mesh_error(model, linear, factor))
         shapes = imperfections(model, linear, modes, self._solve)
-        if snaps := [s.limit for s in shapes if s.limit < _FLATTENED * min(s.factor, _STIFF)]:
+        if snaps := [s.limit for s in shapes if s.limit < _FLATTENED * min(s.factor, STIFF)]:
             self.limits[name] = float(min(*snaps, self.limits.get(name, np.inf)))
             if min(snaps) <= 1:
                 return None
@@ -218,21 +221,3 @@ def _mesh_error(model: Model, case: CaseResult, factor: float) -> float:
 def _reaches_cap(model: Model, case: CaseResult) -> bool:
     caps = yield_forces(model.wireframe)[model.element_members, None]
     return bool((np.abs(end_forces(case)[..., 0]) >= caps).any())
-
-
-def _factors(results: Results, cases: Iterable[str]) -> dict[str, float]:
-    found = {name: results.buckling[name].factors for name in cases if name in results.buckling}
-    return {name: float(factors[0]) for name, factors in found.items() if len(factors)}
-
-
-def _lowest(
-    checker: MemberChecker, factors: Mapping[str, float], name: str, rule: str = _BUCKLING_RULE
-) -> tuple[Check, ...]:
-    if not factors:
-        return ()
-    given = checker.table.stability_factor
-    needed = checker.basis.value(
-        "Stability factor γs", given, _STABILITY_FACTOR, "SP 16 4.3.2", unverified=True
-    )
-    case = min(factors, key=factors.__getitem__)
-    return (Check(name, needed, factors[case], "", case, rule, CheckKind.GLOBAL_BUCKLING),)

@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from geomgen.fem.cells import CELL_TYPES
+from geomgen.fem.cells import CELL_TYPES, first_order
 from geomgen.fem.error_indicators import corner_stresses
 from geomgen.fem.quadrature import quadrature_rule, tangents
 from geomgen.fem.rigid_bodies import components
@@ -69,7 +69,7 @@ class Bonds:
     def _on_faces(self, both: list[CellBlock], side: int, u: Floats) -> tuple[Indices, Floats]:
         model = self.model
         kind, local = CELL_TYPES[both[0].type].faces[side]
-        linear, cells = CELL_TYPES[kind.rstrip("0123456789")], both[0].nodes[:, local]
+        linear, cells = first_order(kind), both[0].nodes[:, local]
         corners, (points, weights) = cells[:, : linear.node_count], quadrature_rule(kind, 2)
         # The softer side counts for more: in the stiffer, the stress along the face hides it.
         shares = np.array([1 / model.materials[block.part].young for block in both])

@@ -128,3 +128,8 @@ def _both_orders() -> list[CellType]:
 
 _VERTEX = CellType("vertex", ((),), (), (), ((),))
 CELL_TYPES = {cell.name: cell for cell in (*_both_orders(), _VERTEX)}
+
+
+def first_order(cell_type: str) -> CellType:
+    """The cell with the same corners, and no mid-side nodes."""
+    return CELL_TYPES[cell_type.rstrip("0123456789")]

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from geomgen.fem.cells import CELL_TYPES
+from geomgen.fem.cells import CELL_TYPES, first_order
 from geomgen.fem.finite_strain import hooke
 from geomgen.fem.quadrature import point_measures, quadrature_rule
 from geomgen.fem.solid_skin import Skin, skin_patches
@@ -139,7 +139,7 @@ def corner_stresses(
     x, u = model.nodes[block.nodes][:, None], displacement[block.nodes][:, None]
     H = np.asarray(np.linalg.solve(dN @ x, dN @ u), dtype=float)
     stress = hooke(model.materials[block.part], H + H @ H.swapaxes(2, 3) / 2 if finite else H)
-    fit = np.linalg.inv(CELL_TYPES[block.type.rstrip("0123456789")].shape(points))
+    fit = np.linalg.inv(first_order(block.type).shape(points))
     return np.asarray(np.einsum("cp,epij->ecij", fit, stress))
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from geomgen.fem.cells import CELL_TYPES
+from geomgen.fem.cells import CELL_TYPES, first_order
 from geomgen.fem.error_indicators import COMPONENTS, corner_stresses
 from geomgen.model import CaseResult, CellBlock, Floats, Model, SolidSection, von_mises
 
@@ -40,7 +40,7 @@ def part_stresses(model: Model, case: CaseResult) -> dict[str, Floats]:
 def _element_stresses(model: Model, block: CellBlock, case: CaseResult) -> Floats:
     """(element, node, 6)."""
     cell, finite, u = CELL_TYPES[block.type], model.analysis.large_displacement, case.displacement
-    to_nodes = CELL_TYPES[block.type.rstrip("0123456789")].shape(cell.reference_nodes)
+    to_nodes = first_order(block.type).shape(cell.reference_nodes)
     tensor = np.einsum("nc,ecij->enij", to_nodes, corner_stresses(model, block, u, finite))
     if finite:
         # Results hold Cauchy's stress, which turns with the solid.

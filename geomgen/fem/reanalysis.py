@@ -9,7 +9,8 @@ from geomgen.errors import SolverError, UnsupportedError
 from geomgen.fem.superposition import superpose
 from geomgen.model import CaseResult, Floats, LoadCase, Model, Results, SolidSection
 
-_STIFF = 10.0
+STIFF = 10.0
+"""Above this buckling factor, EN 1993-1-1 5.2.1 asks for no second-order analysis."""
 
 
 def loaded(
@@ -26,10 +27,10 @@ def in_second_order(model: Model, case: LoadCase, solve: Callable[[Model], Resul
         return solve(loaded(model, [case], second_order=True)).cases[case.name]
     results = solve(loaded(model, [case], buckling=1))
     factor = float(results.buckling[case.name].factors.min(initial=np.inf))
-    if factor < _STIFF:
+    if factor < STIFF:
         raise UnsupportedError(
             f"Members with solids have no second-order analysis, which a buckling factor of "
-            f"{factor:.3g} needs. Stiffen the structure until that is {_STIFF:g}."
+            f"{factor:.3g} needs. Stiffen the structure until that is {STIFF:g}."
         )
     return superpose([(1 / (1 - 1 / factor), results.cases[case.name])])
 
